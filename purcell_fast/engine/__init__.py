@@ -1,0 +1,1 @@
+"""From axes to a sweep description, chunks and Parquet, here or on Dask."""

@@ -1,0 +1,61 @@
+"""What the swimmer does at one shape: its connection, metric and curvature."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from purcell_fast._errors import InputError
+from purcell_fast.engine.values import QUANTITIES, as_values, broadcast_shape, real_array
+from purcell_fast.kernels.resistance import motion_at
+
+# A complex step gives a derivative to rounding, with no difference to cancel.
+_COMPLEX_STEP = 1e-30
+
+
+def _checked(eta: Any, phi1: Any, phi2: Any, drag_ratio: Any) -> tuple[np.ndarray, ...]:
+    arrays = {
+        "eta": as_values(QUANTITIES["eta"], eta),
+        "phi1": real_array("phi1", phi1),
+        "phi2": real_array("phi2", phi2),
+        "drag_ratio": as_values(QUANTITIES["drag_ratio"], drag_ratio),
+    }
+    for name in ("phi1", "phi2"):
+        if not np.isfinite(arrays[name]).all():
+            raise InputError(f"{name}: every angle must be finite.")
+    broadcast_shape(arrays)
+    return tuple(arrays.values())
+
+
+def _connection(eta: Any, phi1: Any, phi2: Any, drag_ratio: Any) -> np.ndarray:
+    columns = [motion_at(eta, drag_ratio, (phi1, phi2), rates)[:3] for rates in ((1, 0), (0, 1))]
+    return np.stack([np.stack(column, axis=-1) for column in columns], axis=-1)
+
+
+def connection(eta: ArrayLike, phi1: ArrayLike, phi2: ArrayLike, drag_ratio: ArrayLike = 2) -> np.ndarray:
+    """Return G, shape (..., 3, 2): the body velocity (vx, vy, ω) is G φ̇. The inputs broadcast."""
+    return _connection(*_checked(eta, phi1, phi2, drag_ratio))
+
+
+def metric(eta: ArrayLike, phi1: ArrayLike, phi2: ArrayLike, drag_ratio: ArrayLike = 2) -> np.ndarray:
+    """Return W, shape (..., 2, 2): the joint torques are W φ̇, and the power φ̇ᵀ W φ̇. The inputs broadcast."""
+    eta, phi1, phi2, drag_ratio = _checked(eta, phi1, phi2, drag_ratio)
+    first, second, both, opposed = (
+        motion_at(eta, drag_ratio, (phi1, phi2), rates)[3] for rates in ((1, 0), (0, 1), (1, 1), (1, -1))
+    )
+    mixed = (both - opposed) / 4
+    return np.stack([np.stack([first, mixed], axis=-1), np.stack([mixed, second], axis=-1)], axis=-2)
+
+
+def curvature(eta: ArrayLike, phi1: ArrayLike, phi2: ArrayLike, drag_ratio: ArrayLike = 2) -> np.ndarray:
+    """Return the connection's curvature, shape (..., 3), with its Lie-bracket term.
+
+    It is the net (x, y, θ) of a small clockwise loop about (phi1, phi2), for each unit of area enclosed.
+    """
+    eta, phi1, phi2, drag_ratio = _checked(eta, phi1, phi2, drag_ratio)
+    along_1 = _connection(eta, phi1 + 1j * _COMPLEX_STEP, phi2, drag_ratio)
+    along_2 = _connection(eta, phi1, phi2 + 1j * _COMPLEX_STEP, drag_ratio)
+    curl = (along_2[..., 0].imag - along_1[..., 1].imag) / _COMPLEX_STEP
+    (x1, x2), (y1, y2), (turn1, turn2) = np.moveaxis(along_1.real, (-2, -1), (0, 1))
+    bracket = np.stack([turn1 * y2 - turn2 * y1, turn2 * x1 - turn1 * x2, np.zeros_like(x1)], axis=-1)
+    return curl + bracket

@@ -1,0 +1,143 @@
+"""One chunk of a result as a Parquet file: format 1."""
+
+import json
+import os
+import platform
+import re
+import uuid
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from purcell_fast._files import sync_folder
+from purcell_fast._version import __version__
+from purcell_fast.engine.description import Sweep, numerics
+from purcell_fast.engine.resources import plain_inputs
+from purcell_fast.kernels.layout import FIELDS, INPUTS
+
+if TYPE_CHECKING:
+    from purcell_fast.engine.strokes import Strokes
+
+FORMAT = 1
+COLUMNS = ("gait", *FIELDS, "collides")
+GROUP_ROWS = 2**16
+PART_NAME = re.compile(r"part-(\d+)\.parquet")
+# What PyArrow raises for a file that is cut short or garbled.
+UNREADABLE = (OSError, ValueError, pa.ArrowException)
+
+_KEY = b"purcell_fast"
+_PART_FIELDS = ("identity", "rows", "chunk_rows", "part")
+
+
+def provenance(description: dict[str, Any]) -> dict[str, Any]:
+    import numba
+
+    versions = {"purcell_fast": __version__, "numerics": numerics(), "python": platform.python_version()}
+    versions |= {module.__name__: module.__version__ for module in (numba, np, pa)}
+    return {"format": FORMAT, "sweep": description, "versions": versions}
+
+
+def provenance_of(header: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in header.items() if key not in _PART_FIELDS}
+
+
+def header_for(sweep: Sweep, number: int) -> dict[str, Any]:
+    place = (sweep.identity, sweep.rows, sweep.chunk_rows, number)
+    return provenance(sweep.record) | dict(zip(_PART_FIELDS, place, strict=True))
+
+
+def read_header(file: pq.ParquetFile) -> dict[str, Any] | None:
+    """Return None for a Parquet file that we did not write."""
+    text = (file.metadata.metadata or {}).get(_KEY)
+    header = json.loads(text) if text else None
+    return header if isinstance(header, dict) and isinstance(header.get("format"), int) else None
+
+
+def part_name(number: int, parts: int) -> str:
+    return f"part-{number:0{max(6, len(str(parts)))}d}.parquet"
+
+
+def open_part(path: Path) -> pq.ParquetFile:
+    # An OSFile, because PyArrow takes a bare path such as "a:b" for the address of a remote store.
+    return pq.ParquetFile(pa.OSFile(str(path)), page_checksum_verification=True, pre_buffer=False)
+
+
+def _wrap(kind: pa.DataType, length: int, *buffers: Any) -> pa.Array:
+    # pyarrow.array would import pandas, which takes longer than an everyday sweep.
+    return pa.Array.from_buffers(kind, length, [None if data is None else pa.py_buffer(data) for data in buffers])
+
+
+def unwrap(column: pa.ChunkedArray) -> np.ndarray:
+    """A float or boolean column without nulls as NumPy, likewise without pandas."""
+    array = column.chunk(0) if column.num_chunks == 1 else pa.concat_arrays(column.chunks)
+    data, rows = array.buffers()[1], slice(array.offset, array.offset + len(array))
+    if array.type == pa.bool_():
+        return np.unpackbits(np.frombuffer(data, np.uint8), bitorder="little")[rows].view(bool)
+    return np.frombuffer(data, np.float64)[rows]
+
+
+def to_arrow(names: list[str], codes: np.ndarray, strokes: "Strokes") -> pa.Table:
+    count = len(codes)
+    encoded = [name.encode() for name in names]
+    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
+    dictionary = _wrap(pa.string(), len(names), None, offsets, b"".join(encoded))
+    arrays = [pa.DictionaryArray.from_arrays(_wrap(pa.int32(), count, None, codes), dictionary)]
+    for name, values in zip(FIELDS, strokes.block, strict=True):
+        present = np.packbits(values == values, bitorder="little") if name == "torque_period" else None
+        arrays.append(_wrap(pa.float64(), count, present, values))
+    arrays.append(_wrap(pa.bool_(), count, None, np.packbits(strokes.collides, bitorder="little")))
+    return pa.Table.from_arrays(arrays, schema=pa.schema(zip(COLUMNS, (a.type for a in arrays), strict=True)))
+
+
+def write_options(sweep: Sweep) -> dict[str, Any]:
+    """Computed floats neither repeat nor compress, and trying doubles the time to write them."""
+    squeezed = ("gait", *INPUTS, "drift", "rotation")
+    plain = plain_inputs(sweep)
+    return {
+        "use_dictionary": [name for name in ("gait", *INPUTS) if name not in plain],
+        "compression": {name: "snappy" if name in squeezed and name not in plain else "none" for name in COLUMNS},
+        "write_statistics": ["gait", *INPUTS],
+        "write_page_checksum": True,
+        "write_batch_size": 2**13,
+        "row_group_size": GROUP_ROWS,
+    }
+
+
+def write_part(sweep: Sweep, number: int, table: pa.Table, folder: Path) -> None:
+    """The part appears in `folder` whole and on the disk, or not at all."""
+    header = header_for(sweep, number)
+    # pandas restores the second key as DataFrame.attrs.
+    metadata = {_KEY: json.dumps(header), b"PANDAS_ATTRS": json.dumps(provenance_of(header))}
+    temporary = folder.parent / f"{uuid.uuid4().hex}.tmp"
+    try:
+        with pa.OSFile(str(temporary), "wb") as file:
+            pq.write_table(table.replace_schema_metadata(metadata), file, **write_options(sweep))
+            os.fsync(file.fileno())
+        os.replace(temporary, folder / part_name(number, sweep.chunks))
+    finally:
+        temporary.unlink(missing_ok=True)
+    sync_folder(folder)
+
+
+def read_sound_part(path: Path, identity: str, number: int) -> pa.Table | None:
+    """Return None unless the file is that part of that sweep, and every page passes its checksum."""
+    try:
+        file = open_part(path)
+        header = read_header(file)
+        if header is None or (header.get("identity"), header.get("part")) != (identity, number):
+            return None
+        table = file.read(use_threads=False)
+    except UNREADABLE:
+        return None
+    return table if is_whole(file, header) else None
+
+
+def is_whole(file: pq.ParquetFile, header: dict[str, Any]) -> bool:
+    """PyArrow hands our metadata on to tables that users derive, so the shape is checked too."""
+    if any(field not in header for field in _PART_FIELDS):
+        return False
+    rows = min(header["chunk_rows"], header["rows"] - header["part"] * header["chunk_rows"])
+    return file.metadata.num_rows == rows and tuple(file.schema.names) == COLUMNS

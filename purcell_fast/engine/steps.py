@@ -1,0 +1,73 @@
+"""How many RK4 steps a stroke gets, and when its error estimates call for more."""
+
+import numpy as np
+
+from purcell_fast.gaits.curves import Curve
+from purcell_fast.kernels.layout import (
+    DISPLACEMENT_ERROR,
+    ETA,
+    FULL_CYCLE,
+    PERIOD_ERROR,
+)
+
+MAX_STEPS = 2**20
+
+# Default counts come from a ladder, so that strokes of similar size share their samples.
+_RUNGS_AN_OCTAVE = 8
+_FEWEST = 16
+TOP_RUNG = 16 * _RUNGS_AN_OCTAVE
+LADDER = 8 * np.ceil(_FEWEST / 8 * 2 ** (np.arange(TOP_RUNG + 1) / _RUNGS_AN_OCTAVE) - 1e-9).astype(np.int64)
+DOUBLE = _RUNGS_AN_OCTAVE
+
+# Halving RK4's step divides its error by 16, so an estimate is about 15 times the true error. These limits
+# keep that within 1e-7. The period below eta = 0.1 converges more slowly, and is held to 1e-5.
+_ESTIMATE_LIMIT = 1.4e-6
+_THIN_PERIOD_LIMIT = 2e-5
+_THIN_ETA = 0.1
+_ROUNDING_A_RADIAN = 1e-14
+
+# The joints' travel in one step, in radians, up to which the heading's short polynomials need no help.
+_SMALL_TRAVEL = 0.125
+
+
+def default_rungs(curve: Curve, drag_ratio: np.ndarray, aspect: np.ndarray, eps: np.ndarray) -> np.ndarray:
+    """Return each stroke's place on the ladder. The constants are fitted; docs/model.md gives the method."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        travel = curve.length * eps * np.maximum(aspect, 1)
+        # Powers of 1/4 because square roots are fast. An unusual drag ratio sharpens the peaks of G.
+        sharpness = np.minimum(np.sqrt(np.sqrt(np.maximum(drag_ratio / 2, 0.6 / drag_ratio))), 16)
+        root = np.sqrt(travel)
+        steps = 3.9 * travel * np.sqrt(root) * np.maximum(sharpness, 1)
+        if curve.harmonic:
+            steps = np.maximum(np.maximum(steps, 40 * curve.harmonic * root), 64 * curve.harmonic)
+        if curve.span == FULL_CYCLE:
+            steps = 1.25 * steps
+        rungs = np.ceil(_RUNGS_AN_OCTAVE * np.log2(np.clip(steps, _FEWEST, MAX_STEPS) / _FEWEST))
+    return rungs.astype(np.uint8)
+
+
+def halvings(step_travel: np.ndarray) -> np.ndarray:
+    """How often to halve the heading's turn in a step, for the short polynomials to hold."""
+    return np.ceil(np.log2(np.clip(step_travel / _SMALL_TRAVEL, 1, 2.0**40))).astype(np.uint8)
+
+
+def too_rough(eta: np.ndarray, displacement_error: np.ndarray, period_error: np.ndarray) -> np.ndarray:
+    """Return the indices of the strokes whose error estimates exceed the accuracy that default steps give."""
+    suspects = np.flatnonzero(~((displacement_error <= _ESTIMATE_LIMIT) & (period_error <= _ESTIMATE_LIMIT)))
+    excused = (eta[suspects] < _THIN_ETA) & (period_error[suspects] <= _THIN_PERIOD_LIMIT)
+    return suspects[~(excused & (displacement_error[suspects] <= _ESTIMATE_LIMIT))]
+
+
+def inaccurate(block: np.ndarray) -> np.ndarray:
+    return too_rough(block[ETA], block[DISPLACEMENT_ERROR], block[PERIOD_ERROR])
+
+
+def is_motion(distance: np.ndarray, error: np.ndarray, eps: np.ndarray) -> np.ndarray:
+    """Whether a distance stands clear of the error of its steps and of rounding."""
+    return distance > error + _ROUNDING_A_RADIAN * eps
+
+
+def polishing_steps(curve: Curve, drag_ratio: float, aspect: float, eps: float) -> int:
+    """One count for all strokes up to `eps`, so that results vary smoothly. It is good to about 1e-11."""
+    rung = int(default_rungs(curve, np.array(drag_ratio), np.array(aspect), np.array(eps)))
+    return min(8 * int(LADDER[rung]) + 2 * len(curve.knots), MAX_STEPS)

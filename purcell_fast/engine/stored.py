@@ -1,0 +1,153 @@
+"""Open a finished result, and read any of its rows without loading the rest."""
+
+import math
+import os
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from purcell_fast._errors import InputError
+from purcell_fast.engine import parts
+from purcell_fast.engine.axes import Axis, Listed, Range
+from purcell_fast.engine.description import Sweep, unfold
+from purcell_fast.gaits.gait import from_record
+from purcell_fast.kernels.layout import INPUTS
+
+_REMAKE = "Run the sweep's command again to repair it."
+_CACHED_GROUPS = 16
+
+
+class NotAResult(InputError):
+    """The path holds something that we did not write, or cannot tell that we did."""
+
+
+def working_folder(path: Path) -> Path:
+    real = Path(os.path.realpath(path))
+    return real.parent / f"{real.name}.partial"
+
+
+def as_path(path: Any) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"Expected the path of a result, not {type(path).__name__}.")
+    return Path(path).expanduser()
+
+
+class Stored:
+    """`header` comes from the first readable part. `check` looks at all of them."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        if not path.exists():
+            if any(working_folder(path).glob("*/sweep.json")):
+                raise InputError(f"{path}: this sweep is unfinished. Run its command again to carry on.")
+            raise InputError(f"{path}: no such result. Make one with `purcell-fast grid`.")
+        named = (file for file in path.iterdir() if parts.PART_NAME.fullmatch(file.name))
+        self.found = sorted(named) if path.is_dir() else [path]
+        self.header = self._first_header()
+        self._open = lru_cache(maxsize=4)(parts.open_part)
+        self._group = lru_cache(maxsize=_CACHED_GROUPS)(self._read_group)
+
+    def _first_header(self) -> dict[str, Any]:
+        cause = "it holds no part files"
+        for path in self.found:
+            try:
+                file = parts.open_part(path)
+                header = parts.read_header(file)
+            except PermissionError:
+                raise
+            except parts.UNREADABLE:
+                cause = "it is not Parquet, or is cut short or damaged"
+                continue
+            if header is None:
+                cause = "it lacks our metadata"
+            elif header["format"] > parts.FORMAT or parts.is_whole(file, header):
+                return header
+            else:
+                cause = "its rows or columns have been changed"
+        raise NotAResult(f"{self.path}: not a purcell-fast result: {cause}.")
+
+    @property
+    def rows(self) -> int:
+        return self.header["rows"]
+
+    @cached_property
+    def files(self) -> list[Path]:
+        count = -(-self.rows // self.header["chunk_rows"])
+        if count > 1 and not self.path.is_dir():
+            raise InputError(f"{self.path}: this is one part of {count}. Give the result's folder.")
+        return [self.path / parts.part_name(n, count) for n in range(count)] if self.path.is_dir() else self.found
+
+    def check(self) -> "Stored":
+        if self.header["format"] > parts.FORMAT:
+            raise InputError(
+                f"{self.path}: its format {self.header['format']} is newer than this version knows "
+                f"({parts.FORMAT}). Upgrade purcell-fast."
+            )
+        for extra in sorted(set(self.found) - set(self.files)):
+            raise InputError(f"{self.path}: {extra.name} is not a part of this result. Move it away.")
+        for number, path in enumerate(self.files):
+            if not path.exists():
+                raise InputError(f"{self.path}: {path.name} is missing, of {len(self.files)} parts. {_REMAKE}")
+            try:
+                file = parts.open_part(path)
+                header = parts.read_header(file) or {}
+            except parts.UNREADABLE:
+                raise self.damaged(path) from None
+            if (header.get("identity"), header.get("part")) != (self.header["identity"], number):
+                raise InputError(f"{self.path}: {path.name} is misplaced or of another sweep. Move it away.")
+            if not parts.is_whole(file, header):
+                raise self.damaged(path)
+        return self
+
+    def damaged(self, file: Path) -> InputError:
+        return InputError(f"{self.path}: {file.name} is cut short or damaged. {_REMAKE}")
+
+    @cached_property
+    def sweep(self) -> Sweep:
+        record = self.header["sweep"]
+        axes: dict[str, Axis] = {}
+        for name in reversed(INPUTS):
+            axis = unfold(record[name])
+            if "sha256" in axis:
+                rows = np.arange(axis["count"]) * math.prod(map(len, axes.values()))
+                blocks = np.array_split(rows, len(rows) // parts.GROUP_ROWS + 1)
+                axis = {"values": np.concatenate([self.take(block, [name])[name] for block in blocks])}
+            axes[name] = Listed(np.asarray(axis["values"], dtype=float)) if "values" in axis else Range(**axis)
+        gaits = tuple(from_record(unfold(gait)) for gait in record["gaits"])
+        return Sweep(gaits, {name: axes[name] for name in INPUTS}, record["steps"])
+
+    def _read_group(self, group: int, columns: tuple[str, ...]) -> dict[str, np.ndarray]:
+        number, within = divmod(group * self._group_rows, self.header["chunk_rows"])
+        try:
+            file = self._open(self.files[number])
+            if file.metadata.row_group(0).num_rows == min(self._group_rows, file.metadata.num_rows):
+                table = file.read_row_group(within // self._group_rows, columns=columns, use_threads=False)
+            else:
+                # Another tool has saved the file again, in row groups of its own size.
+                table = file.read(columns=columns).slice(within, self._group_rows)
+        except parts.UNREADABLE:
+            raise self.damaged(self.files[number]) from None
+        return {name: table[name].to_numpy() for name in columns}
+
+    @property
+    def _group_rows(self) -> int:
+        return math.gcd(parts.GROUP_ROWS, self.header["chunk_rows"])
+
+    def take(self, rows: np.ndarray, columns: Sequence[str]) -> dict[str, np.ndarray]:
+        """Return numeric columns at the row numbers `rows`, in that array's shape."""
+        flat = rows.ravel()
+        order = None if (flat[1:] >= flat[:-1]).all() else np.argsort(flat, kind="stable")
+        ascending = flat if order is None else flat[order]
+        taken = {name: np.empty(len(flat), bool if name == "collides" else float) for name in columns}
+        start = 0
+        while start < len(flat):
+            group = int(ascending[start]) // self._group_rows
+            stop = int(np.searchsorted(ascending, (group + 1) * self._group_rows))
+            within = ascending[start:stop] - group * self._group_rows
+            for name, values in self._group(group, tuple(columns)).items():
+                taken[name][slice(start, stop) if order is None else order[start:stop]] = values[within]
+            start = stop
+        return {name: values.reshape(rows.shape) for name, values in taken.items()}

@@ -1,0 +1,1 @@
+"""What a gait is, the built-in ones, and gait files."""

@@ -1,0 +1,221 @@
+"""The public Gait: a named, immutable closed path of the two joint angles."""
+
+import json
+import os
+from collections.abc import Iterable
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from purcell_fast._errors import InputError
+from purcell_fast._text import printable
+from purcell_fast.gaits.curves import Curve, Fourier, Polygon
+
+MAX_POINTS = 200_000
+MAX_HARMONIC = 256
+MAX_ANGLE = 4 * np.pi
+# Far below any real stroke; squares of smaller angles would underflow.
+_MIN_SIZE = 1e-100
+
+
+def _numbers(values: Any, what: str) -> np.ndarray:
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError
+        array = np.array(values, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{what} must be an array of real numbers.") from None
+    if not np.isfinite(array).all():
+        raise InputError(f"{what} must be finite, but a value is missing or infinite.")
+    return array + 0.0
+
+
+def _pairs(values: Any, what: str, degrees: bool) -> np.ndarray:
+    array = _numbers(values, what)
+    if array.ndim != 2 or array.shape[1] != 2:
+        raise InputError(f"{what} must be rows of (phi1, phi2), shape (n, 2), not {array.shape}.")
+    array = np.radians(array) if degrees else array
+    if array.size and np.abs(array).max() > MAX_ANGLE:
+        remedy = "" if degrees else " If they are degrees, pass degrees=True."
+        raise InputError(f"{what} reach {np.abs(array).max():g} rad, beyond the limit of 4π.{remedy}")
+    return array
+
+
+class Gait:
+    """A closed path s(t) of the joint angles (phi1, phi2), in radians. A stroke follows eps · s(t).
+
+    Make one with `Gait.polygon`, `Gait.fourier` or `Gait.read`.
+    """
+
+    _name: str
+    _data: dict[str, np.ndarray]
+
+    def __init__(self) -> None:
+        raise TypeError("Make a gait with Gait.polygon(...), Gait.fourier(...) or Gait.read(path).")
+
+    @classmethod
+    def _of(cls, name: str, data: dict[str, np.ndarray]) -> "Gait":
+        if not isinstance(name, str) or not name:
+            raise InputError(f"A gait's name must be some text, not {name!r}.")
+        gait = object.__new__(cls)
+        gait._name, gait._data = printable(name), data
+        for array in data.values():
+            array.flags.writeable = False
+        return gait
+
+    @classmethod
+    def polygon(
+        cls, points: ArrayLike, *, name: str = "polygon", degrees: bool = False, times: ArrayLike | None = None
+    ) -> "Gait":
+        """Join `points`, rows of (phi1, phi2), by straight lines, and the last to the first.
+
+        `times` says when each point is reached; it affects only `trace`. Without it the pace is even.
+        """
+        corners = _pairs(points, "A polygon's points", degrees)
+        if len(corners) > MAX_POINTS:
+            raise InputError(f"A gait may have {MAX_POINTS:,} points, not {len(corners):,}. Thin it out.")
+        distinct = len(np.unique(corners @ [1, 1j]))
+        if distinct < 2 or np.ptp(corners, axis=0).max() < _MIN_SIZE:
+            raise InputError("Too few points: a gait needs 2 distinct ones to move its joints, and 3 to swim.")
+        data = {"points": corners}
+        if times is not None:
+            data["times"] = _numbers(times, "A polygon's times")
+            if data["times"].shape != (len(corners),):
+                raise InputError(f"times must hold one value for each of the {len(corners)} points.")
+            waits = np.diff(data["times"])
+            if (waits < 0).any() or np.diff(corners, axis=0)[waits == 0].any():
+                raise InputError("times must increase from each point to the next.")
+        return cls._of(name, data)
+
+    @classmethod
+    def fourier(
+        cls,
+        cos: ArrayLike,
+        sin: ArrayLike,
+        *,
+        mean: ArrayLike = (0.0, 0.0),
+        name: str = "fourier",
+        degrees: bool = False,
+    ) -> "Gait":
+        """s(t) = mean + Σ cos[n−1] cos nt + sin[n−1] sin nt. Each row is (phi1, phi2), from harmonic 1 up."""
+        cosines, sines = _pairs(cos, "The cos coefficients", degrees), _pairs(sin, "The sin coefficients", degrees)
+        centre = _pairs([mean], "The mean angles", degrees)
+        if len(cosines) != len(sines):
+            raise InputError(f"cos has {len(cosines)} harmonics and sin {len(sines)}. Pad the shorter with zeros.")
+        if len(cosines) > MAX_HARMONIC:
+            raise InputError(f"A gait may have {MAX_HARMONIC} harmonics, not {len(cosines)}. Give it as points.")
+        if not (np.abs([cosines, sines]) >= _MIN_SIZE).any():
+            raise InputError("The gait does not move: every cos and sin coefficient is zero.")
+        return cls._of(name, {"cos": np.vstack([centre, cosines]), "sin": np.vstack([[0, 0], sines])})
+
+    @classmethod
+    def read(cls, path: str | os.PathLike[str], *, degrees: bool | None = None, name: str | None = None) -> "Gait":
+        """Read a table of points or Fourier coefficients, or a MATLAB .mat file.
+
+        `degrees` settles the unit where the file does not state it. The name defaults to the file's.
+        """
+        from purcell_fast.gaits.files import read_gait
+
+        return read_gait(Path(path), degrees, name)
+
+    def write(self, path: str | os.PathLike[str]) -> Path:
+        """Save as a CSV file that `Gait.read` restores without loss."""
+        from purcell_fast.gaits.files import write_gait
+
+        return write_gait(self, Path(path))
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    def points(self, count: int = 360) -> np.ndarray:
+        """Return (phi1, phi2) at `count` even steps round the path, shape (count, 2)."""
+        u, w = self._curve.position(np.linspace(0, self._curve.duration, count, endpoint=False))
+        return np.column_stack([u + w, u - w])
+
+    @cached_property
+    def _curve(self) -> Curve:
+        if "points" in self._data:
+            return Polygon(self._data["points"])
+        return Fourier(self._data["cos"], self._data["sin"])
+
+    @cached_property
+    def _key(self) -> tuple[Any, ...]:
+        return tuple((field, array.tobytes()) for field, array in sorted(self._data.items()))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Gait) and (self._name, self._key) == (other._name, other._key)
+
+    def __hash__(self) -> int:
+        return hash((self._name, self._key))
+
+    def __repr__(self) -> str:
+        if "points" in self._data:
+            return f"<Gait {self._name!r}: polygon of {len(self._data['points'])} points>"
+        return f"<Gait {self._name!r}: Fourier series to harmonic {len(self._data['cos']) - 1}>"
+
+
+GaitLike = str | os.PathLike[str] | Gait
+
+_HALF_ROOT = np.sqrt(0.5)
+SQUARE = Gait.polygon([(1, 1), (1, -1), (-1, -1), (-1, 1)], name="square")
+CIRCLE = Gait.fourier([(_HALF_ROOT, _HALF_ROOT)], [(_HALF_ROOT, -_HALF_ROOT)], name="circle")
+BUILT_IN = {"square": SQUARE, "circle": CIRCLE, "circular": CIRCLE}
+
+
+def to_record(gait: Gait) -> dict[str, Any]:
+    """The gait as plain data: its name, and the arguments that make it again."""
+    if "points" in gait._data:
+        return {"name": gait.name, **{field: array.tolist() for field, array in gait._data.items()}}
+    cos, sin = gait._data["cos"].tolist(), gait._data["sin"].tolist()
+    return {"name": gait.name, "mean": cos[0], "cos": cos[1:], "sin": sin[1:]}
+
+
+def from_record(record: dict[str, Any]) -> Gait:
+    fields = set(record) - {"name", "degrees"}
+    if not isinstance(record.get("degrees", False), bool):
+        raise InputError(f"A gait's degrees must be true or false, not {record['degrees']!r}.")
+    if fields - {"times"} == {"points"}:
+        return Gait.polygon(**record)
+    if fields - {"mean"} == {"cos", "sin"}:
+        return Gait.fourier(**record)
+    raise InputError(
+        f"A gait has the keys {json.dumps(sorted(record))}. Give points (and perhaps times), or cos and sin "
+        "(and perhaps mean); either may have name and degrees."
+    )
+
+
+def as_gait(gait: GaitLike, degrees: bool | None = None, folder: Path = Path()) -> Gait:
+    """Look up a built-in name, or read a file relative to `folder`."""
+    if isinstance(gait, Gait):
+        return gait
+    if not isinstance(gait, str | os.PathLike):
+        raise InputError(f"--gait: expected square, circle, a file's path or a Gait, not {type(gait).__name__}.")
+    if isinstance(gait, str) and gait.strip().lower() in BUILT_IN:
+        return BUILT_IN[gait.strip().lower()]
+    path = folder / os.path.expanduser(gait)
+    if not os.path.exists(path) or not os.fspath(gait):
+        remedy = " Repeat --gait for each one." if "," in str(gait) else ""
+        raise InputError(f"--gait {gait}: neither square, circle nor an existing file ({path}).{remedy}")
+    return Gait.read(path, degrees=degrees)
+
+
+def as_gaits(gaits: GaitLike | Iterable[GaitLike] | None) -> tuple[Gait, ...]:
+    """Resolve one gait or several. Repeats are dropped, and different gaits of one name are numbered."""
+    if gaits is None:
+        return (SQUARE, CIRCLE)
+    listed = [gaits] if isinstance(gaits, str) or not isinstance(gaits, Iterable) else list(gaits)
+    if not listed:
+        raise InputError("--gait: the list is empty. Name at least one gait.")
+    named: dict[str, Gait] = {}
+    for gait in dict.fromkeys(as_gait(gait) for gait in listed):
+        name, number = gait.name, 1
+        # A built-in name always means the built-in gait, even in a table that has lost its metadata.
+        while name in named or BUILT_IN.get(name, gait)._key != gait._key:
+            number += 1
+            name = f"{gait.name} ({number})"
+        named[name] = gait if number == 1 else Gait._of(name, gait._data)
+    return tuple(named.values())

@@ -1,0 +1,1 @@
+"""The physics and its integration: Numba only, on floats and arrays."""

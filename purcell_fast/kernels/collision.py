@@ -1,0 +1,74 @@
+"""Whether the links collide anywhere along a stroke.
+
+With both joints bent the same way and φ1 + φ2 > π, the three links' lines form a triangle. By the law of
+sines, the side links (length a) reach its apex when
+
+    eta / a  ≤  −sin(φ1 + φ2) / sin(the smaller angle)  =  the overlap.
+
+The overlap depends on the shape alone, so one search along the gait serves every eta.
+"""
+
+import math
+from typing import Any
+
+from purcell_fast.kernels.jit import formula, routine
+from purcell_fast.kernels.layout import ASPECT, EPS, ETA, U, W
+from purcell_fast.kernels.resistance import joint_pair
+from purcell_fast.kernels.layout import LANES
+from purcell_fast.kernels.simd import Pack, at_least, largest, load, splat
+from purcell_fast.kernels.trig import cos_sin
+
+# Touching counts, so rounding must not decide a stroke that ends exactly on the boundary.
+SLACK = 1e-12
+_FOLDED = math.pi - SLACK
+
+
+@formula
+def overlap(u: Pack, w: Pack, eps: float, aspect: float) -> Pack:
+    """For u, w ≥ 0 and joints within ±π. Negative where the side links point apart."""
+    larger, smaller = joint_pair(u, w, eps, aspect)
+    # The floors keep nearly straight shapes, where both sines vanish, on the negative side.
+    return -cos_sin(at_least(larger + smaller, 1.0))[1] / at_least(cos_sin(smaller)[1], SLACK)
+
+
+@routine
+def _widest_joint(outline: Any, aspect: float) -> float:
+    widest = splat(0.0)
+    for n in range(0, outline.shape[1], LANES):
+        widest = at_least(widest, load(outline, U, n) + aspect * load(outline, W, n))
+    return largest(widest)
+
+
+@routine
+def _deepest_overlap(outline: Any, eps: float, aspect: float, widest: float, needed: float, enough: float) -> float:
+    """Search for the largest overlap, but not for one below `needed`, and no further once it is `enough`."""
+    if eps * widest >= _FOLDED:
+        return math.inf
+    deepest = -1.0
+    # No shape overlaps more than the U whose joints both stand at the widest angle.
+    if 2 * eps * outline[U, 0] < _FOLDED or -2 * largest(cos_sin(splat(eps * widest))[0]) < needed:
+        return deepest
+    n = 0
+    while n < outline.shape[1] and 2 * eps * outline[U, n] >= _FOLDED and deepest < enough:
+        found = largest(overlap(load(outline, U, n), load(outline, W, n), eps, aspect))
+        deepest = found if found > deepest else deepest
+        n += LANES
+    return deepest
+
+
+@routine
+def mark_collisions(block: Any, order: Any, run: Any, outline: Any, shared: bool, collides: Any) -> None:
+    """`outline`, shape (2, points), holds |u| and |w| along the gait, sorted by falling |u|."""
+    aspect = widest = deepest = -1.0
+    for i in range(run.first, run.first + run.count):
+        stroke = order[i]
+        eta = block[ETA, stroke]
+        # Above eta = 1/2 the side links cannot meet: the overlap never exceeds 2.
+        ratio = 2 * eta / (1 - eta) - SLACK if eta < 0.6 else 3.0
+        if block[ASPECT, stroke] != aspect:
+            aspect = block[ASPECT, stroke]
+            widest = _widest_joint(outline, aspect)
+        if not shared or i == run.first:
+            needed, enough = (-1.0, 3.0) if shared else (ratio, ratio)
+            deepest = _deepest_overlap(outline, block[EPS, stroke], aspect, widest, needed, enough)
+        collides[stroke] = deepest >= ratio

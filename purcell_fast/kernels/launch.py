@@ -1,0 +1,96 @@
+"""Start the kernels safely from any thread or forked process."""
+
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+import numba
+import numpy as np
+from numba.core.compiler_lock import global_compiler_lock
+
+from purcell_fast.kernels.drivers import integrate_in_parallel, integrate_share
+from purcell_fast.kernels.layout import FIELDS
+from purcell_fast.kernels.resistance import Joints
+from purcell_fast.kernels.layout import LANES
+
+MAX_THREADS: int = numba.config.NUMBA_NUM_THREADS
+
+# Stroke-nodes in one call. Python sees Ctrl-C only between calls, and this many take about a tenth of a second.
+_CALL_WORK = 2 * 10**7
+# Below this, waking other threads costs more than it saves.
+_PARALLEL_WORK = 10**5
+
+_thread_limit: ContextVar[int | None] = ContextVar("thread_limit", default=None)
+# Numba's workqueue layer aborts the process when two threads enter it at once.
+_parallel_lock = threading.Lock()
+_parallel_is_safe = True
+
+
+def _after_fork_in_child() -> None:
+    global _parallel_is_safe
+    global_compiler_lock.release()
+    try:
+        numba.threading_layer()
+    except ValueError:
+        _parallel_is_safe = not _parallel_lock.locked()
+    else:
+        # The parent's pool did not come along, and GNU OpenMP kills a child that starts another.
+        _parallel_is_safe = False
+
+
+if hasattr(os, "register_at_fork"):
+    # A child forked while another thread compiles would wait for that thread's lock for ever.
+    os.register_at_fork(
+        before=global_compiler_lock.acquire,
+        after_in_parent=global_compiler_lock.release,
+        after_in_child=_after_fork_in_child,
+    )
+
+
+@contextmanager
+def limited_threads(threads: int | None) -> Iterator[None]:
+    """Use at most this many threads in the calling thread's kernels. None changes nothing."""
+    token = _thread_limit.set(threads or _thread_limit.get())
+    try:
+        yield
+    finally:
+        _thread_limit.reset(token)
+
+
+def _workers_for(work: int, runs: int) -> int:
+    limit = _thread_limit.get()
+    if not _parallel_is_safe or limit == 1 or work < _PARALLEL_WORK:
+        return 1
+    return min(limit or MAX_THREADS, numba.get_num_threads(), runs)
+
+
+def integrate_runs(
+    block: np.ndarray,
+    collides: np.ndarray,
+    order: np.ndarray,
+    runs: np.ndarray,
+    samples: np.ndarray,
+    outline: np.ndarray,
+    span: int,
+    shared: bool,
+) -> None:
+    """Fill the outputs of `block` and `collides`. With `shared`, each run's strokes have one eps and aspect."""
+    nodes = runs["end"] - runs["begin"]
+    work = np.cumsum(nodes * np.maximum(runs["count"], LANES))
+    workers = _workers_for(int(work[-1]), len(runs))
+    # Twice the rows needed, so that no two workers write to one cache line.
+    packs = np.empty((workers, 2 * len(FIELDS), LANES))
+    table = np.empty((len(Joints._fields), workers * (nodes.max() + 4 * LANES))) if shared else None
+    done = 0
+    while done < len(runs):
+        budget = (work[done - 1] if done else 0) + workers * _CALL_WORK
+        stop = max(int(np.searchsorted(work, budget)), done + workers)
+        arguments = (block, collides, order, runs[done:stop], samples, outline, span, packs, table)
+        if workers == 1:
+            integrate_share(0, *arguments)
+        else:
+            with _parallel_lock:
+                integrate_in_parallel(*arguments)
+        done = stop

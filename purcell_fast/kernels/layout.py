@@ -1,0 +1,37 @@
+"""The arrays that kernels exchange with their callers."""
+
+import numpy as np
+
+# Strokes integrated side by side.
+LANES = 8
+
+# The rows of `samples`, shape (6, nodes): a gait, sampled where RK4 needs it.
+#   U, W         (s1 + s2)/2 and (s1 − s2)/2, so that aspect scales W alone
+#   DU, DW       their rates, for a step of length 1
+#   PER_RATE     1 / (the moving joint's rate), which turns power into torque; else 0
+#   PIECE_NODES  the length of the node's smooth piece: 1 + 4 nodes for each pair of steps
+U, W, DU, DW, PER_RATE, PIECE_NODES = range(6)
+SAMPLE_ROWS = 6
+
+# The strokes order[first : first + count], which all follow samples[:, begin:end].
+# The heading turns by polynomials in (angle / 2^halvings).
+RUN = np.dtype([(name, "i8") for name in ("first", "count", "begin", "end", "halvings")])
+
+# The rows of `block`, shape (12, strokes): four that the kernels read and eight that they write.
+INPUTS = ("drag_ratio", "aspect", "eps", "eta")
+OUTPUTS = (
+    "displacement",
+    "drift",
+    "rotation",
+    "period",
+    "efficiency",
+    "torque_period",
+    "displacement_error",
+    "period_error",
+)
+FIELDS = INPUTS + OUTPUTS
+DRAG_RATIO, ASPECT, EPS, ETA, DISPLACEMENT, DRIFT, ROTATION, PERIOD = range(8)
+EFFICIENCY, TORQUE_PERIOD, DISPLACEMENT_ERROR, PERIOD_ERROR = range(8, 12)
+
+# How much of the cycle is integrated: all of it, or the quarter that starts on φ1 = φ2 or on φ1 = −φ2.
+FULL_CYCLE, QUARTER_FROM_U, QUARTER_FROM_S = range(3)

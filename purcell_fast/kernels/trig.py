@@ -1,0 +1,46 @@
+"""Cosines and sines as polynomials: libm would take them one lane at a time."""
+
+import math
+
+from purcell_fast.kernels.jit import formula
+from purcell_fast.kernels.simd import Pack, rint
+
+# π/2 in two parts. The first has 33 bits, so its product with a quadrant count is exact.
+_HALF_PI_HIGH = math.floor(math.pi / 2 * 2**32) / 2**32
+_HALF_PI_LOW = (math.pi / 2 - _HALF_PI_HIGH) + math.cos(math.pi / 2)
+_COS = tuple((-1) ** n / math.factorial(2 * n) for n in range(9))
+_SIN = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(8))
+
+
+@formula
+def small_cos_sin(angle: Pack, doublings: int) -> tuple[Pack, Pack]:
+    """Return the cosine and sine of angle · 2^doublings, for a small `angle`.
+
+    The Taylor polynomials are off by angle⁷/5040, two orders below the error of an RK4 step.
+    """
+    z = angle * angle
+    cos = 1.0 + z * (_COS[1] + z * (_COS[2] + z * _COS[3]))
+    sin = angle + angle * z * (_SIN[1] + z * _SIN[2])
+    while doublings > 0:
+        cos, sin = cos * cos - sin * sin, 2.0 * sin * cos
+        doublings -= 1
+    return cos, sin
+
+
+@formula
+def cos_sin(angle: Pack) -> tuple[Pack, Pack]:
+    """Good to rounding for |angle| up to 10⁶, with no branch."""
+    quadrant = rint(angle * (2 / math.pi))
+    x = angle - quadrant * _HALF_PI_HIGH - quadrant * _HALF_PI_LOW
+    z = x * x
+    # Two short chains of multiply-adds overlap in the processor where one long chain would wait on itself.
+    z4 = (z * z) * (z * z)
+    cos_high = _COS[4] + z * (_COS[5] + z * (_COS[6] + z * (_COS[7] + z * _COS[8])))
+    sin_high = _SIN[4] + z * (_SIN[5] + z * (_SIN[6] + z * _SIN[7]))
+    cos = 1.0 + z * (_COS[1] + z * (_COS[2] + z * _COS[3])) + z4 * cos_high
+    sin = x * (1.0 + z * (_SIN[1] + z * (_SIN[2] + z * _SIN[3])) + z4 * sin_high)
+    # Turn by the whole quadrants, whose cosine and sine are each −1, 0 or 1.
+    turns = quadrant - 4.0 * rint(0.25 * quadrant)
+    whole_cos = 1.0 - abs(turns)
+    whole_sin = turns * (2.0 - abs(turns))
+    return whole_cos * cos - whole_sin * sin, whole_sin * cos + whole_cos * sin
