@@ -12,7 +12,8 @@ from purcell_fast.engine import parts
 from purcell_fast.engine.description import Sweep
 from purcell_fast.engine.rows import compute_rows, stretches
 from purcell_fast.engine.strokes import Strokes
-from purcell_fast.engine.tally import Columns, Tally
+from purcell_fast.engine.objectives import Columns
+from purcell_fast.engine.tally import Tally
 
 Report = Callable[[int, Tally], None]
 

@@ -38,6 +38,8 @@ def as_path(path: Any) -> Path:
 class Stored:
     """`header` comes from the first readable part. `check` looks at all of them."""
 
+    columns = parts.COLUMNS
+
     def __init__(self, path: Path) -> None:
         self.path = path
         if not path.exists():

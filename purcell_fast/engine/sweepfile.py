@@ -11,7 +11,7 @@ from purcell_fast._errors import InputError
 from purcell_fast._text import decode, read_bytes
 from purcell_fast.engine.axes import Axis, Range
 from purcell_fast.engine.description import Sweep
-from purcell_fast.engine.values import QUANTITIES, angles_in_degrees
+from purcell_fast.engine.values import QUANTITIES
 from purcell_fast.gaits.gait import BUILT_IN, Gait, as_gait, from_record, to_record
 
 _AXIS = ((str, int, float, list), 'a number, a list, or text such as "0:1:200"')
@@ -22,8 +22,8 @@ _KEYS: dict[str, tuple[tuple[type, ...], str]] = {
     **dict.fromkeys(("eta", "eps", "drag-ratio", "aspect"), _AXIS),
     "gait": ((str, list, dict), "a name, a path, a table, or a list of these"),
     **dict.fromkeys(("steps", "threads"), _COUNT),
-    **dict.fromkeys(("out", "scheduler", "angles", "format"), _TEXT),
-    **dict.fromkeys(("overwrite", "dry-run", "quiet"), _FLAG),
+    **dict.fromkeys(("out", "scheduler", "format"), _TEXT),
+    **dict.fromkeys(("degrees", "overwrite", "dry-run", "quiet"), _FLAG),
 }
 # A backslash in a Windows path, read as an escape.
 _ESCAPED = "\b\t\n\f\r"
@@ -70,7 +70,7 @@ def read_sweep_file(path: Path) -> tuple[Sweep, dict[str, Any]]:
     """Return the sweep, and the file's other options under their Python names."""
     options = _checked(path, _parse(path))
     try:
-        degrees = angles_in_degrees(options.pop("angles", None))
+        degrees = options.pop("degrees", None)
         if "gait" in options:
             listed = options["gait"] if isinstance(options["gait"], list) else [options["gait"]]
             options["gait"] = [

@@ -1,16 +1,14 @@
 """What a sweep's closing lines need, gathered chunk by chunk."""
 
 import warnings
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from purcell_fast.engine.objectives import Columns, distance
 from purcell_fast.engine.steps import is_motion, too_rough
 from purcell_fast.kernels.layout import INPUTS
-
-Columns = Callable[[str], np.ndarray]
 
 
 @dataclass
@@ -28,12 +26,12 @@ class Tally:
             self.worst_error = max(self.worst_error, *(float(error[rough].max()) for error in errors))
 
     def seek_best(self, column: Columns, gait: int, part: slice, first_row: int) -> None:
-        x, y, eps, error = (column(name)[part] for name in ("displacement", "drift", "eps", "displacement_error"))
-        distance = np.hypot(x, y) if y.any() else np.abs(x)
-        usable = ~column("collides")[part] & is_motion(distance, error, eps)
+        x, eps, error = (column(name)[part] for name in ("displacement", "eps", "displacement_error"))
+        moved = distance(lambda name: column(name)[part])
+        usable = ~column("collides")[part] & is_motion(moved, error, eps)
         for direction, heading in (("forward", x >= 0), ("reverse", x < 0)):
             chosen = usable & heading
-            for objective, values in (("displacement", distance), ("efficiency", column("efficiency")[part])):
+            for objective, values in (("displacement", moved), ("efficiency", column("efficiency")[part])):
                 at = int(np.argmax(values * chosen))
                 if chosen[at]:
                     inputs = tuple(float(column(name)[part][at]) for name in INPUTS)

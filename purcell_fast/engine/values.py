@@ -119,13 +119,6 @@ def as_choice(option: str, value: Any, choices: tuple[str, ...]) -> str:
     return spelled
 
 
-def angles_in_degrees(unit: str | None) -> bool | None:
-    """Read --angles, the unit of gait files that do not state one."""
-    if unit is None:
-        return None
-    return as_choice("--angles", unit, ("degrees", "radians", "deg", "rad")).startswith("deg")
-
-
 def broadcast_shape(arrays: dict[str, np.ndarray]) -> tuple[int, ...]:
     try:
         return np.broadcast_shapes(*(array.shape for array in arrays.values()))

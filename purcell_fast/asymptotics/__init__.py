@@ -1,0 +1,1 @@
+"""The perturbation series and the paper's approximations."""

@@ -1,0 +1,51 @@
+"""The paper's approximations beside a table's computed values."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+
+from purcell_fast.asymptotics.expansion import coefficients
+from purcell_fast.engine.frames import load
+from purcell_fast.gaits.curves import Curve
+from purcell_fast.kernels.layout import INPUTS
+from purcell_fast.query.sources import PLANE_KEYS, TableLike, columns_of, gaits_of, with_inputs_as_columns
+
+_ETAS_AT_ONCE = 256
+_TRUNCATIONS = (("displacement", 2), ("displacement", 4), ("period", 1), ("period", 3), ("torque_period", 1))
+_TRUNCATIONS += (("efficiency", 2), ("efficiency", 4))
+_ADDED = (*(f"{name}_o{order}" for name, order in _TRUNCATIONS), "efficiency_o43", "efficiency_o41")
+
+
+def _approximations(curve: Curve, drag_ratio: float, aspect: float, eps: np.ndarray, eta: np.ndarray) -> np.ndarray:
+    etas, place = np.unique(eta, return_inverse=True)
+    blocks = np.array_split(etas, len(etas) // _ETAS_AT_ONCE + 1)
+    found = [coefficients(curve, block, drag_ratio, aspect, 4) for block in blocks]
+
+    def truncated(name: str, order: int) -> np.ndarray:
+        terms = np.hstack([block[name][: order + 1] for block in found])
+        return np.polynomial.polynomial.polyval(eps, terms[:, place], tensor=False)
+
+    distance = np.hypot(truncated("displacement", 4), truncated("drift", 4))
+    periods = (truncated("period", order) for order in (3, 1))
+    speeds = [np.divide(distance, period, out=np.zeros_like(eps), where=period != 0) for period in periods]
+    return np.array([*(truncated(*truncation) for truncation in _TRUNCATIONS), *np.square(speeds)])
+
+
+def add_approximations(table_or_path: TableLike) -> pd.DataFrame:
+    """Return the table with the small-amplitude approximations as further columns.
+
+    A name gives the highest power of eps kept: displacement_o2 and _o4, period_o1 and _o3, torque_period_o1,
+    efficiency_o2 and _o4, and the quotients efficiency_o43 and _o41. The coefficients are derived, so they
+    hold for every gait, drag ratio and aspect.
+    """
+    table = table_or_path if isinstance(table_or_path, pd.DataFrame) else load(table_or_path)
+    flat = with_inputs_as_columns(table).reset_index(drop=True)
+    gaits, cells = gaits_of(flat), columns_of(flat, INPUTS)
+    added = np.full((len(_ADDED), len(flat)), np.nan)
+    for (name, drag_ratio, aspect), rows in flat.groupby(PLANE_KEYS, observed=True).indices.items():
+        if gait := gaits[name]:
+            added[:, rows] = _approximations(gait._curve, drag_ratio, aspect, cells["eps"][rows], cells["eta"][rows])
+    for name in (name for name, gait in gaits.items() if gait is None):
+        warnings.warn(f"No approximations for {name}: the table has lost the gait's data.", stacklevel=2)
+    return table.assign(**dict(zip(_ADDED, added, strict=True)))

@@ -1,0 +1,140 @@
+"""Derive a stroke's series in eps by carrying the expansion through the dynamics.
+
+This is the method of Wiezel & Or, arXiv:1603.02268, section 3, with Gauss quadrature along the gait.
+"""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.polynomial import legendre
+
+from purcell_fast._errors import InputError
+from purcell_fast.asymptotics.truncated import Series, body_series
+from purcell_fast.engine.geometry import metric
+from purcell_fast.engine.strokes import moves_one_joint
+from purcell_fast.engine.values import as_count, as_value
+from purcell_fast.gaits.curves import Curve
+from purcell_fast.gaits.gait import GaitLike, as_gait
+from purcell_fast.kernels.layout import FULL_CYCLE, QUARTER_FROM_U
+from purcell_fast.kernels.resistance import joint_pair, link_terms
+
+MAX_ORDER = 32
+QUANTITIES = ("displacement", "drift", "rotation", "period", "efficiency", "torque_period")
+
+_CURVED_NODES = 16
+_MANY_EDGES = 1000
+_MOST_BISECTIONS = 24
+# Values of one term worked on at a time, to stay in the cache.
+_BLOCK = 2**13
+# Power below this share of its scale is rounding: W is singular at eta = 0.
+_NO_POWER = 4e-16
+
+
+@cache
+def _gauss(count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return nodes and weights on [0, 1], and the matrix that integrates values from 0 to each node."""
+    nodes, weights = legendre.leggauss(count)
+    basis = np.linalg.inv(legendre.legvander(nodes, count - 1))
+    return (nodes + 1) / 2, weights / 2, legendre.legval(nodes, legendre.legint(basis, lbnd=-1)) / 2
+
+
+def _joint_motion(curve: Curve, aspect: float, starts: np.ndarray, widths: np.ndarray, count: int) -> tuple[Any, Any]:
+    """Return the joints' angles and their rates for panels of length 1, each of shape (panels, count)."""
+    t = starts[:, None] + widths[:, None] * _gauss(count)[0]
+    return joint_pair(*curve.position(t), 1, aspect), joint_pair(*(curve.velocity(t, t) * widths[:, None]), 1, aspect)
+
+
+def _cut(knots: np.ndarray, widest: float) -> tuple[np.ndarray, np.ndarray]:
+    pieces = np.ceil(np.diff(knots) / widest).astype(int)
+    widths = np.repeat(np.diff(knots) / pieces, pieces)
+    within = np.arange(len(widths)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
+    return np.repeat(knots[:-1], pieces) + within * widths, widths
+
+
+def _panels(
+    curve: Curve, eta: np.ndarray, drag_ratio: float, aspect: float, order: int
+) -> tuple[np.ndarray, np.ndarray, int]:
+    """Return the panels' starts and widths, and the nodes on each."""
+    if not curve.harmonic:
+        # Along a straight edge each integrand is a polynomial, which `order` nodes integrate exactly.
+        if len(curve.knots) < _MANY_EDGES:
+            return *_cut(curve.knots, curve.duration), order + 1
+        return *_cut(curve.knots, curve.duration / (2 * _MANY_EDGES)), 4
+    straight = metric(eta[[0, len(eta) // 2, -1]], 0, 0, drag_ratio)
+
+    def period(starts: np.ndarray, widths: np.ndarray) -> np.ndarray:
+        rates = np.array(_joint_motion(curve, aspect, starts, widths, _CURVED_NODES)[1])
+        return np.sqrt(np.abs(np.einsum("eij,ipn,jpn->epn", straight, rates, rates))) @ _gauss(_CURVED_NODES)[1]
+
+    # √power has near-kinks, where the leading term of the power nearly vanishes. Bisect toward them.
+    starts, widths = _cut(curve.knots, 4 / (order * curve.harmonic))
+    tolerance = 1e-14 * period(starts, widths).sum(axis=1, keepdims=True)
+    edges = [starts, [curve.duration]]
+    for _ in range(_MOST_BISECTIONS):
+        middles, halves = starts + widths / 2, widths / 2
+        edges.append(middles)
+        rough = (np.abs(period(starts, halves) + period(middles, halves) - period(starts, widths)) > tolerance).any(0)
+        starts, widths = np.append(starts[rough], middles[rough]), np.tile(halves[rough], 2)
+        if not 0 < len(starts) < 10**4:
+            break
+    bounds = np.unique(np.concatenate(edges))
+    return bounds[:-1], np.diff(bounds), _CURVED_NODES
+
+
+def _integrate(curve: Curve, eta: np.ndarray, drag_ratio: float, aspect: float, order: int) -> list[Series]:
+    """Return x, y, θ, the period and the torque period. Each term has the shape of `eta`."""
+    starts, widths, count = _panels(curve, eta, drag_ratio, aspect, order)
+    _, weights, running = _gauss(count)
+    links = link_terms(eta[:, None, None], drag_ratio)
+    totals = [Series([0] * (order + 1))] * 5
+    size = max(_BLOCK // (count * len(eta)), 1)
+    for first in range(0, len(starts), size):
+        shape, rates = _joint_motion(curve, aspect, starts[first : first + size], widths[first : first + size], count)
+        vx, vy, omega, power = body_series(links, shape, rates, order, 1.0)
+
+        def turned(rate: np.ndarray) -> np.ndarray:
+            whole = rate @ weights
+            return (np.cumsum(whole, axis=-1) - whole)[..., None] + rate @ running
+
+        cos, sin = (omega.map(turned) + totals[2].map(lambda angle: angle[:, None, None])).cos_sin(1.0)
+        fastest = np.maximum(np.abs(rates).max(axis=0), np.finfo(float).tiny)
+        root = power.shifted(-1).sqrt(_NO_POWER * links.swing * links.arm * fastest**2).shifted(1)
+        parts = (cos * vx - sin * vy, sin * vx + cos * vy, omega, root, power * (1 / fastest))
+        totals = [t + part.map(lambda rate: (rate @ weights).sum(axis=-1)) for t, part in zip(totals, parts, strict=True)]
+    return totals
+
+
+def coefficients(curve: Curve, eta: np.ndarray, drag_ratio: float, aspect: float, order: int) -> dict[str, np.ndarray]:
+    """Return each of QUANTITIES with shape (order + 1, len(eta)). `eta` is sorted."""
+    x, y, theta, period, torque = _integrate(curve, eta, drag_ratio, aspect, max(order, 2))
+    # A closed path cancels these terms, and symmetry others; they would be left as rounding.
+    y.terms[1] = theta.terms[1] = 0
+    if curve.span != FULL_CYCLE:
+        theta = theta * 0
+        y = y * 0 if curve.span == QUARTER_FROM_U else y
+    # Cancelling eps⁴ over eps² keeps every term up to `order` exact.
+    x_, y_, period_ = x.shifted(-2), y.shifted(-2), period.shifted(-1)
+    period_.terms[0] = np.where(period_.terms[0] > 0, period_.terms[0], 1)
+    efficiency = ((x_ * x_ + y_ * y_) / (period_ * period_)).shifted(2)
+    found = {
+        name: np.array([term + np.zeros_like(eta) for term in part.terms[: order + 1]])
+        for name, part in zip(QUANTITIES, (x, y, theta, period, efficiency, torque), strict=True)
+    }
+    if not moves_one_joint(curve, aspect):
+        found["torque_period"][:] = np.nan
+    return found
+
+
+def series(
+    gait: GaitLike, eta: float | str, order: int = 4, drag_ratio: float | str = 2, aspect: float | str = 1
+) -> pd.DataFrame:
+    """Return the coefficients of a stroke's results in powers of eps, from 0 up to `order`, indexed by the power."""
+    curve, order = as_gait(gait)._curve, as_count("--order", order, 1, MAX_ORDER)
+    inputs = np.array([as_value("eta", eta)]), as_value("drag_ratio", drag_ratio), as_value("aspect", aspect)
+    with np.errstate(all="ignore"):
+        found = coefficients(curve, *inputs, order)
+    if not np.isfinite([found["period"], found["efficiency"]]).all():
+        raise InputError("The series overflows float64. Use a drag ratio and an aspect nearer 1, or a lower order.")
+    return pd.DataFrame({name: terms[:, 0] for name, terms in found.items()}).rename_axis("power")

@@ -1,0 +1,90 @@
+"""Find the best gait."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from purcell_fast._errors import InputError
+from purcell_fast.design.ascent import WIDEST_ANGLE, Problem, Summit
+from purcell_fast.design.families import fourier_family, multiples_of, nearest_fourier
+from purcell_fast.engine.values import Quantity, as_choice, as_count, as_value
+from purcell_fast.gaits.gait import CIRCLE, SQUARE, Gait, GaitLike, as_gait
+
+MAX_HARMONICS = 31
+
+_MAX_ANGLE = Quantity("--max-angle", 1e-3, np.pi, "must lie in [0.001, π] radians", is_angle=True)
+_NOTABLE_CHANGE = 0.2
+
+
+@dataclass(frozen=True)
+class GaitOptimum:
+    """The stroke is `gait` at eps = 1. A gain of 0.02 is 2% over the best such stroke within the same limits."""
+
+    gait: Gait
+    eta: float
+    value: float
+    converged: bool
+    objective: str
+    direction: str
+    gain_over_square: float
+    gain_over_circle: float
+
+
+def _problem(objective: str, eta: float | str | None, drag_ratio: float | str, max_angle: float | str | None) -> Problem:
+    problem = Problem(
+        as_choice("--objective", objective, ("displacement", "efficiency")),
+        None if eta is None else as_value("eta", eta),
+        as_value("drag_ratio", drag_ratio),
+        WIDEST_ANGLE if max_angle is None else min(as_value(_MAX_ANGLE, max_angle), WIDEST_ANGLE),
+    )
+    if problem.eta in (0, 1):
+        raise InputError(f"--eta {eta}: with a link missing, no gait swims. Give a value between 0 and 1.")
+    if abs(problem.drag_ratio - 1) < 1e-6 or not 1e-6 <= problem.drag_ratio <= 1e6:
+        raise InputError(f"--drag-ratio {drag_ratio}: give one from 1e-6 to 1e6, but not 1, at which nothing swims.")
+    return problem
+
+
+def _starting_parameters(start: Gait, harmonics: int) -> np.ndarray:
+    parameters, missed = nearest_fourier(start, harmonics)
+    if min(np.abs(half).max() for half in parameters.reshape(2, -1)) < 1e-6 * start._curve.size:
+        raise InputError(f"--start {start.name}: its symmetric part encloses no area. Start from a loop about (0, 0).")
+    if missed > _NOTABLE_CHANGE:
+        warnings.warn(
+            f"The search is over symmetric gaits, so it starts from the one nearest to {start.name}, which differs "
+            f"from it by {missed:.0%}.",
+            stacklevel=3,
+        )
+    return parameters
+
+
+def optimize_gait(
+    objective: str,
+    eta: float | str | None = None,
+    harmonics: int = 7,
+    *,
+    drag_ratio: float | str = 2,
+    max_angle: float | str | None = None,
+    start: GaitLike | None = None,
+) -> GaitOptimum:
+    """Maximise "displacement" or "efficiency" over symmetric Fourier gaits whose links never collide.
+
+    `eta` is free unless given. `harmonics` is the highest harmonic. `max_angle` bounds both joints along the
+    whole stroke. The search climbs from the best circle, or from `start` as written, to the nearest maximum.
+    """
+    problem = _problem(objective, eta, drag_ratio, max_angle)
+    harmonics = as_count("--harmonics", harmonics, 1, MAX_HARMONICS)
+    parameters = None if start is None else _starting_parameters(as_gait(start), harmonics)
+    family = fourier_family(harmonics)
+    square, circle = (problem.climb(multiples_of(shape), np.ones(1)) for shape in (SQUARE, CIRCLE))
+
+    def climb_from(known: Summit) -> Summit:
+        return problem.climb(family, nearest_fourier(known.gait, harmonics)[0], known.eta)
+
+    best = climb_from(circle) if parameters is None else problem.climb(family, parameters)
+    if start is None and max_angle is not None and best.value < square.value:
+        # Under a tight bound the best stroke runs along it, and a few harmonics cannot turn its corners.
+        best = max(best, climb_from(square), square, key=lambda summit: summit.value)
+    direction = "reverse" if best.displacement < 0 else "forward"
+    gains = (best.value / known.value - 1 for known in (square, circle))
+    return GaitOptimum(best.gait, best.eta, best.value, best.converged, problem.objective, direction, *gains)

@@ -1,0 +1,190 @@
+"""One stroke through time."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.integrate import trapezoid
+
+from purcell_fast._errors import InputError
+from purcell_fast.engine.geometry import metric
+from purcell_fast.engine.steps import MAX_STEPS, polishing_steps
+from purcell_fast.engine.strokes import moves_one_joint
+from purcell_fast.engine.values import as_choice, as_count, as_value, positive
+from purcell_fast.gaits.curves import ROUNDING, Polygon
+from purcell_fast.gaits.gait import Gait, GaitLike, as_gait
+from purcell_fast.gaits.sampling import Nodes, place_nodes, step_pairs
+from purcell_fast.kernels.layout import FULL_CYCLE
+from purcell_fast.kernels.resistance import joint_pair, motion_at
+from purcell_fast.kernels.rk4 import Pose, rk4_step
+
+PACES = ("gait", "power", "torque")
+_FEWEST_STEPS = 1024
+# Enough for the heading's polynomials even when one step turns a joint many times round.
+_HALVINGS = 10
+
+
+class _Path(NamedTuple):
+    """The stroke at RK4's nodes. Rates are for a step of length 1."""
+
+    nodes: Nodes
+    angles: np.ndarray
+    rates: np.ndarray
+    starts: np.ndarray  # the first node of each step
+    shown: np.ndarray  # the nodes at which steps meet, both sides of a corner included
+
+    def accumulate(self, steps: np.ndarray) -> np.ndarray:
+        gains = np.zeros(len(self.nodes.t), steps.dtype)
+        gains[self.starts + 2] = steps
+        return np.cumsum(gains)[self.shown]
+
+    def integrate(self, rate: np.ndarray) -> np.ndarray:
+        return self.accumulate((rate[self.starts] + 4 * rate[self.starts + 1] + rate[self.starts + 2]) / 6)
+
+
+def _path(gait: Gait, eps: float, aspect: float, steps: int, exact: bool) -> _Path:
+    curve = gait._curve
+    pairs = step_pairs(curve, FULL_CYCLE, steps, exact)
+    nodes = place_nodes(curve, FULL_CYCLE, pairs)
+    counts = 4 * pairs + 1
+    within = np.arange(len(nodes.t)) - np.repeat(np.cumsum(counts) - counts, counts)
+    angles = joint_pair(*curve.position(nodes.t), eps, aspect)
+    rates = joint_pair(*(curve.velocity(nodes.t, nodes.inside) * nodes.dt), eps, aspect)
+    meets = within % 2 == 0
+    starts = np.flatnonzero(meets & (within < nodes.piece_nodes - 1))
+    return _Path(nodes, np.array(angles), np.array(rates), starts, np.flatnonzero(meets))
+
+
+def _pose(path: _Path, velocity: tuple[np.ndarray, ...]) -> dict[str, np.ndarray]:
+    """Each step's motion in its own frame needs no other step's, so all are taken at once and then chained."""
+    start, middle, end = (tuple(part[path.starts + node] for part in velocity) for node in range(3))
+    step = rk4_step(Pose(0, 0, 0, 1, 0), start, middle, end, 1.0, _HALVINGS)
+    heading = np.cumsum(step.theta) - step.theta
+    position = path.accumulate((step.x + 1j * step.y) * np.exp(1j * heading))
+    return {"x": position.real, "y": position.imag, "theta": path.accumulate(step.theta)}
+
+
+def _written_pace(gait: Gait, path: _Path) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the time that a step takes at each node, and the pause before it and at the very end."""
+    curve, nodes = gait._curve, path.nodes
+    if not isinstance(curve, Polygon) or "times" not in gait._data:
+        return nodes.dt / curve.duration, np.zeros(len(nodes.t)), np.zeros(1)
+    lengths, waits = np.diff(curve.point_parameters), np.diff(gait._data["times"])
+    moves = lengths > ROUNDING * lengths.sum()
+    # The closing edge has no time of its own. It takes the usual interval, unless the last point is the first.
+    waits = np.append(waits, np.median(waits[waits > 0]) if lengths[-1] > 1e-9 * lengths.sum() else lengths[-1])
+    waits[-1] *= moves[-1]
+    waits /= waits.sum()
+    edge = np.searchsorted(curve.knots, nodes.inside) - 1
+    paused = np.cumsum(waits * ~moves)
+    return nodes.dt * (waits[moves] / np.diff(curve.knots))[edge], paused[moves][edge], paused[-1:]
+
+
+def _with_pauses(table: pd.DataFrame, paused: np.ndarray, in_all: float) -> pd.DataFrame:
+    """Add a row at rest at each end of a pause. `paused` is the time paused before each row."""
+    table["time"] += paused
+    lengths = np.diff(paused, prepend=0, append=in_all)
+    after = np.flatnonzero(lengths > 0)
+    if not len(after):
+        return table
+    beside = np.minimum(after, len(table) - 1)
+    ends = table.iloc[beside].set_axis(after - 0.25)
+    ends["time"] += np.where(after == len(table), lengths[after], 0)
+    ends[["phi1_rate", "phi2_rate", "torque1", "torque2", "power"]] = 0.0
+    starts = ends.assign(time=ends["time"] - lengths[after]).set_axis(after - 0.5)
+    return pd.concat([table, starts, ends]).sort_index().reset_index(drop=True)
+
+
+def trace(
+    eta: float | str,
+    eps: float | str,
+    gait: GaitLike = "square",
+    pace: str = "gait",
+    drag_ratio: float | str = 2,
+    aspect: float | str = 1,
+    steps: int | None = None,
+) -> pd.DataFrame:
+    """Return time, joint angles and rates, pose, joint torques and power along one cycle.
+
+    `pace` is "gait" (as written, in one unit of time), "power" (constant unit power) or "torque" (constant unit
+    torque at the moving joint). Rates and torques jump at a corner, so it has a row for each side.
+    """
+    given = {"eta": eta, "eps": eps, "drag_ratio": drag_ratio, "aspect": aspect}
+    inputs = {name: as_value(name, value) for name, value in given.items()}
+    return _trace(as_gait(gait), as_choice("--pace", pace, PACES), steps, **inputs)
+
+
+def _trace(
+    gait: Gait, pace: str, steps: int | None, eta: float, eps: float, drag_ratio: float, aspect: float
+) -> pd.DataFrame:
+    if pace == "torque" and not moves_one_joint(gait._curve, aspect):
+        raise InputError(
+            f"--pace torque needs a gait that moves one joint at a time, and {gait.name} at aspect {aspect:g} "
+            "moves both. Use --pace power or --pace gait."
+        )
+    if pace != "gait" and (eps == 0 or eta == 1):
+        raise InputError(f"--pace {pace}: at eps 0 or eta 1 a stroke meets no drag and takes no time. Use --pace gait.")
+    enough = max(polishing_steps(gait._curve, drag_ratio, aspect, eps), _FEWEST_STEPS)
+    path = _path(gait, eps, aspect, enough if steps is None else as_count("--steps", steps, 1, MAX_STEPS), bool(steps))
+    with np.errstate(all="ignore"):
+        *velocity, power = motion_at(eta, drag_ratio, path.angles, path.rates)
+        pose = _pose(path, tuple(velocity))
+    if not np.isfinite([pose["x"][-1], power.max()]).all():
+        raise InputError("The stroke overflows float64. Use a drag ratio and an aspect nearer 1.")
+
+    paused, paused_in_all = np.zeros(len(power)), np.zeros(1)
+    if pace == "gait":
+        duration, paused, paused_in_all = _written_pace(gait, path)
+    else:
+        duration = np.sqrt(np.abs(power)) if pace == "power" else power / np.abs(path.rates).max(axis=0)
+    angles, rates, taken = path.angles[:, path.shown], path.rates[:, path.shown], duration[path.shown]
+    rates = np.divide(rates, taken, out=np.zeros_like(rates), where=taken > 0)
+    torques = np.einsum("nij,jn->in", metric(eta, *angles, drag_ratio), rates)
+    columns = {"time": path.integrate(duration), "phi1": angles[0], "phi2": angles[1]}
+    columns |= {"phi1_rate": rates[0], "phi2_rate": rates[1], **pose, "torque1": torques[0], "torque2": torques[1]}
+    table = pd.DataFrame(columns | {"power": (torques * rates).sum(axis=0)})
+    table = _with_pauses(table, paused[path.shown], paused_in_all[0])
+    table.attrs = {"gait": gait.name, "pace": pace, "eta": eta, "eps": eps, "drag_ratio": drag_ratio, "aspect": aspect}
+    return table
+
+
+class Robot(NamedTuple):
+    """A real swimmer, in SI units."""
+
+    length: float
+    radius: float
+    viscosity: float
+    frequency: float
+
+    @classmethod
+    def of(cls, **given: Any) -> "Robot | None":
+        missing = [f"--{name}" for name in cls._fields if given[name] is None]
+        if len(missing) == len(cls._fields):
+            return None
+        if missing:
+            raise InputError(f"SI units also need {', '.join(missing)}. Give all four, in m, m, Pa s and Hz.")
+        robot = cls(*(as_value(positive(f"--{name}"), given[name]) for name in cls._fields))
+        if robot.radius >= robot.length / 2:
+            raise InputError(f"--radius {robot.radius:g}: links must be slender. Give it in metres, well below --length.")
+        return robot
+
+
+def stroke_totals(table: pd.DataFrame, robot: Robot | None) -> dict[str, float]:
+    """Sum a trace up. A robot runs through it, paced as it is, once in each period of its frequency."""
+    last = table.iloc[-1]
+    duration, peak_torque = last["time"], table[["torque1", "torque2"]].abs().to_numpy().max()
+    mean_power = trapezoid(table["power"], table["time"]) / duration
+    totals = {"duration": duration, "peak_torque": peak_torque, "mean_power": mean_power}
+    if robot:
+        length, radius, viscosity, frequency = map(np.float64, robot)
+        speedup = frequency * duration
+        # Drag along a link is c_t = 2πμ / ln(l/a), and W scales with c_t l³.
+        resistance = 2 * math.pi * viscosity / math.log(length / radius) * length**3
+        totals |= {
+            "speed_m_s": math.hypot(last["x"], last["y"]) * length * frequency,
+            "peak_torque_N_m": peak_torque * resistance * speedup,
+            "peak_rate_rad_s": table[["phi1_rate", "phi2_rate"]].abs().to_numpy().max() * speedup,
+            "mean_power_W": mean_power * resistance * speedup**2,
+        }
+    return {name: float(value) for name, value in totals.items()}

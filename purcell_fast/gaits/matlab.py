@@ -1,0 +1,61 @@
+"""MATLAB files with the vectors alpha1, alpha2 and t, as GeometricSystemPlotter saves them."""
+
+import math
+import warnings
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+from scipy.io import loadmat, whosmat
+
+from purcell_fast._errors import InputError
+from purcell_fast.gaits.gait import MAX_POINTS
+from purcell_fast.gaits.headers import ANGLES, columns_of
+
+_NUMERIC = ("double", "single", "int", "uint")
+
+
+def _through_scipy(path: Path, reader: Any, file: BinaryIO, **options: Any) -> Any:
+    file.seek(0)
+    try:
+        with warnings.catch_warnings(action="error"):
+            return reader(file, **options)
+    except NotImplementedError:
+        raise InputError(f"{path}: MATLAB's version 7.3 format is not supported. Save it with -v7.") from None
+    # SciPy's reader fails on a damaged file in many ways.
+    except Exception as error:
+        raise InputError(f"{path}: not a readable MATLAB file ({error!s:.60}). Save it again with -v7.") from None
+
+
+def read_vectors(path: Path, file: BinaryIO) -> tuple[np.ndarray, np.ndarray | None]:
+    """Return the points, shape (n, 2), and their times if the file has them."""
+    variables = _through_scipy(path, whosmat, file)
+    names: dict[str, str] = {}
+    for place, column in columns_of([name for name, _, _ in variables]).items():
+        name, shape, kind = variables[place]
+        # A lone T is more likely a period than a time.
+        if column.role not in (*ANGLES, "time") or (column.role == "time" and math.prod(shape) <= 1):
+            continue
+        if column.role in names:
+            raise InputError(f"{path}: {names[column.role]} and {name} both stand for {column.role}. Keep one.")
+        if not kind.startswith(_NUMERIC) or math.prod(shape) != max(shape, default=0) or min(shape, default=0) < 1:
+            raise InputError(f"{path}: {name} must be a vector of numbers, not {kind} of size {shape}.")
+        if max(shape) > MAX_POINTS:
+            raise InputError(f"{path}: {name} has more than the limit of {MAX_POINTS:,} points. Thin them out.")
+        names[column.role] = name
+    if not set(ANGLES) <= set(names):
+        held = ", ".join(name for name, _, _ in variables) or "nothing"
+        raise InputError(f"{path}: expected the vectors alpha1, alpha2 and t, but it holds {held:.80}.")
+
+    loaded = _through_scipy(path, loadmat, file, variable_names=list(names.values()))
+    vectors = {role: np.ravel(loaded.get(name)) for role, name in names.items()}
+    for role, vector in vectors.items():
+        if vector.dtype.kind not in "fiu":
+            raise InputError(f"{path}: {names[role]} must hold real numbers.")
+        if len(vector) != len(vectors["phi1"]):
+            lengths = f"{names[role]} has {len(vector)} elements and {names['phi1']} has {len(vectors['phi1'])}"
+            raise InputError(f"{path}: {lengths}. Give vectors of one length.")
+        for index in np.flatnonzero(~np.isfinite(vector))[:1]:
+            raise InputError(f"{path}, element {index + 1}: a value of {names[role]} is missing or infinite.")
+    times = vectors["time"].astype(float) if "time" in vectors else None
+    return np.column_stack([vectors[role] for role in ANGLES]).astype(float), times

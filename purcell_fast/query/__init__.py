@@ -1,0 +1,1 @@
+"""The pandas layer: optima, ridges, the reversal curve and the Pareto front."""

@@ -1,0 +1,122 @@
+"""Move a point found on the grid to the exact one nearby, with the kernel and SciPy."""
+
+import warnings
+
+import numpy as np
+from scipy.optimize import elementwise, minimize
+
+from purcell_fast.engine.objectives import Objective, distance
+from purcell_fast.engine.rows import compute_points
+from purcell_fast.engine.steps import polishing_steps
+from purcell_fast.gaits.curves import Curve
+from purcell_fast.kernels.layout import FIELDS
+from purcell_fast.query.sources import Cells, Plane
+from purcell_fast.query.windows import at_end
+
+# Central differences with this step are good to about 1e-10.
+_DIFFERENCE = 1e-5
+_FIRST_REACH = 0.02
+_STENCIL = np.array([[0, 0], [-1, 0], [1, 0], [0, -1], [0, 1]])
+
+
+class Polisher:
+    """Evaluates a plane's strokes anywhere, at one generous number of steps."""
+
+    def __init__(self, plane: Plane, curve: Curve) -> None:
+        self.plane, self.curve = plane, curve
+        self.steps = polishing_steps(curve, plane.drag_ratio, plane.aspect, plane.eps.limits[1])
+
+    def at(self, eta: np.ndarray, eps: np.ndarray) -> Cells:
+        strokes = compute_points(self.curve, eta, eps, self.plane.drag_ratio, self.plane.aspect, self.steps)
+        return {name: strokes.column(name) for name in (*FIELDS, "collides")}
+
+    def _onward(self, objective: Objective, cells: Cells, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """The objective, negative where the swimmer goes against (x, y): no search can cross a reversal."""
+        return objective.of(cells.__getitem__) * np.sign(cells["displacement"] * x + cells["drift"] * y)
+
+    def climb(self, objective: Objective, start: Cells) -> tuple[float, float]:
+        """Return the (eta, eps) of the maximum above one cell, within the swept range."""
+        low, high = np.transpose([self.plane.eta.limits, self.plane.eps.limits])
+        point = np.array([start["eta"], start["eps"]])
+        high[0] = max(min(high[0], objective.highest_eta), point[0])
+        unit = np.array([1, min(high[1], 1)])
+
+        def loss(scaled: np.ndarray) -> tuple[float, np.ndarray]:
+            points = np.clip((scaled + _DIFFERENCE * _STENCIL) * unit, 0, [1, np.inf])
+            values = self._onward(objective, self.at(*points.T), start["displacement"], start["drift"])
+            values = -values / start["value"]
+            widths = (points[2::2] - points[1::2]).diagonal() / unit
+            return values[0], (values[2::2] - values[1::2]) / widths
+
+        # A box that moves on only when the search meets its wall keeps the search on this hill.
+        reach = _FIRST_REACH * unit
+        for _ in range(100):
+            floor, ceiling = np.maximum(point - reach, low), np.minimum(point + reach, high)
+            if (floor == ceiling).all():
+                break
+            bounds = np.transpose([floor, ceiling]) / unit[:, None]
+            options = {"ftol": 0, "gtol": 2e-9, "maxls": 8, "maxiter": 100}
+            found = minimize(loss, point / unit, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x
+            point = np.select([found <= bounds[:, 0], found >= bounds[:, 1]], [floor, ceiling], found * unit)
+            if not (((point == floor) & (floor > low)) | ((point == ceiling) & (ceiling < high))).any():
+                break
+            reach = np.minimum(2 * reach, 8 * _FIRST_REACH * unit)
+        return float(point[0]), float(point[1])
+
+    def climb_along_eps(self, objective: Objective, starts: Cells) -> np.ndarray:
+        """Return the eps of the maximum above each cell, at its own eta."""
+        axis, rank = self.plane.eps, starts["eps_rank"]
+        low, high = axis.limits
+        if low == high:
+            return starts["eps"]
+
+        def loss(eps: np.ndarray, eta: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+            return -self._onward(objective, self.at(eta, eps), x, y)
+
+        left, right = axis.ranked(np.maximum(rank - 1, 0)), axis.ranked(np.minimum(rank + 1, len(axis) - 1))
+        # From the grid's edge, a point just inside tells whether the top lies in the last cell or beyond it.
+        margin = np.minimum(1e-6, (right - left) / 4)
+        middle = starts["eps"].clip(left + margin, right - margin)
+        given = (starts["eta"], starts["displacement"], starts["drift"])
+        inward = ~at_end(self.plane, starts, "eps") | (loss(middle, *given) < loss(starts["eps"], *given))
+        best = starts["eps"].copy()
+        if inward.any():
+            others = tuple(values[inward] for values in given)
+            bracket = elementwise.bracket_minimum(
+                loss, middle[inward], xl0=left[inward], xr0=right[inward], xmin=low, xmax=high, args=others
+            )
+            # Flat tops make SciPy's parabolas degenerate, which it handles after the division.
+            with np.errstate(divide="ignore", invalid="ignore"):
+                found = elementwise.find_minimum(loss, bracket.bracket, args=others, tolerances={"xatol": 1e-9})
+            last_tried = np.choose(np.argmin(bracket.f_bracket, axis=0), bracket.bracket)
+            best[inward] = np.where(found.success, found.x, last_tried)
+        return best
+
+    def cross(self, along: str, before: Cells, after: Cells) -> np.ndarray:
+        """Return where displacement changes sign between pairs of cells; NaN where it does not after all."""
+        other = "eta" if along == "eps" else "eps"
+
+        def displacement(moving: np.ndarray, fixed: np.ndarray) -> np.ndarray:
+            return self.at(**{along: moving, other: fixed})["displacement"]
+
+        bracket = (before[along], after[along])
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return elementwise.find_root(displacement, bracket, args=(before[other],), tolerances={"xatol": 1e-12}).x
+
+
+def polisher_for(plane: Plane, cells: Cells) -> Polisher | None:
+    """Return None, with a warning, unless the kernel gives back the table's own values at some of `cells`."""
+    if not len(cells["eta"]):
+        return None
+    if plane.gait is None:
+        cause = "the table has lost the gait's data. Pass the result's path, or keep the table's .attrs"
+    else:
+        polisher = Polisher(plane, plane.gait._curve)
+        some = {name: values[:: len(values) // 8 + 1] for name, values in cells.items()}
+        moved, again = (distance(source.__getitem__) for source in (some, polisher.at(some["eta"], some["eps"])))
+        # One agreement shows that the gait is the right one; a coarse stroke may outrun its error estimate.
+        if (np.abs(moved - again) <= 4 * some["displacement_error"] + 1e-4 * moved).any():
+            return polisher
+        cause = "the table's values are not those of this gait"
+    warnings.warn(f"Results for {plane.name} stay on the grid: {cause}.", stacklevel=2)
+    return None

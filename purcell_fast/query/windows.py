@@ -1,0 +1,71 @@
+"""Walk over a plane in windows of bounded size, and find the cells that top their neighbours."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from purcell_fast.engine.objectives import Objective, distance
+from purcell_fast.engine.steps import is_motion
+from purcell_fast.query.sources import Cells, Plane
+
+WINDOW_CELLS = 2**18
+WIDEST = 2**15
+
+ALONG_EPS = ((-1, 0), (1, 0))
+ALL_AROUND = (*ALONG_EPS, (0, -1), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1))
+
+
+def _pieces(length: int, size: int) -> Iterator[range]:
+    return (range(start, min(start + size, length)) for start in range(0, length, size))
+
+
+def strips(plane: Plane) -> Iterator[range]:
+    """Yield stretches of eta's ranks."""
+    plane.check_is_grid()
+    return _pieces(len(plane.eta), WIDEST)
+
+
+def windows(plane: Plane, strip: range) -> Iterator[Cells]:
+    """Yield the strip by rising eps, each window with a border one cell wide.
+
+    Besides the columns, a window has `eps_rank`, `eta_rank`, `inside` (not beyond the grid's edge), `inner`
+    (not in the border) and `moves` (present, and more than noise).
+    """
+    eta_rank = np.arange(strip.start - 1, strip.stop + 1)
+    for band in _pieces(len(plane.eps), max(WINDOW_CELLS // len(eta_rank), 1)):
+        eps_rank = np.arange(band.start - 1, band.stop + 1)[:, None]
+        rows, columns = eps_rank.clip(0, len(plane.eps) - 1), eta_rank.clip(0, len(plane.eta) - 1)
+        cells = plane.read(rows, columns)
+        cells["eps_rank"], cells["eta_rank"] = np.broadcast_arrays(eps_rank, eta_rank)
+        cells["inside"] = (rows == eps_rank) & (columns == eta_rank)
+        cells["inner"] = np.pad(np.ones((len(band), len(strip)), bool), 1)
+        cells["moves"] = cells["inside"] & moving(cells)
+        yield cells
+
+
+def moving(cells: Cells) -> np.ndarray:
+    return is_motion(distance(cells.__getitem__), cells["displacement_error"], cells["eps"])
+
+
+def local_maxima(cells: Cells, objective: Objective, neighbours: Sequence[tuple[int, int]]) -> Cells:
+    """Return the window's maxima, flat, with their `value` and whether they lie `by_hole`."""
+    width = cells["moves"].shape[1]
+    value = np.where(cells["moves"], objective.of(cells.__getitem__), np.nan).ravel()
+    x, y = cells["displacement"].ravel(), cells["drift"].ravel()
+    tops = np.flatnonzero(cells["inner"].ravel() & (value > 0))
+    offsets = [down * width + right for down, right in neighbours]
+    for offset in offsets:
+        other = tops + offset
+        # Of equal neighbours the first counts. One that swims the other way is across a valley, however high.
+        higher = value[other] >= value[tops] if offset < 0 else value[other] > value[tops]
+        tops = tops[~(higher & (x[tops] * x[other] + y[tops] * y[other] > 0))]
+    hole = cells["inside"].ravel() & np.isnan(x)
+    at = np.divmod(tops, width)
+    found = {name: values[at] for name, values in cells.items()}
+    return found | {"value": value[tops], "by_hole": hole[tops[:, None] + offsets].any(axis=1)}
+
+
+def at_end(plane: Plane, cells: Cells, name: str) -> np.ndarray:
+    """Whether cells lie at either end of an axis. One with a single value was not searched, so has no edge."""
+    low, high = getattr(plane, name).limits
+    return (low < high) & ((cells[name] <= low) | (cells[name] >= high))
