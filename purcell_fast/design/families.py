@@ -9,7 +9,17 @@ from purcell_fast.engine.strokes import Sampled, Strokes
 from purcell_fast.gaits.gait import CIRCLE, Gait
 from purcell_fast.gaits.sampling import place_nodes, sample, step_pairs
 from purcell_fast.kernels.launch import integrate_runs, limited_threads
-from purcell_fast.kernels.layout import ASPECT, DRAG_RATIO, DW, EPS, ETA, LANES, QUARTER_FROM_U, RUN, SAMPLE_ROWS
+from purcell_fast.kernels.layout import (
+    ASPECT,
+    DRAG_RATIO,
+    DW,
+    EPS,
+    ETA,
+    LANES,
+    QUARTER_FROM_U,
+    RUN,
+    SAMPLE_ROWS,
+)
 
 _FEWEST_STEPS = 1024
 _STEPS_A_HARMONIC = 128
@@ -36,7 +46,12 @@ class Family:
         strokes = Strokes.empty(count)
         strokes.block[DRAG_RATIO], strokes.block[[ASPECT, EPS]], strokes.block[ETA] = drag_ratio, 1, eta
         order, runs = np.arange(count), np.zeros(count, RUN)
-        runs["first"], runs["count"], runs["begin"], runs["end"] = order, 1, sampled.bounds[:-1], sampled.bounds[1:]
+        runs["first"], runs["count"], runs["begin"], runs["end"] = (
+            order,
+            1,
+            sampled.bounds[:-1],
+            sampled.bounds[1:],
+        )
         # Idle kernel threads would spin against those of SciPy's linear algebra.
         with limited_threads(1):
             integrate_runs(*strokes, order, runs, sampled.samples, _NO_OUTLINE, QUARTER_FROM_U, shared=False)
@@ -63,9 +78,15 @@ def fourier_family(harmonics: int) -> Family:
     orders = odd_orders(harmonics)
     steps = max(_FEWEST_STEPS, _STEPS_A_HARMONIC * harmonics)
     nodes = place_nodes(CIRCLE._curve, QUARTER_FROM_U, step_pairs(CIRCLE._curve, QUARTER_FROM_U, steps, True))
-    cos, sin, pace = np.cos(np.outer(orders, nodes.t)), np.sin(np.outer(orders, nodes.t)), np.outer(orders, nodes.dt)
+    cos, sin, pace = (
+        np.cos(np.outer(orders, nodes.t)),
+        np.sin(np.outer(orders, nodes.t)),
+        np.outer(orders, nodes.dt),
+    )
     zero = np.zeros_like(cos)
-    basis = np.concatenate([np.stack([cos, zero, -pace * sin, zero], 1), np.stack([zero, sin, zero, pace * cos], 1)])
+    basis = np.concatenate(
+        [np.stack([cos, zero, -pace * sin, zero], 1), np.stack([zero, sin, zero, pace * cos], 1)]
+    )
 
     def gait(parameters: np.ndarray) -> Gait:
         waves = np.zeros((2, orders[-1]))
@@ -86,5 +107,3 @@ def nearest_fourier(gait: Gait, harmonics: int) -> tuple[np.ndarray, float]:
     best = options[np.square(options).sum(axis=1).argmax()]
     missed = 1 - best @ best / (2 * np.square(path).mean(axis=1).sum())
     return best * (-1 if best[0] < 0 else 1), float(np.sqrt(max(missed, 0)))
-
-

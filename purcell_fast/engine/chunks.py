@@ -10,9 +10,9 @@ import pyarrow as pa
 
 from purcell_fast.engine import parts
 from purcell_fast.engine.description import Sweep
+from purcell_fast.engine.objectives import Columns
 from purcell_fast.engine.rows import compute_rows, stretches
 from purcell_fast.engine.strokes import Strokes
-from purcell_fast.engine.objectives import Columns
 from purcell_fast.engine.tally import Tally
 
 Report = Callable[[int, Tally], None]

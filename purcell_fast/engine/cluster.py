@@ -33,7 +33,9 @@ def require_dask(scheduler: Any) -> None:
     from distributed import Client
 
     if not isinstance(scheduler, Client | str) or not scheduler:
-        raise InputError(f"--scheduler {scheduler!r}: give a distributed.Client or an address, tcp://HOST:PORT.")
+        raise InputError(
+            f"--scheduler {scheduler!r}: give a distributed.Client or an address, tcp://HOST:PORT."
+        )
 
 
 @contextmanager
@@ -93,7 +95,9 @@ def _check_workers(client: Any, version: tuple[str, str], token: Path) -> None:
         if isinstance(answer, OSError):
             continue
         if isinstance(answer, BaseException):
-            answer = f"cannot run purcell-fast {version[0]} ({answer!r}). Install the same version everywhere."
+            answer = (
+                f"cannot run purcell-fast {version[0]} ({answer!r}). Install the same version everywhere."
+            )
         if answer:
             raise RunError(f"The worker at {address} {answer}")
 
@@ -134,9 +138,16 @@ def run_on_cluster(
                 _check_workers(client, version, token)
                 held = client.submit(_hold, sweep, pure=False)
                 arguments = (token, version, threads)
-                _feed(client, lambda n: client.submit(_make_part, held, n, *arguments, pure=False), numbers, report)
+                _feed(
+                    client,
+                    lambda n: client.submit(_make_part, held, n, *arguments, pure=False),
+                    numbers,
+                    report,
+                )
             except KilledWorker as error:
-                raise RunError(f"Workers keep dying on one chunk; each thread needs 200 MB. {_CARRY_ON}") from error
+                raise RunError(
+                    f"Workers keep dying on one chunk; each thread needs 200 MB. {_CARRY_ON}"
+                ) from error
             except Exception as error:
                 if isinstance(error, CancelledError | CommClosedError) or client.status != "running":
                     raise RunError(f"Lost the Dask scheduler. {_CARRY_ON}") from error

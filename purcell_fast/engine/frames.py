@@ -113,11 +113,15 @@ def load(
     for file in stored.files:
         try:
             with pa.OSFile(str(file)) as source:
-                tables.append(pq.read_table(source, columns=names, filters=filters, page_checksum_verification=True))
+                tables.append(
+                    pq.read_table(source, columns=names, filters=filters, page_checksum_verification=True)
+                )
         except parts.UNREADABLE:
             raise stored.damaged(file) from None
     frame = pa.concat_tables(tables).to_pandas(split_blocks=False)
     if "gait" in frame:
-        frame["gait"] = frame["gait"].cat.set_categories([gait["name"] for gait in stored.header["sweep"]["gaits"]])
+        frame["gait"] = frame["gait"].cat.set_categories(
+            [gait["name"] for gait in stored.header["sweep"]["gaits"]]
+        )
     frame.attrs = parts.provenance_of(stored.header)
     return frame

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from purcell_fast._errors import InputError
 from purcell_fast.engine.values import QUANTITIES, as_values, broadcast_shape, real_array
+from purcell_fast.kernels.collision import overlap
 from purcell_fast.kernels.resistance import motion_at
 
 # A complex step gives a derivative to rounding, with no difference to cancel.
@@ -59,3 +60,8 @@ def curvature(eta: ArrayLike, phi1: ArrayLike, phi2: ArrayLike, drag_ratio: Arra
     (x1, x2), (y1, y2), (turn1, turn2) = np.moveaxis(along_1.real, (-2, -1), (0, 1))
     bracket = np.stack([turn1 * y2 - turn2 * y1, turn2 * x1 - turn1 * x2, np.zeros_like(x1)], axis=-1)
     return curl + bracket
+
+
+def shape_collides(eta: float, phi1: np.ndarray, phi2: np.ndarray) -> np.ndarray:
+    u, w = np.abs(phi1 + phi2) / 2, np.abs(phi1 - phi2) / 2
+    return (u + w >= np.pi) | ((1 - eta) * overlap(u, w, 1, 1) >= 2 * eta)

@@ -67,7 +67,9 @@ def open_part(path: Path) -> pq.ParquetFile:
 
 def _wrap(kind: pa.DataType, length: int, *buffers: Any) -> pa.Array:
     # pyarrow.array would import pandas, which takes longer than an everyday sweep.
-    return pa.Array.from_buffers(kind, length, [None if data is None else pa.py_buffer(data) for data in buffers])
+    return pa.Array.from_buffers(
+        kind, length, [None if data is None else pa.py_buffer(data) for data in buffers]
+    )
 
 
 def unwrap(column: pa.ChunkedArray) -> np.ndarray:
@@ -98,7 +100,9 @@ def write_options(sweep: Sweep) -> dict[str, Any]:
     plain = plain_inputs(sweep)
     return {
         "use_dictionary": [name for name in ("gait", *INPUTS) if name not in plain],
-        "compression": {name: "snappy" if name in squeezed and name not in plain else "none" for name in COLUMNS},
+        "compression": {
+            name: "snappy" if name in squeezed and name not in plain else "none" for name in COLUMNS
+        },
         "write_statistics": ["gait", *INPUTS],
         "write_page_checksum": True,
         "write_batch_size": 2**13,

@@ -35,6 +35,30 @@ def as_path(path: Any) -> Path:
     return Path(path).expanduser()
 
 
+def check_format(path: Path, header: dict[str, Any]) -> None:
+    if header["format"] > parts.FORMAT:
+        raise InputError(
+            f"{path}: its format {header['format']} is newer than this version knows ({parts.FORMAT}). "
+            "Upgrade purcell-fast."
+        )
+
+
+def sweep_from_record(record: dict[str, Any], stored: "Stored | None") -> Sweep:
+    """An axis that the record holds only as a digest is read from the rows of `stored`."""
+    axes: dict[str, Axis] = {}
+    for name in reversed(INPUTS):
+        axis = unfold(record[name])
+        if "sha256" in axis:
+            if stored is None:
+                raise InputError(f"The {name} axis is too long to stand in the description.")
+            rows = np.arange(axis["count"]) * math.prod(map(len, axes.values()))
+            blocks = np.array_split(rows, len(rows) // parts.GROUP_ROWS + 1)
+            axis = {"values": np.concatenate([stored.take(block, [name])[name] for block in blocks])}
+        axes[name] = Listed(np.asarray(axis["values"], dtype=float)) if "values" in axis else Range(**axis)
+    gaits = tuple(from_record(unfold(gait)) for gait in record["gaits"])
+    return Sweep(gaits, {name: axes[name] for name in INPUTS}, record["steps"])
+
+
 class Stored:
     """`header` comes from the first readable part. `check` looks at all of them."""
 
@@ -80,19 +104,21 @@ class Stored:
         count = -(-self.rows // self.header["chunk_rows"])
         if count > 1 and not self.path.is_dir():
             raise InputError(f"{self.path}: this is one part of {count}. Give the result's folder.")
-        return [self.path / parts.part_name(n, count) for n in range(count)] if self.path.is_dir() else self.found
+        return (
+            [self.path / parts.part_name(n, count) for n in range(count)]
+            if self.path.is_dir()
+            else self.found
+        )
 
     def check(self) -> "Stored":
-        if self.header["format"] > parts.FORMAT:
-            raise InputError(
-                f"{self.path}: its format {self.header['format']} is newer than this version knows "
-                f"({parts.FORMAT}). Upgrade purcell-fast."
-            )
+        check_format(self.path, self.header)
         for extra in sorted(set(self.found) - set(self.files)):
             raise InputError(f"{self.path}: {extra.name} is not a part of this result. Move it away.")
         for number, path in enumerate(self.files):
             if not path.exists():
-                raise InputError(f"{self.path}: {path.name} is missing, of {len(self.files)} parts. {_REMAKE}")
+                raise InputError(
+                    f"{self.path}: {path.name} is missing, of {len(self.files)} parts. {_REMAKE}"
+                )
             try:
                 file = parts.open_part(path)
                 header = parts.read_header(file) or {}
@@ -109,17 +135,7 @@ class Stored:
 
     @cached_property
     def sweep(self) -> Sweep:
-        record = self.header["sweep"]
-        axes: dict[str, Axis] = {}
-        for name in reversed(INPUTS):
-            axis = unfold(record[name])
-            if "sha256" in axis:
-                rows = np.arange(axis["count"]) * math.prod(map(len, axes.values()))
-                blocks = np.array_split(rows, len(rows) // parts.GROUP_ROWS + 1)
-                axis = {"values": np.concatenate([self.take(block, [name])[name] for block in blocks])}
-            axes[name] = Listed(np.asarray(axis["values"], dtype=float)) if "values" in axis else Range(**axis)
-        gaits = tuple(from_record(unfold(gait)) for gait in record["gaits"])
-        return Sweep(gaits, {name: axes[name] for name in INPUTS}, record["steps"])
+        return sweep_from_record(self.header["sweep"], self)
 
     def _read_group(self, group: int, columns: tuple[str, ...]) -> dict[str, np.ndarray]:
         number, within = divmod(group * self._group_rows, self.header["chunk_rows"])

@@ -19,12 +19,12 @@ from purcell_fast.kernels.layout import (
     EPS,
     FIELDS,
     INPUTS,
+    LANES,
     PERIOD_ERROR,
     RUN,
     SAMPLE_ROWS,
     TORQUE_PERIOD,
 )
-from purcell_fast.kernels.layout import LANES
 
 # Sharing the joints' terms pays from about this many strokes a shape, while their table fits the cache.
 _FEWEST_SHARING = 6
@@ -174,8 +174,12 @@ def compute(
 
     broken = rough[~np.isfinite(block[DISPLACEMENT_ERROR, rough] + block[PERIOD_ERROR, rough])]
     if len(broken):
-        inputs = ", ".join(f"{name} {value:g}" for name, value in zip(INPUTS, block[:, broken[0]], strict=False))
-        raise InputError(f"The stroke at {inputs} overflows float64. Use a drag ratio and an aspect nearer 1.")
+        inputs = ", ".join(
+            f"{name} {value:g}" for name, value in zip(INPUTS, block[:, broken[0]], strict=False)
+        )
+        raise InputError(
+            f"The stroke at {inputs} overflows float64. Use a drag ratio and an aspect nearer 1."
+        )
     if curve.one_joint_aspect is None:
         block[TORQUE_PERIOD] = np.nan
     elif not moves_one_joint(curve, np.array([block[ASPECT].min(), block[ASPECT].max()])).all():

@@ -1,17 +1,15 @@
 """One stroke through time."""
 
-import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.integrate import trapezoid
 
 from purcell_fast._errors import InputError
 from purcell_fast.engine.geometry import metric
 from purcell_fast.engine.steps import MAX_STEPS, polishing_steps
 from purcell_fast.engine.strokes import moves_one_joint
-from purcell_fast.engine.values import as_choice, as_count, as_value, positive
+from purcell_fast.engine.values import as_choice, as_count, as_value
 from purcell_fast.gaits.curves import ROUNDING, Polygon
 from purcell_fast.gaits.gait import Gait, GaitLike, as_gait
 from purcell_fast.gaits.sampling import Nodes, place_nodes, step_pairs
@@ -43,9 +41,9 @@ class _Path(NamedTuple):
         return self.accumulate((rate[self.starts] + 4 * rate[self.starts + 1] + rate[self.starts + 2]) / 6)
 
 
-def _path(gait: Gait, eps: float, aspect: float, steps: int, exact: bool) -> _Path:
+def _path(gait: Gait, eps: float, aspect: float, steps: int) -> _Path:
     curve = gait._curve
-    pairs = step_pairs(curve, FULL_CYCLE, steps, exact)
+    pairs = step_pairs(curve, FULL_CYCLE, steps, exact=True)
     nodes = place_nodes(curve, FULL_CYCLE, pairs)
     counts = 4 * pairs + 1
     within = np.arange(len(nodes.t)) - np.repeat(np.cumsum(counts) - counts, counts)
@@ -73,7 +71,9 @@ def _written_pace(gait: Gait, path: _Path) -> tuple[np.ndarray, np.ndarray, np.n
     lengths, waits = np.diff(curve.point_parameters), np.diff(gait._data["times"])
     moves = lengths > ROUNDING * lengths.sum()
     # The closing edge has no time of its own. It takes the usual interval, unless the last point is the first.
-    waits = np.append(waits, np.median(waits[waits > 0]) if lengths[-1] > 1e-9 * lengths.sum() else lengths[-1])
+    waits = np.append(
+        waits, np.median(waits[waits > 0]) if lengths[-1] > 1e-9 * lengths.sum() else lengths[-1]
+    )
     waits[-1] *= moves[-1]
     waits /= waits.sum()
     edge = np.searchsorted(curve.knots, nodes.inside) - 1
@@ -124,9 +124,12 @@ def _trace(
             "moves both. Use --pace power or --pace gait."
         )
     if pace != "gait" and (eps == 0 or eta == 1):
-        raise InputError(f"--pace {pace}: at eps 0 or eta 1 a stroke meets no drag and takes no time. Use --pace gait.")
+        raise InputError(
+            f"--pace {pace}: at eps 0 or eta 1 a stroke meets no drag and takes no time. Use --pace gait."
+        )
     enough = max(polishing_steps(gait._curve, drag_ratio, aspect, eps), _FEWEST_STEPS)
-    path = _path(gait, eps, aspect, enough if steps is None else as_count("--steps", steps, 1, MAX_STEPS), bool(steps))
+    steps = enough if steps is None else as_count("--steps", steps, 1, MAX_STEPS)
+    path = _path(gait, eps, aspect, steps)
     with np.errstate(all="ignore"):
         *velocity, power = motion_at(eta, drag_ratio, path.angles, path.rates)
         pose = _pose(path, tuple(velocity))
@@ -142,49 +145,15 @@ def _trace(
     rates = np.divide(rates, taken, out=np.zeros_like(rates), where=taken > 0)
     torques = np.einsum("nij,jn->in", metric(eta, *angles, drag_ratio), rates)
     columns = {"time": path.integrate(duration), "phi1": angles[0], "phi2": angles[1]}
-    columns |= {"phi1_rate": rates[0], "phi2_rate": rates[1], **pose, "torque1": torques[0], "torque2": torques[1]}
+    columns |= {
+        "phi1_rate": rates[0],
+        "phi2_rate": rates[1],
+        **pose,
+        "torque1": torques[0],
+        "torque2": torques[1],
+    }
     table = pd.DataFrame(columns | {"power": (torques * rates).sum(axis=0)})
     table = _with_pauses(table, paused[path.shown], paused_in_all[0])
-    table.attrs = {"gait": gait.name, "pace": pace, "eta": eta, "eps": eps, "drag_ratio": drag_ratio, "aspect": aspect}
+    table.attrs = {"gait": gait.name, "pace": pace, "steps": steps, "eta": eta, "eps": eps}
+    table.attrs |= {"drag_ratio": drag_ratio, "aspect": aspect}
     return table
-
-
-class Robot(NamedTuple):
-    """A real swimmer, in SI units."""
-
-    length: float
-    radius: float
-    viscosity: float
-    frequency: float
-
-    @classmethod
-    def of(cls, **given: Any) -> "Robot | None":
-        missing = [f"--{name}" for name in cls._fields if given[name] is None]
-        if len(missing) == len(cls._fields):
-            return None
-        if missing:
-            raise InputError(f"SI units also need {', '.join(missing)}. Give all four, in m, m, Pa s and Hz.")
-        robot = cls(*(as_value(positive(f"--{name}"), given[name]) for name in cls._fields))
-        if robot.radius >= robot.length / 2:
-            raise InputError(f"--radius {robot.radius:g}: links must be slender. Give it in metres, well below --length.")
-        return robot
-
-
-def stroke_totals(table: pd.DataFrame, robot: Robot | None) -> dict[str, float]:
-    """Sum a trace up. A robot runs through it, paced as it is, once in each period of its frequency."""
-    last = table.iloc[-1]
-    duration, peak_torque = last["time"], table[["torque1", "torque2"]].abs().to_numpy().max()
-    mean_power = trapezoid(table["power"], table["time"]) / duration
-    totals = {"duration": duration, "peak_torque": peak_torque, "mean_power": mean_power}
-    if robot:
-        length, radius, viscosity, frequency = map(np.float64, robot)
-        speedup = frequency * duration
-        # Drag along a link is c_t = 2πμ / ln(l/a), and W scales with c_t l³.
-        resistance = 2 * math.pi * viscosity / math.log(length / radius) * length**3
-        totals |= {
-            "speed_m_s": math.hypot(last["x"], last["y"]) * length * frequency,
-            "peak_torque_N_m": peak_torque * resistance * speedup,
-            "peak_rate_rad_s": table[["phi1_rate", "phi2_rate"]].abs().to_numpy().max() * speedup,
-            "mean_power_W": mean_power * resistance * speedup**2,
-        }
-    return {name: float(value) for name, value in totals.items()}

@@ -1,9 +1,9 @@
 """The working folder beside an output, and the moves that turn it into the result.
 
-    OUT.partial/
-        <identity>/sweep.json    what is being computed
-        <identity>/parts/        finished parts; this folder becomes OUT
-        replaced.result          the old OUT, for the moment of the swap
+OUT.partial/
+    <identity>/sweep.json    what is being computed
+    <identity>/parts/        finished parts; this folder becomes OUT
+    replaced.result          the old OUT, for the moment of the swap
 """
 
 import json
@@ -29,7 +29,11 @@ def _remove_ours(folder: Path) -> None:
     if not folder.is_dir():
         return
     for path in folder.iterdir():
-        if parts.PART_NAME.fullmatch(path.name) or _TEMPORARY.fullmatch(path.name) or path.name == "sweep.json":
+        if (
+            parts.PART_NAME.fullmatch(path.name)
+            or _TEMPORARY.fullmatch(path.name)
+            or path.name == "sweep.json"
+        ):
             path.unlink(missing_ok=True)
     with suppress(OSError):
         folder.rmdir()
@@ -51,9 +55,13 @@ def check_replaceable(old: Stored) -> None:
     for path in sorted(old.path.iterdir()):
         ours = path in old.found and path.is_file()
         with suppress(*parts.UNREADABLE):
-            ours = ours and (parts.read_header(parts.open_part(path)) or {}).get("sweep") == old.header.get("sweep")
+            ours = ours and (parts.read_header(parts.open_part(path)) or {}).get("sweep") == old.header.get(
+                "sweep"
+            )
         if not ours:
-            raise InputError(f"--out {old.path}: {path.name} in it is not part of the result. Move that away first.")
+            raise InputError(
+                f"--out {old.path}: {path.name} in it is not part of the result. Move that away first."
+            )
 
 
 class Workspace:

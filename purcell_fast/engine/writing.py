@@ -36,18 +36,26 @@ def _old_result(sweep: Sweep, path: Path, overwrite: bool) -> Stored | None:
     if old and overwrite:
         check_replaceable(old)
     elif old and (old.header["format"] > parts.FORMAT or old.header["sweep"] != sweep.record):
-        raise InputError(f"--out {path}: a different result is there. Add --overwrite, or choose another path.")
+        raise InputError(
+            f"--out {path}: a different result is there. Add --overwrite, or choose another path."
+        )
     return old
 
 
-def check_output(sweep: Sweep, path: Path, overwrite: bool) -> None:
+def check_request(sweep: Sweep, path: Path, overwrite: bool, scheduler: Any) -> None:
     """Refuse what can be refused before anything is written."""
+    if scheduler is not None:
+        from purcell_fast.engine.cluster import require_dask
+
+        require_dask(scheduler)
     old = _old_result(sweep, path, overwrite)
     if old is None or overwrite:
         check_writable(path, "--out")
         workspace = Workspace(path)
         if workspace.root.is_file():
-            raise InputError(f"--out {path}: the file {workspace.root.name} stands where the work goes. Move it.")
+            raise InputError(
+                f"--out {path}: the file {workspace.root.name} stands where the work goes. Move it."
+            )
         check_disk(sweep, path, sum(part.stat().st_size for part in workspace.finished_parts(sweep.identity)))
 
 
@@ -86,7 +94,9 @@ def _fill(sweep: Sweep, folder: Path, threads: int | None, scheduler: Any, progr
     found = {number: path for number, path in names if path.exists()}
     outcome, sound = _verify(sweep, found, sweep.identity, progress)
     if found:
-        damaged = f"; {len(found) - len(sound)} damaged will be computed again" if len(sound) < len(found) else ""
+        damaged = (
+            f"; {len(found) - len(sound)} damaged will be computed again" if len(sound) < len(found) else ""
+        )
         notices.warning(f"Resuming: {len(sound):,} of {sweep.chunks:,} parts are already done{damaged}.")
     missing = (number for number in range(sweep.chunks) if number not in sound)
     with progress_meter("Sweeping", sweep.rows, outcome.kept_rows, progress) as advance:
@@ -149,11 +159,7 @@ def _run_locked(
 def run_sweep(
     sweep: Sweep, path: Path, overwrite: bool, threads: int | None, scheduler: Any, progress: bool
 ) -> Outcome:
-    check_output(sweep, path, overwrite)
-    if scheduler is not None:
-        from purcell_fast.engine.cluster import require_dask
-
-        require_dask(scheduler)
+    """Call `check_request` first."""
     try:
         with locked(Workspace(path).root, path):
             outcome = _run_locked(sweep, path, overwrite, threads, scheduler, progress)
@@ -187,5 +193,7 @@ def write_sweep(
     """
     output = as_path(path)
     sweep = Sweep.of(eta, eps, gait, drag_ratio, aspect, steps)
-    run_sweep(sweep, output, overwrite, as_threads(threads), scheduler, progress)
+    threads = as_threads(threads)
+    check_request(sweep, output, overwrite, scheduler)
+    run_sweep(sweep, output, overwrite, threads, scheduler, progress)
     return output

@@ -32,7 +32,9 @@ def _check_unlabelled(angles: np.ndarray, where: Where) -> None:
     if largest > 2 * np.pi or (largest > np.pi and (angles == np.rint(angles)).all()):
         raise InputError(f"{where(row)}: {largest:g} looks like degrees, but no unit is given. {_SAY_WHICH}")
     if largest > np.pi + 1e-3:
-        warnings.warn(f"{where(row)}: {largest:g} is read as radians, past a half turn. {_SAY_WHICH}", stacklevel=2)
+        warnings.warn(
+            f"{where(row)}: {largest:g} is read as radians, past a half turn. {_SAY_WHICH}", stacklevel=2
+        )
 
 
 def _in_radians(angles: np.ndarray, degrees: bool | np.ndarray | None, where: Where) -> np.ndarray:
@@ -40,14 +42,20 @@ def _in_radians(angles: np.ndarray, degrees: bool | np.ndarray | None, where: Wh
         _check_unlabelled(angles, where)
     angles = angles if degrees is None else np.where(degrees, np.radians(angles), angles)
     for row in np.flatnonzero(np.abs(angles).max(axis=1) > MAX_ANGLE)[:1]:
-        raise InputError(f"{where(row)}: {np.abs(angles[row]).max():g} rad is beyond the limit of 4π. Check the unit.")
+        raise InputError(
+            f"{where(row)}: {np.abs(angles[row]).max():g} rad is beyond the limit of 4π. Check the unit."
+        )
     return angles
 
 
-def _stated_degrees(table: Table, places: list[int], values: np.ndarray, option: bool | None) -> np.ndarray | bool | None:
+def _stated_degrees(
+    table: Table, places: list[int], values: np.ndarray, option: bool | None
+) -> np.ndarray | bool | None:
     """What the file says, for each column, or else the option."""
     units = [
-        "deg" if any(cell.lower().endswith(("°", "deg")) for cell in table.cells(place)) else table.columns[place].unit
+        "deg"
+        if any(cell.lower().endswith(("°", "deg")) for cell in table.cells(place))
+        else table.columns[place].unit
         for place in places
     ]
     line = table.header or table.rows[0][0]
@@ -59,14 +67,20 @@ def _stated_degrees(table: Table, places: list[int], values: np.ndarray, option:
         return np.array(units) == "deg"
     if "deg" in units:
         if not option:
-            raise fault(table.path, line, "only some of the angles' columns are marked as degrees. Mark each.")
+            raise fault(
+                table.path, line, "only some of the angles' columns are marked as degrees. Mark each."
+            )
         return np.array(units) != "rad"
     if option is None and "rad" in units:
         return False
     for title in table.above if option is None else []:
         if headers.says_degrees(title.text):
             if np.abs(values).max() <= 2 * np.pi:
-                raise fault(table.path, title, f"this speaks of degrees, but the values look like radians. {_SAY_WHICH}")
+                raise fault(
+                    table.path,
+                    title,
+                    f"this speaks of degrees, but the values look like radians. {_SAY_WHICH}",
+                )
             return True
     return option
 
@@ -102,7 +116,9 @@ def _polygon(points: np.ndarray, times: np.ndarray | None, name: str, where: Whe
         raise InputError(f"{where(len(points) - 1)}: too few points: a gait needs 3 distinct ones.")
     if times is not None:
         for row in np.flatnonzero(times[1:] < times[:-1])[:1]:
-            raise InputError(f"{where(row + 1)}: time runs backward here. Sort the rows, and keep one recording.")
+            raise InputError(
+                f"{where(row + 1)}: time runs backward here. Sort the rows, and keep one recording."
+            )
         # Times rounded too coarsely give no pace, but the order still stands.
         if np.diff(points, axis=0)[times[1:] == times[:-1]].any() or np.abs(times).max() > 1e100:
             times = None
@@ -117,7 +133,9 @@ def _fourier(table: Table, degrees: bool | None, name: str, where: Where) -> Gai
     waves = np.zeros((MAX_HARMONIC + 1, 4))
     for row, order in enumerate(orders):
         if order != int(order) or not 0 <= order <= MAX_HARMONIC or order in orders[:row]:
-            raise InputError(f"{where(row)}: harmonic {order:g}. Give each of 0 to {MAX_HARMONIC} at most once.")
+            raise InputError(
+                f"{where(row)}: harmonic {order:g}. Give each of 0 to {MAX_HARMONIC} at most once."
+            )
         if order == 0 and values[row, 2:].any():
             raise InputError(f"{where(row)}: harmonic 0 has no sine. Put the mean angles in the cos columns.")
         waves[int(order)] = values[row]
@@ -182,5 +200,7 @@ def write_gait(gait: Gait, path: Path, comments: Sequence[str] = ()) -> Path:
         names, rows = [lead[0], *names], [[first, *row] for first, row in zip(lead[1], rows, strict=True)]
     lines = [*(f"# {printable(comment)}" for comment in comments), ",".join(names)]
     with replacing(path) as temporary:
-        temporary.write_text("\n".join([*lines, *(",".join(map(repr, row)) for row in rows), ""]), encoding="utf-8")
+        temporary.write_text(
+            "\n".join([*lines, *(",".join(map(repr, row)) for row in rows), ""]), encoding="utf-8"
+        )
     return path

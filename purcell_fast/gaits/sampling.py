@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from purcell_fast.gaits.curves import Curve
-from purcell_fast.kernels.layout import FULL_CYCLE, QUARTER_FROM_S, QUARTER_FROM_U
-from purcell_fast.kernels.layout import LANES
+from purcell_fast.kernels.layout import FULL_CYCLE, LANES, QUARTER_FROM_S, QUARTER_FROM_U
 
 # Steps on a curved piece shrink by this fraction toward its ends, where √power has its near-kinks.
 _CROWDING = 0.5

@@ -12,9 +12,8 @@ import math
 from typing import Any
 
 from purcell_fast.kernels.jit import formula, routine
-from purcell_fast.kernels.layout import ASPECT, EPS, ETA, U, W
+from purcell_fast.kernels.layout import ASPECT, EPS, ETA, LANES, U, W
 from purcell_fast.kernels.resistance import joint_pair
-from purcell_fast.kernels.layout import LANES
 from purcell_fast.kernels.simd import Pack, at_least, largest, load, splat
 from purcell_fast.kernels.trig import cos_sin
 
@@ -40,7 +39,9 @@ def _widest_joint(outline: Any, aspect: float) -> float:
 
 
 @routine
-def _deepest_overlap(outline: Any, eps: float, aspect: float, widest: float, needed: float, enough: float) -> float:
+def _deepest_overlap(
+    outline: Any, eps: float, aspect: float, widest: float, needed: float, enough: float
+) -> float:
     """Search for the largest overlap, but not for one below `needed`, and no further once it is `enough`."""
     if eps * widest >= _FOLDED:
         return math.inf

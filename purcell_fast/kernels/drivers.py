@@ -7,8 +7,7 @@ from numba import prange
 
 from purcell_fast.kernels.collision import mark_collisions
 from purcell_fast.kernels.jit import entry
-from purcell_fast.kernels.layout import ASPECT, EPS, FIELDS, INPUTS
-from purcell_fast.kernels.layout import LANES
+from purcell_fast.kernels.layout import ASPECT, EPS, FIELDS, INPUTS, LANES
 from purcell_fast.kernels.stroke import integrate_pack, tabulate_joints
 
 _INPUT_ROWS, _ALL_ROWS = len(INPUTS), len(FIELDS)

@@ -11,9 +11,8 @@ import numpy as np
 from numba.core.compiler_lock import global_compiler_lock
 
 from purcell_fast.kernels.drivers import integrate_in_parallel, integrate_share
-from purcell_fast.kernels.layout import FIELDS
+from purcell_fast.kernels.layout import FIELDS, LANES
 from purcell_fast.kernels.resistance import Joints
-from purcell_fast.kernels.layout import LANES
 
 MAX_THREADS: int = numba.config.NUMBA_NUM_THREADS
 

@@ -15,6 +15,7 @@ from purcell_fast.kernels.layout import (
     EPS,
     ETA,
     FULL_CYCLE,
+    LANES,
     PER_RATE,
     PERIOD,
     PERIOD_ERROR,
@@ -26,7 +27,6 @@ from purcell_fast.kernels.layout import (
 )
 from purcell_fast.kernels.resistance import Joints, Links, body_motion, joint_pair, joint_terms, link_terms
 from purcell_fast.kernels.rk4 import Pose, rk4_step, whole_cycle
-from purcell_fast.kernels.layout import LANES
 from purcell_fast.kernels.simd import Pack, at_least, load, splat, sqrt, store
 from purcell_fast.kernels.trig import cos_sin
 

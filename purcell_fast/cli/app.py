@@ -1,0 +1,120 @@
+"""The command line's entry: its commands, and how each way of failing ends."""
+
+import functools
+import gc
+import logging
+import os
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Annotated, Any
+
+import typer
+
+from purcell_fast._errors import InputError, RunError
+from purcell_fast._text import printable
+from purcell_fast._version import __version__
+from purcell_fast.cli import figures, queries, strokes, sweeps
+
+_INTERRUPTED = 130
+# After Ctrl-C, how long clean-up may take. Working folders survive a hard stop.
+_GRACE_SECONDS = 0.8
+_interrupted = threading.Event()
+
+app = typer.Typer(
+    name="purcell-fast",
+    help="Explore Purcell's three-link microswimmer. Start with: purcell-fast grid --eta 0:1:200 --eps 0:3:300",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 110},
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"purcell-fast {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def _say(kind: str, message: object) -> None:
+    print(f"{kind}: {printable(str(message))}", file=sys.stderr, flush=True)
+
+
+def _reporting(command: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(command)
+    def run(**options: Any) -> None:
+        logging.getLogger("purcell_fast.progress").disabled = options.get("quiet", False)
+        try:
+            with warnings.catch_warnings():
+                warnings.showwarning = lambda message, *details, **more: _say("Warning", message)
+                command(**options)
+                sys.stdout.flush()
+        except BaseException as error:
+            # Ctrl-C inside a compiler or an extension module may surface as any exception.
+            if isinstance(error, KeyboardInterrupt) or _interrupted.is_set():
+                print(
+                    "Interrupted. A sweep carries on where it stopped if you run it again.", file=sys.stderr
+                )
+                raise typer.Exit(_INTERRUPTED) from None
+            if isinstance(error, BrokenPipeError) or not isinstance(
+                error, InputError | RunError | OSError | MemoryError
+            ):
+                raise
+            _say("Error", str(error) or "Out of memory.")
+            raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+
+    return run
+
+
+for _command in (
+    sweeps.grid,
+    sweeps.run,
+    queries.info,
+    queries.optima,
+    queries.curve,
+    figures.plot,
+    strokes.stroke,
+    strokes.series,
+    strokes.optimize,
+    figures.curvature,
+    figures.paper,
+):
+    app.command()(_reporting(_command))
+
+
+def _on_interrupt(number: int, frame: object) -> None:
+    # Python swallows a KeyboardInterrupt that lands in a callback, and compiling is full of those.
+    _interrupted.set()
+    deadline = threading.Timer(_GRACE_SECONDS, os._exit, [_INTERRUPTED])
+    deadline.daemon = True
+    deadline.start()
+    raise KeyboardInterrupt
+
+
+def main() -> None:
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, _on_interrupt)
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(AttributeError):
+            stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    os.environ["MPLBACKEND"] = "agg"
+    # Importing Numba makes so many lasting objects that collecting among them takes a tenth of a short run.
+    gc.set_threshold(200_000)
+    try:
+        app()
+    finally:
+        gc.freeze()

@@ -1,0 +1,94 @@
+"""The commands that draw."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from purcell_fast._errors import InputError, RunError
+from purcell_fast._files import check_output_file
+from purcell_fast.cli.options import (
+    FIGURE_SUFFIXES,
+    GAIT_HELP,
+    Degrees,
+    DragRatio,
+    Eps,
+    Eta,
+    Format,
+    Output,
+    Quiet,
+    Result,
+)
+from purcell_fast.cli.printing import print_record
+
+Figure = Annotated[Path, Option("--out", metavar="FIGURE", help="A .png, .svg or .pdf file.")]
+
+
+def plot(
+    path: Result,
+    out: Figure,
+    column: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="What to show. Repeatable; by default displacement and efficiency."),
+    ] = None,
+    x: Annotated[str | None, Option("--x", metavar="AXIS", help="eta, eps, drag-ratio or aspect.")] = None,
+    y: Annotated[
+        str | None, Option("--y", metavar="AXIS", help="By default the next axis that varies.")
+    ] = None,
+    at: Annotated[
+        list[str] | None,
+        Option(metavar="AXIS=V", help="Hold another axis at its value nearest V. Repeatable."),
+    ] = None,
+    gait: Annotated[list[str] | None, Option(metavar="NAME", help="Show only this gait. Repeatable.")] = None,
+    form: Output = Format.table,
+    quiet: Quiet = False,
+) -> None:
+    """Draw a result: heat maps where two axes vary, lines where one does."""
+    check_output_file(out, "--out", FIGURE_SUFFIXES)
+    for setting in at or []:
+        if "=" not in setting:
+            raise InputError(f"--at {setting}: write it as AXIS=VALUE, such as eta=1/3.")
+    from purcell_fast.figures import maps, style
+
+    held = dict(setting.split("=", 1) for setting in at or [])
+    axes = maps.plot(path, column or None, x=x, y=y, at=held, gait=gait or None)
+    style.save(axes[0, 0].figure, out)
+    print_record({"figure": str(out)}, form)
+
+
+def curvature(
+    eta: Eta,
+    out: Figure,
+    gait: Annotated[
+        list[str] | None, Option("--gait", metavar="GAIT", help=f"{GAIT_HELP} Repeatable.")
+    ] = None,
+    eps: Eps = "1",
+    drag_ratio: DragRatio = "2",
+    degrees: Degrees = None,
+    form: Output = Format.table,
+    quiet: Quiet = False,
+) -> None:
+    """Draw the plane of joint angles: the connection's curvature, the colliding shapes, and any gaits."""
+    check_output_file(out, "--out", FIGURE_SUFFIXES)
+    from purcell_fast.figures import shape_plane, style
+    from purcell_fast.gaits.gait import as_gait
+
+    gaits = [as_gait(name, degrees) for name in gait] if gait else None
+    style.save(shape_plane.plot_curvature(eta, gaits, eps, drag_ratio).figure, out)
+    print_record({"figure": str(out)}, form)
+
+
+def paper(
+    out: Annotated[Path, Option(metavar="FOLDER", help="Where the report and figures go.")] = Path(
+        "results/paper"
+    ),
+    form: Output = Format.table,
+    quiet: Quiet = False,
+) -> None:
+    """Recompute the figures and numbers of Wiezel & Or, arXiv:1603.02268. Exits with 1 if one disagrees."""
+    from purcell_fast.figures.paper.report import write_paper
+
+    report, checked, disagreements = write_paper(out)
+    print_record({"report": str(report), "checked": checked, "disagreements": len(disagreements)}, form)
+    if disagreements:
+        raise RunError(f"These disagree with the paper: {' | '.join(disagreements)}.")

@@ -1,0 +1,98 @@
+"""Print records as a table for people, or as CSV or JSON at full precision. Needs no pandas."""
+
+import csv
+import itertools
+import json
+import math
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TextIO
+
+from purcell_fast._text import printable, spreadsheet_text
+from purcell_fast.cli.options import Format
+
+Record = dict[str, Any]
+
+
+def _is_missing(value: Any) -> bool:
+    return value is None or (isinstance(value, float) and not math.isfinite(value))
+
+
+def for_people(record: Record, name: str, digits: int = 7) -> str:
+    value = record[name]
+    if _is_missing(value):
+        return "-"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if not isinstance(value, float):
+        return printable(str(value))
+    if name.startswith("gain_"):
+        return f"{value:+.2%}"
+    if name == "efficiency" or (name == "value" and record.get("objective") == "efficiency"):
+        return f"{100 * value + 0:.{digits}g} %"
+    return f"{value + 0:.{digits}g}"
+
+
+def _print_table(batches: Iterable[list[Record]], columns: Sequence[str], digits: int, if_empty: str) -> None:
+    widths: list[int] = []
+    for batch in filter(None, batches):
+        rows = [[for_people(record, name, digits) for name in columns] for record in batch]
+        rows = rows if widths else [list(columns), *rows]
+        widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)] if not widths else widths
+        print("\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows))
+    if not widths:
+        print(if_empty)
+
+
+def write_csv(batches: Iterable[list[Record]], columns: Sequence[str], file: TextIO) -> None:
+    def cell(value: Any) -> Any:
+        return spreadsheet_text(value) if isinstance(value, str) else "" if _is_missing(value) else value
+
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(columns)
+    for batch in batches:
+        writer.writerows([cell(record[name]) for name in columns] for record in batch)
+
+
+def write_json(batches: Iterable[list[Record]], columns: Sequence[str], file: TextIO) -> None:
+    separator = "[\n"
+    for batch in batches:
+        for record in batch:
+            file.write(
+                separator
+                + json.dumps({name: None if _is_missing(record[name]) else record[name] for name in columns})
+            )
+            separator = ",\n"
+    file.write("[]\n" if separator == "[\n" else "\n]\n")
+
+
+def print_batches(
+    batches: Iterable[list[Record]], columns: Sequence[str], form: Format, if_empty: str = "", digits: int = 7
+) -> None:
+    if form == Format.table:
+        _print_table(batches, columns, digits, if_empty)
+        return
+    # Bad input shows when the first batch is made, and must find nothing printed.
+    remaining = iter(batches)
+    first = next(remaining, [])
+    (write_csv if form == Format.csv else write_json)(
+        itertools.chain([first], remaining), columns, sys.stdout
+    )
+
+
+def print_frames(
+    frames: Iterable[Any], columns: Sequence[str], form: Format, if_empty: str = "", digits: int = 7
+) -> None:
+    print_batches((frame.to_dict("records") for frame in frames), columns, form, if_empty, digits)
+
+
+def print_lines(lines: Mapping[str, str], file: TextIO | None = None) -> None:
+    for name, text in lines.items():
+        print(f"{name:<{max(11, *map(len, lines))}} {printable(text)}", file=file, flush=True)
+
+
+def print_record(record: Record, form: Format, digits: int = 7) -> None:
+    if form == Format.table:
+        print_lines({name: for_people(record, name, digits) for name in record})
+    else:
+        print_batches([[record]], list(record), form)

@@ -1,0 +1,114 @@
+"""The commands that ask something of a result."""
+
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from purcell_fast._errors import InputError
+from purcell_fast.cli.options import Format, Objectives, Output, Quiet, Result
+from purcell_fast.cli.printing import print_batches, print_frames, print_lines
+
+if TYPE_CHECKING:
+    from purcell_fast.engine.status import Status
+
+
+class Kind(StrEnum):
+    ridge = "ridge"
+    reversal = "reversal"
+    pareto = "pareto"
+
+
+def _facts(status: "Status") -> dict[str, Any]:
+    facts = {"finished": status.finished, "format": status.header["format"]}
+    facts |= {"rows": status.header["rows"], "rows_done": status.rows_done, "parts": status.parts}
+    facts |= {"parts_done": len(status.files), "bytes": sum(file.stat().st_size for file in status.files)}
+    described = status.sweep.describe() if status.sweep else {}
+    facts |= {name: described.get(name) for name in ("gait", "eta", "eps", "aspect", "drag_ratio", "steps")}
+    return facts | {"versions": ", ".join(f"{name} {v}" for name, v in status.header["versions"].items())}
+
+
+def _print_status(status: "Status") -> None:
+    from purcell_fast.engine.resources import size_text
+
+    facts = _facts(status)
+    state = f"finished, format {facts['format']}"
+    if not status.finished:
+        advice = (
+            "the same command carries on"
+            if status.can_resume
+            else "another version began it, so it starts anew"
+        )
+        done = f"{facts['parts_done']:,} of {facts['parts']:,} parts done ({facts['rows_done'] / facts['rows']:.0%})"
+        state = f"unfinished: {done}; {advice}"
+    size = size_text(facts["bytes"]) + (f" in {facts['parts_done']:,} parts" if facts["parts"] > 1 else "")
+    lines = {"state": state, **(status.sweep.describe() if status.sweep else {})}
+    print_lines(lines | {"rows": f"{facts['rows']:,}", "size": size, "made with": facts["versions"]})
+
+
+def info(
+    path: Result,
+    toml: Annotated[bool, Option("--toml", help="Print a sweep file that makes this result again.")] = False,
+    form: Output = Format.table,
+    quiet: Quiet = False,
+) -> None:
+    """Show what a result holds, how it was made, and how far an unfinished one got."""
+    from purcell_fast.engine.status import statuses
+    from purcell_fast.engine.stored import as_path
+    from purcell_fast.engine.sweepfile import sweep_file_text
+
+    found = statuses(as_path(path))
+    if toml:
+        if found[0].sweep is None:
+            raise InputError(
+                f"{path}: a long list of values is known only from the finished table. Finish it first."
+            )
+        print(sweep_file_text(found[0].sweep), end="")
+    elif form != Format.table:
+        records = [{"path": str(path), **_facts(status)} for status in found]
+        print_batches([records], list(records[0]), form)
+    else:
+        for number, status in enumerate(found):
+            print(end="\n" if number else "")
+            print_lines({"path": str(path)})
+            _print_status(status)
+
+
+def optima(
+    path: Result, objective: Objectives = None, form: Output = Format.table, quiet: Quiet = False
+) -> None:
+    """List every local maximum, polished off the grid. Usable ones come first."""
+    from purcell_fast.query import peaks
+
+    table = peaks.optima(path, objective or None)
+    print_frames(
+        [table], list(table), form, "No optima: no stroke in this result moves the swimmer that way."
+    )
+
+
+def curve(
+    kind: Annotated[Kind, Argument(case_sensitive=False, help="Which curve.")],
+    path: Result,
+    objective: Objectives = None,
+    direction: Annotated[
+        str | None,
+        Option(metavar="forward|reverse", help="For ridge and pareto: keep to strokes that swim this way."),
+    ] = None,
+    form: Output = Format.table,
+    quiet: Quiet = False,
+) -> None:
+    """Trace the best eps for each eta (ridge), where the direction turns (reversal), or distance against
+    efficiency (pareto)."""
+    if objective and kind != Kind.ridge:
+        raise InputError(f"--objective applies to ridge, not to {kind}. Leave it out.")
+    if direction and kind == Kind.reversal:
+        raise InputError("--direction applies to ridge and pareto, not to reversal. Leave it out.")
+    from purcell_fast.query import answers, front, lines
+
+    if kind == Kind.ridge:
+        pieces, columns = lines.ridge_pieces(path, objective or None, direction), answers.MAXIMA
+    elif kind == Kind.reversal:
+        pieces, columns = lines.reversal_pieces(path), lines.REVERSAL
+    else:
+        pieces, columns = front.pareto_pieces(path, direction), front.FRONT
+    print_frames(pieces, columns, form, f"This result has no {kind} curve.")

@@ -1,0 +1,142 @@
+"""The commands that run a sweep."""
+
+import logging
+import sys
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from purcell_fast.cli.options import GAIT_HELP, Degrees, Format, Output, Quiet, Steps
+from purcell_fast.cli.printing import print_batches, print_lines, print_record
+
+if TYPE_CHECKING:
+    from purcell_fast.engine.description import Sweep
+
+_BEST = ("gait", "drag_ratio", "aspect", "objective", "direction", "eta", "eps", "value")
+_AXIS = "start:stop:count, one value, or a comma list"
+
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace a result that is already there.")]
+Threads = Annotated[
+    int | None, Option(metavar="N", help="Threads to use. By default all; on Dask, one a task.")
+]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run on the Dask scheduler at this address.")
+]
+DryRun = Annotated[
+    bool, Option("--dry-run", help="Print rows, disk space and a time estimate, and write nothing.")
+]
+
+
+def _print_estimate(sweep: "Sweep", out: Path, threads: int | None, form: Format) -> None:
+    from purcell_fast.engine.estimate import estimate_seconds
+    from purcell_fast.engine.progress import duration_text
+    from purcell_fast.engine.resources import disk_bytes, free_disk, size_text
+
+    needed, free, seconds = disk_bytes(sweep), free_disk(out), estimate_seconds(sweep, threads)
+    if form != Format.table:
+        sizes = {"disk_bytes": needed, "free_bytes": free}
+        print_record(
+            {"rows": sweep.rows, "parts": sweep.chunks, **sizes, "seconds": seconds, "path": str(out)}, form
+        )
+        return
+    room = f"{size_text(free)} free" + ("; it does not fit" if needed > free else "")
+    lines = {"rows": f"{sweep.rows:,}", "disk": f"about {size_text(needed)} ({room})"}
+    print_lines(
+        lines
+        | {"time": f"about {duration_text(seconds)} on this machine", "path": f"{out} (nothing written)"}
+    )
+
+
+def _execute(
+    sweep: "Sweep",
+    out: Path | str,
+    overwrite: bool = False,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    dry_run: bool = False,
+    format: str = "table",
+    quiet: bool = False,
+) -> None:
+    from purcell_fast.engine.progress import duration_text
+    from purcell_fast.engine.stored import as_path
+    from purcell_fast.engine.values import as_choice
+    from purcell_fast.engine.writing import as_threads, check_request, run_sweep
+
+    began, path, threads = time.perf_counter(), as_path(out), as_threads(threads)
+    form = Format(as_choice("--format", format, tuple(Format)))
+    logging.getLogger("purcell_fast.progress").disabled = quiet
+    prose = sys.stdout if form == Format.table else sys.stderr
+    if dry_run:
+        print_lines(sweep.describe(), prose)
+        _print_estimate(sweep, path, threads, form)
+        return
+    check_request(sweep, path, overwrite, scheduler)
+    print_lines(sweep.describe(), prose)
+    outcome = run_sweep(sweep, path, overwrite, threads, scheduler, not quiet)
+    rows, where = f"{sweep.rows:,}", str(path)
+    if outcome.already_there:
+        where += " already holds this sweep, unchanged (--overwrite computes it again)"
+    elif outcome.kept_rows:
+        rows += f" (resumed: {outcome.kept_rows:,} were already done)"
+    print_lines({"rows": rows, "time": duration_text(time.perf_counter() - began), "path": where}, prose)
+    print("\nBest collision-free strokes on the grid:", file=prose)
+    best = outcome.tally.best_strokes([gait.name for gait in sweep.gaits])
+    print_batches([best], _BEST, form, "None: no collision-free stroke moves the swimmer.", digits=5)
+
+
+def grid(
+    eta: Annotated[str, Option(metavar="AXIS", help=f"The middle link's share of the length: {_AXIS}.")],
+    eps: Annotated[str, Option(metavar="AXIS", help=f"Amplitudes, in radians or as 60deg: {_AXIS}.")],
+    gait: Annotated[
+        list[str] | None,
+        Option("--gait", metavar="GAIT", help=f"{GAIT_HELP} Repeatable; by default both built-in ones."),
+    ] = None,
+    drag_ratio: Annotated[str, Option(metavar="AXIS", help="Drag across a link over drag along it.")] = "2",
+    aspect: Annotated[str, Option(metavar="AXIS", help="Stretch of the gait along phi1 = -phi2.")] = "1",
+    steps: Steps = None,
+    out: Annotated[Path, Option(metavar="PATH", help="Where the Parquet result goes.")] = Path(
+        "results/grid.parquet"
+    ),
+    overwrite: Overwrite = False,
+    threads: Threads = None,
+    scheduler: Scheduler = None,
+    dry_run: DryRun = False,
+    degrees: Degrees = None,
+    form: Output = Format.table,
+    quiet: Quiet = False,
+) -> None:
+    """Compute a stroke for every combination of the axes, and write the table to Parquet."""
+    from purcell_fast.engine.description import Sweep
+    from purcell_fast.gaits.gait import as_gait
+
+    gaits = [as_gait(name, degrees) for name in gait] if gait else None
+    sweep = Sweep.of(eta, eps, gaits, drag_ratio, aspect, steps)
+    _execute(sweep, out, overwrite, threads, scheduler, dry_run, form, quiet)
+
+
+def run(
+    file: Annotated[
+        Path, Argument(metavar="SWEEP.toml", help="A file with grid's options as keys.", readable=False)
+    ],
+    out: Annotated[
+        Path | None, Option(metavar="PATH", help="By default the file's out, or results/NAME.parquet.")
+    ] = None,
+    overwrite: Overwrite = False,
+    threads: Threads = None,
+    scheduler: Scheduler = None,
+    dry_run: DryRun = False,
+    form: Annotated[
+        Format | None, Option("--format", case_sensitive=False, help="How results are printed.")
+    ] = None,
+    quiet: Quiet = False,
+) -> None:
+    """Run the sweep that a TOML file describes. Options given here override the file's."""
+    from purcell_fast.engine.sweepfile import read_sweep_file
+
+    sweep, options = read_sweep_file(file)
+    given = {"out": out, "overwrite": overwrite, "threads": threads, "scheduler": scheduler}
+    given |= {"dry_run": dry_run, "format": form, "quiet": quiet}
+    options |= {name: value for name, value in given.items() if value is not None and value is not False}
+    _execute(sweep, options.pop("out", Path("results") / f"{file.stem}.parquet"), **options)

@@ -1,0 +1,109 @@
+"""Choose one or two axes of a result to look along, and hold the others fixed."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from purcell_fast._errors import InputError
+from purcell_fast.engine.objectives import OBJECTIVES
+from purcell_fast.engine.values import as_choice, as_value
+from purcell_fast.query.answers import columns_for
+from purcell_fast.query.peaks import plane_optima
+from purcell_fast.query.sources import MOTION, Cells, Source
+from purcell_fast.query.windows import moving
+
+# In the order in which they are chosen, each with the value near which it is held otherwise.
+_USUAL = {"eta": 1 / 3, "eps": 1.0, "drag_ratio": 2.0, "aspect": 1.0}
+# A longer axis is thinned to this many values: more than a figure can show.
+_MOST_POINTS = {1: 4000, 2: 700}
+
+
+def _axis_name(option: str, name: str) -> str:
+    return as_choice(option, name, tuple(key.replace("_", "-") for key in _USUAL)).replace("-", "_")
+
+
+def _nearest_rank(source: Source, name: str, value: float) -> int:
+    low, high = 0, len(source.axes[name]) - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if source.value(name, middle) <= value else (low, middle)
+    return min(low, high, key=lambda rank: abs(source.value(name, rank) - value))
+
+
+class Section:
+    """`shown` names the axes, x first. `held` gives the rank at which each other one is fixed."""
+
+    def __init__(self, source: Source, x: str | None, y: str | None, at: Mapping[str, Any]) -> None:
+        if not source.gaits:
+            raise InputError("The table has no rows to plot.")
+        self.source = source
+        wanted = {_axis_name("--at", name): value for name, value in at.items()}
+        free = [name for name in _USUAL if len(source.axes[name]) > 1 and name not in wanted]
+        chosen = [_axis_name(option, name) if name else None for option, name in (("--x", x), ("--y", y))]
+        for option, name in zip(("--x", "--y"), chosen, strict=True):
+            if name and (name not in free or chosen[0] == chosen[1]):
+                raise InputError(
+                    f"{option} {name}: choose different axes that vary: {', '.join(free) or 'none does'}."
+                )
+        if not free:
+            raise InputError(
+                "No axis varies, so there is nothing to plot. For one stroke use `stroke --plot`."
+            )
+        spare = (name for name in free if name not in chosen)
+        self.shown = [name for name in [name or next(spare, None) for name in chosen] if name]
+        values = _USUAL | {name: self._within_sweep(name, value) for name, value in wanted.items()}
+        self.held = {
+            name: _nearest_rank(source, name, values[name]) for name in _USUAL if name not in self.shown
+        }
+
+    def _within_sweep(self, name: str, given: Any) -> float:
+        value, (low, high) = as_value(name, given), self.source.axes[name].limits
+        if not low * (1 - 1e-3) <= value <= high * (1 + 1e-3):
+            raise InputError(
+                f"--at {name}={given}: the result has {name} from {low:g} to {high:g}. Choose within that."
+            )
+        return value
+
+    def held_values(self) -> dict[str, float]:
+        """The fixed values that a reader could not take for granted."""
+        values = {name: self.source.value(name, rank) for name, rank in self.held.items()}
+        return {
+            name: value
+            for name, value in values.items()
+            if name in ("eta", "eps") or len(self.source.axes[name]) > 1 or value != _USUAL[name]
+        }
+
+    def cells(self, gait: str, columns: Sequence[str]) -> Cells:
+        """Return the columns and inputs, shape (y, x), or (x,) for a line."""
+        ranks = {name: np.array([rank]) for name, rank in self.held.items()}
+        for depth, name in enumerate(self.shown):
+            length = len(self.source.axes[name])
+            spread = np.linspace(0, length - 1, min(length, _MOST_POINTS[len(self.shown)]))
+            ranks[name] = np.rint(spread).astype(np.int64).reshape(-1, *[1] * depth)
+        cells = self.source.section(gait, ranks, list(dict.fromkeys([*MOTION, *columns])))
+        for name, axis in self.source.axes.items():
+            cells[name] = np.broadcast_to(axis.ranked(ranks[name]), cells["displacement"].shape)
+        return cells
+
+    def optima(self, gait: str, objective: str, cells: Cells) -> Cells:
+        """Return polished maxima if the section is a whole plane, and else its best collision-free cell."""
+        aim = OBJECTIVES[objective]
+        if {name for name in ("eta", "eps") if len(self.source.axes[name]) > 1} == set(self.shown):
+            plane = self.source.plane(gait, self.held["drag_ratio"], self.held["aspect"], columns_for([aim]))
+            if plane:
+                (found,) = plane_optima(plane, [aim])
+                marks = {name: found[name].to_numpy() for name in (*self.shown, "value")}
+                return marks | {
+                    "usable": ~(found["collides"] | found["on_edge"]).to_numpy(),
+                    "sign": np.where(found["direction"] == "reverse", -1, 1),
+                }
+        value = np.where(moving(cells) & ~cells["collides"], aim.of(cells.__getitem__), 0).ravel()
+        best = np.flatnonzero((value == value.max()) & (value > 0))[:1]
+        marks = {name: cells[name].ravel()[best] for name in self.shown}
+        inner = np.all([~np.isin(marks[name], self.source.axes[name].limits) for name in self.shown], axis=0)
+        return marks | {
+            "value": value[best],
+            "usable": inner,
+            "sign": np.sign(cells["displacement"].ravel()[best]),
+        }
