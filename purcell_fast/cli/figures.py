@@ -64,6 +64,9 @@ def curvature(
     ] = None,
     eps: Eps = "1",
     drag_ratio: DragRatio = "2",
+    frame: Annotated[
+        str, Option(metavar="mean|middle", help="The links' mean frame, or the middle link's.")
+    ] = "mean",
     degrees: Degrees = None,
     form: Output = Format.table,
     quiet: Quiet = False,
@@ -74,7 +77,7 @@ def curvature(
     from purcell_fast.gaits.gait import as_gait
 
     gaits = [as_gait(name, degrees) for name in gait] if gait else None
-    style.save(shape_plane.plot_curvature(eta, gaits, eps, drag_ratio).figure, out)
+    style.save(shape_plane.plot_curvature(eta, gaits, eps, drag_ratio, frame=frame).figure, out)
     print_record({"figure": str(out)}, form)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from purcell_fast._errors import InputError
-from purcell_fast.engine.values import QUANTITIES, as_values, broadcast_shape, real_array
+from purcell_fast.engine.values import QUANTITIES, as_choice, as_values, broadcast_shape, real_array
 from purcell_fast.kernels.collision import overlap
 from purcell_fast.kernels.resistance import motion_at
 
@@ -48,18 +48,28 @@ def metric(eta: ArrayLike, phi1: ArrayLike, phi2: ArrayLike, drag_ratio: ArrayLi
     return np.stack([np.stack([first, mixed], axis=-1), np.stack([mixed, second], axis=-1)], axis=-2)
 
 
-def curvature(eta: ArrayLike, phi1: ArrayLike, phi2: ArrayLike, drag_ratio: ArrayLike = 2) -> np.ndarray:
+def curvature(
+    eta: ArrayLike, phi1: ArrayLike, phi2: ArrayLike, drag_ratio: ArrayLike = 2, *, frame: str = "mean"
+) -> np.ndarray:
     """Return the connection's curvature, shape (..., 3), with its Lie-bracket term.
 
     It is the net (x, y, θ) of a small clockwise loop about (phi1, phi2), for each unit of area enclosed.
+    `frame` is "middle", the middle link's, or "mean": at the centroid, along the links' mean heading. The mean
+    frame barely rocks during a stroke, so in it a large loop, too, moves by about the curvature that it encloses.
     """
+    frame = as_choice("--frame", frame, ("mean", "middle"))
     eta, phi1, phi2, drag_ratio = _checked(eta, phi1, phi2, drag_ratio)
     along_1 = _connection(eta, phi1 + 1j * _COMPLEX_STEP, phi2, drag_ratio)
     along_2 = _connection(eta, phi1, phi2 + 1j * _COMPLEX_STEP, drag_ratio)
-    curl = (along_2[..., 0].imag - along_1[..., 1].imag) / _COMPLEX_STEP
+    curl_x, curl_y, turn = np.moveaxis((along_2[..., 0].imag - along_1[..., 1].imag) / _COMPLEX_STEP, -1, 0)
     (x1, x2), (y1, y2), (turn1, turn2) = np.moveaxis(along_1.real, (-2, -1), (0, 1))
-    bracket = np.stack([turn1 * y2 - turn2 * y1, turn2 * x1 - turn1 * x2, np.zeros_like(x1)], axis=-1)
-    return curl + bracket
+    shift = curl_x + turn1 * y2 - turn2 * y1 + 1j * (curl_y + turn2 * x1 - turn1 * x2)
+    if frame == "mean":
+        centroid = (1 - eta) ** 2 / 8 * (np.exp(1j * phi2) - np.exp(-1j * phi1))
+        # This weight cancels the middle link's rocking in small strokes.
+        heading = _connection(eta, 0, 0, drag_ratio)[..., 2, 0] * (phi2 - phi1)
+        shift = (shift + 1j * turn * centroid) * np.exp(-1j * heading)
+    return np.stack([shift.real, shift.imag, turn], axis=-1)
 
 
 def shape_collides(eta: float, phi1: np.ndarray, phi2: np.ndarray) -> np.ndarray:

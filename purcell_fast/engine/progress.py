@@ -42,7 +42,7 @@ class _PlainLines:
     def update(self, rows: int) -> None:
         self.done += rows
         elapsed = time.monotonic() - self.started
-        if elapsed >= self.due:
+        if elapsed >= self.due and self.done < self.total:
             self.due = elapsed + min(elapsed, _LONGEST_SILENCE_SECONDS)
             left = duration_text(elapsed * (self.total - self.done) / (self.done - self.initial))
             share = f"{self.done:,} of {self.total:,} rows ({self.done / self.total:.0%})"

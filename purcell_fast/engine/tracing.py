@@ -15,7 +15,7 @@ from purcell_fast.gaits.gait import Gait, GaitLike, as_gait
 from purcell_fast.gaits.sampling import Nodes, place_nodes, step_pairs
 from purcell_fast.kernels.layout import FULL_CYCLE
 from purcell_fast.kernels.resistance import joint_pair, motion_at
-from purcell_fast.kernels.rk4 import Pose, rk4_step
+from purcell_fast.kernels.rk4 import Pose, rk4_step, whole_cycle
 
 PACES = ("gait", "power", "torque")
 _FEWEST_STEPS = 1024
@@ -58,9 +58,9 @@ def _pose(path: _Path, velocity: tuple[np.ndarray, ...]) -> dict[str, np.ndarray
     """Each step's motion in its own frame needs no other step's, so all are taken at once and then chained."""
     start, middle, end = (tuple(part[path.starts + node] for part in velocity) for node in range(3))
     step = rk4_step(Pose(0, 0, 0, 1, 0), start, middle, end, 1.0, _HALVINGS)
-    heading = np.cumsum(step.theta) - step.theta
-    position = path.accumulate((step.x + 1j * step.y) * np.exp(1j * heading))
-    return {"x": position.real, "y": position.imag, "theta": path.accumulate(step.theta)}
+    x, y, turn = whole_cycle(step, 1.0, FULL_CYCLE)
+    position = path.accumulate((x + 1j * y) * np.exp(1j * (np.cumsum(turn) - turn)))
+    return {"x": position.real, "y": position.imag, "theta": path.accumulate(turn)}
 
 
 def _written_pace(gait: Gait, path: _Path) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

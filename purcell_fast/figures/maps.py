@@ -36,10 +36,10 @@ def _mark_optima(ax: Axes, section: Section, gait: str, column: str, cells: Cell
     if column not in _OBJECTIVES:
         return {}
     marks, entries = section.optima(gait, column, cells), {}
-    heights = _as_shown(column, marks["value"] * (marks["sign"] if column in _SIGNED else 1))
+    heights = _as_shown(column, marks["value"] * np.where(marks["reverse"] & (column in _SIGNED), -1, 1))
     x, y = marks[section.shown[0]], marks[section.shown[1]] if len(section.shown) == 2 else heights
     for usable, (label, mark) in _MARKS.items():
-        chosen = marks["usable"] == usable
+        chosen = (marks["collides"] | marks["on_edge"]) != usable
         if chosen.any():
             (entries[label],) = ax.plot(
                 x[chosen], y[chosen], ls="", color="black", clip_on=False, zorder=5, **mark
@@ -63,7 +63,7 @@ def _draw_maps(axes: np.ndarray, section: Section, column: str, gaits: dict[str,
     top = max(np.abs(finite).max(initial=0), _SMALLEST_SCALE)
     signed = column in _SIGNED or finite.min(initial=0) < -_SMALLEST_SCALE
     colours = {
-        "cmap": style.DIVERGING if signed else "viridis",
+        "cmap": style.DIVERGING if signed else "YlGn",
         "norm": Normalize(-top if signed else 0, top),
     }
     entries: dict[str, Any] = {}

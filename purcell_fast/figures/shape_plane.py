@@ -25,18 +25,20 @@ def plot_curvature(
     eps: float | str = 1,
     drag_ratio: float | str = 2,
     *,
+    frame: str = "mean",
     ax: Axes | None = None,
 ) -> Axes:
     """Draw the x-component of the connection's curvature, the colliding shapes, and any gaits scaled by `eps`.
 
-    A clockwise gait moves forward by about the curvature that it encloses. Returns the Matplotlib axes.
+    In the mean `frame` (see `curvature`) a clockwise gait moves forward by about the curvature that it encloses.
+    Returns the Matplotlib axes.
     """
     eta, eps, drag_ratio = as_value("eta", eta), as_value("eps", eps), as_value("drag_ratio", drag_ratio)
     gaits = () if gait is None or gait in ([], ()) else as_gaits(gait)
     paths = {style.literal(shown.name): eps * path_of(shown) for shown in gaits}
     reach = max([np.pi - 1e-6, *(1.03 * np.abs(path).max() for path in paths.values())])
     angles = np.linspace(-reach, reach, _POINTS)
-    forward = curvature(eta, angles, angles[:, None], drag_ratio)[..., 0]
+    forward = curvature(eta, angles, angles[:, None], drag_ratio, frame=frame)[..., 0]
     top = max(np.abs(forward).max(), 1e-12)
 
     axes = style.panels(ax, 1, 1, (5.2, 4.9))
@@ -53,7 +55,7 @@ def plot_curvature(
         panel.contour(angles, angles, forward, levels=[0], colors="0.3", linewidths=0.7)
         entries["zero curvature "] = Line2D([], [], color="0.3", linewidth=0.7)
     hatched = style.hatch_collisions(panel, angles, angles, shape_collides(eta, angles, angles[:, None]))
-    title = f"η = {eta:.4g}" + (f", drag ratio {drag_ratio:.4g}" if drag_ratio != 2 else "")
+    title = f"η = {eta:.4g}, {frame} frame" + (f", drag ratio {drag_ratio:.4g}" if drag_ratio != 2 else "")
     panel.set(xlabel=style.LABELS["phi1"], ylabel=style.LABELS["phi2"], aspect="equal", title=title)
     style.add_legend(axes, entries | hatched, own_figure=ax is None)
     return panel

@@ -6,11 +6,44 @@ import numpy as np
 from numba import prange
 
 from purcell_fast.kernels.collision import mark_collisions
-from purcell_fast.kernels.jit import entry
+from purcell_fast.kernels.jit import entry, formula, routine
 from purcell_fast.kernels.layout import ASPECT, EPS, FIELDS, INPUTS, LANES
+from purcell_fast.kernels.simd import load, store
 from purcell_fast.kernels.stroke import integrate_pack, tabulate_joints
+from purcell_fast.kernels.tickets import draw
 
 _INPUT_ROWS, _ALL_ROWS = len(INPUTS), len(FIELDS)
+
+
+@formula
+def _side_by_side(order: Any, first: int, stop: int) -> bool:
+    """Whether a whole pack's strokes are neighbours in the block. `order` rises within a run."""
+    return first + LANES <= stop and order[first + LANES - 1] - order[first] == LANES - 1
+
+
+@routine
+def _gather(block: Any, order: Any, first: int, stop: int, pack: Any) -> None:
+    if _side_by_side(order, first, stop):
+        for row in range(_INPUT_ROWS):
+            store(pack, row, 0, load(block, row, order[first]))
+        return
+    # Spare lanes repeat the last stroke, so every stroke takes the same instructions.
+    for lane in range(LANES):
+        stroke = order[first + lane if first + lane < stop else stop - 1]
+        for row in range(_INPUT_ROWS):
+            pack[row, lane] = block[row, stroke]
+
+
+@routine
+def _scatter(block: Any, order: Any, first: int, stop: int, pack: Any) -> None:
+    if _side_by_side(order, first, stop):
+        for row in range(_INPUT_ROWS, _ALL_ROWS):
+            store(block, row, order[first], load(pack, row, 0))
+        return
+    for lane in range(LANES if first + LANES < stop else stop - first):
+        stroke = order[first + lane]
+        for row in range(_INPUT_ROWS, _ALL_ROWS):
+            block[row, stroke] = pack[row, lane]
 
 
 @entry()
@@ -25,16 +58,20 @@ def integrate_share(
     span: int,
     packs: Any,
     table: Any,
+    next_run: Any,
 ) -> None:
-    """Integrate one worker's share of the runs. The arrays are described in `layout`.
+    """Integrate runs until none is left. The arrays are described in `layout`.
 
     `packs`, shape (workers, ≥ 12, LANES), is scratch space. So is `table`, shape (12, workers × nodes), for runs
     whose strokes share one eps and aspect; for other runs it is None.
     """
     pack = packs[worker]
-    # Workers take turns: a run's cost grows with eps, so contiguous shares would be uneven.
-    for r in range(worker, len(runs), len(packs)):
-        run = runs[r]
+    # Drawing runs one by one keeps the threads level, though runs differ in cost and a core may be busy writing.
+    for _ in range(len(runs)):
+        drawn = draw(next_run)
+        if drawn >= len(runs):
+            break
+        run = runs[drawn]
         stop = run.first + run.count
         shift = 0
         if table is not None:
@@ -42,16 +79,9 @@ def integrate_share(
             lead = order[run.first]
             tabulate_joints(table, shift, samples, run, block[EPS, lead], block[ASPECT, lead])
         for first in range(run.first, stop, LANES):
-            # Spare lanes repeat the last stroke, so every stroke takes the same instructions.
-            for lane in range(LANES):
-                stroke = order[first + lane if first + lane < stop else stop - 1]
-                for row in range(_INPUT_ROWS):
-                    pack[row, lane] = block[row, stroke]
+            _gather(block, order, first, stop, pack)
             integrate_pack(pack, samples, run, span, table, shift)
-            for lane in range(LANES if first + LANES < stop else stop - first):
-                stroke = order[first + lane]
-                for row in range(_INPUT_ROWS, _ALL_ROWS):
-                    block[row, stroke] = pack[row, lane]
+            _scatter(block, order, first, stop, pack)
         mark_collisions(block, order, run, outline, table is not None, collides)
 
 
@@ -66,6 +96,9 @@ def integrate_in_parallel(
     span: int,
     packs: Any,
     table: Any,
+    next_run: Any,
 ) -> None:
     for worker in prange(len(packs)):
-        integrate_share(np.int64(worker), block, collides, order, runs, samples, outline, span, packs, table)
+        integrate_share(
+            np.int64(worker), block, collides, order, runs, samples, outline, span, packs, table, next_run
+        )

@@ -86,7 +86,18 @@ def integrate_runs(
     while done < len(runs):
         budget = (work[done - 1] if done else 0) + workers * _CALL_WORK
         stop = max(int(np.searchsorted(work, budget)), done + workers)
-        arguments = (block, collides, order, runs[done:stop], samples, outline, span, packs, table)
+        arguments = (
+            block,
+            collides,
+            order,
+            runs[done:stop],
+            samples,
+            outline,
+            span,
+            packs,
+            table,
+            np.zeros(1, np.int64),
+        )
         if workers == 1:
             integrate_share(0, *arguments)
         else:

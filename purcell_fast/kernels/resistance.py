@@ -93,22 +93,23 @@ def body_motion(links: Links, joints: Joints) -> tuple[Number, Number, Number, N
     r_yw = links.excess_h * joints.ss_gap + links.swing * joints.c_gap
     r_ww = links.ww_fixed - links.excess_hh * joints.ss_sum + links.swing_2h * joints.c_sum
 
-    # R_bu φ̇ = swing · (b_x, b_y, b_w). The common factor rides on the one division for free.
+    # R_bu φ̇ = swing · (b_x, b_y, b_w). The common factor rides on the divisions for free.
     b_x = joints.push_x
     b_y = joints.push_y
     b_w = links.h * joints.push_gap + links.arm * joints.rate_gap
 
-    # The cofactors of R_bb. It is positive definite, so the determinant is never zero.
-    c_xx = r_yy * r_ww - r_yw * r_yw
-    c_xy = r_xw * r_yw - r_xy * r_ww
+    # Cramer's rule gives ω from the cofactors of the last column. R_bb is positive definite, so no divisor is 0.
     c_xw = r_xy * r_yw - r_yy * r_xw
-    c_yy = r_xx * r_ww - r_xw * r_xw
     c_yw = r_xy * r_xw - r_xx * r_yw
     c_ww = r_xx * r_yy - r_xy * r_xy
-    scale = -links.swing / (c_xw * r_xw + c_yw * r_yw + c_ww * r_ww)
-    vx = (c_xx * b_x + c_xy * b_y + c_xw * b_w) * scale
-    vy = (c_xy * b_x + c_yy * b_y + c_yw * b_w) * scale
-    omega = (c_xw * b_x + c_yw * b_y + c_ww * b_w) * scale
+    turn = (c_xw * b_x + c_yw * b_y + c_ww * b_w) / (c_xw * r_xw + c_yw * r_yw + c_ww * r_ww)
+    # What is left of the push moves the body: a 2×2 solve, whose determinant is c_ww.
+    left_x = r_xw * turn - b_x
+    left_y = r_yw * turn - b_y
+    scale = links.swing / c_ww
+    vx = (r_yy * left_x - r_xy * left_y) * scale
+    vy = (r_xx * left_y - r_xy * left_x) * scale
+    omega = -links.swing * turn
 
     effort = links.arm * joints.rate_squared + b_x * vx + b_y * vy + b_w * omega
     return vx, vy, omega, effort

@@ -111,8 +111,8 @@ def integrate_pack(pack: Any, samples: Any, run: Any, span: int, table: Any, shi
             n += 4
         n += 1
 
-    x, y, theta = whole_cycle(pose, span)
-    rough_x, rough_y, _ = whole_cycle(rough, span)
+    x, y, theta = whole_cycle(pose, 1.0, span)
+    rough_x, rough_y, _ = whole_cycle(rough, 2.0, span)
     weight = (1.0 if span == FULL_CYCLE else 4.0) / 6
     time_scale = weight * sqrt(links.swing)
     period = time_scale * (ends + 2.0 * middles + 4.0 * quarters)
@@ -124,5 +124,5 @@ def integrate_pack(pack: Any, samples: Any, run: Any, span: int, table: Any, shi
     store(pack, TORQUE_PERIOD, 0, weight * links.swing * abs(torque) / at_least(eps, _TINY))
     gap = sqrt((x - rough_x) * (x - rough_x) + (y - rough_y) * (y - rough_y))
     # A gap along one line passes through zero by chance. The sideways one, which symmetry cancels, covers there.
-    store(pack, DISPLACEMENT_ERROR, 0, at_least(gap, abs(pose.y - rough.y) / 16))
+    store(pack, DISPLACEMENT_ERROR, 0, at_least(gap, abs(pose.y - 2.0 * rough.y) / 96))
     store(pack, PERIOD_ERROR, 0, abs(period - time_scale * (2.0 * ends + 8.0 * middles)))

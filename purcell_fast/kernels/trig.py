@@ -13,18 +13,32 @@ _SIN = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(8))
 
 
 @formula
-def small_cos_sin(angle: Pack, doublings: int) -> tuple[Pack, Pack]:
-    """Return the cosine and sine of angle · 2^doublings, for a small `angle`.
-
-    The Taylor polynomials are off by angle⁷/5040, two orders below the error of an RK4 step.
-    """
-    z = angle * angle
-    cos = 1.0 + z * (_COS[1] + z * (_COS[2] + z * _COS[3]))
-    sin = angle + angle * z * (_SIN[1] + z * _SIN[2])
+def _doubled(cos: Pack, sin: Pack, doublings: int) -> tuple[Pack, Pack]:
     while doublings > 0:
         cos, sin = cos * cos - sin * sin, 2.0 * sin * cos
         doublings -= 1
     return cos, sin
+
+
+@formula
+def stage_cos_sin(rate: Pack, time: float, halvings: int) -> tuple[Pack, Pack]:
+    """Return the cosine and sine of rate · time, which must be small once halved that many times.
+
+    They are off by angle⁵/120. In an RK4 stage that is an order below the step's own error. `time` is a constant
+    where it matters, and then folds into the coefficients.
+    """
+    t, z = time / (1 << halvings), rate * rate
+    cos = 1.0 + z * (_COS[1] * t * t + z * (_COS[2] * t * t * t * t))
+    return _doubled(cos, rate * (t + z * (_SIN[1] * t * t * t)), halvings)
+
+
+@formula
+def step_cos_sin(rate: Pack, time: float, halvings: int) -> tuple[Pack, Pack]:
+    """As `stage_cos_sin`, but off by angle⁷/5040, since these errors add up from step to step."""
+    t, z = time / (1 << halvings), rate * rate
+    t2 = t * t
+    cos = 1.0 + z * (_COS[1] * t2 + z * (_COS[2] * t2 * t2 + z * (_COS[3] * t2 * t2 * t2)))
+    return _doubled(cos, rate * (t + z * (_SIN[1] * t * t2 + z * (_SIN[2] * t * t2 * t2))), halvings)
 
 
 @formula

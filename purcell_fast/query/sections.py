@@ -11,7 +11,7 @@ from purcell_fast.engine.values import as_choice, as_value
 from purcell_fast.query.answers import columns_for
 from purcell_fast.query.peaks import plane_optima
 from purcell_fast.query.sources import MOTION, Cells, Source
-from purcell_fast.query.windows import moving
+from purcell_fast.query.windows import ALL_AROUND, local_maxima, moving
 
 # In the order in which they are chosen, each with the value near which it is held otherwise.
 _USUAL = {"eta": 1 / 3, "eps": 1.0, "drag_ratio": 2.0, "aspect": 1.0}
@@ -87,23 +87,19 @@ class Section:
         return cells
 
     def optima(self, gait: str, objective: str, cells: Cells) -> Cells:
-        """Return polished maxima if the section is a whole plane, and else its best collision-free cell."""
+        """Return the maxima: polished if the section is a whole plane, and else as they lie among `cells`."""
         aim = OBJECTIVES[objective]
         if {name for name in ("eta", "eps") if len(self.source.axes[name]) > 1} == set(self.shown):
             plane = self.source.plane(gait, self.held["drag_ratio"], self.held["aspect"], columns_for([aim]))
             if plane:
-                (found,) = plane_optima(plane, [aim])
-                marks = {name: found[name].to_numpy() for name in (*self.shown, "value")}
-                return marks | {
-                    "usable": ~(found["collides"] | found["on_edge"]).to_numpy(),
-                    "sign": np.where(found["direction"] == "reverse", -1, 1),
-                }
-        value = np.where(moving(cells) & ~cells["collides"], aim.of(cells.__getitem__), 0).ravel()
-        best = np.flatnonzero((value == value.max()) & (value > 0))[:1]
-        marks = {name: cells[name].ravel()[best] for name in self.shown}
-        inner = np.all([~np.isin(marks[name], self.source.axes[name].limits) for name in self.shown], axis=0)
-        return marks | {
-            "value": value[best],
-            "usable": inner,
-            "sign": np.sign(cells["displacement"].ravel()[best]),
+                (table,) = plane_optima(plane, [aim])
+                found = {name: table[name].to_numpy() for name in table}
+                return found | {"reverse": found["direction"] == "reverse"}
+        window = {name: np.pad(np.atleast_2d(values), 1) for name, values in cells.items()}
+        window["inside"] = window["inner"] = np.pad(np.ones(np.atleast_2d(cells["eps"]).shape, bool), 1)
+        found = local_maxima(window | {"moves": moving(window)}, aim, ALL_AROUND)
+        at_ends = [np.isin(found[name], self.source.axes[name].limits) for name in self.shown]
+        return found | {
+            "on_edge": np.any([found["by_hole"], *at_ends], axis=0),
+            "reverse": found["displacement"] < 0,
         }

@@ -41,8 +41,8 @@ def _swimmer() -> np.ndarray:
         write(text, vertex + (radius + 0.04) * np.exp(0.5j * (reference + to)))
 
     angle(r"$\phi_1$", ends[1], np.pi + theta, np.pi + theta - phi1, 0.12)
-    angle(r"$\phi_2$", ends[2], theta, theta + phi2, 0.14)
-    angle(r"$\theta$", 0j, 0, theta, 0.13)
+    angle(r"$\phi_2$", ends[2], theta, theta + phi2, 0.16)
+    angle(r"$\theta$", 0j, 0, theta, 0.21)
     ax.plot(0, 0, "o", color="black", markersize=7)
     write("$(x, y)$", -0.05j)
     for text, start, stop in zip(("$l_1$", r"$l_0 = \eta l$", "$l_2$"), ends[:-1], ends[1:], strict=True):
@@ -52,7 +52,7 @@ def _swimmer() -> np.ndarray:
 
 
 def _gaits() -> np.ndarray:
-    axes = style.panels(None, 1, 2, (2.9, 2.8))
+    axes = style.panels(None, 1, 2, (2.9, 3.0))
     for ax, letter, gait in zip(axes[0], "ab", (SQUARE, CIRCLE), strict=True):
         style.draw_loop(ax, path_of(gait), np.arange(4) / 4 + 0.13, color="black")
         ax.set(

@@ -1,0 +1,79 @@
+"""Whole commands as users run them: start-up, compiling, writing to disk, and memory."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+import pyarrow.parquet as pq
+
+import purcell_fast as pf
+from benchmarks.problem import Job, best_times, seconds
+from purcell_fast.engine.chunks import chunk_table, compute_chunk
+from purcell_fast.engine.description import Sweep
+from purcell_fast.engine.parts import write_options
+
+_COMMAND = [str(Path(sys.executable).with_name("purcell-fast"))]
+_IMPORTS = [sys.executable, "-c", "import numba, pyarrow.parquet, typer, tqdm"]
+_LARGE = {"eta": "0:1:3000", "eps": "0:3:5000"}
+# A child inherits its parent's peak memory, so a small process stands between.
+_MEASURE = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+print(time.perf_counter() - began, peak)
+"""
+
+
+def _process(arguments: list[str], **variables: str) -> Job:
+    return lambda: subprocess.run(arguments, check=True, capture_output=True, env=os.environ | variables)
+
+
+def _grid(out: Path, eta: str, eps: str) -> list[str]:
+    return [*_COMMAND, "grid", "--eta", eta, "--eps", eps, "--out", str(out), "--overwrite", "--quiet"]
+
+
+def start_up(scratch: Path) -> dict[str, float]:
+    grid = _grid(scratch / "grid.parquet", "0:1:200", "0:3:300")
+    first = min(seconds(_process(grid, NUMBA_CACHE_DIR=str(scratch / f"cache{n}"))) for n in range(2))
+    times = best_times({"imports": _process(_IMPORTS), "grid": _process(grid)}, rounds=8)
+    return times | {"first grid": first, "compile": first - times["grid"]}
+
+
+def _apart(sweep: Sweep, folder: Path) -> dict[str, float]:
+    """Time the kernel, and then PyArrow writing the same rows with no sync, both as it comes and as tuned."""
+    times = dict.fromkeys(("kernel", "pyarrow, defaults", "pyarrow, our encodings"), 0.0)
+    options = [{}, write_options(sweep) | {"write_page_checksum": False}]
+    strokes = compute_chunk(sweep, 0)
+    folder.mkdir()
+    for number in range(sweep.chunks):
+        strokes = strokes if len(sweep.chunk(number)) == sweep.chunk_rows else compute_chunk(sweep, number)
+        times["kernel"] += seconds(lambda n=number, spare=strokes: compute_chunk(sweep, n, spare))
+        table = chunk_table(sweep, sweep.chunk(number), strokes)
+        for name, chosen in zip(list(times)[1:], options, strict=True):
+            path = folder / f"{name}{number}"
+            times[name] += seconds(lambda t=table, p=path, o=chosen: pq.write_table(t, p, **o))
+    shutil.rmtree(folder)
+    return times
+
+
+def to_disk(scratch: Path) -> dict[str, float]:
+    out, best = scratch / "large.parquet", []
+    for _ in range(2):
+        os.sync()
+        best.append(seconds(lambda: pf.write_sweep(out, **_LARGE)))
+        shutil.rmtree(out)
+    return {"write_sweep": min(best), **_apart(Sweep.of(**_LARGE), scratch / "plain")}
+
+
+def memory(scratch: Path) -> list[dict[str, Any]]:
+    out, found = scratch / "memory.parquet", []
+    for rows, eta, eps in ((3 * 10**6, "0:1:1000", "0:3:1500"), (3 * 10**7, *_LARGE.values())):
+        for name, arguments in (("grid", _grid(out, eta, eps)), ("optima", [*_COMMAND, "optima", str(out)])):
+            took, peak = map(float, _process([sys.executable, "-c", _MEASURE, *arguments])().stdout.split())
+            found.append({"command": name, "rows": rows, "seconds": took, "peak_bytes": peak})
+        shutil.rmtree(out)
+    return found
