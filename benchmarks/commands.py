@@ -4,6 +4,8 @@ import os
 import shutil
 import subprocess
 import sys
+import time
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -44,29 +46,26 @@ def start_up(scratch: Path) -> dict[str, float]:
 
 
 def _apart(sweep: Sweep, folder: Path) -> dict[str, float]:
-    """Time the kernel, and then PyArrow writing the same rows with no sync, both as it comes and as tuned."""
-    times = dict.fromkeys(("kernel", "pyarrow, defaults", "pyarrow, our encodings"), 0.0)
-    options = [{}, write_options(sweep) | {"write_page_checksum": False}]
-    strokes = compute_chunk(sweep, 0)
+    """Time the kernel, and PyArrow writing the same rows in our encodings but with no checksum or sync."""
+    times = {"kernel": 0.0, "pyarrow": 0.0}
+    options = write_options(sweep) | {"write_page_checksum": False}
+    strokes = None
     folder.mkdir()
     for number in range(sweep.chunks):
-        strokes = strokes if len(sweep.chunk(number)) == sweep.chunk_rows else compute_chunk(sweep, number)
-        times["kernel"] += seconds(lambda n=number, spare=strokes: compute_chunk(sweep, n, spare))
+        began = time.perf_counter()
+        strokes = compute_chunk(sweep, number, strokes)
+        times["kernel"] += time.perf_counter() - began
         table = chunk_table(sweep, sweep.chunk(number), strokes)
-        for name, chosen in zip(list(times)[1:], options, strict=True):
-            path = folder / f"{name}{number}"
-            times[name] += seconds(lambda t=table, p=path, o=chosen: pq.write_table(t, p, **o))
+        times["pyarrow"] += seconds(partial(pq.write_table, table, folder / str(number), **options))
     shutil.rmtree(folder)
     return times
 
 
 def to_disk(scratch: Path) -> dict[str, float]:
-    out, best = scratch / "large.parquet", []
-    for _ in range(2):
-        os.sync()
-        best.append(seconds(lambda: pf.write_sweep(out, **_LARGE)))
-        shutil.rmtree(out)
-    return {"write_sweep": min(best), **_apart(Sweep.of(**_LARGE), scratch / "plain")}
+    out = scratch / "large.parquet"
+    together = seconds(lambda: pf.write_sweep(out, **_LARGE))
+    shutil.rmtree(out)
+    return {"write_sweep": together, **_apart(Sweep.of(**_LARGE), scratch / "plain")}
 
 
 def memory(scratch: Path) -> list[dict[str, Any]]:

@@ -1,7 +1,6 @@
 """Our kernel beside its peers, at equal worst-case accuracy and at equal steps."""
 
 import bisect
-from functools import cache
 from typing import Any
 
 import purcell_fast as pf
@@ -35,19 +34,12 @@ def _sweep_job(steps: int | None) -> Job:
 
 def _error(contender: Contender, setting: Any) -> float:
     answer = contender.job(setting)()
-    return worst_error(
-        answer_of(answer.get) if contender.name == SWEEP else answer, sampled=contender.scale > 1
-    )
+    return worst_error(answer_of(answer.get) if contender.name == SWEEP else answer, sampled=contender.scale > 1)
 
 
-def _coarsest_setting(peer: Contender, allowed: float) -> Any:
-    error = cache(lambda setting: _error(peer, setting))
-    setting = peer.settings[
-        bisect.bisect(peer.settings[:-1], False, key=lambda setting: error(setting) <= allowed)
-    ]
-    if not error(setting) <= allowed:
-        raise SystemExit(f"{peer.name} does not reach an error of {allowed:.1e}: its time would not count.")
-    return setting
+def _coarsest_setting(contender: Contender, allowed: float) -> Any:
+    settings = contender.settings
+    return settings[bisect.bisect(settings[:-1], False, key=lambda setting: _error(contender, setting) <= allowed)]
 
 
 def run() -> dict[str, dict[str, Any]]:
@@ -63,18 +55,19 @@ def run() -> dict[str, dict[str, Any]]:
     # A setting that nothing else uses, so that this call has to compile.
     cold = {peer.name: peer.job(12 if peer.counts_steps else peer.settings[0]) for peer in peers}
     compiling = {name: max(seconds(job) - seconds(job), 0) for name, job in cold.items()}
-    matched = {KERNEL: None, SWEEP: None} | {peer.name: _coarsest_setting(peer, allowed) for peer in peers}
+    # The RK4 peers share one scheme, so one search serves them all. Each is checked below.
+    steps = _coarsest_setting(everyone["plain Numba prange"], allowed)
+    matched = {peer.name: steps if peer.counts_steps else _coarsest_setting(peer, allowed) for peer in peers}
+    matched = {KERNEL: None, SWEEP: None} | matched
 
     main = [*matched.items(), *((name, EQUAL_STEPS) for name, c in everyone.items() if c.counts_steps)]
-    rest = [
-        (name, setting)
-        for name, c in everyone.items()
-        for setting in c.plotted
-        if (name, setting) not in main
-    ]
+    rest = [(name, setting) for name, c in everyone.items() for setting in c.plotted if (name, setting) not in main]
     errors = {(name, setting): _error(everyone[name], setting) for name, setting in main + rest}
+    for name, setting in matched.items():
+        if not errors[name, setting] <= allowed:
+            raise SystemExit(f"{name} does not reach an error of {allowed:.1e}: its time would not count.")
     times = best_times({key: everyone[key[0]].job(key[1]) for key in rest}, rounds=1)
-    times |= best_times({key: everyone[key[0]].job(key[1]) for key in main}, rounds=7)
+    times |= best_times({key: everyone[key[0]].job(key[1]) for key in main}, rounds=6)
 
     def measured(name: str, setting: Any) -> dict[str, Any]:
         return {

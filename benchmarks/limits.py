@@ -39,7 +39,7 @@ def run() -> dict[str, Any]:
     }
     for job in jobs.values():
         job()
-    times = best_times(jobs, rounds=25)
+    times = best_times(jobs, rounds=30)
     operations = operations_a_step()
     peak = MAX_THREADS * OPERATIONS_A_THREAD / min(times["peak, wide"], times["peak, narrow"])
     achieved = STROKES * EQUAL_STEPS / 4 * operations["total"] / times["quarter"]
@@ -53,7 +53,7 @@ def cost_by_size() -> dict[str, list[float]]:
         etas = 8 * round(strokes**0.5 / 8)
         return lambda: pf.sweep(f"0:1:{etas}", f"0:3:{round(strokes / etas)}", "square", threads=threads)
 
-    times = best_times(
-        {(threads, size): job(threads, size) for size in _SIZES for threads in (1, 2)}, rounds=2
-    )
+    times = {}
+    for size in _SIZES:
+        times |= best_times({(threads, size): job(threads, size) for threads in (1, 2)}, 4 if size < 10**7 else 1)
     return {"strokes": list(_SIZES), **{f"threads {n}": [times[n, size] for size in _SIZES] for n in (1, 2)}}

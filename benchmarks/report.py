@@ -26,20 +26,10 @@ def _contest_table(found: dict[str, Any]) -> str:
     for name, entry in found["contest"].items():
         accurate, stepped = entry["equal_accuracy"], entry["equal_steps"]
         setting = accurate["setting"]
-        shown = (
-            "default"
-            if setting is None
-            else f"{setting} steps"
-            if setting > 1
-            else f"tolerance {setting:.0e}"
-        )
+        shown = "default" if setting is None else f"{setting} steps" if setting > 1 else f"tolerance {setting:.0e}"
         row = [name, shown, f"{accurate['error']:.1e}"]
         for mine, theirs in ((ours["equal_accuracy"], accurate), (ours["equal_steps"], stepped)):
-            row += (
-                [_time(theirs["seconds"]), f"{theirs['seconds'] / mine['seconds']:,.1f}"]
-                if theirs
-                else ["", ""]
-            )
+            row += [_time(theirs["seconds"]), f"{theirs['seconds'] / mine['seconds']:,.1f}"] if theirs else ["", ""]
         compiling = found["start_up"]["compile"] if name == KERNEL else entry["compile_seconds"]
         rows.append([*row, f"{compiling:.1f} s" if compiling and compiling > 0.05 else ""])
     return _table(
@@ -69,7 +59,6 @@ def targets(found: dict[str, Any]) -> list[dict[str, Any]]:
         ("share of the measured peak", limits["kernel_flops"] / limits["peak_flops"], 0.5),
         ("two threads against one", own["one thread"] / own["two threads"], 1.8),
     ]
-    plain_write = min(disk["pyarrow, defaults"], disk["pyarrow, our encodings"])
     at_most = [
         ("one eta with many eps, against the grid", own["thin"] / own["grid"], 3),
         ("scattered points, against the grid", own["scattered"] / own["grid"], 3),
@@ -77,7 +66,7 @@ def targets(found: dict[str, Any]) -> list[dict[str, Any]]:
         ("the grid command against the bare imports", start["grid"] / start["imports"], 2),
         (
             "3×10⁷ rows to disk, against the kernel plus PyArrow",
-            disk["write_sweep"] / (disk["kernel"] + plain_write),
+            disk["write_sweep"] / (disk["kernel"] + disk["pyarrow"]),
             1.2,
         ),
         ("the first compile against the bare imports", start["compile"] / start["imports"], 15),
@@ -97,8 +86,7 @@ def targets(found: dict[str, Any]) -> list[dict[str, Any]]:
 def as_text(found: dict[str, Any]) -> str:
     limits, machine = found["limits"], found["machine"]
     goals = [
-        (t["what"], f"{t['measured']:.2f}", t["target"], "met" if t["met"] else "missed")
-        for t in found["targets"]
+        (t["what"], f"{t['measured']:.2f}", t["target"], "met" if t["met"] else "missed") for t in found["targets"]
     ]
     raw = [
         (f"{group}: {name}", _time(seconds))
@@ -134,13 +122,9 @@ def draw(found: dict[str, Any], path: Path) -> None:
     curves = {name: entry for name, entry in found["contest"].items() if entry["curve"]}
     for number, (name, entry) in enumerate(curves.items()):
         points = [[point[key] for point in entry["curve"]] for key in ("seconds", "error")]
-        (entries[name],) = accuracy.loglog(
-            *points, marker="osD^v<>P"[number], markersize=4, **style.line_style(number)
-        )
+        (entries[name],) = accuracy.loglog(*points, marker="osD^v<>P"[number], markersize=4, **style.line_style(number))
     default = curves[KERNEL]["equal_accuracy"]
-    (entries["kernel, default steps"],) = accuracy.loglog(
-        default["seconds"], default["error"], "k*", markersize=12
-    )
+    (entries["kernel, default steps"],) = accuracy.loglog(default["seconds"], default["error"], "k*", markersize=12)
     accuracy.set(xlabel="time for 60,000 strokes (s)", ylabel="worst error", title="accuracy against time")
     strokes = found["by_size"]["strokes"]
     for threads, label in ((1, "one thread"), (2, "two threads")):

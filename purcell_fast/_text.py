@@ -38,9 +38,7 @@ def decode(data: bytes, path: Path, fallback: str | None) -> str:
     except UnicodeDecodeError as error:
         if encoding or not fallback:
             line = data[: error.start].count(b"\n") + 1
-            raise InputError(
-                f"{path}, line {line}: not valid {encoding or 'utf-8'}. Save it as UTF-8."
-            ) from None
+            raise InputError(f"{path}, line {line}: not valid {encoding or 'utf-8'}. Save it as UTF-8.") from None
         text = data.decode(fallback, errors="replace")
     if "\0" in text or data.startswith(b"PK\x03\x04"):
         raise InputError(f"{path}: not a text file. Save it as plain text (from a spreadsheet: as CSV).")

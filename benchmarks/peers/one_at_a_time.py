@@ -18,9 +18,7 @@ _jit = partial(numba.njit, fastmath=True, error_model="numpy")
 @_jit
 def _visit(links: Links, cos1: float, sin1: float, eps: float, t: float) -> tuple[float, float, float, float]:
     phi2 = eps * (1 - 2 * t)
-    vx, vy, omega, effort = body_motion(
-        links, joint_terms(cos1, sin1, math.cos(phi2), math.sin(phi2), 0.0, -2 * eps)
-    )
+    vx, vy, omega, effort = body_motion(links, joint_terms(cos1, sin1, math.cos(phi2), math.sin(phi2), 0.0, -2 * eps))
     return vx, vy, omega, math.sqrt(abs(links.swing * effort))
 
 

@@ -11,7 +11,7 @@ from purcell_fast.kernels.resistance import Joints, body_motion, joint_terms, li
 from purcell_fast.kernels.rk4 import Pose, rk4_step
 
 STEP_COUNTS = list(range(32, 1025, 8))
-PLOTTED_STEPS = [32, 64, 128, 256, 512]
+PLOTTED_STEPS = [32, 128, 256, 512]
 
 
 class Scheme:

@@ -2,7 +2,7 @@
 
 import os
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import diffrax
@@ -30,9 +30,7 @@ def _spread(solve: Any, shares: int) -> Answer:
 def _rk4(eta: Any, eps: Any, steps: int, polynomials: bool, unroll: int) -> Any:
     scheme = Scheme(jnp, eta, eps, steps, polynomials)
     nodes = scheme.nodes(slice(1, None, 2)), scheme.nodes(slice(2, None, 2))
-    state, _ = jax.lax.scan(
-        lambda state, pair: (scheme.step(state, *pair), None), scheme.start(), nodes, unroll=unroll
-    )
+    state, _ = jax.lax.scan(lambda state, pair: (scheme.step(state, *pair), None), scheme.start(), nodes, unroll=unroll)
     return scheme.finish(state)
 
 
@@ -40,18 +38,10 @@ def _rk4_contender(name: str, polynomials: bool) -> Contender:
     def job(steps: int, unroll: int, shares: int) -> Job:
         return partial(_spread, partial(_rk4, steps=steps, polynomials=polynomials, unroll=unroll), shares)
 
-    @cache
-    def best_form() -> tuple[int, int]:
-        jobs = {
-            (unroll, shares): job(128, unroll, shares)
-            for unroll in (1, 2)
-            for shares in (1, _CORES, 5 * _CORES)
-        }
-        times = best_times(jobs, rounds=4)
-        return min(times, key=times.get)
-
-    best_form()
-    return Contender(name, lambda steps: job(steps, *best_form()), STEP_COUNTS, PLOTTED_STEPS, True)
+    forms = [(1, _CORES), (2, _CORES), (2, 1), (2, 5 * _CORES)]
+    times = best_times({form: job(128, *form) for form in forms}, rounds=4)
+    best = min(times, key=times.get)
+    return Contender(name, lambda steps: job(steps, *best), STEP_COUNTS, PLOTTED_STEPS, True)
 
 
 def _field(t: Any, state: Any, arguments: Any) -> Any:
@@ -81,7 +71,7 @@ def _diffrax_contender(solver: Any, plotted: list[int]) -> Contender:
     def job(steps: int) -> Job:
         return partial(_spread, partial(_diffrax, steps=steps, solver=solver), 5 * _CORES)
 
-    return Contender(f"Diffrax, {solver.__name__}", job, list(range(8, 257, 4)), plotted)
+    return Contender(f"Diffrax, {solver.__name__}", job, list(range(8, 129, 4)), plotted)
 
 
 def contenders() -> list[Contender]:

@@ -78,10 +78,7 @@ def period(eta: ArrayLike, eps: ArrayLike, gait: str = "square", order: int = 1)
     if order_name(order, ("1", "3")) == "1":
         return leading * amplitude
     _square_only(gait, "third-order period")
-    return (
-        leading * amplitude
-        + np.sqrt(6 * (1 - e) ** 5 / (1 + e)) * (e**3 + 3 * e**2 - 3 * e + 1) / 12 * amplitude**3
-    )
+    return leading * amplitude + np.sqrt(6 * (1 - e) ** 5 / (1 + e)) * (e**3 + 3 * e**2 - 3 * e + 1) / 12 * amplitude**3
 
 
 def torque_period(eta: ArrayLike, eps: ArrayLike) -> Any:

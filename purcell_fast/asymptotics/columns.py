@@ -12,14 +12,12 @@ from purcell_fast.kernels.layout import INPUTS
 from purcell_fast.query.sources import PLANE_KEYS, TableLike, columns_of, gaits_of, with_inputs_as_columns
 
 _ETAS_AT_ONCE = 256
-_TRUNCATIONS = (("displacement", 2), ("displacement", 4), ("period", 1), ("period", 3), ("torque_period", 1))
-_TRUNCATIONS += (("efficiency", 2), ("efficiency", 4))
+_ORDERS = {"displacement": (2, 4), "period": (1, 3), "torque_period": (1,), "efficiency": (2, 4)}
+_TRUNCATIONS = [(name, order) for name, orders in _ORDERS.items() for order in orders]
 _ADDED = (*(f"{name}_o{order}" for name, order in _TRUNCATIONS), "efficiency_o43", "efficiency_o41")
 
 
-def _approximations(
-    curve: Curve, drag_ratio: float, aspect: float, eps: np.ndarray, eta: np.ndarray
-) -> np.ndarray:
+def _approximations(curve: Curve, drag_ratio: float, aspect: float, eps: np.ndarray, eta: np.ndarray) -> np.ndarray:
     etas, place = np.unique(eta, return_inverse=True)
     blocks = np.array_split(etas, len(etas) // _ETAS_AT_ONCE + 1)
     found = [coefficients(curve, block, drag_ratio, aspect, 4) for block in blocks]
@@ -47,9 +45,7 @@ def add_approximations(table_or_path: TableLike) -> pd.DataFrame:
     added = np.full((len(_ADDED), len(flat)), np.nan)
     for (name, drag_ratio, aspect), rows in flat.groupby(PLANE_KEYS, observed=True).indices.items():
         if gait := gaits[name]:
-            added[:, rows] = _approximations(
-                gait._curve, drag_ratio, aspect, cells["eps"][rows], cells["eta"][rows]
-            )
+            added[:, rows] = _approximations(gait._curve, drag_ratio, aspect, cells["eps"][rows], cells["eta"][rows])
     for name in (name for name, gait in gaits.items() if gait is None):
         warnings.warn(f"No approximations for {name}: the table has lost the gait's data.", stacklevel=2)
     return table.assign(**dict(zip(_ADDED, added, strict=True)))

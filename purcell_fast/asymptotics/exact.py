@@ -68,9 +68,7 @@ def exact_series(
     """
     chosen, order = as_gait(gait), as_count("--order", order, 2, MAX_ORDER) // 2 * 2
     if chosen._key not in (SQUARE._key, CIRCLE._key):
-        raise InputError(
-            f"--exact is for the square and the circle, not {chosen.name}. Use --eta for numbers."
-        )
+        raise InputError(f"--exact is for the square and the circle, not {chosen.name}. Use --eta for numbers.")
     is_square, stretch = chosen._key == SQUARE._key, _rational("aspect", aspect)
     place, motion = ((1 - _W, _W), (-_RING.one, _RING.one)) if is_square else ((_U, _W), (-_W, _U))
     so_far, whole = (_edge_so_far, _four_edges) if is_square else (_arc_so_far, _whole_circle)
@@ -81,9 +79,7 @@ def exact_series(
     x = (cos * vx - sin * vy).map(lambda rate: _by_monomial(rate, whole))
     powers = pd.Index(range(2, order + 1, 2), name="power")
     scales = [1 if is_square else sympy.pi / 2 ** (n // 2) for n in powers]
-    terms = [
-        sympy.factor(scale * _RING(x.terms[n]).as_expr()) for n, scale in zip(powers, scales, strict=True)
-    ]
+    terms = [sympy.factor(scale * _RING(x.terms[n]).as_expr()) for n, scale in zip(powers, scales, strict=True)]
     return pd.Series(terms, index=powers, name="displacement", dtype=object)
 
 

@@ -18,7 +18,7 @@ from purcell_fast.engine.values import as_count, as_value
 from purcell_fast.gaits.curves import Curve
 from purcell_fast.gaits.gait import GaitLike, as_gait
 from purcell_fast.kernels.layout import FULL_CYCLE, QUARTER_FROM_U
-from purcell_fast.kernels.resistance import joint_pair, link_terms
+from purcell_fast.kernels.resistance import link_terms
 
 MAX_ORDER = 32
 QUANTITIES = ("displacement", "drift", "rotation", "period", "efficiency", "torque_period")
@@ -40,14 +40,10 @@ def _gauss(count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return (nodes + 1) / 2, weights / 2, legendre.legval(nodes, legendre.legint(basis, lbnd=-1)) / 2
 
 
-def _joint_motion(
-    curve: Curve, aspect: float, starts: np.ndarray, widths: np.ndarray, count: int
-) -> tuple[Any, Any]:
+def _joint_motion(curve: Curve, aspect: float, starts: np.ndarray, widths: np.ndarray, count: int) -> tuple[Any, Any]:
     """Return the joints' angles and their rates for panels of length 1, each of shape (panels, count)."""
     t = starts[:, None] + widths[:, None] * _gauss(count)[0]
-    return joint_pair(*curve.position(t), 1, aspect), joint_pair(
-        *(curve.velocity(t, t) * widths[:, None]), 1, aspect
-    )
+    return curve.joint_motion(t, t, widths[:, None], 1, aspect)
 
 
 def _cut(knots: np.ndarray, widest: float) -> tuple[np.ndarray, np.ndarray]:
@@ -69,21 +65,17 @@ def _panels(
     straight = metric(eta[[0, len(eta) // 2, -1]], 0, 0, drag_ratio)
 
     def period(starts: np.ndarray, widths: np.ndarray) -> np.ndarray:
-        rates = np.array(_joint_motion(curve, aspect, starts, widths, _CURVED_NODES)[1])
-        return (
-            np.sqrt(np.abs(np.einsum("eij,ipn,jpn->epn", straight, rates, rates))) @ _gauss(_CURVED_NODES)[1]
-        )
+        rates = _joint_motion(curve, aspect, starts, widths, _CURVED_NODES)[1]
+        return np.sqrt(np.abs(np.einsum("eij,ipn,jpn->epn", straight, rates, rates))) @ _gauss(_CURVED_NODES)[1]
 
     # √power has near-kinks, where the leading term of the power nearly vanishes. Bisect toward them.
     starts, widths = _cut(curve.knots, 4 / (order * curve.harmonic))
     tolerance = 1e-14 * period(starts, widths).sum(axis=1, keepdims=True)
-    edges = [starts, [curve.duration]]
+    edges = [starts, curve.knots[-1:]]
     for _ in range(_MOST_BISECTIONS):
         middles, halves = starts + widths / 2, widths / 2
         edges.append(middles)
-        rough = (
-            np.abs(period(starts, halves) + period(middles, halves) - period(starts, widths)) > tolerance
-        ).any(0)
+        rough = (np.abs(period(starts, halves) + period(middles, halves) - period(starts, widths)) > tolerance).any(0)
         starts, widths = np.append(starts[rough], middles[rough]), np.tile(halves[rough], 2)
         if not 0 < len(starts) < 10**4:
             break
@@ -99,9 +91,7 @@ def _integrate(curve: Curve, eta: np.ndarray, drag_ratio: float, aspect: float, 
     totals = [Series([0] * (order + 1))] * 5
     size = max(_BLOCK // (count * len(eta)), 1)
     for first in range(0, len(starts), size):
-        shape, rates = _joint_motion(
-            curve, aspect, starts[first : first + size], widths[first : first + size], count
-        )
+        shape, rates = _joint_motion(curve, aspect, starts[first : first + size], widths[first : first + size], count)
         vx, vy, omega, power = body_series(links, shape, rates, order, 1.0)
 
         def turned(rate: np.ndarray) -> np.ndarray:
@@ -113,15 +103,12 @@ def _integrate(curve: Curve, eta: np.ndarray, drag_ratio: float, aspect: float, 
         root = power.shifted(-1).sqrt(_NO_POWER * links.swing * links.arm * fastest**2).shifted(1)
         parts = (cos * vx - sin * vy, sin * vx + cos * vy, omega, root, power * (1 / fastest))
         totals = [
-            t + part.map(lambda rate: (rate @ weights).sum(axis=-1))
-            for t, part in zip(totals, parts, strict=True)
+            t + part.map(lambda rate: (rate @ weights).sum(axis=-1)) for t, part in zip(totals, parts, strict=True)
         ]
     return totals
 
 
-def coefficients(
-    curve: Curve, eta: np.ndarray, drag_ratio: float, aspect: float, order: int
-) -> dict[str, np.ndarray]:
+def coefficients(curve: Curve, eta: np.ndarray, drag_ratio: float, aspect: float, order: int) -> dict[str, np.ndarray]:
     """Return each of QUANTITIES with shape (order + 1, len(eta)). `eta` is sorted."""
     x, y, theta, period, torque = _integrate(curve, eta, drag_ratio, aspect, max(order, 2))
     # A closed path cancels these terms, and symmetry others; they would be left as rounding.
@@ -151,7 +138,5 @@ def series(
     with np.errstate(all="ignore"):
         found = coefficients(curve, *inputs, order)
     if not np.isfinite([found["period"], found["efficiency"]]).all():
-        raise InputError(
-            "The series overflows float64. Use a drag ratio and an aspect nearer 1, or a lower order."
-        )
+        raise InputError("The series overflows float64. Use a drag ratio and an aspect nearer 1, or a lower order.")
     return pd.DataFrame({name: terms[:, 0] for name, terms in found.items()}).rename_axis("power")

@@ -66,9 +66,7 @@ def _reporting(command: Callable[..., None]) -> Callable[..., None]:
         except BaseException as error:
             # Ctrl-C inside a compiler or an extension module may surface as any exception.
             if isinstance(error, KeyboardInterrupt) or _interrupted.is_set():
-                print(
-                    "Interrupted. A sweep carries on where it stopped if you run it again.", file=sys.stderr
-                )
+                print("Interrupted. A sweep carries on where it stopped if you run it again.", file=sys.stderr)
                 raise typer.Exit(_INTERRUPTED) from None
             if isinstance(error, BrokenPipeError) or not isinstance(
                 error, InputError | RunError | OSError | MemoryError

@@ -32,9 +32,7 @@ def plot(
         Option(metavar="NAME", help="What to show. Repeatable; by default displacement and efficiency."),
     ] = None,
     x: Annotated[str | None, Option("--x", metavar="AXIS", help="eta, eps, drag-ratio or aspect.")] = None,
-    y: Annotated[
-        str | None, Option("--y", metavar="AXIS", help="By default the next axis that varies.")
-    ] = None,
+    y: Annotated[str | None, Option("--y", metavar="AXIS", help="By default the next axis that varies.")] = None,
     at: Annotated[
         list[str] | None,
         Option(metavar="AXIS=V", help="Hold another axis at its value nearest V. Repeatable."),
@@ -59,14 +57,10 @@ def plot(
 def curvature(
     eta: Eta,
     out: Figure,
-    gait: Annotated[
-        list[str] | None, Option("--gait", metavar="GAIT", help=f"{GAIT_HELP} Repeatable.")
-    ] = None,
+    gait: Annotated[list[str] | None, Option("--gait", metavar="GAIT", help=f"{GAIT_HELP} Repeatable.")] = None,
     eps: Eps = "1",
     drag_ratio: DragRatio = "2",
-    frame: Annotated[
-        str, Option(metavar="mean|middle", help="The links' mean frame, or the middle link's.")
-    ] = "mean",
+    frame: Annotated[str, Option(metavar="mean|middle", help="The links' mean frame, or the middle link's.")] = "mean",
     degrees: Degrees = None,
     form: Output = Format.table,
     quiet: Quiet = False,
@@ -82,9 +76,7 @@ def curvature(
 
 
 def paper(
-    out: Annotated[Path, Option(metavar="FOLDER", help="Where the report and figures go.")] = Path(
-        "results/paper"
-    ),
+    out: Annotated[Path, Option(metavar="FOLDER", help="Where the report and figures go.")] = Path("results/paper"),
     form: Output = Format.table,
     quiet: Quiet = False,
 ) -> None:

@@ -38,7 +38,7 @@ def _print_table(batches: Iterable[list[Record]], columns: Sequence[str], digits
     for batch in filter(None, batches):
         rows = [[for_people(record, name, digits) for name in columns] for record in batch]
         rows = rows if widths else [list(columns), *rows]
-        widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)] if not widths else widths
+        widths = widths or [max(map(len, cells)) for cells in zip(*rows, strict=True)]
         print("\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows))
     if not widths:
         print(if_empty)
@@ -59,8 +59,7 @@ def write_json(batches: Iterable[list[Record]], columns: Sequence[str], file: Te
     for batch in batches:
         for record in batch:
             file.write(
-                separator
-                + json.dumps({name: None if _is_missing(record[name]) else record[name] for name in columns})
+                separator + json.dumps({name: None if _is_missing(record[name]) else record[name] for name in columns})
             )
             separator = ",\n"
     file.write("[]\n" if separator == "[\n" else "\n]\n")
@@ -75,9 +74,7 @@ def print_batches(
     # Bad input shows when the first batch is made, and must find nothing printed.
     remaining = iter(batches)
     first = next(remaining, [])
-    (write_csv if form == Format.csv else write_json)(
-        itertools.chain([first], remaining), columns, sys.stdout
-    )
+    (write_csv if form == Format.csv else write_json)(itertools.chain([first], remaining), columns, sys.stdout)
 
 
 def print_frames(

@@ -34,11 +34,7 @@ def _print_status(status: "Status") -> None:
     facts = _facts(status)
     state = f"finished, format {facts['format']}"
     if not status.finished:
-        advice = (
-            "the same command carries on"
-            if status.can_resume
-            else "another version began it, so it starts anew"
-        )
+        advice = "the same command carries on" if status.can_resume else "another version began it, so it starts anew"
         done = f"{facts['parts_done']:,} of {facts['parts']:,} parts done ({facts['rows_done'] / facts['rows']:.0%})"
         state = f"unfinished: {done}; {advice}"
     size = size_text(facts["bytes"]) + (f" in {facts['parts_done']:,} parts" if facts["parts"] > 1 else "")
@@ -60,9 +56,7 @@ def info(
     found = statuses(as_path(path))
     if toml:
         if found[0].sweep is None:
-            raise InputError(
-                f"{path}: a long list of values is known only from the finished table. Finish it first."
-            )
+            raise InputError(f"{path}: a long list of values is known only from the finished table. Finish it first.")
         print(sweep_file_text(found[0].sweep), end="")
     elif form != Format.table:
         records = [{"path": str(path), **_facts(status)} for status in found]
@@ -74,16 +68,12 @@ def info(
             _print_status(status)
 
 
-def optima(
-    path: Result, objective: Objectives = None, form: Output = Format.table, quiet: Quiet = False
-) -> None:
+def optima(path: Result, objective: Objectives = None, form: Output = Format.table, quiet: Quiet = False) -> None:
     """List every local maximum, polished off the grid. Usable ones come first."""
     from purcell_fast.query import peaks
 
     table = peaks.optima(path, objective or None)
-    print_frames(
-        [table], list(table), form, "No optima: no stroke in this result moves the swimmer that way."
-    )
+    print_frames([table], list(table), form, "No optima: no stroke in this result moves the swimmer that way.")
 
 
 def curve(

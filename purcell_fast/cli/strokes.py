@@ -49,9 +49,7 @@ def _write_trace(table: Any, out: Path) -> None:
             table.to_parquet(temporary)
             return
         with temporary.open("w", encoding="utf-8") as file:
-            (write_csv if out.suffix.lower() == ".csv" else write_json)(
-                [table.to_dict("records")], list(table), file
-            )
+            (write_csv if out.suffix.lower() == ".csv" else write_json)([table.to_dict("records")], list(table), file)
 
 
 def stroke(
@@ -68,22 +66,12 @@ def stroke(
     drag_ratio: DragRatio = "2",
     aspect: Aspect = "1",
     steps: Steps = None,
-    out: Annotated[
-        Path | None, Option(metavar="PATH", help="Save the trace as .csv, .json or .parquet.")
-    ] = None,
-    plot: Annotated[
-        Path | None, Option(metavar="FIGURE", help="Draw the gait, the path and the torques.")
-    ] = None,
+    out: Annotated[Path | None, Option(metavar="PATH", help="Save the trace as .csv, .json or .parquet.")] = None,
+    plot: Annotated[Path | None, Option(metavar="FIGURE", help="Draw the gait, the path and the torques.")] = None,
     animate: Annotated[Path | None, Option(metavar="GIF", help="Write an animation of the swimmer.")] = None,
-    length: Annotated[
-        str | None, Option(metavar="M", help="For SI units: the total length, in metres.")
-    ] = None,
-    radius: Annotated[
-        str | None, Option(metavar="M", help="For SI units: the links' radius, in metres.")
-    ] = None,
-    viscosity: Annotated[
-        str | None, Option(metavar="PA_S", help="For SI units: dynamic viscosity, in Pa s.")
-    ] = None,
+    length: Annotated[str | None, Option(metavar="M", help="For SI units: the total length, in metres.")] = None,
+    radius: Annotated[str | None, Option(metavar="M", help="For SI units: the links' radius, in metres.")] = None,
+    viscosity: Annotated[str | None, Option(metavar="PA_S", help="For SI units: dynamic viscosity, in Pa s.")] = None,
     frequency: Annotated[str | None, Option(metavar="HZ", help="For SI units: cycles a second.")] = None,
     degrees: Degrees = None,
     form: Output = Format.table,
@@ -120,9 +108,7 @@ def stroke(
 def _print_exact(terms: Any, latex: bool, form: Format) -> None:
     import sympy
 
-    records = [
-        {"power": int(n), "displacement": sympy.latex(t) if latex else str(t)} for n, t in terms.items()
-    ]
+    records = [{"power": int(n), "displacement": sympy.latex(t) if latex else str(t)} for n, t in terms.items()]
     if latex and form == Format.table:
         print("\n".join(f"X^{{({record['power']})}} = {record['displacement']}" for record in records))
     else:
@@ -132,9 +118,7 @@ def _print_exact(terms: Any, latex: bool, form: Format) -> None:
 def series(
     gait: OneGait = "square",
     order: Annotated[int, Option(metavar="N", help="The highest power of eps.")] = 4,
-    eta: Annotated[
-        str | None, Option(metavar="V", help="Give the coefficients as numbers, at this eta.")
-    ] = None,
+    eta: Annotated[str | None, Option(metavar="V", help="Give the coefficients as numbers, at this eta.")] = None,
     exact: Annotated[bool, Option("--exact", help="Give the displacement's as polynomials in eta.")] = False,
     latex: Annotated[bool, Option("--latex", help="With --exact: write them in LaTeX.")] = False,
     drag_ratio: DragRatio = "2",
@@ -145,9 +129,7 @@ def series(
 ) -> None:
     """Derive a stroke's series in powers of eps."""
     if (eta is None) != exact or (latex and not exact):
-        raise InputError(
-            "Give either --eta V, for numbers, or --exact (perhaps with --latex), for polynomials."
-        )
+        raise InputError("Give either --eta V, for numbers, or --exact (perhaps with --latex), for polynomials.")
     from purcell_fast.gaits.gait import as_gait
 
     chosen = as_gait(gait, degrees)
@@ -166,17 +148,11 @@ def optimize(
     objective: Annotated[str, Option(metavar="NAME", help="displacement or efficiency.")],
     eta: Annotated[str | None, Option(metavar="V", help="Fix eta. By default it is optimised too.")] = None,
     harmonics: Annotated[int, Option(metavar="N", help="The highest harmonic.")] = 7,
-    max_angle: Annotated[
-        str | None, Option(metavar="V", help="Bound both joints, in radians or as 60deg.")
-    ] = None,
+    max_angle: Annotated[str | None, Option(metavar="V", help="Bound both joints, in radians or as 60deg.")] = None,
     drag_ratio: DragRatio = "2",
     start: Annotated[str | None, Option(metavar="GAIT", help=f"Where to start: {GAIT_HELP}")] = None,
-    out: Annotated[
-        Path | None, Option(metavar="GAIT.csv", help="Save the gait. Use it with --eps 1.")
-    ] = None,
-    overwrite: Annotated[
-        bool, Option("--overwrite", help="Replace a file that optimize did not write.")
-    ] = False,
+    out: Annotated[Path | None, Option(metavar="GAIT.csv", help="Save the gait. Use it with --eps 1.")] = None,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace a file that optimize did not write.")] = False,
     degrees: Degrees = None,
     form: Output = Format.table,
     quiet: Quiet = False,
@@ -191,9 +167,7 @@ def optimize(
     if out:
         check_output_file(out, "--out", SUFFIXES)
         if out.exists() and not overwrite and not out.read_bytes().startswith(f"# {signature}".encode()):
-            raise InputError(
-                f"--out {out}: a file of yours is there. Add --overwrite, or choose another path."
-            )
+            raise InputError(f"--out {out}: a file of yours is there. Add --overwrite, or choose another path.")
     first = None if start is None else as_gait(start, degrees)
     found = optimize_gait(objective, eta, harmonics, drag_ratio=drag_ratio, max_angle=max_angle, start=first)
     if not found.converged:

@@ -3,6 +3,8 @@
 import logging
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -18,15 +20,21 @@ _BEST = ("gait", "drag_ratio", "aspect", "objective", "direction", "eta", "eps",
 _AXIS = "start:stop:count, one value, or a comma list"
 
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace a result that is already there.")]
-Threads = Annotated[
-    int | None, Option(metavar="N", help="Threads to use. By default all; on Dask, one a task.")
-]
-Scheduler = Annotated[
-    str | None, Option(metavar="ADDRESS", help="Run on the Dask scheduler at this address.")
-]
-DryRun = Annotated[
-    bool, Option("--dry-run", help="Print rows, disk space and a time estimate, and write nothing.")
-]
+Threads = Annotated[int | None, Option(metavar="N", help="Threads to use. By default all; on Dask, one a task.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask scheduler at this address.")]
+DryRun = Annotated[bool, Option("--dry-run", help="Print rows, disk space and a time estimate, and write nothing.")]
+
+
+@contextmanager
+def _without_blas() -> Iterator[None]:
+    """Numba looks for SciPy's BLAS as it starts. The kernels use none, and looking is a tenth of a short run."""
+    name = "scipy.linalg.cython_blas"
+    sys.modules.setdefault(name, None)  # type: ignore[arg-type]
+    try:
+        yield
+    finally:
+        if sys.modules[name] is None:
+            del sys.modules[name]
 
 
 def _print_estimate(sweep: "Sweep", out: Path, threads: int | None, form: Format) -> None:
@@ -37,16 +45,11 @@ def _print_estimate(sweep: "Sweep", out: Path, threads: int | None, form: Format
     needed, free, seconds = disk_bytes(sweep), free_disk(out), estimate_seconds(sweep, threads)
     if form != Format.table:
         sizes = {"disk_bytes": needed, "free_bytes": free}
-        print_record(
-            {"rows": sweep.rows, "parts": sweep.chunks, **sizes, "seconds": seconds, "path": str(out)}, form
-        )
+        print_record({"rows": sweep.rows, "parts": sweep.chunks, **sizes, "seconds": seconds, "path": str(out)}, form)
         return
     room = f"{size_text(free)} free" + ("; it does not fit" if needed > free else "")
     lines = {"rows": f"{sweep.rows:,}", "disk": f"about {size_text(needed)} ({room})"}
-    print_lines(
-        lines
-        | {"time": f"about {duration_text(seconds)} on this machine", "path": f"{out} (nothing written)"}
-    )
+    print_lines(lines | {"time": f"about {duration_text(seconds)} on this machine", "path": f"{out} (nothing written)"})
 
 
 def _execute(
@@ -74,7 +77,8 @@ def _execute(
         return
     check_request(sweep, path, overwrite, scheduler)
     print_lines(sweep.describe(), prose)
-    outcome = run_sweep(sweep, path, overwrite, threads, scheduler, not quiet)
+    with _without_blas():
+        outcome = run_sweep(sweep, path, overwrite, threads, scheduler, not quiet)
     rows, where = f"{sweep.rows:,}", str(path)
     if outcome.already_there:
         where += " already holds this sweep, unchanged (--overwrite computes it again)"
@@ -96,9 +100,7 @@ def grid(
     drag_ratio: Annotated[str, Option(metavar="AXIS", help="Drag across a link over drag along it.")] = "2",
     aspect: Annotated[str, Option(metavar="AXIS", help="Stretch of the gait along phi1 = -phi2.")] = "1",
     steps: Steps = None,
-    out: Annotated[Path, Option(metavar="PATH", help="Where the Parquet result goes.")] = Path(
-        "results/grid.parquet"
-    ),
+    out: Annotated[Path, Option(metavar="PATH", help="Where the Parquet result goes.")] = Path("results/grid.parquet"),
     overwrite: Overwrite = False,
     threads: Threads = None,
     scheduler: Scheduler = None,
@@ -117,9 +119,7 @@ def grid(
 
 
 def run(
-    file: Annotated[
-        Path, Argument(metavar="SWEEP.toml", help="A file with grid's options as keys.", readable=False)
-    ],
+    file: Annotated[Path, Argument(metavar="SWEEP.toml", help="A file with grid's options as keys.", readable=False)],
     out: Annotated[
         Path | None, Option(metavar="PATH", help="By default the file's out, or results/NAME.parquet.")
     ] = None,
@@ -127,9 +127,7 @@ def run(
     threads: Threads = None,
     scheduler: Scheduler = None,
     dry_run: DryRun = False,
-    form: Annotated[
-        Format | None, Option("--format", case_sensitive=False, help="How results are printed.")
-    ] = None,
+    form: Annotated[Format | None, Option("--format", case_sensitive=False, help="How results are printed.")] = None,
     quiet: Quiet = False,
 ) -> None:
     """Run the sweep that a TOML file describes. Options given here override the file's."""

@@ -95,11 +95,7 @@ class Problem:
             options={"ftol": 1e-13, "maxiter": _MOST_ITERATIONS},
         )
         summit = self._confirmed(family, start + found.x @ axes, bool(found.success))
-        return (
-            summit
-            if found.success
-            else max(summit, self._confirmed(family, start, False), key=lambda s: s.value)
-        )
+        return summit if found.success else max(summit, self._confirmed(family, start, False), key=lambda s: s.value)
 
     def _confirmed(self, family: Family, point: np.ndarray, converged: bool) -> Summit:
         """The constraints saw only samples. Shrink the stroke until it keeps them in between, too."""

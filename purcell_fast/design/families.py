@@ -84,9 +84,7 @@ def fourier_family(harmonics: int) -> Family:
         np.outer(orders, nodes.dt),
     )
     zero = np.zeros_like(cos)
-    basis = np.concatenate(
-        [np.stack([cos, zero, -pace * sin, zero], 1), np.stack([zero, sin, zero, pace * cos], 1)]
-    )
+    basis = np.concatenate([np.stack([cos, zero, -pace * sin, zero], 1), np.stack([zero, sin, zero, pace * cos], 1)])
 
     def gait(parameters: np.ndarray) -> Gait:
         waves = np.zeros((2, orders[-1]))

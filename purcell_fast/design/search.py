@@ -43,18 +43,14 @@ def _problem(
     if problem.eta in (0, 1):
         raise InputError(f"--eta {eta}: with a link missing, no gait swims. Give a value between 0 and 1.")
     if abs(problem.drag_ratio - 1) < 1e-6 or not 1e-6 <= problem.drag_ratio <= 1e6:
-        raise InputError(
-            f"--drag-ratio {drag_ratio}: give one from 1e-6 to 1e6, but not 1, at which nothing swims."
-        )
+        raise InputError(f"--drag-ratio {drag_ratio}: give one from 1e-6 to 1e6, but not 1, at which nothing swims.")
     return problem
 
 
 def _starting_parameters(start: Gait, harmonics: int) -> np.ndarray:
     parameters, missed = nearest_fourier(start, harmonics)
     if min(np.abs(half).max() for half in parameters.reshape(2, -1)) < 1e-6 * start._curve.size:
-        raise InputError(
-            f"--start {start.name}: its symmetric part encloses no area. Start from a loop about (0, 0)."
-        )
+        raise InputError(f"--start {start.name}: its symmetric part encloses no area. Start from a loop about (0, 0).")
     if missed > _NOTABLE_CHANGE:
         warnings.warn(
             f"The search is over symmetric gaits, so it starts from the one nearest to {start.name}, which differs "

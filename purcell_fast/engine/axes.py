@@ -120,9 +120,7 @@ def as_axis(name: str, given: Any) -> Axis:
         _check_length(quantity, len(given), "")
     array = real_array(quantity.option, given)
     if array.ndim > 1 or not array.size:
-        raise InputError(
-            f"{quantity.option}: give one value or a flat list of them, not shape {array.shape}."
-        )
+        raise InputError(f"{quantity.option}: give one value or a flat list of them, not shape {array.shape}.")
     _check_length(quantity, array.size, "")
     check_range(quantity, array)
     return _listed(quantity, array.reshape(-1) + 0.0)
@@ -205,9 +203,7 @@ def _respell(quantity: Quantity, start: Value, step: Value, stop: Value) -> tupl
     return f"{start.text}:{stop.text}:{round(steps) + 1}", steps
 
 
-def _question_matlab_habit(
-    prefix: str, start: Value, stop: Value, count: int, ours: str, steps: float
-) -> None:
+def _question_matlab_habit(prefix: str, start: Value, stop: Value, count: int, ours: str, steps: float) -> None:
     """0:0.1:3 is a valid range, but far more often a MATLAB one."""
     if abs(steps - round(steps)) > 1e-9 or count > 2 * math.pi:
         return

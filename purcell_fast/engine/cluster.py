@@ -33,9 +33,7 @@ def require_dask(scheduler: Any) -> None:
     from distributed import Client
 
     if not isinstance(scheduler, Client | str) or not scheduler:
-        raise InputError(
-            f"--scheduler {scheduler!r}: give a distributed.Client or an address, tcp://HOST:PORT."
-        )
+        raise InputError(f"--scheduler {scheduler!r}: give a distributed.Client or an address, tcp://HOST:PORT.")
 
 
 @contextmanager
@@ -95,9 +93,7 @@ def _check_workers(client: Any, version: tuple[str, str], token: Path) -> None:
         if isinstance(answer, OSError):
             continue
         if isinstance(answer, BaseException):
-            answer = (
-                f"cannot run purcell-fast {version[0]} ({answer!r}). Install the same version everywhere."
-            )
+            answer = f"cannot run purcell-fast {version[0]} ({answer!r}). Install the same version everywhere."
         if answer:
             raise RunError(f"The worker at {address} {answer}")
 
@@ -145,9 +141,7 @@ def run_on_cluster(
                     report,
                 )
             except KilledWorker as error:
-                raise RunError(
-                    f"Workers keep dying on one chunk; each thread needs 200 MB. {_CARRY_ON}"
-                ) from error
+                raise RunError(f"Workers keep dying on one chunk; each thread needs 200 MB. {_CARRY_ON}") from error
             except Exception as error:
                 if isinstance(error, CancelledError | CommClosedError) or client.status != "running":
                     raise RunError(f"Lost the Dask scheduler. {_CARRY_ON}") from error

@@ -88,9 +88,7 @@ class Sweep:
             aspect, eps = (np.array(self.axes[name].limits[1]) for name in ("aspect", "eps"))
             rungs = step_rule.default_rungs(curve, np.array(self.axes["drag_ratio"].limits), aspect, eps)
             wanted = int(step_rule.LADDER[rungs.max()])
-        return (
-            2 * repeats(curve.span) * int(step_pairs(curve, curve.span, wanted, self.steps is not None).sum())
-        )
+        return 2 * repeats(curve.span) * int(step_pairs(curve, curve.span, wanted, self.steps is not None).sum())
 
     @cached_property
     def chunk_rows(self) -> int:
@@ -124,8 +122,6 @@ class Sweep:
         elif set(counts) == {self.steps}:
             lines["steps"] = f"{self.steps:,} a cycle"
         else:
-            used = ", ".join(
-                f"{count:,} for {gait.name}" for count, gait in zip(counts, self.gaits, strict=True)
-            )
+            used = ", ".join(f"{count:,} for {gait.name}" for count, gait in zip(counts, self.gaits, strict=True))
             lines["steps"] = f"{self.steps:,} a cycle, rounded up to pairs between corners: {used}"
         return lines

@@ -87,9 +87,7 @@ def evaluate(
     return _frame((chosen.name,), strokes, {"gaits": [fold(to_record(chosen))], "steps": steps})
 
 
-def load(
-    path: str | os.PathLike[str], columns: Sequence[str] | None = None, filters: Any = None
-) -> pd.DataFrame:
+def load(path: str | os.PathLike[str], columns: Sequence[str] | None = None, filters: Any = None) -> pd.DataFrame:
     """Read a result, after checking that it is whole. Its provenance is in `.attrs`.
 
     `filters` selects rows as in `pandas.read_parquet`, for example [("gait", "==", "square"), ("eps", "<", 2)].
@@ -113,15 +111,11 @@ def load(
     for file in stored.files:
         try:
             with pa.OSFile(str(file)) as source:
-                tables.append(
-                    pq.read_table(source, columns=names, filters=filters, page_checksum_verification=True)
-                )
+                tables.append(pq.read_table(source, columns=names, filters=filters, page_checksum_verification=True))
         except parts.UNREADABLE:
             raise stored.damaged(file) from None
     frame = pa.concat_tables(tables).to_pandas(split_blocks=False)
     if "gait" in frame:
-        frame["gait"] = frame["gait"].cat.set_categories(
-            [gait["name"] for gait in stored.header["sweep"]["gaits"]]
-        )
+        frame["gait"] = frame["gait"].cat.set_categories([gait["name"] for gait in stored.header["sweep"]["gaits"]])
     frame.attrs = parts.provenance_of(stored.header)
     return frame

@@ -36,9 +36,7 @@ def _acquire(path: Path, output: Path) -> int:
         except OSError as error:
             if error.errno in _HELD:
                 os.close(descriptor)
-                raise RunError(
-                    f"Another run is writing {output}. Wait for it, or choose another --out."
-                ) from None
+                raise RunError(f"Another run is writing {output}. Wait for it, or choose another --out.") from None
             warnings.warn(f"This file system has no locks. Start only one run for {output}.", stacklevel=2)
         # The last holder may have removed the file between our opening and locking it.
         with suppress(FileNotFoundError):

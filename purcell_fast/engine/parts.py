@@ -67,9 +67,7 @@ def open_part(path: Path) -> pq.ParquetFile:
 
 def _wrap(kind: pa.DataType, length: int, *buffers: Any) -> pa.Array:
     # pyarrow.array would import pandas, which takes longer than an everyday sweep.
-    return pa.Array.from_buffers(
-        kind, length, [None if data is None else pa.py_buffer(data) for data in buffers]
-    )
+    return pa.Array.from_buffers(kind, length, [None if data is None else pa.py_buffer(data) for data in buffers])
 
 
 def unwrap(column: pa.ChunkedArray) -> np.ndarray:
@@ -91,7 +89,9 @@ def to_arrow(names: list[str], codes: np.ndarray, strokes: "Strokes") -> pa.Tabl
         present = np.packbits(values == values, bitorder="little") if name == "torque_period" else None
         arrays.append(_wrap(pa.float64(), count, present, values))
     arrays.append(_wrap(pa.bool_(), count, None, np.packbits(strokes.collides, bitorder="little")))
-    return pa.Table.from_arrays(arrays, schema=pa.schema(zip(COLUMNS, (a.type for a in arrays), strict=True)))
+    # A column that cannot hold nulls is quicker to write.
+    fields = [pa.field(n, a.type, nullable=n == "torque_period") for n, a in zip(COLUMNS, arrays, strict=True)]
+    return pa.Table.from_arrays(arrays, schema=pa.schema(fields))
 
 
 def write_options(sweep: Sweep) -> dict[str, Any]:
@@ -100,9 +100,7 @@ def write_options(sweep: Sweep) -> dict[str, Any]:
     plain = plain_inputs(sweep)
     return {
         "use_dictionary": [name for name in ("gait", *INPUTS) if name not in plain],
-        "compression": {
-            name: "snappy" if name in squeezed and name not in plain else "none" for name in COLUMNS
-        },
+        "compression": {name: "snappy" if name in squeezed and name not in plain else "none" for name in COLUMNS},
         "write_statistics": ["gait", *INPUTS],
         "write_page_checksum": True,
         "write_batch_size": 2**13,

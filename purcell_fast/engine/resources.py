@@ -61,9 +61,7 @@ def _free_memory() -> int | None:
     with suppress(AttributeError, ValueError, OSError):
         limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
     with suppress(OSError):
-        limits += [
-            1024 * int(kb) for kb in re.findall(r"MemAvailable: *(\d+)", Path("/proc/meminfo").read_text())
-        ]
+        limits += [1024 * int(kb) for kb in re.findall(r"MemAvailable: *(\d+)", Path("/proc/meminfo").read_text())]
     with suppress(OSError, ValueError):
         limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
     return min(limits, default=None)
@@ -73,6 +71,4 @@ def check_memory(rows: int, remedy: str) -> None:
     needed = rows * _BYTES_A_ROW_IN_MEMORY
     free = _free_memory() if needed > 2**26 else None
     if free is not None and needed > free:
-        raise InputError(
-            f"{rows:,} rows need {size_text(needed)} of memory, but {size_text(free)} is free. {remedy}"
-        )
+        raise InputError(f"{rows:,} rows need {size_text(needed)} of memory, but {size_text(free)} is free. {remedy}")

@@ -61,14 +61,10 @@ def compute_rows(sweep: Sweep, rows: range, strokes: Strokes, offset: int = 0) -
     for gait, part in stretches(sweep, rows):
         firsts = np.arange(-((rows.start + part.start) % etas), part.stop - part.start, etas)
         firsts[0] = 0
-        compute(
-            sweep.gaits[gait]._curve, strokes, sweep.steps, offset + part.start, offset + part.stop, firsts
-        )
+        compute(sweep.gaits[gait]._curve, strokes, sweep.steps, offset + part.start, offset + part.stop, firsts)
 
 
-def compute_points(
-    curve: Curve, eta: Any, eps: Any, drag_ratio: Any, aspect: Any, steps: int | None
-) -> Strokes:
+def compute_points(curve: Curve, eta: Any, eps: Any, drag_ratio: Any, aspect: Any, steps: int | None) -> Strokes:
     """The inputs broadcast against each other, and are not checked."""
     shape = np.broadcast(eta, eps, drag_ratio, aspect).shape
     strokes = Strokes.empty(int(np.prod(shape)))

@@ -24,11 +24,7 @@ class Status(NamedTuple):
     def rows_done(self) -> int:
         size, rows = self.header["chunk_rows"], self.header["rows"]
         matches = (parts.PART_NAME.fullmatch(file.name) for file in self.files)
-        return (
-            rows
-            if self.finished
-            else sum(min(size, rows - int(match[1]) * size) for match in matches if match)
-        )
+        return rows if self.finished else sum(min(size, rows - int(match[1]) * size) for match in matches if match)
 
     @property
     def can_resume(self) -> bool:

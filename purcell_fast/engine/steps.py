@@ -21,7 +21,7 @@ DOUBLE = _RUNGS_AN_OCTAVE
 
 # Halving RK4's step divides its error by 16, so an estimate is about 15 times the true error. These limits
 # keep that within 1e-7. The period below eta = 0.1 converges more slowly, and is held to 1e-5.
-_ESTIMATE_LIMIT = 1.4e-6
+_ESTIMATE_LIMIT = 1.2e-6
 _THIN_PERIOD_LIMIT = 2e-5
 _THIN_ETA = 0.1
 _ROUNDING_A_RADIAN = 1e-14
@@ -40,8 +40,7 @@ def default_rungs(curve: Curve, drag_ratio: np.ndarray, aspect: np.ndarray, eps:
         steps = 3.9 * travel * np.sqrt(root) * np.maximum(sharpness, 1)
         if curve.harmonic:
             steps = np.maximum(np.maximum(steps, 40 * curve.harmonic * root), 64 * curve.harmonic)
-        if curve.span == FULL_CYCLE:
-            steps = 1.25 * steps
+        steps = steps * (1.25 if curve.span == FULL_CYCLE else 1) * (2 if curve.may_stall else 1)
         rungs = np.ceil(_RUNGS_AN_OCTAVE * np.log2(np.clip(steps, _FEWEST, MAX_STEPS) / _FEWEST))
     return rungs.astype(np.uint8)
 
@@ -53,6 +52,8 @@ def halvings(step_travel: np.ndarray) -> np.ndarray:
 
 def too_rough(eta: np.ndarray, displacement_error: np.ndarray, period_error: np.ndarray) -> np.ndarray:
     """Return the indices of the strokes whose error estimates exceed the accuracy that default steps give."""
+    if displacement_error.max(initial=0) <= _ESTIMATE_LIMIT and period_error.max(initial=0) <= _ESTIMATE_LIMIT:
+        return np.zeros(0, np.int64)
     suspects = np.flatnonzero(~((displacement_error <= _ESTIMATE_LIMIT) & (period_error <= _ESTIMATE_LIMIT)))
     excused = (eta[suspects] < _THIN_ETA) & (period_error[suspects] <= _THIN_PERIOD_LIMIT)
     return suspects[~(excused & (displacement_error[suspects] <= _ESTIMATE_LIMIT))]

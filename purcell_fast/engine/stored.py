@@ -104,11 +104,7 @@ class Stored:
         count = -(-self.rows // self.header["chunk_rows"])
         if count > 1 and not self.path.is_dir():
             raise InputError(f"{self.path}: this is one part of {count}. Give the result's folder.")
-        return (
-            [self.path / parts.part_name(n, count) for n in range(count)]
-            if self.path.is_dir()
-            else self.found
-        )
+        return [self.path / parts.part_name(n, count) for n in range(count)] if self.path.is_dir() else self.found
 
     def check(self) -> "Stored":
         check_format(self.path, self.header)
@@ -116,9 +112,7 @@ class Stored:
             raise InputError(f"{self.path}: {extra.name} is not a part of this result. Move it away.")
         for number, path in enumerate(self.files):
             if not path.exists():
-                raise InputError(
-                    f"{self.path}: {path.name} is missing, of {len(self.files)} parts. {_REMAKE}"
-                )
+                raise InputError(f"{self.path}: {path.name} is missing, of {len(self.files)} parts. {_REMAKE}")
             try:
                 file = parts.open_part(path)
                 header = parts.read_header(file) or {}

@@ -17,6 +17,7 @@ from purcell_fast.kernels.layout import (
     DU,
     DW,
     EPS,
+    ETA,
     FIELDS,
     INPUTS,
     LANES,
@@ -34,6 +35,7 @@ _RUN_WORK = 2**21
 _RUN_STROKES = 512
 _MOST_DOUBLINGS = 5
 _KEPT_STEPS = 2**13
+_OF_MOTION = [FIELDS.index(name) for name in ("displacement", "drift", "rotation", "efficiency", "displacement_error")]
 
 
 class Strokes(NamedTuple):
@@ -120,8 +122,8 @@ class _Job(NamedTuple):
             firsts = np.cumsum(counts) - counts
 
         if steps is not None:
-            bounds = np.broadcast_to(sampled.bounds[:, None], (2, len(kinds)))
-            self._launch(order, _make_runs(firsts, counts, *bounds, kinds), sampled, shared)
+            begins, ends = np.broadcast_to(sampled.bounds[:, None], (2, len(kinds)))
+            self._launch(order, _make_runs(firsts, counts, begins, ends, kinds), sampled, shared)
             return
         wanted = step_rule.LADDER[kinds]
         distinct = np.unique(wanted)
@@ -174,12 +176,10 @@ def compute(
 
     broken = rough[~np.isfinite(block[DISPLACEMENT_ERROR, rough] + block[PERIOD_ERROR, rough])]
     if len(broken):
-        inputs = ", ".join(
-            f"{name} {value:g}" for name, value in zip(INPUTS, block[:, broken[0]], strict=False)
-        )
-        raise InputError(
-            f"The stroke at {inputs} overflows float64. Use a drag ratio and an aspect nearer 1."
-        )
+        inputs = ", ".join(f"{name} {value:g}" for name, value in zip(INPUTS, block[:, broken[0]], strict=False))
+        raise InputError(f"The stroke at {inputs} overflows float64. Use a drag ratio and an aspect nearer 1.")
+    # With no middle link the swimmer is a scallop. It returns exactly, and all that RK4 finds is its own error.
+    block[np.ix_(_OF_MOTION, np.flatnonzero(block[ETA] == 0))] = 0
     if curve.one_joint_aspect is None:
         block[TORQUE_PERIOD] = np.nan
     elif not moves_one_joint(curve, np.array([block[ASPECT].min(), block[ASPECT].max()])).all():

@@ -51,9 +51,7 @@ def _checked(path: Path, table: dict[str, Any]) -> dict[str, Any]:
         items = value if isinstance(value, list) else [value]
         if type(value) not in kinds or (bool not in kinds and any(isinstance(item, bool) for item in items)):
             raise InputError(f"{path}: {written} = {value!s:.60} is not understood. Give {expected}.")
-        if key in ("gait", "out") and any(
-            isinstance(item, str) and set(item) & set(_ESCAPED) for item in items
-        ):
+        if key in ("gait", "out") and any(isinstance(item, str) and set(item) & set(_ESCAPED) for item in items):
             raise InputError(f"{path}: {written} = {value!r:.60} holds a backslash escape. {_BACKSLASHES}")
         if key.replace("-", "_") in options:
             raise InputError(f"{path}: {written} is given twice. Keep one.")
@@ -81,9 +79,7 @@ def read_sweep_file(path: Path) -> tuple[Sweep, dict[str, Any]]:
                 else as_gait(_portable(gait) if isinstance(gait, str) else gait, degrees, path.parent)
                 for gait in listed
             ]
-        sweep = Sweep.of(
-            **{key: options.pop(key) for key in (*QUANTITIES, "gait", "steps") if key in options}
-        )
+        sweep = Sweep.of(**{key: options.pop(key) for key in (*QUANTITIES, "gait", "steps") if key in options})
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     if "out" in options:

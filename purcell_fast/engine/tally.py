@@ -63,8 +63,6 @@ class Tally:
             return
         found = f"the error estimates of {self.rough_rows:,} strokes are high, up to {self.worst_error:.1e}"
         if steps is None:
-            warnings.warn(
-                f"Even with extra steps, {found}. Check the error columns, or set --steps.", stacklevel=3
-            )
+            warnings.warn(f"Even with extra steps, {found}. Check the error columns, or set --steps.", stacklevel=3)
         else:
             warnings.warn(f"--steps {steps} is too low: {found}. Raise it, or leave it out.", stacklevel=3)

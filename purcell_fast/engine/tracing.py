@@ -14,7 +14,7 @@ from purcell_fast.gaits.curves import ROUNDING, Polygon
 from purcell_fast.gaits.gait import Gait, GaitLike, as_gait
 from purcell_fast.gaits.sampling import Nodes, place_nodes, step_pairs
 from purcell_fast.kernels.layout import FULL_CYCLE
-from purcell_fast.kernels.resistance import joint_pair, motion_at
+from purcell_fast.kernels.resistance import motion_at
 from purcell_fast.kernels.rk4 import Pose, rk4_step, whole_cycle
 
 PACES = ("gait", "power", "torque")
@@ -47,11 +47,10 @@ def _path(gait: Gait, eps: float, aspect: float, steps: int) -> _Path:
     nodes = place_nodes(curve, FULL_CYCLE, pairs)
     counts = 4 * pairs + 1
     within = np.arange(len(nodes.t)) - np.repeat(np.cumsum(counts) - counts, counts)
-    angles = joint_pair(*curve.position(nodes.t), eps, aspect)
-    rates = joint_pair(*(curve.velocity(nodes.t, nodes.inside) * nodes.dt), eps, aspect)
+    angles, rates = curve.joint_motion(nodes.t, nodes.inside, nodes.dt, eps, aspect)
     meets = within % 2 == 0
     starts = np.flatnonzero(meets & (within < nodes.piece_nodes - 1))
-    return _Path(nodes, np.array(angles), np.array(rates), starts, np.flatnonzero(meets))
+    return _Path(nodes, angles, rates, starts, np.flatnonzero(meets))
 
 
 def _pose(path: _Path, velocity: tuple[np.ndarray, ...]) -> dict[str, np.ndarray]:
@@ -71,9 +70,7 @@ def _written_pace(gait: Gait, path: _Path) -> tuple[np.ndarray, np.ndarray, np.n
     lengths, waits = np.diff(curve.point_parameters), np.diff(gait._data["times"])
     moves = lengths > ROUNDING * lengths.sum()
     # The closing edge has no time of its own. It takes the usual interval, unless the last point is the first.
-    waits = np.append(
-        waits, np.median(waits[waits > 0]) if lengths[-1] > 1e-9 * lengths.sum() else lengths[-1]
-    )
+    waits = np.append(waits, np.median(waits[waits > 0]) if lengths[-1] > 1e-9 * lengths.sum() else lengths[-1])
     waits[-1] *= moves[-1]
     waits /= waits.sum()
     edge = np.searchsorted(curve.knots, nodes.inside) - 1
@@ -124,9 +121,7 @@ def _trace(
             "moves both. Use --pace power or --pace gait."
         )
     if pace != "gait" and (eps == 0 or eta == 1):
-        raise InputError(
-            f"--pace {pace}: at eps 0 or eta 1 a stroke meets no drag and takes no time. Use --pace gait."
-        )
+        raise InputError(f"--pace {pace}: at eps 0 or eta 1 a stroke meets no drag and takes no time. Use --pace gait.")
     enough = max(polishing_steps(gait._curve, drag_ratio, aspect, eps), _FEWEST_STEPS)
     steps = enough if steps is None else as_count("--steps", steps, 1, MAX_STEPS)
     path = _path(gait, eps, aspect, steps)
@@ -143,7 +138,7 @@ def _trace(
         duration = np.sqrt(np.abs(power)) if pace == "power" else power / np.abs(path.rates).max(axis=0)
     angles, rates, taken = path.angles[:, path.shown], path.rates[:, path.shown], duration[path.shown]
     rates = np.divide(rates, taken, out=np.zeros_like(rates), where=taken > 0)
-    torques = np.einsum("nij,jn->in", metric(eta, *angles, drag_ratio), rates)
+    torques = np.einsum("nij,jn->in", metric(eta, angles[0], angles[1], drag_ratio), rates)
     columns = {"time": path.integrate(duration), "phi1": angles[0], "phi2": angles[1]}
     columns |= {
         "phi1_rate": rates[0],

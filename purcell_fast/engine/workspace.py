@@ -29,11 +29,7 @@ def _remove_ours(folder: Path) -> None:
     if not folder.is_dir():
         return
     for path in folder.iterdir():
-        if (
-            parts.PART_NAME.fullmatch(path.name)
-            or _TEMPORARY.fullmatch(path.name)
-            or path.name == "sweep.json"
-        ):
+        if parts.PART_NAME.fullmatch(path.name) or _TEMPORARY.fullmatch(path.name) or path.name == "sweep.json":
             path.unlink(missing_ok=True)
     with suppress(OSError):
         folder.rmdir()
@@ -55,13 +51,9 @@ def check_replaceable(old: Stored) -> None:
     for path in sorted(old.path.iterdir()):
         ours = path in old.found and path.is_file()
         with suppress(*parts.UNREADABLE):
-            ours = ours and (parts.read_header(parts.open_part(path)) or {}).get("sweep") == old.header.get(
-                "sweep"
-            )
+            ours = ours and (parts.read_header(parts.open_part(path)) or {}).get("sweep") == old.header.get("sweep")
         if not ours:
-            raise InputError(
-                f"--out {old.path}: {path.name} in it is not part of the result. Move that away first."
-            )
+            raise InputError(f"--out {old.path}: {path.name} in it is not part of the result. Move that away first.")
 
 
 class Workspace:

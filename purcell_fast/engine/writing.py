@@ -36,9 +36,7 @@ def _old_result(sweep: Sweep, path: Path, overwrite: bool) -> Stored | None:
     if old and overwrite:
         check_replaceable(old)
     elif old and (old.header["format"] > parts.FORMAT or old.header["sweep"] != sweep.record):
-        raise InputError(
-            f"--out {path}: a different result is there. Add --overwrite, or choose another path."
-        )
+        raise InputError(f"--out {path}: a different result is there. Add --overwrite, or choose another path.")
     return old
 
 
@@ -53,9 +51,7 @@ def check_request(sweep: Sweep, path: Path, overwrite: bool, scheduler: Any) -> 
         check_writable(path, "--out")
         workspace = Workspace(path)
         if workspace.root.is_file():
-            raise InputError(
-                f"--out {path}: the file {workspace.root.name} stands where the work goes. Move it."
-            )
+            raise InputError(f"--out {path}: the file {workspace.root.name} stands where the work goes. Move it.")
         check_disk(sweep, path, sum(part.stat().st_size for part in workspace.finished_parts(sweep.identity)))
 
 
@@ -94,9 +90,7 @@ def _fill(sweep: Sweep, folder: Path, threads: int | None, scheduler: Any, progr
     found = {number: path for number, path in names if path.exists()}
     outcome, sound = _verify(sweep, found, sweep.identity, progress)
     if found:
-        damaged = (
-            f"; {len(found) - len(sound)} damaged will be computed again" if len(sound) < len(found) else ""
-        )
+        damaged = f"; {len(found) - len(sound)} damaged will be computed again" if len(sound) < len(found) else ""
         notices.warning(f"Resuming: {len(sound):,} of {sweep.chunks:,} parts are already done{damaged}.")
     missing = (number for number in range(sweep.chunks) if number not in sound)
     with progress_meter("Sweeping", sweep.rows, outcome.kept_rows, progress) as advance:

@@ -19,7 +19,7 @@ _OBJECTIVES = ("displacement", "efficiency")
 # Values below this are rounding, and must not be stretched over the colour scale.
 _SMALLEST_SCALE = 1e-14
 _MOST_PANELS = 12
-_MARKS = {
+_MARKS: dict[bool, tuple[str, dict[str, Any]]] = {
     True: ("optimum", {"marker": "*", "markersize": 13, "markerfacecolor": "white"}),
     False: (
         "maximum, colliding or on the edge",
@@ -41,9 +41,7 @@ def _mark_optima(ax: Axes, section: Section, gait: str, column: str, cells: Cell
     for usable, (label, mark) in _MARKS.items():
         chosen = (marks["collides"] | marks["on_edge"]) != usable
         if chosen.any():
-            (entries[label],) = ax.plot(
-                x[chosen], y[chosen], ls="", color="black", clip_on=False, zorder=5, **mark
-            )
+            (entries[label],) = ax.plot(x[chosen], y[chosen], ls="", color="black", clip_on=False, zorder=5, **mark)
     return entries
 
 
@@ -57,9 +55,7 @@ def _draw_reversal(ax: Axes, x: np.ndarray, y: np.ndarray, cells: Cells) -> dict
 
 
 def _draw_maps(axes: np.ndarray, section: Section, column: str, gaits: dict[str, Cells]) -> dict[str, Any]:
-    finite = np.concatenate(
-        [_as_shown(column, cells[column])[np.isfinite(cells[column])] for cells in gaits.values()]
-    )
+    finite = np.concatenate([_as_shown(column, cells[column])[np.isfinite(cells[column])] for cells in gaits.values()])
     top = max(np.abs(finite).max(initial=0), _SMALLEST_SCALE)
     signed = column in _SIGNED or finite.min(initial=0) < -_SMALLEST_SCALE
     colours = {
@@ -69,9 +65,7 @@ def _draw_maps(axes: np.ndarray, section: Section, column: str, gaits: dict[str,
     entries: dict[str, Any] = {}
     for ax, (gait, cells) in zip(axes, gaits.items(), strict=True):
         x, y = cells[section.shown[0]][0], cells[section.shown[1]][:, 0]
-        mesh = ax.pcolormesh(
-            x, y, _as_shown(column, cells[column]), shading="nearest", rasterized=True, **colours
-        )
+        mesh = ax.pcolormesh(x, y, _as_shown(column, cells[column]), shading="nearest", rasterized=True, **colours)
         entries |= _draw_reversal(ax, x, y, cells) | style.hatch_collisions(ax, x, y, cells["collides"])
         entries |= _mark_optima(ax, section, gait, column, cells)
         ax.set(xlim=(x[0], x[-1]), ylim=(y[0], y[-1]), title=_title(section, gait))
@@ -129,9 +123,7 @@ def plot(
     columns, names = _names("--column", column, _OBJECTIVES), _names("--gait", gait, section.source.gaits)
     for name in names:
         if name not in section.source.gaits:
-            raise InputError(
-                f"--gait {name}: not in this result, which has {', '.join(section.source.gaits)}."
-            )
+            raise InputError(f"--gait {name}: not in this result, which has {', '.join(section.source.gaits)}.")
     is_map = len(section.shown) == 2
     if is_map and len(names) > _MOST_PANELS:
         raise InputError(f"{len(names)} gaits are too many to show side by side. Choose some with --gait.")

@@ -43,9 +43,7 @@ def plot_curvature(
 
     axes = style.panels(ax, 1, 1, (5.2, 4.9))
     panel = axes[0, 0]
-    mesh = panel.pcolormesh(
-        angles, angles, forward, cmap=style.DIVERGING, vmin=-top, vmax=top, rasterized=True
-    )
+    mesh = panel.pcolormesh(angles, angles, forward, cmap=style.DIVERGING, vmin=-top, vmax=top, rasterized=True)
     panel.figure.colorbar(mesh, ax=panel, label=r"curvature along $x$ ($l$ / rad$^2$)", shrink=0.85)
     entries: dict[str, Any] = {}
     for number, (name, path) in enumerate(paths.items()):

@@ -25,12 +25,7 @@ _UNITS = {
 
 
 def _title(trace: Any) -> str:
-    if (
-        not isinstance(trace, pd.DataFrame)
-        or not set(trace) >= _NEEDED
-        or "pace" not in trace.attrs
-        or trace.empty
-    ):
+    if not isinstance(trace, pd.DataFrame) or not set(trace) >= _NEEDED or "pace" not in trace.attrs or trace.empty:
         raise InputError("Expected the DataFrame that purcell_fast.trace returns, with its .attrs.")
     return f"{style.literal(trace.attrs['gait'])}, η = {trace.attrs['eta']:.4g}, ε = {trace.attrs['eps']:.4g}"
 
@@ -54,9 +49,7 @@ def plot_stroke(trace: pd.DataFrame, *, ax: Any = None) -> Any:
         path.plot(*trace[["x", "y"]].iloc[row], marker, color="black", markerfacecolor=fill, label=label)
     path.set(xlabel=r"$x / l$", ylabel=r"$y / l$", title="path of the middle link")
     for joint in (1, 2):
-        torques.plot(
-            trace["time"], trace[f"torque{joint}"], label=f"joint {joint}", **style.line_style(joint - 1)
-        )
+        torques.plot(trace["time"], trace[f"torque{joint}"], label=f"joint {joint}", **style.line_style(joint - 1))
     time_label, torque_label = _UNITS[trace.attrs["pace"]]
     torques.set(xlabel=time_label, ylabel=torque_label, title="joint torques")
     for panel in (shape, path):
@@ -72,15 +65,12 @@ def animate_stroke(trace: pd.DataFrame, path: str | os.PathLike[str], *, cycles:
     title, output, cycles = _title(trace), Path(path), as_count("cycles", cycles, 1, 20)
     check_output_file(output, "--animate", (".gif",))
     times = np.linspace(0, trace["time"].iloc[-1], _FRAMES_A_CYCLE + 1)
-    phi1, phi2, x, y, theta = (
-        np.interp(times, trace["time"], trace[n]) for n in ("phi1", "phi2", "x", "y", "theta")
-    )
+    phi1, phi2, x, y, theta = (np.interp(times, trace["time"], trace[n]) for n in ("phi1", "phi2", "x", "y", "theta"))
     frames, origin, heading = [], 0j, 0.0
     for _ in range(cycles):
         centres = origin + (x + 1j * y) * np.exp(1j * heading)
         frames += [
-            link_ends(trace.attrs["eta"], *state)
-            for state in zip(phi1, phi2, centres, heading + theta, strict=True)
+            link_ends(trace.attrs["eta"], *state) for state in zip(phi1, phi2, centres, heading + theta, strict=True)
         ][:-1]
         origin, heading = centres[-1], heading + theta[-1]
     ends = np.array(frames)

@@ -1,6 +1,6 @@
 """What all figures share: labels, line styles that survive greyscale, legends and saving."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -56,9 +56,7 @@ def panels(ax: Any, rows: int, columns: int, size: tuple[float, float], remedy: 
         return plt.subplots(rows, columns, figsize=figsize, squeeze=False, layout="constrained")[1]
     given = np.array(ax, dtype=object)
     if given.size != rows * columns or not all(isinstance(item, Axes) for item in given.flat):
-        raise InputError(
-            f"ax: this plot needs {rows * columns} Matplotlib axes, not {given.size}. {remedy}".strip()
-        )
+        raise InputError(f"ax: this plot needs {rows * columns} Matplotlib axes, not {given.size}. {remedy}".strip())
     return given.reshape(rows, columns)
 
 
@@ -70,9 +68,7 @@ def add_legend(axes: np.ndarray, entries: dict[str, Any], own_figure: bool) -> N
     # A leading underscore would hide an entry, so the labels go in afterwards.
     if own_figure:
         across = min(len(labels), max(int(figure.get_figwidth() / 1.8), 1))
-        legend = figure.legend(
-            handles, ["."] * len(labels), loc="outside lower center", ncols=across, frameon=False
-        )
+        legend = figure.legend(handles, ["."] * len(labels), loc="outside lower center", ncols=across, frameon=False)
     else:
         legend = axes.flat[0].legend(handles, ["."] * len(labels), fontsize="small")
     for text, label in zip(legend.get_texts(), labels, strict=True):
@@ -86,12 +82,10 @@ def hatch_collisions(ax: Axes, x: np.ndarray, y: np.ndarray, collides: np.ndarra
     with matplotlib.rc_context({"hatch.color": _HATCH_COLOUR, "hatch.linewidth": 0.5}):
         region = ax.contourf(x, y, collides.astype(float), levels=[0.5, 1.5], colors="none", hatches=[_HATCH])
         region.set(edgecolor=_HATCH_COLOUR, linewidth=0.5)
-        return {
-            "links collide": Patch(facecolor="none", edgecolor=_HATCH_COLOUR, hatch=_HATCH, linewidth=0.5)
-        }
+        return {"links collide": Patch(facecolor="none", edgecolor=_HATCH_COLOUR, hatch=_HATCH, linewidth=0.5)}
 
 
-def draw_loop(ax: Axes, points: np.ndarray, arrows: Sequence[float] = (0.125, 0.625), **style: Any) -> Any:
+def draw_loop(ax: Axes, points: np.ndarray, arrows: Iterable[float] = (0.125, 0.625), **style: Any) -> Any:
     """Draw a closed path with a dot at its start, and arrowheads at these shares of its length."""
     closed = np.vstack([points, points[:1]])
     (line,) = ax.plot(*closed.T, **style)

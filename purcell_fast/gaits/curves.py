@@ -50,6 +50,11 @@ class Curve(ABC):
         """The aspect at which the gait moves one joint at a time, if there is one."""
         return None
 
+    @property
+    def may_stall(self) -> bool:
+        """Whether the joints may both nearly stop without a corner, which puts a sharp dip in √power."""
+        return False
+
     @cached_property
     def span(self) -> int:
         """Whether mirroring the first quarter in both axes gives the whole curve, and where it then starts."""
@@ -62,6 +67,16 @@ class Curve(ABC):
                 if np.abs(here * mirror - backward).max() <= ROUNDING * self.size:
                     return span
         return FULL_CYCLE
+
+    def joint_motion(
+        self, t: np.ndarray, inside: np.ndarray, dt: np.ndarray, eps: float, aspect: float
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return the joints' angles and their rates, each of shape (2, *t.shape), where t moves at the rate `dt`."""
+        # Imported here because it brings in Numba, which reading a gait does not need.
+        from purcell_fast.kernels.resistance import joint_pair
+
+        (u, w), (du, dw) = self.position(t), self.velocity(t, inside) * dt
+        return np.array(joint_pair(u, w, eps, aspect)), np.array(joint_pair(du, dw, eps, aspect))
 
     def knots_of(self, span: int) -> np.ndarray:
         if span == FULL_CYCLE:
@@ -127,6 +142,10 @@ class Fourier(Curve):
         # RK4's error follows the fifth derivative.
         strength = np.abs(self._amplitudes).sum(axis=0)
         self.harmonic = float((strength @ self._orders**5.0 / (strength @ self._orders)) ** 0.25)
+
+    @property
+    def may_stall(self) -> bool:
+        return len(self._orders) > 2 or self.span == FULL_CYCLE
 
     @cached_property
     def knots(self) -> np.ndarray:  # type: ignore[override]

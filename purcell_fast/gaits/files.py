@@ -32,9 +32,7 @@ def _check_unlabelled(angles: np.ndarray, where: Where) -> None:
     if largest > 2 * np.pi or (largest > np.pi and (angles == np.rint(angles)).all()):
         raise InputError(f"{where(row)}: {largest:g} looks like degrees, but no unit is given. {_SAY_WHICH}")
     if largest > np.pi + 1e-3:
-        warnings.warn(
-            f"{where(row)}: {largest:g} is read as radians, past a half turn. {_SAY_WHICH}", stacklevel=2
-        )
+        warnings.warn(f"{where(row)}: {largest:g} is read as radians, past a half turn. {_SAY_WHICH}", stacklevel=2)
 
 
 def _in_radians(angles: np.ndarray, degrees: bool | np.ndarray | None, where: Where) -> np.ndarray:
@@ -42,9 +40,7 @@ def _in_radians(angles: np.ndarray, degrees: bool | np.ndarray | None, where: Wh
         _check_unlabelled(angles, where)
     angles = angles if degrees is None else np.where(degrees, np.radians(angles), angles)
     for row in np.flatnonzero(np.abs(angles).max(axis=1) > MAX_ANGLE)[:1]:
-        raise InputError(
-            f"{where(row)}: {np.abs(angles[row]).max():g} rad is beyond the limit of 4π. Check the unit."
-        )
+        raise InputError(f"{where(row)}: {np.abs(angles[row]).max():g} rad is beyond the limit of 4π. Check the unit.")
     return angles
 
 
@@ -53,9 +49,7 @@ def _stated_degrees(
 ) -> np.ndarray | bool | None:
     """What the file says, for each column, or else the option."""
     units = [
-        "deg"
-        if any(cell.lower().endswith(("°", "deg")) for cell in table.cells(place))
-        else table.columns[place].unit
+        "deg" if any(cell.lower().endswith(("°", "deg")) for cell in table.cells(place)) else table.columns[place].unit
         for place in places
     ]
     line = table.header or table.rows[0][0]
@@ -67,9 +61,7 @@ def _stated_degrees(
         return np.array(units) == "deg"
     if "deg" in units:
         if not option:
-            raise fault(
-                table.path, line, "only some of the angles' columns are marked as degrees. Mark each."
-            )
+            raise fault(table.path, line, "only some of the angles' columns are marked as degrees. Mark each.")
         return np.array(units) != "rad"
     if option is None and "rad" in units:
         return False
@@ -116,9 +108,7 @@ def _polygon(points: np.ndarray, times: np.ndarray | None, name: str, where: Whe
         raise InputError(f"{where(len(points) - 1)}: too few points: a gait needs 3 distinct ones.")
     if times is not None:
         for row in np.flatnonzero(times[1:] < times[:-1])[:1]:
-            raise InputError(
-                f"{where(row + 1)}: time runs backward here. Sort the rows, and keep one recording."
-            )
+            raise InputError(f"{where(row + 1)}: time runs backward here. Sort the rows, and keep one recording.")
         # Times rounded too coarsely give no pace, but the order still stands.
         if np.diff(points, axis=0)[times[1:] == times[:-1]].any() or np.abs(times).max() > 1e100:
             times = None
@@ -133,9 +123,7 @@ def _fourier(table: Table, degrees: bool | None, name: str, where: Where) -> Gai
     waves = np.zeros((MAX_HARMONIC + 1, 4))
     for row, order in enumerate(orders):
         if order != int(order) or not 0 <= order <= MAX_HARMONIC or order in orders[:row]:
-            raise InputError(
-                f"{where(row)}: harmonic {order:g}. Give each of 0 to {MAX_HARMONIC} at most once."
-            )
+            raise InputError(f"{where(row)}: harmonic {order:g}. Give each of 0 to {MAX_HARMONIC} at most once.")
         if order == 0 and values[row, 2:].any():
             raise InputError(f"{where(row)}: harmonic 0 has no sine. Put the mean angles in the cos columns.")
         waves[int(order)] = values[row]
@@ -200,7 +188,5 @@ def write_gait(gait: Gait, path: Path, comments: Sequence[str] = ()) -> Path:
         names, rows = [lead[0], *names], [[first, *row] for first, row in zip(lead[1], rows, strict=True)]
     lines = [*(f"# {printable(comment)}" for comment in comments), ",".join(names)]
     with replacing(path) as temporary:
-        temporary.write_text(
-            "\n".join([*lines, *(",".join(map(repr, row)) for row in rows), ""]), encoding="utf-8"
-        )
+        temporary.write_text("\n".join([*lines, *(",".join(map(repr, row)) for row in rows), ""]), encoding="utf-8")
     return path

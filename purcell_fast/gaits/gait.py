@@ -84,9 +84,7 @@ class Gait:
             raise InputError(f"A gait may have {MAX_POINTS:,} points, not {len(corners):,}. Thin it out.")
         distinct = len(np.unique(corners @ [1, 1j]))
         if distinct < 2 or np.ptp(corners, axis=0).max() < _MIN_SIZE:
-            raise InputError(
-                "Too few points: a gait needs 2 distinct ones to move its joints, and 3 to swim."
-            )
+            raise InputError("Too few points: a gait needs 2 distinct ones to move its joints, and 3 to swim.")
         data = {"points": corners}
         if times is not None:
             data["times"] = _numbers(times, "A polygon's times")
@@ -114,21 +112,15 @@ class Gait:
         )
         centre = _pairs([mean], "The mean angles", degrees)
         if len(cosines) != len(sines):
-            raise InputError(
-                f"cos has {len(cosines)} harmonics and sin {len(sines)}. Pad the shorter with zeros."
-            )
+            raise InputError(f"cos has {len(cosines)} harmonics and sin {len(sines)}. Pad the shorter with zeros.")
         if len(cosines) > MAX_HARMONIC:
-            raise InputError(
-                f"A gait may have {MAX_HARMONIC} harmonics, not {len(cosines)}. Give it as points."
-            )
+            raise InputError(f"A gait may have {MAX_HARMONIC} harmonics, not {len(cosines)}. Give it as points.")
         if not (np.abs([cosines, sines]) >= _MIN_SIZE).any():
             raise InputError("The gait does not move: every cos and sin coefficient is zero.")
         return cls._of(name, {"cos": np.vstack([centre, cosines]), "sin": np.vstack([[0, 0], sines])})
 
     @classmethod
-    def read(
-        cls, path: str | os.PathLike[str], *, degrees: bool | None = None, name: str | None = None
-    ) -> "Gait":
+    def read(cls, path: str | os.PathLike[str], *, degrees: bool | None = None, name: str | None = None) -> "Gait":
         """Read a table of points or Fourier coefficients, or a MATLAB .mat file.
 
         `degrees` settles the unit where the file does not state it. The name defaults to the file's.
@@ -209,9 +201,7 @@ def as_gait(gait: GaitLike, degrees: bool | None = None, folder: Path = Path()) 
     if isinstance(gait, Gait):
         return gait
     if not isinstance(gait, str | os.PathLike):
-        raise InputError(
-            f"--gait: expected square, circle, a file's path or a Gait, not {type(gait).__name__}."
-        )
+        raise InputError(f"--gait: expected square, circle, a file's path or a Gait, not {type(gait).__name__}.")
     if isinstance(gait, str) and gait.strip().lower() in BUILT_IN:
         return BUILT_IN[gait.strip().lower()]
     path = folder / os.path.expanduser(gait)

@@ -6,9 +6,7 @@ from typing import NamedTuple
 
 _DEGREES = r"deg(?:s|rees?)?|°|grad|o"
 _RADIANS = r"rad(?:s|ians?)?"
-_UNIT = (
-    rf"(?:[ _,/]*(?:in )?[(\[]? ?(?P<unit>{_DEGREES}|{_RADIANS})\.? ?[)\]]?|[ _]*[(\[](?P<other>[^/]*)[)\]])?"
-)
+_UNIT = rf"(?:[ _,/]*(?:in )?[(\[]? ?(?P<unit>{_DEGREES}|{_RADIANS})\.? ?[)\]]?|[ _]*[(\[](?P<other>[^/]*)[)\]])?"
 # ö and á are φ and α in the Greek code page, read as the Western one; ? is what an export without them leaves.
 _STEMS = ("phi", "φ", "varphi", "alpha", "α", "ö", "á", "?")
 _LOOSE_STEMS = ("theta", "θ", "joint", "angle", "jointangle", "q", "servo")
@@ -19,9 +17,7 @@ _WAVES = (
 )
 _TIME = re.compile(r"(?:t|time|timestamp|seconds)(?:[ _/]*(?:[(\[].*[)\]]|m?s|sec|seconds))?")
 _HARMONIC = re.compile(r"harmonic|order|n|k")
-_SAYS_DEGREES = re.compile(
-    r"(?:\bin |\bunits? ?[:=]? ?|\bangles ?[:=] ?|[(\[])(?:deg(?:rees?)?\b|°)|^deg(?:rees?)?$"
-)
+_SAYS_DEGREES = re.compile(r"(?:\bin |\bunits? ?[:=]? ?|\bangles ?[:=] ?|[(\[])(?:deg(?:rees?)?\b|°)|^deg(?:rees?)?$")
 
 ANGLES = ("phi1", "phi2")
 WAVES = ("phi1_cos", "phi2_cos", "phi1_sin", "phi2_sin")
@@ -57,9 +53,7 @@ def column_of(name: str) -> Column | None:
         stem = re.sub(r"[ _-]", "", match["stem"])
         if stem in _STEMS + _LOOSE_STEMS:
             return Column(f"phi{match['joint']}", _unit_in(match), stem in _LOOSE_STEMS)
-    return (
-        Column("time") if _TIME.fullmatch(name) else Column("harmonic") if _HARMONIC.fullmatch(name) else None
-    )
+    return Column("time") if _TIME.fullmatch(name) else Column("harmonic") if _HARMONIC.fullmatch(name) else None
 
 
 def columns_of(names: list[str]) -> dict[int, Column]:

@@ -54,9 +54,7 @@ class Table:
         values = self.numbers(place)
         for row in np.flatnonzero(np.isnan(values))[:1]:
             cell, role = self.cells(place)[row], self.columns[place].role
-            cause = (
-                f"{role} is {cell!r:.40}, not a finite number" if cell else f"the value of {role} is missing"
-            )
+            cause = f"{role} is {cell!r:.40}, not a finite number" if cell else f"the value of {role} is missing"
             raise fault(self.path, self.rows[row][0], f"{cause}. Correct it, or remove the line.")
         return values
 
@@ -85,9 +83,7 @@ def _header_names(line: Line, separator: str | None, width: int) -> list[str] | 
     for candidate in (separator, *SEPARATORS):
         names = split_names(line.text, candidate)
         own = candidate == separator and not line.is_comment
-        if headers.names_a_gait(names) and (
-            len(names) == width or (own and (separator or len(names) < width))
-        ):
+        if headers.names_a_gait(names) and (len(names) == width or (own and (separator or len(names) < width))):
             return names
     return None
 
@@ -100,10 +96,7 @@ def _with_header(table: Table, names: list[str]) -> Table:
             if place in table.columns and unit and not table.columns[place].unit:
                 table.columns[place] = table.columns[place]._replace(unit=headers.unit_of(unit) or unit)
     # R, and pandas when it prints, give the column of row numbers no name.
-    if (
-        all(len(cells) == len(names) + 1 for _, cells in table.rows)
-        and (np.diff(table.numbers(0)) == 1).all()
-    ):
+    if all(len(cells) == len(names) + 1 for _, cells in table.rows) and (np.diff(table.numbers(0)) == 1).all():
         table.rows = [(line, cells[1:]) for line, cells in table.rows]
     _check_widths(table, len(names), f"the header names {len(names)} columns")
     return table
@@ -126,12 +119,7 @@ def _check_title(table: Table, line: Line, separator: str | None, width: int) ->
     if fits and all(map(headers.unit_of, names[-2:])):
         for place in (width - 2, width - 1):
             table.columns[place] = table.columns[place]._replace(unit=headers.unit_of(names[place]))
-    elif (
-        fits
-        and not line.is_comment
-        and line is table.above[-1]
-        and (separator or not _WORD.search(line.text))
-    ):
+    elif fits and not line.is_comment and line is table.above[-1] and (separator or not _WORD.search(line.text)):
         reading = "the last two columns are read as phi1 and phi2, in that order"
         warnings.warn(f"{table.path}, line {line.number}: {quoted} names no angle; {reading}.", stacklevel=2)
 
@@ -149,14 +137,10 @@ def _drop_pandas_labels(table: Table) -> None:
     if len(first) == 2 and not any(re.search("[.,]0$", cell) for cell in angles):
         steps = np.hypot(np.diff(table.numbers(0)), np.diff(table.numbers(1)))
         if len(steps) < 16:
-            raise fault(
-                table.path, line, f"is 0, 1 a point, or the columns' labels from pandas? {_NAME_THEM}"
-            )
+            raise fault(table.path, line, f"is 0, 1 a point, or the columns' labels from pandas? {_NAME_THEM}")
         is_point = not steps[0] > 3 * np.median(steps)
         reading = "a point" if is_point else "the columns' labels from pandas"
-        warnings.warn(
-            f"{table.path}, line {line.number}: 0, 1 is read as {reading}. {_NAME_THEM}", stacklevel=2
-        )
+        warnings.warn(f"{table.path}, line {line.number}: 0, 1 is read as {reading}. {_NAME_THEM}", stacklevel=2)
         if is_point:
             return
     table.rows = rest
@@ -172,9 +156,7 @@ def _bare(table: Table, separator: str | None) -> Table:
     width = len(first)
     _check_widths(table, width, f"line {line.number} has {width}")
     if width not in (2, 3):
-        remedy = (
-            "Save one point a line, not one angle a line." if len(table.rows) <= 3 < width else _NAME_THEM
-        )
+        remedy = "Save one point a line, not one angle a line." if len(table.rows) <= 3 < width else _NAME_THEM
         raise fault(table.path, line, f"{width} columns, and none is named phi1 or phi2. {remedy}")
     table.columns = {width - 2 + joint: Column(role) for joint, role in enumerate(ANGLES)}
     if width == 3:
@@ -191,9 +173,7 @@ def _bare(table: Table, separator: str | None) -> Table:
 def find_table(path: Path, lines: list[Line]) -> Table:
     separator = find_separator(lines)
     rows = [(line, split_values(line.text, separator)) for line in lines if not line.is_comment]
-    named = (
-        line.number for line, _ in rows[:LOOKAHEAD] if headers.names_a_gait(split_names(line.text, separator))
-    )
+    named = (line.number for line, _ in rows[:LOOKAHEAD] if headers.names_a_gait(split_names(line.text, separator)))
     after = next(named, 0)
     data = [(line, cells) for line, cells in rows[: 2 * LOOKAHEAD] if count_numbers(cells) > 1]
     # A title may hold two numbers among its words.

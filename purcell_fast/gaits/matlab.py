@@ -24,9 +24,7 @@ def _through_scipy(path: Path, reader: Any, file: BinaryIO, **options: Any) -> A
         raise InputError(f"{path}: MATLAB's version 7.3 format is not supported. Save it with -v7.") from None
     # SciPy's reader fails on a damaged file in many ways.
     except Exception as error:
-        raise InputError(
-            f"{path}: not a readable MATLAB file ({error!s:.60}). Save it again with -v7."
-        ) from None
+        raise InputError(f"{path}: not a readable MATLAB file ({error!s:.60}). Save it again with -v7.") from None
 
 
 def read_vectors(path: Path, file: BinaryIO) -> tuple[np.ndarray, np.ndarray | None]:
@@ -39,19 +37,11 @@ def read_vectors(path: Path, file: BinaryIO) -> tuple[np.ndarray, np.ndarray | N
         if column.role not in (*ANGLES, "time") or (column.role == "time" and math.prod(shape) <= 1):
             continue
         if column.role in names:
-            raise InputError(
-                f"{path}: {names[column.role]} and {name} both stand for {column.role}. Keep one."
-            )
-        if (
-            not kind.startswith(_NUMERIC)
-            or math.prod(shape) != max(shape, default=0)
-            or min(shape, default=0) < 1
-        ):
+            raise InputError(f"{path}: {names[column.role]} and {name} both stand for {column.role}. Keep one.")
+        if not kind.startswith(_NUMERIC) or math.prod(shape) != max(shape, default=0) or min(shape, default=0) < 1:
             raise InputError(f"{path}: {name} must be a vector of numbers, not {kind} of size {shape}.")
         if max(shape) > MAX_POINTS:
-            raise InputError(
-                f"{path}: {name} has more than the limit of {MAX_POINTS:,} points. Thin them out."
-            )
+            raise InputError(f"{path}: {name} has more than the limit of {MAX_POINTS:,} points. Thin them out.")
         names[column.role] = name
     if not set(ANGLES) <= set(names):
         held = ", ".join(name for name, _, _ in variables) or "nothing"
@@ -63,9 +53,7 @@ def read_vectors(path: Path, file: BinaryIO) -> tuple[np.ndarray, np.ndarray | N
         if vector.dtype.kind not in "fiu":
             raise InputError(f"{path}: {names[role]} must hold real numbers.")
         if len(vector) != len(vectors["phi1"]):
-            lengths = (
-                f"{names[role]} has {len(vector)} elements and {names['phi1']} has {len(vectors['phi1'])}"
-            )
+            lengths = f"{names[role]} has {len(vector)} elements and {names['phi1']} has {len(vectors['phi1'])}"
             raise InputError(f"{path}: {lengths}. Give vectors of one length.")
         for index in np.flatnonzero(~np.isfinite(vector))[:1]:
             raise InputError(f"{path}, element {index + 1}: a value of {names[role]} is missing or infinite.")

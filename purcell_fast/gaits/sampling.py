@@ -9,6 +9,7 @@ from purcell_fast.kernels.layout import FULL_CYCLE, LANES, QUARTER_FROM_S, QUART
 
 # Steps on a curved piece shrink by this fraction toward its ends, where √power has its near-kinks.
 _CROWDING = 0.5
+_CROWDING_NEAR_STALLS = 0.9
 # Points a cycle at which collisions are sought, besides the corners and extremes.
 _OUTLINE_POINTS = 1024
 
@@ -58,7 +59,8 @@ def place_nodes(curve: Curve, span: int, pairs: np.ndarray) -> Nodes:
             first[0] = np.pi
         sweep = (last - first)[piece]
         phase = first[piece] + sweep * along
-        along, slope = along - _CROWDING * np.sin(phase) / sweep, 1 - _CROWDING * np.cos(phase)
+        crowding = _CROWDING_NEAR_STALLS if curve.may_stall else _CROWDING
+        along, slope = along - crowding * np.sin(phase) / sweep, 1 - crowding * np.cos(phase)
     start, width = knots[piece], np.diff(knots)[piece]
     return Nodes(start + width * along, width * slope / (2 * pairs[piece]), start + width / 2, counts[piece])
 

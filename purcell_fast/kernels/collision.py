@@ -39,9 +39,7 @@ def _widest_joint(outline: Any, aspect: float) -> float:
 
 
 @routine
-def _deepest_overlap(
-    outline: Any, eps: float, aspect: float, widest: float, needed: float, enough: float
-) -> float:
+def _deepest_overlap(outline: Any, eps: float, aspect: float, widest: float, needed: float, enough: float) -> float:
     """Search for the largest overlap, but not for one below `needed`, and no further once it is `enough`."""
     if eps * widest >= _FOLDED:
         return math.inf

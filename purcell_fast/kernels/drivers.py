@@ -48,7 +48,7 @@ def _scatter(block: Any, order: Any, first: int, stop: int, pack: Any) -> None:
 
 @entry()
 def integrate_share(
-    worker: int,
+    worker: Any,
     block: Any,
     collides: Any,
     order: Any,
@@ -62,7 +62,7 @@ def integrate_share(
 ) -> None:
     """Integrate runs until none is left. The arrays are described in `layout`.
 
-    `packs`, shape (workers, ≥ 12, LANES), is scratch space. So is `table`, shape (12, workers × nodes), for runs
+    `packs`, shape (workers, ≥ 12, LANES), is scratch space. So is `table`, shape (workers, 12 × nodes), for runs
     whose strokes share one eps and aspect; for other runs it is None.
     """
     pack = packs[worker]
@@ -73,14 +73,12 @@ def integrate_share(
             break
         run = runs[drawn]
         stop = run.first + run.count
-        shift = 0
         if table is not None:
-            shift = worker * (table.shape[1] // len(packs)) - run.begin
             lead = order[run.first]
-            tabulate_joints(table, shift, samples, run, block[EPS, lead], block[ASPECT, lead])
+            tabulate_joints(table, worker, samples, run, block[EPS, lead], block[ASPECT, lead])
         for first in range(run.first, stop, LANES):
             _gather(block, order, first, stop, pack)
-            integrate_pack(pack, samples, run, span, table, shift)
+            integrate_pack(pack, samples, run, span, table, worker)
             _scatter(block, order, first, stop, pack)
         mark_collisions(block, order, run, outline, table is not None, collides)
 
@@ -99,6 +97,4 @@ def integrate_in_parallel(
     next_run: Any,
 ) -> None:
     for worker in prange(len(packs)):
-        integrate_share(
-            np.int64(worker), block, collides, order, runs, samples, outline, span, packs, table, next_run
-        )
+        integrate_share(np.int64(worker), block, collides, order, runs, samples, outline, span, packs, table, next_run)

@@ -81,7 +81,7 @@ def integrate_runs(
     workers = _workers_for(int(work[-1]), len(runs))
     # Twice the rows needed, so that no two workers write to one cache line.
     packs = np.empty((workers, 2 * len(FIELDS), LANES))
-    table = np.empty((len(Joints._fields), workers * (nodes.max() + 4 * LANES))) if shared else None
+    table = np.empty((workers, len(Joints._fields) * (nodes.max() + 2 * LANES))) if shared else None
     done = 0
     while done < len(runs):
         budget = (work[done - 1] if done else 0) + workers * _CALL_WORK

@@ -15,7 +15,7 @@ SAMPLE_ROWS = 6
 
 # The strokes order[first : first + count], which all follow samples[:, begin:end].
 # The heading turns by polynomials in (angle / 2^halvings).
-RUN = np.dtype([(name, "i8") for name in ("first", "count", "begin", "end", "halvings")])
+RUN = np.dtype((np.record, [(name, "i8") for name in ("first", "count", "begin", "end", "halvings")]))
 
 # The rows of `block`, shape (12, strokes): four that the kernels read and eight that they write.
 INPUTS = ("drag_ratio", "aspect", "eps", "eta")

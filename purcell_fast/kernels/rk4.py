@@ -22,9 +22,7 @@ class Pose(NamedTuple):
 
 
 @formula
-def rk4_step(
-    pose: Pose, start: Velocity, middle: Velocity, end: Velocity, step: float, halvings: int
-) -> Pose:
+def rk4_step(pose: Pose, start: Velocity, middle: Velocity, end: Velocity, step: float, halvings: int) -> Pose:
     """Advance the pose by one step, given the body velocity at its start, middle and end.
 
     Body velocity depends on the shape alone, so the second and third stages share the midpoint's and differ

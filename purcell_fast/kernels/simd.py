@@ -47,6 +47,11 @@ def load(array: Any, row: int, first: int) -> Pack:
     return array[row, first : first + LANES].copy()
 
 
+def peek(array: Any, row: int, column: int) -> float:
+    """Read array[row, column], without the test for a negative index that Numba would add."""
+    return array[row, column]
+
+
 def store(array: Any, row: int, first: int, pack: Pack) -> None:
     array[row, first : first + LANES] = pack
 
@@ -118,6 +123,7 @@ _define(
 
 type_callable(splat)(lambda context: lambda value: _PACK)
 type_callable(load)(lambda context: lambda array, row, first: _PACK)
+type_callable(peek)(lambda context: lambda array, row, column: types.float64)
 type_callable(store)(lambda context: lambda array, row, first, pack: types.none)
 
 
@@ -125,8 +131,16 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     array_type = signature.args[0]
     array = context.make_array(array_type)(context, builder, values[0])
     index = [context.cast(builder, values[i], signature.args[i], types.intp) for i in (1, 2)]
-    element = cgutils.get_item_pointer(context, builder, array_type, array, index)
-    return builder.bitcast(element, _VECTOR.as_pointer())
+    return cgutils.get_item_pointer(context, builder, array_type, array, index)
+
+
+def _pack_address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return builder.bitcast(_address(context, builder, signature, values), _VECTOR.as_pointer())
+
+
+@lower_builtin(peek, types.Array, types.Integer, types.Integer)
+def _lower_peek(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return builder.load(_address(context, builder, signature, values))
 
 
 @lower_builtin(splat, types.Number)
@@ -136,10 +150,10 @@ def _lower_splat(context: Any, builder: Any, signature: Any, values: Any) -> Any
 
 @lower_builtin(load, types.Array, types.Integer, types.Integer)
 def _lower_load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return builder.load(_address(context, builder, signature, values), align=8)
+    return builder.load(_pack_address(context, builder, signature, values), align=8)
 
 
 @lower_builtin(store, types.Array, types.Integer, types.Integer, _PACK)
 def _lower_store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    builder.store(values[3], _address(context, builder, signature, values), align=8)
+    builder.store(values[3], _pack_address(context, builder, signature, values), align=8)
     return context.get_dummy_value()

@@ -27,11 +27,12 @@ from purcell_fast.kernels.layout import (
 )
 from purcell_fast.kernels.resistance import Joints, Links, body_motion, joint_pair, joint_terms, link_terms
 from purcell_fast.kernels.rk4 import Pose, rk4_step, whole_cycle
-from purcell_fast.kernels.simd import Pack, at_least, load, splat, sqrt, store
+from purcell_fast.kernels.simd import Pack, at_least, load, peek, splat, sqrt, store
 from purcell_fast.kernels.trig import cos_sin
 
 # Where nothing moves, quotients are 0/0. Dividing by at least this makes them 0 without a branch.
 _TINY = 1e-300
+_TERMS = len(Joints._fields)
 
 
 @formula
@@ -43,39 +44,58 @@ def _joints(u: Any, w: Any, du: Any, dw: Any, eps: Any, aspect: Any) -> Joints:
     return joint_terms(cos1, sin1, cos2, sin2, rate1, rate2)
 
 
+@formula
+def _place(run: Any, n: int) -> int:
+    """Where node n's first term stands in a table. Terms lie LANES apart, so that one register addresses all."""
+    return ((n - run.begin) // LANES) * _TERMS * LANES + (n - run.begin) % LANES
+
+
 @routine
-def tabulate_joints(table: Any, shift: int, samples: Any, run: Any, eps: float, aspect: float) -> None:
-    """Put in table[:, n + shift] the joint terms at node n, which all strokes of one eps and aspect share."""
+def tabulate_joints(table: Any, worker: int, samples: Any, run: Any, eps: float, aspect: float) -> None:
+    """Put in the worker's row of `table` the joint terms, which all strokes of one eps and aspect share."""
     for n in range(run.begin, run.end, LANES):
         u, w = load(samples, U, n), load(samples, W, n)
         joints = _joints(u, w, load(samples, DU, n), load(samples, DW, n), eps, aspect)
-        for row in range(len(joints)):
-            store(table, row, n + shift, joints[row])
+        for term in range(_TERMS):
+            store(table, worker, _place(run, n) + term * LANES, joints[term])
 
 
-def _computed_joints(table: None, shift: int, samples: Any, n: int, eps: Pack, aspect: Pack) -> Joints:
-    return _joints(samples[U, n], samples[W, n], samples[DU, n], samples[DW, n], eps, aspect)
+def _computed_joints(table: None, worker: int, run: Any, samples: Any, n: int, eps: Pack, aspect: Pack) -> Joints:
+    return _joints(peek(samples, U, n), peek(samples, W, n), peek(samples, DU, n), peek(samples, DW, n), eps, aspect)
 
 
-def _tabulated_joints(table: Any, shift: int, samples: Any, n: int, eps: Pack, aspect: Pack) -> Joints:
-    t = table[:, n + shift]
-    return Joints(t[0], t[1], t[2], t[3], t[4], t[5], t[6], t[7], t[8], t[9], t[10], t[11])
+def _tabulated_joints(table: Any, worker: int, run: Any, samples: Any, n: int, eps: Pack, aspect: Pack) -> Joints:
+    at = _place(run, n)
+    return Joints(
+        peek(table, worker, at + 0 * LANES),
+        peek(table, worker, at + 1 * LANES),
+        peek(table, worker, at + 2 * LANES),
+        peek(table, worker, at + 3 * LANES),
+        peek(table, worker, at + 4 * LANES),
+        peek(table, worker, at + 5 * LANES),
+        peek(table, worker, at + 6 * LANES),
+        peek(table, worker, at + 7 * LANES),
+        peek(table, worker, at + 8 * LANES),
+        peek(table, worker, at + 9 * LANES),
+        peek(table, worker, at + 10 * LANES),
+        peek(table, worker, at + 11 * LANES),
+    )
 
 
 _joints_at = by_presence(_computed_joints, _tabulated_joints)
 
 
 @formula
-def _visit(links: Links, eps: Pack, aspect: Pack, samples: Any, n: int, table: Any, shift: int) -> Any:
+def _visit(links: Links, eps: Pack, aspect: Pack, samples: Any, n: int, table: Any, worker: int, run: Any) -> Any:
     """Return vx, vy, ω, the effort and its square root at node n."""
-    joints = _joints_at(table, shift, samples, n, eps, aspect)
+    joints = _joints_at(table, worker, run, samples, n, eps, aspect)
     vx, vy, omega, effort = body_motion(links, joints)
     # W is singular at eta = 0, where rounding can leave the effort just below zero.
     return vx, vy, omega, effort, sqrt(abs(effort))
 
 
 @routine
-def integrate_pack(pack: Any, samples: Any, run: Any, span: int, table: Any, shift: int) -> None:
+def integrate_pack(pack: Any, samples: Any, run: Any, span: int, table: Any, worker: int) -> None:
     """Fill the outputs in `pack`, shape (12, LANES), from its inputs. Without `table`, eps may differ by lane."""
     eps, aspect = load(pack, EPS, 0), load(pack, ASPECT, 0)
     links = link_terms(load(pack, ETA, 0), load(pack, DRAG_RATIO, 0))
@@ -90,12 +110,12 @@ def integrate_pack(pack: Any, samples: Any, run: Any, span: int, table: Any, shi
     while n < run.end:
         last = n + int(samples[PIECE_NODES, n]) - 1
         per_rate = samples[PER_RATE, n]
-        a = _visit(links, eps, aspect, samples, n, table, shift)
+        a = _visit(links, eps, aspect, samples, n, table, worker, run)
         while n < last:
-            b = _visit(links, eps, aspect, samples, n + 1, table, shift)
-            c = _visit(links, eps, aspect, samples, n + 2, table, shift)
-            d = _visit(links, eps, aspect, samples, n + 3, table, shift)
-            e = _visit(links, eps, aspect, samples, n + 4, table, shift)
+            b = _visit(links, eps, aspect, samples, n + 1, table, worker, run)
+            c = _visit(links, eps, aspect, samples, n + 2, table, worker, run)
+            d = _visit(links, eps, aspect, samples, n + 3, table, worker, run)
+            e = _visit(links, eps, aspect, samples, n + 4, table, worker, run)
             # The usual case gets its own copy, in which the constant 0 removes the doubling loops.
             if halvings == 0:
                 pose = rk4_step(rk4_step(pose, a, b, c, 1.0, 0), c, d, e, 1.0, 0)

@@ -33,9 +33,7 @@ def columns_for(objectives: Sequence[Objective]) -> list[str]:
     return list(dict.fromkeys([*MOTION, *(name for objective in objectives for name in objective.needs)]))
 
 
-def planes_with_objectives(
-    source: Source, objectives: Sequence[Objective]
-) -> Iterator[tuple[Plane, list[Objective]]]:
+def planes_with_objectives(source: Source, objectives: Sequence[Objective]) -> Iterator[tuple[Plane, list[Objective]]]:
     """Pair each plane with the objectives that it has."""
     warned = set()
     for plane in source.planes(columns_for(objectives)):

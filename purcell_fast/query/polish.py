@@ -56,9 +56,7 @@ class Polisher:
                 break
             bounds = np.transpose([floor, ceiling]) / unit[:, None]
             options = {"ftol": 0, "gtol": 2e-9, "maxls": 8, "maxiter": 100}
-            found = minimize(
-                loss, point / unit, jac=True, method="L-BFGS-B", bounds=bounds, options=options
-            ).x
+            found = minimize(loss, point / unit, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x
             point = np.select([found <= bounds[:, 0], found >= bounds[:, 1]], [floor, ceiling], found * unit)
             if not (((point == floor) & (floor > low)) | ((point == ceiling) & (ceiling < high))).any():
                 break
@@ -89,9 +87,7 @@ class Polisher:
             )
             # Flat tops make SciPy's parabolas degenerate, which it handles after the division.
             with np.errstate(divide="ignore", invalid="ignore"):
-                found = elementwise.find_minimum(
-                    loss, bracket.bracket, args=others, tolerances={"xatol": 1e-9}
-                )
+                found = elementwise.find_minimum(loss, bracket.bracket, args=others, tolerances={"xatol": 1e-9})
             last_tried = np.choose(np.argmin(bracket.f_bracket, axis=0), bracket.bracket)
             best[inward] = np.where(found.success, found.x, last_tried)
         return best
@@ -105,9 +101,7 @@ class Polisher:
 
         bracket = (before[along], after[along])
         with np.errstate(divide="ignore", invalid="ignore"):
-            return elementwise.find_root(
-                displacement, bracket, args=(before[other],), tolerances={"xatol": 1e-12}
-            ).x
+            return elementwise.find_root(displacement, bracket, args=(before[other],), tolerances={"xatol": 1e-12}).x
 
 
 def polisher_for(plane: Plane, cells: Cells) -> Polisher | None:
@@ -119,9 +113,7 @@ def polisher_for(plane: Plane, cells: Cells) -> Polisher | None:
     else:
         polisher = Polisher(plane, plane.gait._curve)
         some = {name: values[:: len(values) // 8 + 1] for name, values in cells.items()}
-        moved, again = (
-            distance(source.__getitem__) for source in (some, polisher.at(some["eta"], some["eps"]))
-        )
+        moved, again = (distance(source.__getitem__) for source in (some, polisher.at(some["eta"], some["eps"])))
         # One agreement shows that the gait is the right one; a coarse stroke may outrun its error estimate.
         if (np.abs(moved - again) <= 4 * some["displacement_error"] + 1e-4 * moved).any():
             return polisher

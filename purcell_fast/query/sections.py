@@ -43,19 +43,13 @@ class Section:
         chosen = [_axis_name(option, name) if name else None for option, name in (("--x", x), ("--y", y))]
         for option, name in zip(("--x", "--y"), chosen, strict=True):
             if name and (name not in free or chosen[0] == chosen[1]):
-                raise InputError(
-                    f"{option} {name}: choose different axes that vary: {', '.join(free) or 'none does'}."
-                )
+                raise InputError(f"{option} {name}: choose different axes that vary: {', '.join(free) or 'none does'}.")
         if not free:
-            raise InputError(
-                "No axis varies, so there is nothing to plot. For one stroke use `stroke --plot`."
-            )
+            raise InputError("No axis varies, so there is nothing to plot. For one stroke use `stroke --plot`.")
         spare = (name for name in free if name not in chosen)
         self.shown = [name for name in [name or next(spare, None) for name in chosen] if name]
         values = _USUAL | {name: self._within_sweep(name, value) for name, value in wanted.items()}
-        self.held = {
-            name: _nearest_rank(source, name, values[name]) for name in _USUAL if name not in self.shown
-        }
+        self.held = {name: _nearest_rank(source, name, values[name]) for name in _USUAL if name not in self.shown}
 
     def _within_sweep(self, name: str, given: Any) -> float:
         value, (low, high) = as_value(name, given), self.source.axes[name].limits

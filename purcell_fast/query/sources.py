@@ -6,7 +6,7 @@ import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ from purcell_fast.engine.stored import Stored, as_path
 from purcell_fast.gaits.gait import BUILT_IN, Gait, from_record
 from purcell_fast.kernels.layout import INPUTS
 
-TableLike = pd.DataFrame | str | os.PathLike[str]
+TableLike: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 Cells = dict[str, np.ndarray]
 
 PLANE_KEYS = ["gait", "drag_ratio", "aspect"]
@@ -50,9 +50,7 @@ class Plane:
 
     def check_is_grid(self) -> None:
         if self.scattered:
-            raise InputError(
-                "This table holds scattered points, not a grid of eta and eps. Make one with sweep."
-            )
+            raise InputError("This table holds scattered points, not a grid of eta and eps. Make one with sweep.")
 
 
 class Source(ABC):
@@ -115,17 +113,13 @@ class _StoredSource(Source):
 
 
 def _coordinates(eps: Axis, eta: Axis, eps_rank: np.ndarray, eta_rank: np.ndarray) -> Cells:
-    return dict(
-        zip(("eps", "eta"), np.broadcast_arrays(eps.ranked(eps_rank), eta.ranked(eta_rank)), strict=True)
-    )
+    return dict(zip(("eps", "eta"), np.broadcast_arrays(eps.ranked(eps_rank), eta.ranked(eta_rank)), strict=True))
 
 
 def _require(frame: pd.DataFrame, names: Sequence[str]) -> None:
     missing = [name for name in names if name not in frame and name not in _OPTIONAL]
     if missing:
-        raise InputError(
-            f"The table lacks the columns {', '.join(missing)}. Keep them when you filter or load."
-        )
+        raise InputError(f"The table lacks the columns {', '.join(missing)}. Keep them when you filter or load.")
 
 
 def columns_of(frame: pd.DataFrame, names: Sequence[str]) -> Cells:
@@ -154,9 +148,7 @@ class _Lookup:
         wanted = np.ravel_multi_index(tuple(ranks), self.shape)
         place = np.minimum(np.searchsorted(self.keys, wanted), len(self.keys) - 1)
         found, rows = self.keys[place] == wanted, self.rows[place]
-        return {
-            n: np.where(found, self.cells[n][rows], False if n == "collides" else np.nan) for n in columns
-        }
+        return {n: np.where(found, self.cells[n][rows], False if n == "collides" else np.nan) for n in columns}
 
 
 class _FrameSource(Source):
@@ -207,7 +199,7 @@ def joined(pieces: Sequence[Cells]) -> Cells:
     return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
 
 
-def subset(cells: Cells, index: np.ndarray) -> Cells:
+def subset(cells: Cells, index: Any) -> Cells:
     return {name: values[index] for name, values in cells.items()}
 
 
@@ -223,9 +215,7 @@ def gaits_of(frame: pd.DataFrame) -> dict[str, Gait | None]:
     records = {record["name"]: record for record in frame.attrs.get("sweep", {}).get("gaits", [])}
     present = set(frame["gait"].dropna().unique())
     names = dict.fromkeys(itertools.chain(records, BUILT_IN, sorted(present, key=str)))
-    return {
-        n: from_record(unfold(records[n])) if n in records else BUILT_IN.get(n) for n in names if n in present
-    }
+    return {n: from_record(unfold(records[n])) if n in records else BUILT_IN.get(n) for n in names if n in present}
 
 
 def as_source(table: TableLike) -> Source:

@@ -50,7 +50,7 @@ class Derivative(NamedTuple):
         return sympy.expand(self.ours - (-self.printed if self.misprinted else self.printed)) == 0
 
 
-def _claims(what: str, found: Any, numerical: bool = False, **printed: str) -> Iterator[Claim]:
+def _claims(what: str, found: Any, numerical: bool = False, /, **printed: str) -> Iterator[Claim]:
     for name, text in printed.items():
         label, value = {
             "eta": ("η*", found.eta),
@@ -67,9 +67,7 @@ def _claims(what: str, found: Any, numerical: bool = False, **printed: str) -> I
 
 def numbers() -> dict[str, list[Claim]]:
     found = optima(sweep("0:1:41", "0:3.1:63"))
-    best = found.drop_duplicates(["gait", "objective", "direction"]).set_index(
-        ["gait", "objective", "direction"]
-    )
+    best = found.drop_duplicates(["gait", "objective", "direction"]).set_index(["gait", "objective", "direction"])
 
     def numerical(gait: str, objective: str, **printed: str) -> Iterator[Claim]:
         return _claims(f"{gait}, numerical", best.loc[gait, objective, "forward"], True, **printed)
@@ -95,18 +93,14 @@ def numbers() -> dict[str, list[Claim]]:
         "The seven optima of efficiency": [
             *predicted("square", "efficiency", 2, eta="0.327"),
             *predicted("square", "efficiency", 4, eta="0.2853", eps="0.908", degrees="52", percent="0.5838"),
-            *predicted(
-                "square", "efficiency", "4/3", eta="0.2754", eps="1.1038", degrees="63.2", percent="0.7294"
-            ),
+            *predicted("square", "efficiency", "4/3", eta="0.2754", eps="1.1038", degrees="63.2", percent="0.7294"),
             *numerical("square", "efficiency", eta="0.2879", eps="1.133", degrees="64.9", percent="0.7709"),
             *predicted("circle", "efficiency", 2, eta="0.3139", percent="1.5565"),
             *predicted("circle", "efficiency", "4/1", eta="0.2379", eps="1.3821", percent="1.22"),
             *numerical("circle", "efficiency", eta="0.2684", eps="1.3747", percent="1.2777"),
         ],
         "The reverse stroke, said to peak at about 3 rad": [
-            Claim(
-                "square, efficiency: ε* (rad)", "3", best.loc[("square", "efficiency", "reverse"), "eps"], 0.1
-            )
+            Claim("square, efficiency: ε* (rad)", "3", best.loc[("square", "efficiency", "reverse"), "eps"], 0.1)
         ],
     }
 
@@ -132,9 +126,7 @@ def formula_errors() -> dict[str, float]:
                 "displacement",
             )
         for name, (values, power, column) in pairs.items():
-            errors[f"{gait}: {name}"] = float(
-                np.abs(values - [table.loc[power, column] for table in derived]).max()
-            )
+            errors[f"{gait}: {name}"] = float(np.abs(values - [table.loc[power, column] for table in derived]).max())
     return errors
 
 

@@ -26,9 +26,7 @@ def _swimmer() -> np.ndarray:
     axes = style.panels(None, 1, 1, (4.6, 2.6))
     ax, phi1, phi2, theta = axes[0, 0], 0.95, 0.65, 0.25
     ends = link_ends(1 / 3, phi1, phi2, theta=theta)
-    ax.plot(
-        ends.real, ends.imag, "o-", color="black", linewidth=3.5, markevery=[1, 2], markerfacecolor="white"
-    )
+    ax.plot(ends.real, ends.imag, "o-", color="black", linewidth=3.5, markevery=[1, 2], markerfacecolor="white")
 
     def write(text: str, at: complex) -> None:
         ax.text(at.real, at.imag, text, ha="center", va="center", fontsize="large")
@@ -83,7 +81,8 @@ def _compare(
 
 
 def _pair(column: str, *panels: tuple[Any, ...]) -> np.ndarray:
-    axes, entries = style.panels(None, 1, 2, _PANEL), {}
+    axes = style.panels(None, 1, 2, _PANEL)
+    entries: dict[str, Any] = {}
     for ax, letter, (title, *arguments) in zip(axes[0], "ab", panels, strict=True):
         entries |= _compare(ax, f"({letter}) {title}", column, *arguments)
     style.add_legend(axes, entries, own_figure=True)
@@ -108,21 +107,15 @@ FIGURES: dict[str, tuple[str, Callable[[], np.ndarray]]] = {
     "figure2-gaits": ("The two gaits. Each starts at the dot.", _gaits),
     "figure3-displacement-eps": (
         "Displacement against amplitude.",
-        lambda: _pair(
-            "displacement", *(_against_amplitude(g, ["2", "4"], (-0.3, 0.3)) for g in ("square", "circle"))
-        ),
+        lambda: _pair("displacement", *(_against_amplitude(g, ["2", "4"], (-0.3, 0.3)) for g in ("square", "circle"))),
     ),
     "figure4-displacement-eta": (
         "Displacement against link ratio.",
-        lambda: _pair(
-            "displacement", *(_against_ratio("square", np.pi / n, rf"\pi/{n}", ["2", "4"]) for n in (4, 2))
-        ),
+        lambda: _pair("displacement", *(_against_ratio("square", np.pi / n, rf"\pi/{n}", ["2", "4"]) for n in (4, 2))),
     ),
     "figure5-period": (
         "Period at constant power against amplitude.",
-        lambda: _pair(
-            "period", _against_amplitude("square", ["1", "3"]), _against_amplitude("circle", ["1"])
-        ),
+        lambda: _pair("period", _against_amplitude("square", ["1", "3"]), _against_amplitude("circle", ["1"])),
     ),
     "figure6-efficiency-square": (
         "Efficiency of the square.",

@@ -1,5 +1,6 @@
 """The paper's misprints, each with a computation that shows it."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -29,9 +30,7 @@ def _connection_as_printed(eta: float, phi1: float, phi2: float) -> np.ndarray:
         if link:
             kinematics[:2, 2] = sign * np.array([-side * sin, eta + side * cos]) / 2
             kinematics[:, 2 + link] = -side * sin / 2, side * cos / 2, sign
-        drag = length * np.array(
-            [[1 + sin**2, -cos * sin, 0], [-cos * sin, 1 + cos**2, 0], [0, 0, length**2 / 6]]
-        )
+        drag = length * np.array([[1 + sin**2, -cos * sin, 0], [-cos * sin, 1 + cos**2, 0], [0, 0, length**2 / 6]])
         resistance += kinematics[:, :3].T @ drag @ kinematics
     return -np.linalg.solve(resistance[:, :3], resistance[:, 3:])
 
@@ -43,6 +42,12 @@ def misprints() -> list[Misprint]:
     circle, square = series("circle", eta), series("square", eta)
     top, bottom = forms.displacement(eta, 0.1, "circle"), forms.period(eta, 1, "circle")
 
+    as_printed = _connection_as_printed(eta, 0.01, 0)[:, 0]
+    tabled = -0.01 * (eta**2 - 1) ** 2 / 16, -((eta - 1) ** 2) / 8, (eta - 1) ** 2 * (eta + 2) / 4
+
+    def listed(values: Iterable[float]) -> str:
+        return "(" + ", ".join(f"{value:.4g}" for value in values) + ")"
+
     def derivative(row: int, joint: int, by_phi1: int, by_phi2: int) -> float:
         return float(connection_derivative(row, joint, by_phi1, by_phi2).subs(ETA, eta))
 
@@ -51,11 +56,8 @@ def misprints() -> list[Misprint]:
             "Link angles, T_i and E_i",
             "α1 = φ1 − θ, with signs that do not fit it",
             "link 1 at θ − φ1 and link 2 at θ + φ2",
-            f"At φ = (0.01, 0) the printed matrices give G11 = {_connection_as_printed(eta, 0.01, 0)[0, 0]:.3e} and "
-            f"G21 = {_connection_as_printed(eta, 0.01, 0)[1, 0]:.4f}, G31 = {_connection_as_printed(eta, 0.01, 0)[2, 0]:.4f}. "
-            f"The paper's own table implies {-0.01 * (eta**2 - 1) ** 2 / 16:.3e}, {-((eta - 1) ** 2) / 8:.4f} and "
-            f"{(eta - 1) ** 2 * (eta + 2) / 4:.4f}; ours are {connection(eta, 0.01, 0)[0, 0]:.3e}, "
-            f"{connection(eta, 0.01, 0)[1, 0]:.4f} and {connection(eta, 0.01, 0)[2, 0]:.4f}.",
+            f"At φ = (0.01, 0) the printed matrices give G's first column as {listed(as_printed)}. The paper's own "
+            f"table implies {listed(tabled)}, and ours is {listed(connection(eta, 0.01, 0)[:, 0])}.",
         ),
         Misprint(
             "Every efficiency",
@@ -95,7 +97,8 @@ def misprints() -> list[Misprint]:
             "ξ⁽⁴ᐟ¹⁾",
             "denominator (T⁽¹⁾)²",
             "(ε T⁽¹⁾)²",
-            f"At ε = 0.1: printed {(top / bottom) ** 2:.3e}, corrected {forms.efficiency(eta, 0.1, 'circle', '4/1'):.3e}, "
+            f"At ε = 0.1: printed {(top / bottom) ** 2:.3e}, "
+            f"corrected {forms.efficiency(eta, 0.1, 'circle', '4/1'):.3e}, "
             f"numerical {evaluate(eta, 0.1, 'circle')['efficiency'][0]:.3e}.",
         ),
         Misprint(

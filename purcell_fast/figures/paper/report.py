@@ -24,9 +24,7 @@ class Verdict(NamedTuple):
 def _table(heading: str, names: Sequence[str], rows: Iterable[Sequence[Any]], note: str = "") -> list[str]:
     lines = [names, ["---"] * len(names), *rows]
     cells = (
-        "| "
-        + " | ".join(str(cell).replace("*", r"\*") if "`" not in str(cell) else cell for cell in line)
-        + " |"
+        "| " + " | ".join(str(cell).replace("*", r"\*") if "`" not in str(cell) else cell for cell in line) + " |"
         for line in lines
     )
     return [f"## {heading}", "", *([note, ""] if note else []), *cells, ""]
@@ -65,7 +63,7 @@ def _sections() -> tuple[list[str], dict[str, bool]]:
             (what, f"{gap:.1e}", verdict(what, gap <= claims.FORMULA_TOLERANCE))
             for what, gap in claims.formula_errors().items()
         ],
-        f"Each, corrected, against the derived series at 21 values of η. The tolerance is {claims.FORMULA_TOLERANCE:.0e}.",
+        f"Each, corrected, against the derived series at 21 values of η. Tolerance: {claims.FORMULA_TOLERANCE:.0e}.",
     )
     lines += _table(
         "Derivatives of G at φ = 0",

@@ -1,0 +1,50 @@
+import json
+
+import matplotlib
+import pytest
+from hypothesis import settings
+from typer.testing import CliRunner
+
+import purcell_fast as pf
+from purcell_fast.cli.app import app
+from purcell_fast.engine import description
+
+matplotlib.use("agg")
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def scratch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture(scope="session")
+def everyday():
+    return pf.sweep("0:1:200", "0:3:300")
+
+
+@pytest.fixture
+def small_chunks(monkeypatch):
+    monkeypatch.setattr(description, "CHUNK_ROWS", 256)
+
+
+class Cli:
+    def __call__(self, line, *more, code=0):
+        result = CliRunner().invoke(app, [*line.split(), *map(str, more)], catch_exceptions=False)
+        assert result.exit_code == code, result.output
+        return result
+
+    def records(self, line, *more):
+        return json.loads(self(line, *more, "--format", "json").stdout)
+
+    def refusal(self, line, *more):
+        result = self(line, *more, code=2)
+        assert result.stdout == ""
+        return result.stderr
+
+
+@pytest.fixture
+def cli():
+    return Cli()
