@@ -28,7 +28,7 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def decode(data: bytes, path: Path, fallback: str | None) -> str:
+def decode(data: bytes, path: Path, fallback: str) -> str:
     """Decode Unicode in any form, or else with the `fallback` code page. Line ends become \\n."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and data[:400].count(0) > len(data[:400]) // 4:
@@ -36,9 +36,9 @@ def decode(data: bytes, path: Path, fallback: str | None) -> str:
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        if encoding or not fallback:
+        if encoding:
             line = data[: error.start].count(b"\n") + 1
-            raise InputError(f"{path}, line {line}: not valid {encoding or 'utf-8'}. Save it as UTF-8.") from None
+            raise InputError(f"{path}, line {line}: not valid {encoding}. Save it as UTF-8.") from None
         text = data.decode(fallback, errors="replace")
     if "\0" in text or data.startswith(b"PK\x03\x04"):
         raise InputError(f"{path}: not a text file. Save it as plain text (from a spreadsheet: as CSV).")

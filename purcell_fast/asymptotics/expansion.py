@@ -62,7 +62,7 @@ def _panels(
         if len(curve.knots) < _MANY_EDGES:
             return *_cut(curve.knots, curve.duration), order + 1
         return *_cut(curve.knots, curve.duration / (2 * _MANY_EDGES)), 4
-    straight = metric(eta[[0, len(eta) // 2, -1]], 0, 0, drag_ratio)
+    straight = metric(eta, 0, 0, drag_ratio)
 
     def period(starts: np.ndarray, widths: np.ndarray) -> np.ndarray:
         rates = _joint_motion(curve, aspect, starts, widths, _CURVED_NODES)[1]
@@ -109,7 +109,7 @@ def _integrate(curve: Curve, eta: np.ndarray, drag_ratio: float, aspect: float, 
 
 
 def coefficients(curve: Curve, eta: np.ndarray, drag_ratio: float, aspect: float, order: int) -> dict[str, np.ndarray]:
-    """Return each of QUANTITIES with shape (order + 1, len(eta)). `eta` is sorted."""
+    """Return each of QUANTITIES with shape (order + 1, len(eta))."""
     x, y, theta, period, torque = _integrate(curve, eta, drag_ratio, aspect, max(order, 2))
     # A closed path cancels these terms, and symmetry others; they would be left as rounding.
     y.terms[1] = theta.terms[1] = 0

@@ -31,12 +31,17 @@ _BACKSLASHES = "Write paths with / or in 'single quotes'."
 
 
 def _parse(path: Path) -> dict[str, Any]:
-    text = decode(read_bytes(path), path, fallback=None)
+    # A Windows code page is harmless in a comment, but in a path it would have to be guessed.
+    text = decode(read_bytes(path), path, fallback="ascii")
     try:
-        return tomllib.loads(text)
+        table = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
         hint = _BACKSLASHES if "\\" in text else 'Text needs straight quotes, as in eta = "0:1:200".'
         raise InputError(f"{path}: not valid TOML: {error}. {hint}") from None
+    for key, value in table.items():
+        if "\N{REPLACEMENT CHARACTER}" in str(value):
+            raise InputError(f"{path}: {key} holds a character in an unknown code page. Save the file as UTF-8.")
+    return table
 
 
 def _checked(path: Path, table: dict[str, Any]) -> dict[str, Any]:

@@ -19,6 +19,7 @@ from purcell_fast.gaits.layouts import Table, find_table
 SUFFIXES = (".csv", ".txt")
 
 _SAY_WHICH = "Say which: --degrees or --radians, degrees= in Python, or a header such as phi1 (deg)."
+_EVEN_PACE = "The rows are taken in order, at an even pace."
 _FINELY_SAMPLED = 16
 _TOO_MANY = f"more than the limit of {MAX_POINTS:,} points. Thin them out."
 
@@ -109,8 +110,8 @@ def _polygon(points: np.ndarray, times: np.ndarray | None, name: str, where: Whe
     if times is not None:
         for row in np.flatnonzero(times[1:] < times[:-1])[:1]:
             raise InputError(f"{where(row + 1)}: time runs backward here. Sort the rows, and keep one recording.")
-        # Times rounded too coarsely give no pace, but the order still stands.
         if np.diff(points, axis=0)[times[1:] == times[:-1]].any() or np.abs(times).max() > 1e100:
+            warnings.warn(f"{where(0)}: the times are too coarse to tell all points apart. {_EVEN_PACE}", stacklevel=2)
             times = None
     _warn_of_gaps(points, where)
     return Gait.polygon(points, times=times, name=name)
@@ -134,6 +135,15 @@ def _fourier(table: Table, degrees: bool | None, name: str, where: Where) -> Gai
         raise InputError(f"{table.path}: {error}") from None
 
 
+def _times(table: Table, where: Where) -> np.ndarray | None:
+    if (place := table.place("time")) is None:
+        return None
+    if np.isnan(table.numbers(place)).all():
+        warnings.warn(f"{where(0)}: the times are not plain numbers. {_EVEN_PACE}", stacklevel=2)
+        return None
+    return table.required(place)
+
+
 def _read_table(path: Path, text: str, degrees: bool | None, name: str) -> Gait:
     if text.startswith("# Created by Octave"):
         raise InputError(f"{path}: this is Octave's own text format. Save it with -v7, or as CSV.")
@@ -149,10 +159,7 @@ def _read_table(path: Path, text: str, degrees: bool | None, name: str) -> Gait:
 
     if table.place("phi1") is None or table.place("phi2") is None:
         return _fourier(table, degrees, name, where)
-    points, place = _angles(table, ANGLES, degrees, where), table.place("time")
-    times = None if place is None else table.numbers(place)
-    # Clock times and dates give no pace.
-    return _polygon(points, None if times is None or np.isnan(times).any() else times, name, where)
+    return _polygon(_angles(table, ANGLES, degrees, where), _times(table, where), name, where)
 
 
 def _read_matlab(path: Path, data: bytes, degrees: bool | None, name: str) -> Gait:

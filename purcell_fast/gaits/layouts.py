@@ -113,13 +113,16 @@ def _check_title(table: Table, line: Line, separator: str | None, width: int) ->
         is_date = len(cells) == 1 and re.fullmatch(r"\d+([-./])\d+\1\d+[ T\d:]*", cells[0])
         if not (is_count or is_date) and any(re.match(r"(?i)[-+.]?(\d|nan|inf)", cell) for cell in cells):
             raise fault(table.path, line, f"{quoted} has a value that is missing or not a number.")
+    if not line.is_comment and separator and len(names) == width and count_numbers(names):
+        raise fault(table.path, line, f"{quoted} has a value that is not a number. If it is a title, put # before it.")
+    is_next_to_data = line.number + 1 == table.rows[0][0].number
     fits = len(names) == width and all(names[-2:])
     if joints[:2] == ["2", "1"] or (fits and (len(set(joints)) == 1 or "time" in roles[width - 2 :])):
         raise fault(table.path, line, f"cannot tell the columns from {quoted}. {_NAME_THEM}")
     if fits and all(map(headers.unit_of, names[-2:])):
         for place in (width - 2, width - 1):
             table.columns[place] = table.columns[place]._replace(unit=headers.unit_of(names[place]))
-    elif fits and not line.is_comment and line is table.above[-1] and (separator or not _WORD.search(line.text)):
+    elif fits and not line.is_comment and is_next_to_data:
         reading = "the last two columns are read as phi1 and phi2, in that order"
         warnings.warn(f"{table.path}, line {line.number}: {quoted} names no angle; {reading}.", stacklevel=2)
 

@@ -1,0 +1,101 @@
+"""The released surface. Names and options may be added here, never changed or removed."""
+
+import csv
+import inspect
+import io
+import pkgutil
+import subprocess
+
+import pytest
+import typer.main
+from support import COMMAND
+
+import purcell_fast as pf
+from purcell_fast.cli.app import app
+
+SIGNATURES = {
+    "sweep": "eta eps gait drag_ratio aspect steps threads",
+    "write_sweep": "path eta eps gait drag_ratio aspect steps overwrite threads scheduler progress",
+    "load": "path columns filters",
+    "evaluate": "eta eps gait drag_ratio aspect steps threads",
+    "optima": "table_or_path objective",
+    "ridge": "table_or_path objective direction",
+    "reversal": "table_or_path",
+    "pareto": "table_or_path direction",
+    "connection": "eta phi1 phi2 drag_ratio",
+    "metric": "eta phi1 phi2 drag_ratio",
+    "curvature": "eta phi1 phi2 drag_ratio frame",
+    "trace": "eta eps gait pace drag_ratio aspect steps",
+    "series": "gait eta order drag_ratio aspect",
+    "exact_series": "gait order drag_ratio aspect",
+    "add_approximations": "table_or_path",
+    "optimize_gait": "objective eta harmonics drag_ratio max_angle start",
+    "plot": "table_or_path column x y at gait ax",
+    "plot_stroke": "trace ax",
+    "animate_stroke": "trace path cycles",
+    "plot_curvature": "eta gait eps drag_ratio frame ax",
+}
+OPTIONS = {
+    "grid": "eta eps gait drag-ratio aspect steps out overwrite threads scheduler dry-run degrees",
+    "run": "out overwrite threads scheduler dry-run",
+    "info": "toml",
+    "optima": "objective",
+    "curve": "objective direction",
+    "plot": "out column x y at gait",
+    "stroke": "eta eps gait pace drag-ratio aspect steps out plot animate length radius viscosity frequency degrees",
+    "series": "gait order eta exact latex drag-ratio aspect degrees",
+    "optimize": "objective eta harmonics max-angle drag-ratio start out overwrite degrees",
+    "curvature": "eta out gait eps drag-ratio frame degrees",
+    "paper": "out",
+}
+
+
+def test_python_names():
+    assert set(dir(pf)) == {*SIGNATURES, "Gait", "approx", "__version__"}
+    assert {name: " ".join(inspect.signature(getattr(pf, name)).parameters) for name in SIGNATURES} == SIGNATURES
+    assert {name for name in dir(pf.Gait) if name[0] != "_"} == {
+        "polygon",
+        "fourier",
+        "read",
+        "write",
+        "name",
+        "points",
+    }
+    assert not {module.name for module in pkgutil.iter_modules(pf.__path__)} & set(SIGNATURES)
+
+
+def test_command_options():
+    commands = typer.main.get_command(app).commands
+    found = {
+        name: {o[2:] for p in command.params for o in p.opts if o[:2] == "--"} for name, command in commands.items()
+    }
+    assert found == {name: {*options.split(), "format", "quiet"} for name, options in OPTIONS.items()}
+
+
+@pytest.mark.parametrize("line", ["optima", "curve ridge", "curve reversal", "curve pareto", "info"])
+def test_csv_and_json_agree_at_full_precision(cli, line):
+    pf.write_sweep("r.parquet", "0:1:9", "0:3:9")
+    records = cli.records(line, "r.parquet")
+    assert records
+    assert list(csv.DictReader(io.StringIO(cli(line, "r.parquet", "--format", "csv").stdout))) == [
+        {name: str(value) for name, value in record.items()} for record in records
+    ]
+    assert cli.refusal(line, "nowhere.parquet", "--format", "csv").startswith("Error: nowhere.parquet")
+
+
+def test_warnings_go_to_standard_error_and_results_to_standard_output():
+    line = "grid --eta 0:1:9 --eps 0:3:9 --steps 12 --quiet"
+    done = subprocess.run([*COMMAND, *line.split()], capture_output=True, text=True, check=True)
+    assert done.stderr.startswith("Warning: --steps 12 is too low")
+    assert done.stderr.count("\n") == 1
+    assert "16 for square" in done.stdout
+
+
+def test_a_closed_pipe_is_no_error_message():
+    pf.write_sweep("r.parquet", "0:1:3000", "0:3:9")
+    with subprocess.Popen(
+        [*COMMAND, "curve", "ridge", "r.parquet", "-q"], stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as process:
+        process.stdout.readline()
+        process.stdout.close()
+        assert process.stderr.read() == b""
