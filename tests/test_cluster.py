@@ -2,6 +2,7 @@
 
 import importlib.util
 import json
+import re
 import subprocess
 import sys
 import weakref
@@ -12,7 +13,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from distributed import Client
-from support import wait_until
+from support import ROOT, wait_until
 
 import purcell_fast as pf
 from purcell_fast.engine import cluster, description
@@ -64,6 +65,12 @@ def test_the_command_takes_an_address(dask, cli, small_chunks):
         line, "here.parquet"
     )
     pd.testing.assert_frame_equal(pf.load("there.parquet"), pf.load("here.parquet"), check_exact=True)
+
+
+def test_the_manuals_example(dask):
+    example = re.search(r"```python\n([^`]*tcp://HEAD:8786[^`]*)```", (ROOT / "docs" / "large-sweeps.md").read_text())
+    exec(example[1].replace("tcp://HEAD:8786", dask[0].scheduler.address), {})
+    assert len(pf.load("on-dask.parquet")) == 120_000
 
 
 def test_a_worker_killed_in_mid_sweep_costs_nothing(dask, monkeypatch, scratch):
