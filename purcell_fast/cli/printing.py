@@ -13,6 +13,8 @@ from purcell_fast.cli.options import Format
 
 Record = dict[str, Any]
 
+_BATCH_ROWS = 20_000
+
 
 def _is_missing(value: Any) -> bool:
     return value is None or (isinstance(value, float) and not math.isfinite(value))
@@ -80,7 +82,8 @@ def print_batches(
 def print_frames(
     frames: Iterable[Any], columns: Sequence[str], form: Format, if_empty: str = "", digits: int = 7
 ) -> None:
-    print_batches((frame.to_dict("records") for frame in frames), columns, form, if_empty, digits)
+    slices = (frame[row : row + _BATCH_ROWS] for frame in frames for row in range(0, len(frame), _BATCH_ROWS))
+    print_batches((rows.to_dict("records") for rows in slices), columns, form, if_empty, digits)
 
 
 def print_lines(lines: Mapping[str, str], file: TextIO | None = None) -> None:

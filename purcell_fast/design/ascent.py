@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 from purcell_fast.design.families import Family
 from purcell_fast.engine.objectives import OBJECTIVES
 from purcell_fast.engine.rows import compute_points
-from purcell_fast.engine.steps import polishing_steps
+from purcell_fast.engine.steps import generous_steps
 from purcell_fast.gaits.gait import Gait
 from purcell_fast.kernels.collision import overlap
 
@@ -104,7 +104,7 @@ class Problem:
         shrink = 1e-6
         while True:
             gait = family.gait(parameters)
-            steps = polishing_steps(gait._curve, self.drag_ratio, 1, 1)
+            steps = generous_steps(gait._curve, self.drag_ratio, 1, 1)
             column = compute_points(gait._curve, eta, 1, self.drag_ratio, 1, steps).column
             if not column("collides")[0]:
                 value = float(OBJECTIVES[self.objective].of(column)[0])

@@ -68,7 +68,7 @@ def is_motion(distance: np.ndarray, error: np.ndarray, eps: np.ndarray) -> np.nd
     return distance > error + _ROUNDING_A_RADIAN * eps
 
 
-def polishing_steps(curve: Curve, drag_ratio: float, aspect: float, eps: float) -> int:
-    """One count for all strokes up to `eps`, so that results vary smoothly. It is good to about 1e-11."""
+def generous_steps(curve: Curve, drag_ratio: float, aspect: float, eps: float, factor: int = 8) -> int:
+    """One count for all strokes up to `eps`, so that results vary smoothly. It is good to about 1e-7 / factor⁴."""
     rung = int(default_rungs(curve, np.array(drag_ratio), np.array(aspect), np.array(eps)))
-    return min(8 * int(LADDER[rung]) + 2 * len(curve.knots), MAX_STEPS)
+    return min(factor * int(LADDER[rung]) + 2 * len(curve.knots), MAX_STEPS)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from purcell_fast._errors import InputError
 from purcell_fast.engine.geometry import metric
-from purcell_fast.engine.steps import MAX_STEPS, polishing_steps
+from purcell_fast.engine.steps import MAX_STEPS, generous_steps
 from purcell_fast.engine.strokes import moves_one_joint
 from purcell_fast.engine.values import as_choice, as_count, as_value
 from purcell_fast.gaits.curves import ROUNDING, Polygon
@@ -122,7 +122,7 @@ def _trace(
         )
     if pace != "gait" and (eps == 0 or eta == 1):
         raise InputError(f"--pace {pace}: at eps 0 or eta 1 a stroke meets no drag and takes no time. Use --pace gait.")
-    enough = max(polishing_steps(gait._curve, drag_ratio, aspect, eps), _FEWEST_STEPS)
+    enough = max(generous_steps(gait._curve, drag_ratio, aspect, eps), _FEWEST_STEPS)
     steps = enough if steps is None else as_count("--steps", steps, 1, MAX_STEPS)
     path = _path(gait, eps, aspect, steps)
     with np.errstate(all="ignore"):

@@ -28,8 +28,8 @@ def pareto_pieces(table_or_path: TableLike, direction: str | None) -> Iterator[p
             usable = moving(cells) & ~cells["collides"] & (cells["efficiency"] > 0)
             if direction:
                 usable &= (cells["displacement"] < 0) == (direction == "reverse")
-            cells = subset(cells | {"distance": distance(cells.__getitem__)}, usable)
-            fronts.append(_unbeaten(cells))
+            shown = {name: cells[name] for name in ("eta", "eps", "displacement", "efficiency", "collides")}
+            fronts.append(_unbeaten(subset(shown | {"distance": distance(cells.__getitem__)}, usable)))
             if len(fronts) > 16:
                 fronts = [_unbeaten(joined(fronts))]
         yield as_frame(plane, _unbeaten(joined(fronts)), FRONT).iloc[::-1]

@@ -7,7 +7,7 @@ from scipy.optimize import elementwise, minimize
 
 from purcell_fast.engine.objectives import Objective, distance
 from purcell_fast.engine.rows import compute_points
-from purcell_fast.engine.steps import polishing_steps
+from purcell_fast.engine.steps import generous_steps
 from purcell_fast.gaits.curves import Curve
 from purcell_fast.kernels.layout import FIELDS
 from purcell_fast.query.sources import Cells, Plane
@@ -24,7 +24,7 @@ class Polisher:
 
     def __init__(self, plane: Plane, curve: Curve) -> None:
         self.plane, self.curve = plane, curve
-        self.steps = polishing_steps(curve, plane.drag_ratio, plane.aspect, plane.eps.limits[1])
+        self.steps = generous_steps(curve, plane.drag_ratio, plane.aspect, plane.eps.limits[1], factor=4)
 
     def at(self, eta: np.ndarray, eps: np.ndarray) -> Cells:
         strokes = compute_points(self.curve, eta, eps, self.plane.drag_ratio, self.plane.aspect, self.steps)
@@ -87,7 +87,7 @@ class Polisher:
             )
             # Flat tops make SciPy's parabolas degenerate, which it handles after the division.
             with np.errstate(divide="ignore", invalid="ignore"):
-                found = elementwise.find_minimum(loss, bracket.bracket, args=others, tolerances={"xatol": 1e-9})
+                found = elementwise.find_minimum(loss, bracket.bracket, args=others, tolerances={"xatol": 1e-7})
             last_tried = np.choose(np.argmin(bracket.f_bracket, axis=0), bracket.bracket)
             best[inward] = np.where(found.success, found.x, last_tried)
         return best
