@@ -53,11 +53,7 @@ def main() -> None:
         }.items():
             print(f"{time.perf_counter() - began:4.0f} s  measuring {name}", file=sys.stderr)
             found[name] = measure()
-    found |= {
-        "machine": _machine(),
-        "targets": report.targets(found),
-        "total_seconds": time.perf_counter() - began,
-    }
+    found |= {"machine": _machine(), "targets": report.targets(found), "total_seconds": time.perf_counter() - began}
     (_OUT / "benchmark.json").write_text(json.dumps(found, indent=1))
     report.draw(found, _OUT / "benchmark.png")
     print(report.as_text(found), f"Wrote {_OUT}/benchmark.json and benchmark.png.", sep="\n\n")

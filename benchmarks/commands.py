@@ -15,7 +15,7 @@ import purcell_fast as pf
 from benchmarks.problem import Job, best_times, seconds
 from purcell_fast.engine.chunks import chunk_table, compute_chunk
 from purcell_fast.engine.description import Sweep
-from purcell_fast.engine.parts import write_options
+from purcell_fast.engine.parts import GROUP_ROWS, write_options
 
 _COMMAND = [str(Path(sys.executable).with_name("purcell-fast"))]
 _IMPORTS = [sys.executable, "-c", "import numba, pyarrow.parquet, typer, tqdm"]
@@ -48,7 +48,7 @@ def start_up(scratch: Path) -> dict[str, float]:
 def _apart(sweep: Sweep, folder: Path) -> dict[str, float]:
     """Time the kernel, and PyArrow writing the same rows in our encodings but with no checksum or sync."""
     times = {"kernel": 0.0, "pyarrow": 0.0}
-    options = write_options(sweep) | {"write_page_checksum": False}
+    options = write_options(sweep) | {"write_page_checksum": False, "row_group_size": GROUP_ROWS}
     strokes = None
     folder.mkdir()
     for number in range(sweep.chunks):

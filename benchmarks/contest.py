@@ -43,10 +43,7 @@ def _coarsest_setting(contender: Contender, allowed: float) -> Any:
 
 
 def run() -> dict[str, dict[str, Any]]:
-    ours = [
-        Contender(KERNEL, kernel_job, [None], PLOTTED_STEPS, True),
-        Contender(SWEEP, _sweep_job, [None], [], True),
-    ]
+    ours = [Contender(KERNEL, kernel_job, [None], PLOTTED_STEPS, True), Contender(SWEEP, _sweep_job, [None], [], True)]
     allowed = _error(ours[0], None)
     if not allowed <= _PROMISED_ERROR:
         raise SystemExit(f"Our kernel is off by {allowed:.1e}: its time would not count.")
@@ -61,6 +58,7 @@ def run() -> dict[str, dict[str, Any]]:
     matched = {KERNEL: None, SWEEP: None} | matched
 
     main = [*matched.items(), *((name, EQUAL_STEPS) for name, c in everyone.items() if c.counts_steps)]
+    main += [(KERNEL, steps) for steps in PLOTTED_STEPS if steps != EQUAL_STEPS]
     rest = [(name, setting) for name, c in everyone.items() for setting in c.plotted if (name, setting) not in main]
     errors = {(name, setting): _error(everyone[name], setting) for name, setting in main + rest}
     for name, setting in matched.items():

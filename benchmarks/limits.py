@@ -53,6 +53,8 @@ def cost_by_size() -> dict[str, list[float]]:
         etas = 8 * round(strokes**0.5 / 8)
         return lambda: pf.sweep(f"0:1:{etas}", f"0:3:{round(strokes / etas)}", "square", threads=threads)
 
+    # Memory that a virtual machine has never used is slow the first time, so use it once beforehand.
+    np.ones((13, max(_SIZES)))
     times = {}
     for size in _SIZES:
         times |= best_times({(threads, size): job(threads, size) for threads in (1, 2)}, 4 if size < 10**7 else 1)

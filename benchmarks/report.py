@@ -33,17 +33,7 @@ def _contest_table(found: dict[str, Any]) -> str:
         compiling = found["start_up"]["compile"] if name == KERNEL else entry["compile_seconds"]
         rows.append([*row, f"{compiling:.1f} s" if compiling and compiling > 0.05 else ""])
     return _table(
-        [
-            "contender",
-            "setting",
-            "worst error",
-            "time",
-            "× ours",
-            f"at {EQUAL_STEPS} steps",
-            "× ours",
-            "compile",
-        ],
-        rows,
+        ["contender", "setting", "worst error", "time", "× ours", f"at {EQUAL_STEPS} steps", "× ours", "compile"], rows
     )
 
 

@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -61,15 +63,24 @@ def test_a_range_is_linspace_to_the_last_bit():
         ("--steps", "1048577", "1,048,576"),
         ("--steps", "0", "from 1"),
         ("--threads", "0", "from 1"),
+        ("--out", "table.csv", "table.parquet"),
         ("--gait", "sqare", "square, circle"),
     ],
 )
 def test_a_mistake_names_the_option_the_value_and_the_remedy(cli, scratch, option, value, remedy):
-    message = cli.refusal("grid --eta 0.3 --eps 1", option, value)
+    message = cli.refusal("grid", *itertools.chain(*({"--eta": "0.3", "--eps": "1"} | {option: value}).items()))
     assert f"{option} {value}" in message
     assert remedy in message
     assert len(message.splitlines()) == 1
     assert not any(scratch.iterdir())
+
+
+def test_a_limit_passed_by_rounding_is_the_limit():
+    assert pf.sweep(np.arange(0.1, 1.05, 0.05), 1)["eta"].max() == 1
+
+
+def test_a_repeated_option_is_warned_of(cli):
+    assert "--eta is given more than once" in cli("grid --eta 0.2 --eta=0.3 --eps 1").stderr
 
 
 def test_a_doubtful_range_is_run_with_a_warning():

@@ -13,7 +13,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from distributed import Client
-from support import ROOT, wait_until
+from support import COMMAND, ROOT, wait_until
 
 import purcell_fast as pf
 from purcell_fast.engine import cluster, description
@@ -36,12 +36,12 @@ def dask(tmp_path_factory):
             stack.callback(process.kill)
             return process
 
-        start(_SCHEDULER)
+        scheduler = start(_SCHEDULER)
         wait_until(lambda: file.exists() and file.read_text().endswith("}"))
         workers = [start(_WORKER) for _ in range(2)]
         client = stack.enter_context(Client(json.loads(file.read_text())["address"], set_as_default=False))
         client.wait_for_workers(2, timeout=90)
-        yield client, workers
+        yield client, workers, scheduler
 
 
 def test_workers_of_another_version_are_refused(dask, monkeypatch, scratch):
@@ -74,7 +74,7 @@ def test_the_manuals_example(dask):
 
 
 def test_a_worker_killed_in_mid_sweep_costs_nothing(dask, monkeypatch, scratch):
-    (client, workers), axes = dask, ("0:1:300", "0:3:200")
+    (client, workers, _), axes = dask, ("0:1:300", "0:3:200")
     monkeypatch.setattr(description, "CHUNK_ROWS", 2048)
     submit, futures, in_flight = client.submit, weakref.WeakSet(), []
 
@@ -94,6 +94,21 @@ def test_a_worker_killed_in_mid_sweep_costs_nothing(dask, monkeypatch, scratch):
     assert max(in_flight) <= 6 < len(in_flight)
     pd.testing.assert_frame_equal(pd.read_parquet("r.parquet"), pf.sweep(*axes, steps=8192), check_exact=True)
     assert list(scratch.iterdir()) == [Path("r.parquet").absolute()]
+
+
+def test_a_lost_scheduler_is_one_line_and_loses_no_part(dask, scratch):
+    """This ends the module's cluster."""
+    line = f"grid --eta 0:1:999 --eps 0:3:999 --steps 65536 -q --scheduler {dask[0].scheduler.address}"
+    with subprocess.Popen([*COMMAND, *line.split()], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
+        try:
+            wait_until(lambda: any(scratch.rglob("part-*")))
+            dask[2].kill()
+            message = process.communicate(timeout=90)[1].decode()
+        finally:
+            process.kill()
+    assert (process.returncode, message.count("\n")) == (1, 1), message
+    assert "Lost the Dask scheduler" in message
+    assert any(scratch.rglob("part-*"))
 
 
 def test_without_the_extra_the_message_says_what_to_install(cli, monkeypatch, scratch):

@@ -43,6 +43,8 @@ def test_links_stay_apart_where_the_free_optimum_would_cross_them():
     found = pf.optimize_gait("displacement", eta=0.4, start=large)
     assert found.direction == "reverse"
     assert pf.evaluate(0.4, [1, 1.02], found.gait)["collides"].tolist() == [False, True]
+    squares = pf.sweep(0.4, "0:3:3001", "square").query("not collides")
+    assert found.gain_over_square == pytest.approx(found.value / squares["displacement"].abs().max() - 1, abs=0.01)
 
 
 def test_other_drag_ratios_and_starts():

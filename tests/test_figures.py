@@ -78,7 +78,7 @@ def test_the_plot_command(cli):
         "--column speed",
         "--out a.txt",
     ):
-        assert cli.refusal(f"plot r.parquet --out bad.png {options}").startswith("Error")
+        assert "Error: " in cli.refusal(f"plot r.parquet --out bad.png {options}")
     assert "No axis varies" in cli.refusal("plot --out bad.png", pf.write_sweep("one.parquet", 0.3, 1))
     assert not Path("bad.png").exists()
 

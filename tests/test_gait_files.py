@@ -119,7 +119,8 @@ def test_fourier_tables_saved_again(example):
         "A stroke in the phi1 phi2 plane\n0.5 0\n0 1.25\n-1 -0.5",
         "rate,100,200\nphi1,phi2\n0.5,0\n0,1.25\n−1,−0.5",
         "sep=;\nTitle;;\n;phi1;phi2;\n;0,5;0;\n;;;\n;0;1,25;\n;-1;-0,5;",
-        "0,1\n0.5,0.0\n0.0,1.25\n-1.0,-0.5",
+        "# in radians; temperature in degrees C\n0.5 0\n0 1.25\n-1 -0.5",
+        "T,phi1,phi2\n21,0.5,0\n20,0,1.25\n19,-1,-0.5",
         "theta2,theta1\n0,0.5 # start\n1.25,0\n-0.5,-1",
         "time,phi1,phi2\ns,rad,rad\n0,0.5,0\n1,0,1.25\n2,-1,-0.5",
         "0.5\t\t0\n0\t1.25\n-1\t-5e-1",
@@ -134,7 +135,8 @@ def test_odd_but_clear_files(text):
     [
         ("phi1,phi2\n0,0\n60,0\n0,45", 3, "looks like degrees"),
         ("0,0\n5,0\n0,4", 2, "looks like degrees"),
-        ("# in degrees\n0,0\n1,0\n0,1", 1, "look like radians"),
+        ("# motor2 motor1\n0 0\n1 0\n0 1", 1, "cannot tell"),
+        ("# phi1/pi,phi2/pi\n0 0\n1 0\n0 1", 1, "cannot tell"),
         ("phi1 (deg),phi2\n0,0\n60,0\n0,45", 1, "only some"),
         ("phi1 (mrad),phi2 (mrad)\n0,0\n1,0\n0,1", 1, "unit 'mrad'"),
         ("phi1,phi2\n0,0\n1,\n0,1\n1,1", 3, "missing"),
@@ -167,6 +169,11 @@ def test_a_broken_file_names_its_line_and_the_cause(text, line, cause):
         read(text)
 
 
+@pytest.mark.parametrize("name", ["t", "Time (ms)", "time_us", "millis", "Elapsed time [s]", "Zeit", "timestamp"])
+def test_names_of_time(name):
+    assert read(f"T,{name},phi1,phi2\n20,0,0,0\n21,1,1,0\n22,5,0,1")._data["times"].tolist() == [0, 1, 5]
+
+
 def test_the_option_settles_the_unit(cli):
     assert_allclose(points_of(read("0,0\n90,0\n0,45", degrees=True))[1], [np.pi / 2, 0])
     assert cli.records("stroke --eta 0.3 --eps 1 --gait g.csv --degrees")[0]["displacement"] < 0
@@ -180,6 +187,13 @@ def test_doubtful_files_are_read_with_a_warning():
         pf.Gait.read("open.txt")
     with pytest.warns(UserWarning, match="'x,y' names no angle"):
         read("x,y\n0,0\n1,0\n0,1")
+    with pytest.warns(UserWarning, match="labels from pandas, not as a point"):
+        assert_allclose(points_of(read(pd.DataFrame(KITE).to_csv(index=False))), KITE)
+    with pytest.warns(UserWarning, match="read as degrees"):
+        assert_allclose(points_of(read("# in degrees\n0.5,0\n0,1.25\n-1,-0.5")), np.radians(KITE))
+    np.savetxt("thrice.txt", np.tile(pf.Gait.read(EXAMPLES[0]).points(20), (3, 1)))
+    with pytest.warns(UserWarning, match="goes round 3 times"):
+        pf.Gait.read("thrice.txt")
     with pytest.warns(UserWarning, match="even pace"):
         read("time,phi1,phi2\n10:00,0,0\n10:01,1,0\n10:02,0,1")
 

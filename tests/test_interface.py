@@ -42,7 +42,8 @@ OPTIONS = {
     "optima": "objective",
     "curve": "objective direction",
     "plot": "out column x y at gait",
-    "stroke": "eta eps gait pace drag-ratio aspect steps out plot animate length radius viscosity frequency degrees",
+    "stroke": "eta eps gait pace drag-ratio aspect steps out plot animate "
+    "length radius viscosity frequency overwrite degrees",
     "series": "gait order eta exact latex drag-ratio aspect degrees",
     "optimize": "objective eta harmonics max-angle drag-ratio start out overwrite degrees",
     "curvature": "eta out gait eps drag-ratio frame degrees",

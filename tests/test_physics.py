@@ -99,6 +99,7 @@ def test_the_grids_edges_are_zero_and_not_nan(everyday):
     assert everyday["torque_period"].isna().equals(everyday["gait"] == "circle")
     edges = everyday[everyday["eta"].isin([0, 1]) | (everyday["eps"] == 0)]
     assert not edges[["displacement", "efficiency"]].any(axis=None)
+    assert pf.sweep(1e-9, "0:3:9")["displacement"].abs().max() < 1e-7
 
 
 def test_the_slow_solver_agrees_that_a_scallop_returns():

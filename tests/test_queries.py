@@ -1,5 +1,6 @@
 import numpy as np
 import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 import slow_solver
 from numpy.testing import assert_allclose
@@ -58,6 +59,30 @@ def test_optima_cope_with_changed_tables(change):
 @pytest.mark.parametrize(("eta", "eps", "steps"), [("0:1:4", "0:3:5", None), ("1:0:30", [3, 1, 2, 0, 1.5], 16)])
 def test_coarse_grids_are_polished_to_the_same_optima(eta, eps, steps):
     assert_converged_optima_come_first(pf.optima(pf.write_sweep("r.parquet", eta, eps, steps=steps)))
+
+
+def test_a_table_that_was_sorted_or_filtered_and_saved_again():
+    path = pf.write_sweep("r.parquet", "0:1:21", "0:3:31")
+    pq.write_table(pq.read_table(path).sort_by("eta"), "sorted.parquet")
+    pd.read_parquet(path).query("eps < 1.85").to_parquet("filtered.parquet")
+    for saved in ("sorted.parquet", "filtered.parquet"):
+        assert_converged_optima_come_first(pf.optima(saved))
+    pd.testing.assert_frame_equal(pf.pareto("sorted.parquet"), pf.pareto(path))
+
+
+def test_a_drifting_gait_that_turns_round_has_no_false_maxima():
+    gait = pf.Gait.polygon([(-0.407, -0.34), (-0.326, 1.267), (0.345, 0.453), (-0.442, 0.468), (-0.98, -1.166)])
+    ridge = pf.ridge(pf.sweep(0.1, "0:6:41", gait), "displacement")
+    optima = pf.optima(pf.sweep("0:1:6", "0:3:5", gait), "displacement")
+    for top in pd.concat([ridge, optima]).itertuples():
+        sideways = 0 if top.eta == 0.1 else 1e-3
+        around = pf.evaluate(
+            top.eta + sideways * np.array([[-1], [0], [1]]),
+            top.eps + np.array([-1e-3, 0, 0 if top.on_edge else 1e-3]),
+            gait,
+            steps=4096,
+        )
+        assert np.hypot(around["displacement"], around["drift"]).max() <= top.value + 1e-9
 
 
 def test_polishing_stays_inside_the_swept_range():

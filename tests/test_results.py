@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
-from support import ROOT, TRIANGLE
+from support import ROOT, TRIANGLE, random_gait
 
 import purcell_fast as pf
-from purcell_fast.engine import axes, parts
+from purcell_fast.engine import axes, parts, resources
 
 COLUMNS = (
     "gait drag_ratio aspect eps eta displacement drift rotation period efficiency torque_period "
@@ -83,7 +83,7 @@ def test_overwrite_swaps_files_and_folders(small_chunks, scratch):
         assert [path.name for path in scratch.iterdir()] == ["r.parquet"]
 
 
-@pytest.mark.parametrize("kind", ["text", "pandas", "filtered", "folder", "notes inside", "part of theirs"])
+@pytest.mark.parametrize("kind", ["text", "pandas", "filtered", "folder", "empty", "notes inside", "part of theirs"])
 def test_overwrite_never_deletes_what_is_not_ours(cli, small_chunks, scratch, kind):
     path = scratch / "r.parquet"
     if kind == "text":
@@ -92,6 +92,8 @@ def test_overwrite_never_deletes_what_is_not_ours(cli, small_chunks, scratch, ki
         pf.sweep(0.3, 1).to_parquet(path)
     elif kind == "filtered":
         pq.write_table(pq.read_table(pf.write_sweep(path, "0:1:9", 1)).slice(3), path)
+    elif kind == "empty":
+        path.mkdir()
     elif kind == "folder":
         path.mkdir()
         (path / "thesis.tex").write_text("mine")
@@ -154,6 +156,16 @@ def test_a_long_list_is_recovered_from_the_rows(cli, small_chunks, monkeypatch):
     assert "sha256" in pf.load("r.parquet").attrs["sweep"]["eps"]
     Path("again.toml").write_text(cli("info r.parquet --toml").stdout)
     assert "already holds" in cli("run again.toml --out r.parquet").stdout
+
+
+def test_large_gaits_are_stored_once_a_part_and_bounded(cli, small_chunks, monkeypatch):
+    gait = pf.Gait.polygon(random_gait(1)[0].points(2000))
+    size = len(json.dumps(gait.points(2000).tolist()))
+    _, second = sorted(pf.write_sweep("~r.parquet", "0:1:257", 1, gait).iterdir())
+    assert size < second.stat().st_size < 1.2 * size
+    monkeypatch.setattr(resources, "_LARGEST_DESCRIPTION", size // 2)
+    with pytest.raises(ValueError, match="Thin them out"):
+        pf.write_sweep("s.parquet", 0.3, 1, gait)
 
 
 def test_dry_run_estimates_and_writes_nothing(cli, scratch):

@@ -121,19 +121,35 @@ def test_parts_of_other_numerics_are_kept_apart(cli, small_chunks, scratch, monk
 
 
 def test_a_full_disk_loses_nothing(cli, small_chunks, scratch, monkeypatch):
-    write, written = parts.pq.write_table, []
+    write, written = parts.encode, []
 
-    def write_until_full(table, file, **options):
+    def write_until_full(sweep, table, file, header):
         if len(written) >= 4:
             file.write(b"PAR1 and no more")
             raise OSError(errno.ENOSPC, "full")
-        written.append(write(table, file, **options))
+        written.append(write(sweep, table, file, header))
 
     with monkeypatch.context() as patch:
-        patch.setattr(parts.pq, "write_table", write_until_full)
+        patch.setattr(parts, "encode", write_until_full)
         assert "No space left on device" in cli(LINE, code=1).stderr
     assert not list(scratch.rglob("*.tmp"))
     assert "resumed" in cli(LINE).stdout
+    assert_undisturbed(scratch)
+
+
+def test_parts_removed_during_the_run_are_missed(cli, small_chunks, scratch, monkeypatch):
+    write = parts.write_part
+
+    def write_and_lose_one(sweep, number, table, folder):
+        write(sweep, number, table, folder)
+        if number == 3:
+            (folder / "part-000003.parquet").unlink()
+
+    with monkeypatch.context() as patch:
+        patch.setattr(parts, "write_part", write_and_lose_one)
+        assert "Parts were removed" in cli(LINE, code=1).stderr
+    assert not (scratch / "r.parquet").exists()
+    cli(LINE)
     assert_undisturbed(scratch)
 
 

@@ -84,7 +84,9 @@ def test_the_stroke_command_writes_its_files(cli, scratch):
     assert (scratch / "s.pdf").read_bytes().startswith(b"%PDF")
     with Image.open("s.gif") as animation:
         assert animation.n_frames > 100
-    assert "own file" in cli.refusal("stroke --eta 0.3 --eps 1 --gait t.csv --out t.csv")
-    assert "result is there" in cli.refusal("stroke --eta 0.3 --eps 1 --out", pf.write_sweep("r.parquet", 0.3, 1))
+    for path in ("t.csv", "t.json", "t.json", "t.parquet", "t.parquet"):
+        cli("stroke --eta 0.3 --eps 1 --out", path)
+    for path in (TRIANGLE.write("mine.csv"), pf.write_sweep("r.parquet", 0.3, 1)):
+        assert "--overwrite" in cli.refusal("stroke --eta 0.3 --eps 1 --out", path)
     assert ".gif" in cli.refusal("stroke --eta 0.3 --eps 1 --out new.csv --animate s.mp4")
     assert not (scratch / "new.csv").exists()

@@ -11,7 +11,7 @@ from benchmarks.peers.scheme import PLOTTED_STEPS, STEP_COUNTS
 from benchmarks.problem import DRAG_RATIO, EPS, ETA, STROKES, Answer, Contender
 from purcell_fast.kernels.resistance import Links, body_motion, joint_terms, link_terms
 
-_SAMPLE = 200
+_SAMPLE = 100
 _jit = partial(numba.njit, fastmath=True, error_model="numpy")
 
 
@@ -53,10 +53,7 @@ def _plain_loop(etas: np.ndarray, amplitudes: np.ndarray, steps: int) -> np.ndar
             x = theta = period = 0.0
             a = _visit(links, cos1, sin1, eps, 0.0)
             for n in range(steps // 4):
-                b, c = (
-                    _visit(links, cos1, sin1, eps, (n + 0.5) * h),
-                    _visit(links, cos1, sin1, eps, (n + 1) * h),
-                )
+                b, c = (_visit(links, cos1, sin1, eps, (n + 0.5) * h), _visit(links, cos1, sin1, eps, (n + 1) * h))
                 x += _along_x(a, theta) + _along_x(c, theta + h * b[2])
                 x += 2 * (_along_x(b, theta + h / 2 * a[2]) + _along_x(b, theta + h / 2 * b[2]))
                 theta += h / 6 * (a[2] + 4 * b[2] + c[2])
@@ -76,11 +73,5 @@ def contenders() -> list[Contender]:
             tolerances[::4],
             scale=STROKES / _SAMPLE,
         ),
-        Contender(
-            "plain Numba prange",
-            lambda n: partial(_plain_loop, ETA, EPS, n),
-            STEP_COUNTS,
-            PLOTTED_STEPS,
-            True,
-        ),
+        Contender("plain Numba prange", lambda n: partial(_plain_loop, ETA, EPS, n), STEP_COUNTS, PLOTTED_STEPS, True),
     ]

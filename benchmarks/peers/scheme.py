@@ -47,12 +47,7 @@ class Scheme:
             pose = rk4_step(pose, start, middle, end, 1.0, 0)
         else:
             x, theta = pose
-            stages = (
-                (1, start, 0),
-                (2, middle, start[2] / 2),
-                (2, middle, middle[2] / 2),
-                (1, end, middle[2]),
-            )
+            stages = ((1, start, 0), (2, middle, start[2] / 2), (2, middle, middle[2] / 2), (1, end, middle[2]))
             for weight, (vx, vy, *_), turn in stages:
                 x = x + weight * (vx * self.xp.cos(theta + turn) - vy * self.xp.sin(theta + turn))
             pose = x, theta + (start[2] + 4 * middle[2] + end[2]) / 6

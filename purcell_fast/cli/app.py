@@ -13,6 +13,7 @@ from contextlib import suppress
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from purcell_fast._errors import InputError, RunError
 from purcell_fast._text import printable
@@ -78,6 +79,15 @@ def _reporting(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
+class _Command(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        typed = [argument.partition("=")[0] for argument in args]
+        for option in self.params:
+            if not option.multiple and (name := option.opts[0]).startswith("--") and typed.count(name) > 1:
+                _say("Warning", f"{name} is given more than once, and only the last counts. An axis takes a list: 1,2.")
+        return super().parse_args(ctx, args)
+
+
 for _command in (
     sweeps.grid,
     sweeps.run,
@@ -91,7 +101,7 @@ for _command in (
     figures.curvature,
     figures.paper,
 ):
-    app.command()(_reporting(_command))
+    app.command(cls=_Command)(_reporting(_command))
 
 
 def _on_interrupt(number: int, frame: object) -> None:

@@ -34,8 +34,7 @@ def plot(
     x: Annotated[str | None, Option("--x", metavar="AXIS", help="eta, eps, drag-ratio or aspect.")] = None,
     y: Annotated[str | None, Option("--y", metavar="AXIS", help="By default the next axis that varies.")] = None,
     at: Annotated[
-        list[str] | None,
-        Option(metavar="AXIS=V", help="Hold another axis at its value nearest V. Repeatable."),
+        list[str] | None, Option(metavar="AXIS=V", help="Hold another axis at its value nearest V. Repeatable.")
     ] = None,
     gait: Annotated[list[str] | None, Option(metavar="NAME", help="Show only this gait. Repeatable.")] = None,
     form: Output = Format.table,

@@ -34,6 +34,5 @@ DragRatio = Annotated[str, Option(metavar="V", help="Drag across a link over dra
 Aspect = Annotated[str, Option(metavar="V", help="Stretch of the gait along phi1 = -phi2.")]
 Steps = Annotated[int | None, Option(metavar="N", help="RK4 steps a cycle. By default enough for about 1e-7.")]
 Degrees = Annotated[
-    bool | None,
-    Option("--degrees/--radians", help="The unit of gait files that state none.", show_default=False),
+    bool | None, Option("--degrees/--radians", help="The unit of gait files that state none.", show_default=False)
 ]

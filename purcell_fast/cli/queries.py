@@ -81,8 +81,7 @@ def curve(
     path: Result,
     objective: Objectives = None,
     direction: Annotated[
-        str | None,
-        Option(metavar="forward|reverse", help="For ridge and pareto: keep to strokes that swim this way."),
+        str | None, Option(metavar="forward|reverse", help="For ridge and pareto: keep to strokes that swim this way.")
     ] = None,
     form: Output = Format.table,
     quiet: Quiet = False,

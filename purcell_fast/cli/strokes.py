@@ -28,19 +28,19 @@ from purcell_fast.cli.printing import print_batches, print_frames, print_record,
 _TABLE_SUFFIXES = (".csv", ".json", ".parquet")
 
 
-def _check_trace_output(out: Path, gait: str) -> None:
-    from purcell_fast.engine.stored import NotAResult, Stored
+def _holds_a_trace(path: Path) -> bool:
+    with path.open("rb") as file:
+        start = file.read(1000)
+        file.seek(max(path.stat().st_size - 20_000, 0))
+        # Text names its columns at the start, and Parquet at the end.
+        ends = start + file.read()
+    return b"phi1_rate" in ends and b"torque2" in ends
 
+
+def _check_trace_output(out: Path, overwrite: bool) -> None:
     check_output_file(out, "--out", _TABLE_SUFFIXES)
-    if not out.exists():
-        return
-    if Path(gait).exists() and out.samefile(gait):
-        raise InputError(f"--out {out}: this is the gait's own file. Choose another path.")
-    try:
-        Stored(out)
-    except NotAResult:
-        return
-    raise InputError(f"--out {out}: a sweep's result is there. Choose another path.")
+    if out.exists() and not overwrite and not _holds_a_trace(out):
+        raise InputError(f"--out {out}: a file that is no trace is there. Add --overwrite, or choose another path.")
 
 
 def _write_trace(table: Any, out: Path) -> None:
@@ -58,10 +58,7 @@ def stroke(
     gait: OneGait = "square",
     pace: Annotated[
         str,
-        Option(
-            metavar="gait|power|torque",
-            help="As the gait is written, at constant power, or at constant torque.",
-        ),
+        Option(metavar="gait|power|torque", help="As the gait is written, at constant power, or at constant torque."),
     ] = "gait",
     drag_ratio: DragRatio = "2",
     aspect: Aspect = "1",
@@ -73,6 +70,7 @@ def stroke(
     radius: Annotated[str | None, Option(metavar="M", help="For SI units: the links' radius, in metres.")] = None,
     viscosity: Annotated[str | None, Option(metavar="PA_S", help="For SI units: dynamic viscosity, in Pa s.")] = None,
     frequency: Annotated[str | None, Option(metavar="HZ", help="For SI units: cycles a second.")] = None,
+    overwrite: Annotated[bool, Option("--overwrite", help="Let --out replace a file that is no trace.")] = False,
     degrees: Degrees = None,
     form: Output = Format.table,
     quiet: Quiet = False,
@@ -88,7 +86,7 @@ def stroke(
         if path:
             check_output_file(path, option, suffixes)
     if out:
-        _check_trace_output(out, gait)
+        _check_trace_output(out, overwrite)
     chosen = as_gait(gait, degrees)
     table = trace(eta, eps, chosen, pace, drag_ratio, aspect, steps)
     (record,) = evaluate(eta, eps, chosen, drag_ratio, aspect, table.attrs["steps"]).to_dict("records")
@@ -102,7 +100,8 @@ def stroke(
             save(drawing.plot_stroke(table)[0].figure, plot)
         if animate:
             drawing.animate_stroke(table, animate)
-    print_record(record | {"pace": table.attrs["pace"]} | stroke_totals(table, robot), form, digits=9)
+    pacing = {"pace": table.attrs["pace"], "gait_has_times": "times" in chosen._data}
+    print_record(record | pacing | stroke_totals(table, robot), form, digits=9)
 
 
 def _print_exact(terms: Any, latex: bool, form: Format) -> None:

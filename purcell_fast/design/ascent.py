@@ -88,10 +88,7 @@ class Problem:
             jac=True,
             method="SLSQP",
             bounds=limits[scales > 0] / scales[scales > 0, None],
-            constraints={
-                "type": "ineq",
-                "fun": lambda offset: self._clearances(family, start + offset @ axes),
-            },
+            constraints={"type": "ineq", "fun": lambda offset: self._clearances(family, start + offset @ axes)},
             options={"ftol": 1e-13, "maxiter": _MOST_ITERATIONS},
         )
         summit = self._confirmed(family, start + found.x @ axes, bool(found.success))

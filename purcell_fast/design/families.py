@@ -9,17 +9,7 @@ from purcell_fast.engine.strokes import Sampled, Strokes
 from purcell_fast.gaits.gait import CIRCLE, Gait
 from purcell_fast.gaits.sampling import place_nodes, sample, step_pairs
 from purcell_fast.kernels.launch import integrate_runs, limited_threads
-from purcell_fast.kernels.layout import (
-    ASPECT,
-    DRAG_RATIO,
-    DW,
-    EPS,
-    ETA,
-    LANES,
-    QUARTER_FROM_U,
-    RUN,
-    SAMPLE_ROWS,
-)
+from purcell_fast.kernels.layout import ASPECT, DRAG_RATIO, DW, EPS, ETA, LANES, QUARTER_FROM_U, RUN, SAMPLE_ROWS
 
 _FEWEST_STEPS = 1024
 _STEPS_A_HARMONIC = 128
@@ -46,12 +36,7 @@ class Family:
         strokes = Strokes.empty(count)
         strokes.block[DRAG_RATIO], strokes.block[[ASPECT, EPS]], strokes.block[ETA] = drag_ratio, 1, eta
         order, runs = np.arange(count), np.zeros(count, RUN)
-        runs["first"], runs["count"], runs["begin"], runs["end"] = (
-            order,
-            1,
-            sampled.bounds[:-1],
-            sampled.bounds[1:],
-        )
+        runs["first"], runs["count"], runs["begin"], runs["end"] = (order, 1, sampled.bounds[:-1], sampled.bounds[1:])
         # Idle kernel threads would spin against those of SciPy's linear algebra.
         with limited_threads(1):
             integrate_runs(*strokes, order, runs, sampled.samples, _NO_OUTLINE, QUARTER_FROM_U, shared=False)
@@ -78,11 +63,7 @@ def fourier_family(harmonics: int) -> Family:
     orders = odd_orders(harmonics)
     steps = max(_FEWEST_STEPS, _STEPS_A_HARMONIC * harmonics)
     nodes = place_nodes(CIRCLE._curve, QUARTER_FROM_U, step_pairs(CIRCLE._curve, QUARTER_FROM_U, steps, True))
-    cos, sin, pace = (
-        np.cos(np.outer(orders, nodes.t)),
-        np.sin(np.outer(orders, nodes.t)),
-        np.outer(orders, nodes.dt),
-    )
+    cos, sin, pace = (np.cos(np.outer(orders, nodes.t)), np.sin(np.outer(orders, nodes.t)), np.outer(orders, nodes.dt))
     zero = np.zeros_like(cos)
     basis = np.concatenate([np.stack([cos, zero, -pace * sin, zero], 1), np.stack([zero, sin, zero, pace * cos], 1)])
 

@@ -15,6 +15,7 @@ MAX_HARMONICS = 31
 
 _MAX_ANGLE = Quantity("--max-angle", 1e-3, np.pi, "must lie in [0.001, π] radians", is_angle=True)
 _NOTABLE_CHANGE = 0.2
+_LARGE_EPS = 2.9
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,8 @@ def _problem(
         as_value("drag_ratio", drag_ratio),
         WIDEST_ANGLE if max_angle is None else min(as_value(_MAX_ANGLE, max_angle), WIDEST_ANGLE),
     )
-    if problem.eta in (0, 1):
-        raise InputError(f"--eta {eta}: with a link missing, no gait swims. Give a value between 0 and 1.")
+    if problem.eta is not None and not 1e-4 <= problem.eta <= 0.999:
+        raise InputError(f"--eta {eta}: with a link all but missing, nothing swims. Give one from 1e-4 to 0.999.")
     if abs(problem.drag_ratio - 1) < 1e-6 or not 1e-6 <= problem.drag_ratio <= 1e6:
         raise InputError(f"--drag-ratio {drag_ratio}: give one from 1e-6 to 1e6, but not 1, at which nothing swims.")
     return problem
@@ -87,6 +88,12 @@ def optimize_gait(
     if start is None and max_angle is not None and best.value < square.value:
         # Under a tight bound the best stroke runs along it, and a few harmonics cannot turn its corners.
         best = max(best, climb_from(square), square, key=lambda summit: summit.value)
+    if best.displacement * square.displacement < 0:
+        # On the reverse branch, large squares and circles compete too.
+        square, circle = (
+            max(known, problem.climb(multiples_of(shape), np.array([_LARGE_EPS]), best.eta), key=lambda s: s.value)
+            for known, shape in ((square, SQUARE), (circle, CIRCLE))
+        )
     direction = "reverse" if best.displacement < 0 else "forward"
     gains = (best.value / known.value - 1 for known in (square, circle))
     return GaitOptimum(best.gait, best.eta, best.value, best.converged, problem.objective, direction, *gains)

@@ -11,7 +11,15 @@ from typing import Any
 import numpy as np
 
 from purcell_fast._errors import InputError
-from purcell_fast.engine.values import QUANTITIES, Quantity, Value, check_range, read_value, real_array
+from purcell_fast.engine.values import (
+    QUANTITIES,
+    Quantity,
+    Value,
+    check_range,
+    read_value,
+    real_array,
+    without_overshoot,
+)
 
 MAX_VALUES = 10**7
 # A longer list stands in a result's metadata as a digest. Its values are in the table.
@@ -94,10 +102,7 @@ class Listed(Axis):
     def record(self) -> dict[str, Any]:
         if len(self) <= _MOST_RECORDED:
             return {"values": self._values.tolist()}
-        return {
-            "count": len(self),
-            "sha256": hashlib.sha256(self._values.astype("<f8", copy=False).data).hexdigest(),
-        }
+        return {"count": len(self), "sha256": hashlib.sha256(self._values.astype("<f8", copy=False).data).hexdigest()}
 
     def describe(self) -> str:
         if len(self) <= 8:
@@ -118,7 +123,7 @@ def as_axis(name: str, given: Any) -> Axis:
         return as_axis(name, ",".join(map(str, given)))
     if isinstance(given, range):
         _check_length(quantity, len(given), "")
-    array = real_array(quantity.option, given)
+    array = without_overshoot(quantity, real_array(quantity.option, given))
     if array.ndim > 1 or not array.size:
         raise InputError(f"{quantity.option}: give one value or a flat list of them, not shape {array.shape}.")
     _check_length(quantity, array.size, "")

@@ -2,6 +2,7 @@
 
 import importlib.util
 import itertools
+import logging
 import uuid
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
@@ -49,8 +50,15 @@ def _connected(scheduler: Any) -> Iterator[Any]:
         raise InputError(f"--scheduler {scheduler}: {error}. Write it as tcp://HOST:PORT.") from None
     except OSError:
         raise RunError(f"--scheduler {scheduler}: no answer. Is `dask scheduler` running there?") from None
-    with client:
-        yield client
+    # We report a lost scheduler in one line; the client would log tracebacks first.
+    log = logging.getLogger("distributed.client")
+    level = log.level
+    log.setLevel(logging.CRITICAL)
+    try:
+        with client:
+            yield client
+    finally:
+        log.setLevel(level)
 
 
 def _objection(version: tuple[str, str], token: Path) -> str | None:
@@ -134,12 +142,7 @@ def run_on_cluster(
                 _check_workers(client, version, token)
                 held = client.submit(_hold, sweep, pure=False)
                 arguments = (token, version, threads)
-                _feed(
-                    client,
-                    lambda n: client.submit(_make_part, held, n, *arguments, pure=False),
-                    numbers,
-                    report,
-                )
+                _feed(client, lambda n: client.submit(_make_part, held, n, *arguments, pure=False), numbers, report)
             except KilledWorker as error:
                 raise RunError(f"Workers keep dying on one chunk; each thread needs 200 MB. {_CARRY_ON}") from error
             except Exception as error:

@@ -108,6 +108,10 @@ class Sweep:
         return {"gaits": [fold(to_record(gait)) for gait in self.gaits], **axes, "steps": self.steps}
 
     @cached_property
+    def record_bytes(self) -> int:
+        return len(json.dumps(self.record))
+
+    @cached_property
     def identity(self) -> str:
         """Equal for two runs exactly when their parts can be exchanged."""
         text = json.dumps([self.record, self.chunk_rows, numerics()], sort_keys=True)

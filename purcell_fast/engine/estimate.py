@@ -4,11 +4,10 @@ import time
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from purcell_fast.engine.chunks import chunk_table
 from purcell_fast.engine.description import Sweep
-from purcell_fast.engine.parts import write_options
+from purcell_fast.engine.parts import encode
 from purcell_fast.engine.rows import compute_rows
 from purcell_fast.engine.strokes import Strokes
 from purcell_fast.kernels.launch import limited_threads
@@ -27,7 +26,7 @@ def estimate_seconds(sweep: Sweep, threads: int | None) -> float:
         start = int(share * (sweep.rows - size))
         rows, began = range(start, start + size), time.perf_counter()
         compute_rows(sweep, rows, strokes)
-        pq.write_table(chunk_table(sweep, rows, strokes), pa.MockOutputStream(), **write_options(sweep))
+        encode(sweep, chunk_table(sweep, rows, strokes), pa.MockOutputStream())
         return time.perf_counter() - began
 
     with limited_threads(threads):

@@ -28,7 +28,7 @@ PART_NAME = re.compile(r"part-(\d+)\.parquet")
 # What PyArrow raises for a file that is cut short or garbled.
 UNREADABLE = (OSError, ValueError, pa.ArrowException)
 
-_KEY = b"purcell_fast"
+_KEY, _ATTRS_KEY = b"purcell_fast", b"PANDAS_ATTRS"
 _PART_FIELDS = ("identity", "rows", "chunk_rows", "part")
 
 
@@ -54,6 +54,12 @@ def read_header(file: pq.ParquetFile) -> dict[str, Any] | None:
     text = (file.metadata.metadata or {}).get(_KEY)
     header = json.loads(text) if text else None
     return header if isinstance(header, dict) and isinstance(header.get("format"), int) else None
+
+
+def attrs_of(file: pq.ParquetFile) -> dict[str, Any]:
+    """The provenance that a table keeps when users save it again, if it has ours."""
+    text = (file.metadata.metadata or {}).get(_ATTRS_KEY, b"")
+    return json.loads(text) if b'"purcell_fast":' in text and text.startswith(b'{"format":') else {}
 
 
 def part_name(number: int, parts: int) -> str:
@@ -104,19 +110,26 @@ def write_options(sweep: Sweep) -> dict[str, Any]:
         "write_statistics": ["gait", *INPUTS],
         "write_page_checksum": True,
         "write_batch_size": 2**13,
-        "row_group_size": GROUP_ROWS,
     }
+
+
+def encode(sweep: Sweep, table: pa.Table, file: Any, header: dict[str, Any] | None = None) -> None:
+    with pq.ParquetWriter(file, table.schema, **write_options(sweep)) as writer:
+        writer.write_table(table, row_group_size=GROUP_ROWS)
+        # Outside the Arrow schema it is stored once, and not handed on to tables that users derive.
+        writer.add_key_value_metadata({_KEY: json.dumps(header)})
 
 
 def write_part(sweep: Sweep, number: int, table: pa.Table, folder: Path) -> None:
     """The part appears in `folder` whole and on the disk, or not at all."""
     header = header_for(sweep, number)
-    # pandas restores the second key as DataFrame.attrs.
-    metadata = {_KEY: json.dumps(header), b"PANDAS_ATTRS": json.dumps(provenance_of(header))}
+    if number == 0:
+        # pandas restores this as DataFrame.attrs, from a folder's first file.
+        table = table.replace_schema_metadata({_ATTRS_KEY: json.dumps(provenance_of(header))})
     temporary = folder.parent / f"{uuid.uuid4().hex}.tmp"
     try:
         with pa.OSFile(str(temporary), "wb") as file:
-            pq.write_table(table.replace_schema_metadata(metadata), file, **write_options(sweep))
+            encode(sweep, table, file, header)
             os.fsync(file.fileno())
         os.replace(temporary, folder / part_name(number, sweep.chunks))
     finally:
@@ -138,7 +151,6 @@ def read_sound_part(path: Path, identity: str, number: int) -> pa.Table | None:
 
 
 def is_whole(file: pq.ParquetFile, header: dict[str, Any]) -> bool:
-    """PyArrow hands our metadata on to tables that users derive, so the shape is checked too."""
     if any(field not in header for field in _PART_FIELDS):
         return False
     rows = min(header["chunk_rows"], header["rows"] - header["part"] * header["chunk_rows"])

@@ -13,6 +13,9 @@ from purcell_fast.kernels.layout import FIELDS, FULL_CYCLE
 _BYTES_A_ROW_IN_MEMORY = 8 * len(FIELDS) + 2
 # Beyond this many values, Parquet's dictionary for a column stops paying.
 _DICTIONARY_VALUES = 2**12
+_FOOTER_BYTES = 4000
+# Parquet readers refuse a metadata value of 100 MB.
+_LARGEST_DESCRIPTION = 64 * 10**6
 
 
 def size_text(size: float) -> str:
@@ -40,7 +43,15 @@ def disk_bytes(sweep: Sweep) -> int:
         curve = gait._curve
         floats = 5 + 2 * (curve.span == FULL_CYCLE) + len(plain_inputs(sweep))
         total += 8 * (floats + (curve.one_joint_aspect is not None) / len(sweep.axes["aspect"])) + 2
-    return int(total * sweep.rows_a_gait) + 8000
+    return int(total * sweep.rows_a_gait) + (sweep.chunks + 3) * (sweep.record_bytes + _FOOTER_BYTES)
+
+
+def check_description(sweep: Sweep) -> None:
+    if sweep.record_bytes > _LARGEST_DESCRIPTION:
+        raise InputError(
+            f"--gait: the gaits' data come to {size_text(sweep.record_bytes)}, and a result can hold "
+            f"{size_text(_LARGEST_DESCRIPTION)}. Thin them out, or sweep fewer at a time."
+        )
 
 
 def free_disk(path: Path) -> int:

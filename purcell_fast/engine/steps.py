@@ -3,12 +3,7 @@
 import numpy as np
 
 from purcell_fast.gaits.curves import Curve
-from purcell_fast.kernels.layout import (
-    DISPLACEMENT_ERROR,
-    ETA,
-    FULL_CYCLE,
-    PERIOD_ERROR,
-)
+from purcell_fast.kernels.layout import DISPLACEMENT_ERROR, ETA, FULL_CYCLE, PERIOD_ERROR
 
 MAX_STEPS = 2**20
 

@@ -32,11 +32,11 @@ def working_folder(path: Path) -> Path:
 def as_path(path: Any) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"Expected the path of a result, not {type(path).__name__}.")
-    return Path(path).expanduser()
+    return Path(os.path.expanduser(path))
 
 
 def check_format(path: Path, header: dict[str, Any]) -> None:
-    if header["format"] > parts.FORMAT:
+    if header.get("format", 0) > parts.FORMAT:
         raise InputError(
             f"{path}: its format {header['format']} is newer than this version knows ({parts.FORMAT}). "
             "Upgrade purcell-fast."
@@ -88,7 +88,8 @@ class Stored:
                 cause = "it is not Parquet, or is cut short or damaged"
                 continue
             if header is None:
-                cause = "it lacks our metadata"
+                check_format(self.path, parts.attrs_of(file))
+                cause = "it lacks our metadata (a table saved again with pandas or PyArrow loses it)"
             elif header["format"] > parts.FORMAT or parts.is_whole(file, header):
                 return header
             else:
@@ -135,11 +136,9 @@ class Stored:
         number, within = divmod(group * self._group_rows, self.header["chunk_rows"])
         try:
             file = self._open(self.files[number])
-            if file.metadata.row_group(0).num_rows == min(self._group_rows, file.metadata.num_rows):
-                table = file.read_row_group(within // self._group_rows, columns=columns, use_threads=False)
-            else:
-                # Another tool has saved the file again, in row groups of its own size.
-                table = file.read(columns=columns).slice(within, self._group_rows)
+            if file.metadata.row_group(0).num_rows != min(self._group_rows, file.metadata.num_rows):
+                raise self.damaged(self.files[number])
+            table = file.read_row_group(within // self._group_rows, columns=columns, use_threads=False)
         except parts.UNREADABLE:
             raise self.damaged(self.files[number]) from None
         return {name: table[name].to_numpy() for name in columns}

@@ -12,16 +12,20 @@ from purcell_fast.gaits.sampling import outline, sample, step_pairs
 from purcell_fast.kernels.launch import integrate_runs
 from purcell_fast.kernels.layout import (
     ASPECT,
+    DISPLACEMENT,
     DISPLACEMENT_ERROR,
     DRAG_RATIO,
+    DRIFT,
     DU,
     DW,
+    EFFICIENCY,
     EPS,
     ETA,
     FIELDS,
     INPUTS,
     LANES,
     PERIOD_ERROR,
+    ROTATION,
     RUN,
     SAMPLE_ROWS,
     TORQUE_PERIOD,
@@ -35,7 +39,7 @@ _RUN_WORK = 2**21
 _RUN_STROKES = 512
 _MOST_DOUBLINGS = 5
 _KEPT_STEPS = 2**13
-_OF_MOTION = [FIELDS.index(name) for name in ("displacement", "drift", "rotation", "efficiency", "displacement_error")]
+_OF_MOTION = np.array([DISPLACEMENT, DRIFT, ROTATION, EFFICIENCY, DISPLACEMENT_ERROR])[:, None]
 
 
 class Strokes(NamedTuple):
@@ -112,7 +116,9 @@ class _Job(NamedTuple):
             kinds, most_steps = step_rule.halvings(reach), steps
 
         counts = np.diff(firsts, append=len(order))
-        shared = len(order) >= _FEWEST_SHARING * len(firsts) and most_steps <= _MOST_SHARED_STEPS
+        shared = (
+            len(order) >= _FEWEST_SHARING * len(firsts) and most_steps + 2 * len(self.curve.knots) <= _MOST_SHARED_STEPS
+        )
         if not shared:
             kinds = kinds if len(firsts) == len(order) else np.repeat(kinds, counts)
             order = order.take(np.argsort(kinds, kind="stable"))
@@ -179,7 +185,7 @@ def compute(
         inputs = ", ".join(f"{name} {value:g}" for name, value in zip(INPUTS, block[:, broken[0]], strict=False))
         raise InputError(f"The stroke at {inputs} overflows float64. Use a drag ratio and an aspect nearer 1.")
     # With no middle link the swimmer is a scallop. It returns exactly, and all that RK4 finds is its own error.
-    block[np.ix_(_OF_MOTION, np.flatnonzero(block[ETA] == 0))] = 0
+    block[_OF_MOTION, np.flatnonzero(block[ETA] == 0)] = 0
     if curve.one_joint_aspect is None:
         block[TORQUE_PERIOD] = np.nan
     elif not moves_one_joint(curve, np.array([block[ASPECT].min(), block[ASPECT].max()])).all():

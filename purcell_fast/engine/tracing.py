@@ -1,5 +1,6 @@
 """One stroke through time."""
 
+import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -122,6 +123,10 @@ def _trace(
         )
     if pace != "gait" and (eps == 0 or eta == 1):
         raise InputError(f"--pace {pace}: at eps 0 or eta 1 a stroke meets no drag and takes no time. Use --pace gait.")
+    if pace == "power" and eta == 0:
+        warnings.warn(
+            "At eta 0 some joint motion meets no drag, so at constant power its rate has no bound.", stacklevel=3
+        )
     enough = max(generous_steps(gait._curve, drag_ratio, aspect, eps), _FEWEST_STEPS)
     steps = enough if steps is None else as_count("--steps", steps, 1, MAX_STEPS)
     path = _path(gait, eps, aspect, steps)
@@ -140,13 +145,7 @@ def _trace(
     rates = np.divide(rates, taken, out=np.zeros_like(rates), where=taken > 0)
     torques = np.einsum("nij,jn->in", metric(eta, angles[0], angles[1], drag_ratio), rates)
     columns = {"time": path.integrate(duration), "phi1": angles[0], "phi2": angles[1]}
-    columns |= {
-        "phi1_rate": rates[0],
-        "phi2_rate": rates[1],
-        **pose,
-        "torque1": torques[0],
-        "torque2": torques[1],
-    }
+    columns |= {"phi1_rate": rates[0], "phi2_rate": rates[1], **pose, "torque1": torques[0], "torque2": torques[1]}
     table = pd.DataFrame(columns | {"power": (torques * rates).sum(axis=0)})
     table = _with_pauses(table, paused[path.shown], paused_in_all[0])
     table.attrs = {"gait": gait.name, "pace": pace, "steps": steps, "eta": eta, "eps": eps}

@@ -75,6 +75,13 @@ def check_range(quantity: Quantity, values: np.ndarray, shown: str = "", in_degr
     raise InputError(message)
 
 
+def without_overshoot(quantity: Quantity, values: np.ndarray) -> np.ndarray:
+    """numpy.arange may pass a limit by rounding."""
+    if not values.size or not quantity.high < values.max() < math.inf:
+        return values
+    return np.where((values > quantity.high) & (values / quantity.high < 1 + 1e-13), quantity.high, values)
+
+
 def real_array(option: str, values: Any) -> np.ndarray:
     try:
         array = np.asarray(values)
@@ -92,7 +99,7 @@ def as_values(quantity: Quantity, values: Any) -> np.ndarray:
             raise InputError(f"{quantity.option} {values}: give one value here, such as 0.5 or 1/3.")
         array, shown = np.array(read_value(quantity, values, values).number), values
     else:
-        array, shown = real_array(quantity.option, values), ""
+        array, shown = without_overshoot(quantity, real_array(quantity.option, values)), ""
     check_range(quantity, array, shown)
     return array
 

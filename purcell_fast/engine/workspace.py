@@ -14,7 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from purcell_fast._errors import InputError
+from purcell_fast._errors import InputError, RunError
 from purcell_fast._files import replacing, sync_folder
 from purcell_fast.engine import parts
 from purcell_fast.engine.description import Sweep
@@ -37,8 +37,10 @@ def _remove_ours(folder: Path) -> None:
 
 def existing_result(path: Path) -> Stored | None:
     """Return what stands at `path`, and refuse anything that is not ours."""
-    if not path.exists() or (path.is_dir() and not any(path.iterdir())):
+    if not path.exists():
         return None
+    if path.is_dir() and not any(path.iterdir()):
+        raise InputError(f"--out {path}: this is a folder of yours. Name the result too, as in {path}/grid.parquet.")
     try:
         return Stored(path)
     except NotAResult as error:
@@ -113,6 +115,8 @@ class Workspace:
 
     def publish(self, sweep: Sweep) -> None:
         folder = self.parts_folder(sweep.identity)
+        if not all((folder / parts.part_name(number, sweep.chunks)).exists() for number in range(sweep.chunks)):
+            raise RunError(f"Parts were removed from {folder} during the run. Run the same command again.")
         new = folder if sweep.chunks > 1 else folder / parts.part_name(0, 1)
         # A rename cannot replace a folder, nor a file by a folder.
         if self.output.is_dir() or (self.output.exists() and new.is_dir()):

@@ -13,11 +13,27 @@ from purcell_fast.engine import parts
 from purcell_fast.engine.description import Gaits, Sweep
 from purcell_fast.engine.locking import locked
 from purcell_fast.engine.progress import notices, progress_meter
-from purcell_fast.engine.resources import check_disk, size_text
+from purcell_fast.engine.resources import check_description, check_disk, size_text
 from purcell_fast.engine.stored import Stored, as_path
 from purcell_fast.engine.tally import Tally
 from purcell_fast.engine.values import as_count
 from purcell_fast.engine.workspace import Workspace, check_replaceable, existing_result
+
+_OTHER_FORMATS = (
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".json",
+    ".toml",
+    ".xlsx",
+    ".mat",
+    ".npy",
+    ".npz",
+    ".h5",
+    ".png",
+    ".pdf",
+    ".svg",
+)
 
 
 @dataclass
@@ -46,6 +62,9 @@ def check_request(sweep: Sweep, path: Path, overwrite: bool, scheduler: Any) -> 
         from purcell_fast.engine.cluster import require_dask
 
         require_dask(scheduler)
+    if path.suffix.lower() in _OTHER_FORMATS:
+        raise InputError(f"--out {path}: a result is Parquet. Name it {path.stem}.parquet, and convert it with pandas.")
+    check_description(sweep)
     old = _old_result(sweep, path, overwrite)
     if old is None or overwrite:
         check_writable(path, "--out")

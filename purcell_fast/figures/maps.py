@@ -21,10 +21,7 @@ _SMALLEST_SCALE = 1e-14
 _MOST_PANELS = 12
 _MARKS: dict[bool, tuple[str, dict[str, Any]]] = {
     True: ("optimum", {"marker": "*", "markersize": 13, "markerfacecolor": "white"}),
-    False: (
-        "maximum, colliding or on the edge",
-        {"marker": "X", "markersize": 8, "markerfacecolor": "white"},
-    ),
+    False: ("maximum, colliding or on the edge", {"marker": "X", "markersize": 8, "markerfacecolor": "white"}),
 }
 
 
@@ -58,10 +55,7 @@ def _draw_maps(axes: np.ndarray, section: Section, column: str, gaits: dict[str,
     finite = np.concatenate([_as_shown(column, cells[column])[np.isfinite(cells[column])] for cells in gaits.values()])
     top = max(np.abs(finite).max(initial=0), _SMALLEST_SCALE)
     signed = column in _SIGNED or finite.min(initial=0) < -_SMALLEST_SCALE
-    colours = {
-        "cmap": style.DIVERGING if signed else "YlGn",
-        "norm": Normalize(-top if signed else 0, top),
-    }
+    colours = {"cmap": style.DIVERGING if signed else "YlGn", "norm": Normalize(-top if signed else 0, top)}
     entries: dict[str, Any] = {}
     for ax, (gait, cells) in zip(axes, gaits.items(), strict=True):
         x, y = cells[section.shown[0]][0], cells[section.shown[1]][:, 0]
@@ -128,6 +122,10 @@ def plot(
     if is_map and len(names) > _MOST_PANELS:
         raise InputError(f"{len(names)} gaits are too many to show side by side. Choose some with --gait.")
     gaits = {name: section.cells(name, columns) for name in names}
+    for cells in gaits.values():
+        if not moving(cells).any():
+            # Left as it is, the integrator's error would fill the scale.
+            cells |= {name: 0 * cells[name] for name in _OBJECTIVES if name in cells}
     shape = (len(columns), len(names)) if is_map else (1, len(columns))
     axes = style.panels(ax, *shape, (3.7, 3.1), "Choose fewer panels with column= and gait=.")
     entries: dict[str, Any] = {}

@@ -79,8 +79,7 @@ def animate_stroke(trace: pd.DataFrame, path: str | os.PathLike[str], *, cycles:
     figure, ax = plt.subplots(figsize=(5.6, 4), layout="constrained")
     try:
         ax.set(
-            xlim=(ends.real.min() - 0.08, ends.real.max() + 0.08),
-            ylim=(ends.imag.min() - 0.08, ends.imag.max() + 0.08),
+            xlim=(ends.real.min() - 0.08, ends.real.max() + 0.08), ylim=(ends.imag.min() - 0.08, ends.imag.max() + 0.08)
         )
         ax.set(xlabel=r"$x / l$", ylabel=r"$y / l$", title=title, aspect="equal")
         (track,) = ax.plot([], [], color="#D55E00", linewidth=0.8)

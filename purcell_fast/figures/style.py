@@ -95,13 +95,7 @@ def draw_loop(ax: Axes, points: np.ndarray, arrows: Iterable[float] = (0.125, 0.
         tail, head = np.transpose(
             [np.interp(np.array([share, share + 0.002]) * travelled[-1], travelled, c) for c in closed.T]
         )
-        arrow = {
-            "arrowstyle": "-|>",
-            "color": line.get_color(),
-            "mutation_scale": 14,
-            "shrinkA": 0,
-            "shrinkB": 0,
-        }
+        arrow = {"arrowstyle": "-|>", "color": line.get_color(), "mutation_scale": 14, "shrinkA": 0, "shrinkB": 0}
         ax.annotate("", head, tail, arrowprops=arrow)
     return line
 

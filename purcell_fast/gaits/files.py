@@ -69,11 +69,8 @@ def _stated_degrees(
     for title in table.above if option is None else []:
         if headers.says_degrees(title.text):
             if np.abs(values).max() <= 2 * np.pi:
-                raise fault(
-                    table.path,
-                    title,
-                    f"this speaks of degrees, but the values look like radians. {_SAY_WHICH}",
-                )
+                doubt = "the angles are read as degrees, as this line says, though they look like radians"
+                warnings.warn(f"{table.path}, line {title.number}: {doubt}. {_SAY_WHICH}", stacklevel=2)
             return True
     return option
 
@@ -88,7 +85,7 @@ def _angles(table: Table, roles: Sequence[str], degrees: bool | None, where: Whe
     return _in_radians(values, _stated_degrees(table, places, values, degrees), where)
 
 
-def _warn_of_gaps(points: np.ndarray, where: Where) -> None:
+def _warn_if_no_single_cycle(points: np.ndarray, where: Where) -> None:
     steps = np.hypot(*np.diff(points, axis=0).T)
     if np.count_nonzero(steps) < _FINELY_SAMPLED:
         return
@@ -99,6 +96,10 @@ def _warn_of_gaps(points: np.ndarray, where: Where) -> None:
             f"{usual:.2g}. A straight line closes the stroke; is it a whole cycle?",
             stacklevel=2,
         )
+    offsets = (points - points.mean(axis=0)) @ [1, 1j]
+    turns = abs(np.angle(np.roll(offsets, -1) * offsets.conj()).sum()) / (2 * np.pi)
+    if turns > 1.5:
+        warnings.warn(f"{where(0)}: the stroke goes round {turns:.0f} times, and all count as one cycle.", stacklevel=2)
     for row in np.flatnonzero((steps > 1.8 * np.pi) & (steps > 10 * usual))[:1]:
         warnings.warn(f"{where(row + 1)}: an angle jumps by a whole turn. Does it wrap round?", stacklevel=2)
 
@@ -113,7 +114,7 @@ def _polygon(points: np.ndarray, times: np.ndarray | None, name: str, where: Whe
         if np.diff(points, axis=0)[times[1:] == times[:-1]].any() or np.abs(times).max() > 1e100:
             warnings.warn(f"{where(0)}: the times are too coarse to tell all points apart. {_EVEN_PACE}", stacklevel=2)
             times = None
-    _warn_of_gaps(points, where)
+    _warn_if_no_single_cycle(points, where)
     return Gait.polygon(points, times=times, name=name)
 
 
@@ -137,6 +138,8 @@ def _fourier(table: Table, degrees: bool | None, name: str, where: Where) -> Gai
 
 def _times(table: Table, where: Where) -> np.ndarray | None:
     if (place := table.place("time")) is None:
+        return None
+    if table.columns[place].loose and not (np.diff(table.numbers(place)) > 0).all():
         return None
     if np.isnan(table.numbers(place)).all():
         warnings.warn(f"{where(0)}: the times are not plain numbers. {_EVEN_PACE}", stacklevel=2)

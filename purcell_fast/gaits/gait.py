@@ -68,12 +68,7 @@ class Gait:
 
     @classmethod
     def polygon(
-        cls,
-        points: ArrayLike,
-        *,
-        name: str = "polygon",
-        degrees: bool = False,
-        times: ArrayLike | None = None,
+        cls, points: ArrayLike, *, name: str = "polygon", degrees: bool = False, times: ArrayLike | None = None
     ) -> "Gait":
         """Join `points`, rows of (phi1, phi2), by straight lines, and the last to the first.
 
@@ -106,10 +101,7 @@ class Gait:
         degrees: bool = False,
     ) -> "Gait":
         """s(t) = mean + Σ cos[n−1] cos nt + sin[n−1] sin nt. Each row is (phi1, phi2), from harmonic 1 up."""
-        cosines, sines = (
-            _pairs(cos, "The cos coefficients", degrees),
-            _pairs(sin, "The sin coefficients", degrees),
-        )
+        cosines, sines = (_pairs(cos, "The cos coefficients", degrees), _pairs(sin, "The sin coefficients", degrees))
         centre = _pairs([mean], "The mean angles", degrees)
         if len(cosines) != len(sines):
             raise InputError(f"cos has {len(cosines)} harmonics and sin {len(sines)}. Pad the shorter with zeros.")

@@ -15,9 +15,15 @@ _WAVES = (
     re.compile(rf"(?:phi|φ|alpha|α)[ _]?(?P<joint>[12])[ _]?(?P<wave>cos|sin){_UNIT}"),
     re.compile(rf"(?P<wave>cos|sin)[ _]?(?:phi|φ|alpha|α)?[ _]?(?P<joint>[12]){_UNIT}"),
 )
-_TIME = re.compile(r"(?:t|time|timestamp|seconds)(?:[ _/]*(?:[(\[].*[)\]]|m?s|sec|seconds))?")
+_TIME_UNITS = r"[mμun]?s|sec|secs|(?:milli|micro)?seconds|millis|micros|min"
+_TIME = re.compile(
+    rf"(?:(?:elapsed[ _]?)?(?:t|time|time[ _]?stamp|zeit|temps|tiempo)|elapsed|seconds|millis|micros|ms)"
+    rf"(?:[ _/]*(?:[(\[].*[)\]]|{_TIME_UNITS}))?"
+)
 _HARMONIC = re.compile(r"harmonic|order|n|k")
 _SAYS_DEGREES = re.compile(r"(?:\bin |\bunits? ?[:=]? ?|\bangles ?[:=] ?|[(\[])(?:deg(?:rees?)?\b|°)|^deg(?:rees?)?$")
+
+_NOT_DEGREES = r"\brad(?:ians?)?\b|(?:deg(?:rees?)?|°) ?(?:[cf]\b|celsius|fahrenheit)"
 
 ANGLES = ("phi1", "phi2")
 WAVES = ("phi1_cos", "phi2_cos", "phi1_sin", "phi2_sin")
@@ -45,6 +51,9 @@ def _unit_in(match: re.Match[str]) -> str | None:
 
 
 def column_of(name: str) -> Column | None:
+    # A capital T is as often a temperature.
+    if name == "T":
+        return Column("time", loose=True)
     name = plain(name[:100])
     for pattern in _WAVES:
         if match := pattern.fullmatch(name):
@@ -60,7 +69,7 @@ def columns_of(names: list[str]) -> dict[int, Column]:
     """Return the columns that have a meaning, by their place."""
     columns = {place: column for place, name in enumerate(names) if (column := column_of(name))}
     if any(column.role in ANGLES and not column.loose for column in columns.values()):
-        return {place: column for place, column in columns.items() if not column.loose}
+        return {place: column for place, column in columns.items() if not column.loose or column.role == "time"}
     return columns
 
 
@@ -75,4 +84,4 @@ def joints_mentioned(text: str) -> list[str]:
 
 def says_degrees(text: str) -> bool:
     """Whether a title or comment gives degrees as the unit."""
-    return bool(_SAYS_DEGREES.search(plain(text)))
+    return bool(_SAYS_DEGREES.search(plain(text))) and not re.search(_NOT_DEGREES, plain(text))

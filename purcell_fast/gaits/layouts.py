@@ -38,6 +38,7 @@ class Table:
 
     def place(self, role: str) -> int | None:
         places = [place for place, column in self.columns.items() if column.role == role]
+        places.sort(key=lambda place: self.columns[place].loose)
         if len(places) > 1 and role != "time":
             both = f"columns {places[0] + 1} and {places[1] + 1} both stand for {role}"
             raise fault(self.path, self.header or 1, f"{both}. Rename or remove one.")
@@ -104,7 +105,9 @@ def _with_header(table: Table, names: list[str]) -> Table:
 
 def _check_title(table: Table, line: Line, separator: str | None, width: int) -> None:
     """Make sure that a line above bare columns is neither a broken row nor a header that says otherwise."""
-    names, quoted = split_names(line.text, separator), f"{line.text.strip()!r:.60}"
+    readings = [split_names(line.text, option) for option in (separator, *(SEPARATORS if line.is_comment else ()))]
+    names = next((names for names in readings if len(names) == width), readings[0])
+    quoted = f"{line.text.strip()!r:.60}"
     roles = [column.role for column in headers.columns_of(names).values()]
     joints = headers.joints_mentioned(line.text)
     if not line.is_comment and not _WORD.search(line.text) and not joints:
@@ -117,12 +120,14 @@ def _check_title(table: Table, line: Line, separator: str | None, width: int) ->
         raise fault(table.path, line, f"{quoted} has a value that is not a number. If it is a title, put # before it.")
     is_next_to_data = line.number + 1 == table.rows[0][0].number
     fits = len(names) == width and all(names[-2:])
-    if joints[:2] == ["2", "1"] or (fits and (len(set(joints)) == 1 or "time" in roles[width - 2 :])):
+    digits = [re.findall(r"\d+", name) for name in names[-2:]]
+    misleads = joints or "time" in roles[width - 2 :] or digits == [["2"], ["1"]]
+    if joints[:2] == ["2", "1"] or (fits and misleads):
         raise fault(table.path, line, f"cannot tell the columns from {quoted}. {_NAME_THEM}")
     if fits and all(map(headers.unit_of, names[-2:])):
         for place in (width - 2, width - 1):
             table.columns[place] = table.columns[place]._replace(unit=headers.unit_of(names[place]))
-    elif fits and not line.is_comment and is_next_to_data:
+    elif fits and is_next_to_data and (all(digits) or not line.is_comment):
         reading = "the last two columns are read as phi1 and phi2, in that order"
         warnings.warn(f"{table.path}, line {line.number}: {quoted} names no angle; {reading}.", stacklevel=2)
 
@@ -137,16 +142,16 @@ def _drop_pandas_labels(table: Table) -> None:
     angles = [cell for _, cells in rest for cell in cells[-2:]]
     if first != labels or not rest or not all(re.search("[.,e]", cell) for cell in angles):
         return
+    is_point = False
+    # pandas writes a whole number as 1.0. Without one, only a fine sampling can tell a point from the labels.
     if len(first) == 2 and not any(re.search("[.,]0$", cell) for cell in angles):
         steps = np.hypot(np.diff(table.numbers(0)), np.diff(table.numbers(1)))
         if len(steps) < 16:
             raise fault(table.path, line, f"is 0, 1 a point, or the columns' labels from pandas? {_NAME_THEM}")
         is_point = not steps[0] > 3 * np.median(steps)
-        reading = "a point" if is_point else "the columns' labels from pandas"
-        warnings.warn(f"{table.path}, line {line.number}: 0, 1 is read as {reading}. {_NAME_THEM}", stacklevel=2)
-        if is_point:
-            return
-    table.rows = rest
+    reading = "a point" if is_point else "the columns' labels from pandas, not as a point"
+    warnings.warn(f"{table.path}, line {line.number}: this is read as {reading}. {_NAME_THEM}", stacklevel=2)
+    table.rows = table.rows if is_point else rest
 
 
 def _bare(table: Table, separator: str | None) -> Table:
@@ -186,7 +191,9 @@ def find_table(path: Path, lines: list[Line]) -> Table:
         if after and rows[-1][0].number > after:
             line = next(line for line, _ in rows if line.number > after)
             raise fault(path, line, f"a value is missing or not a number in {line.text.strip()!r:.40}.")
-        raise InputError(f"{path}: too few points: no line holds two numbers. Give one point a line.")
+        raise InputError(
+            f"{path}: too few points: no line holds two plain numbers. Give one point a line, as in 0.5,1."
+        )
     if data[0][0].number < after and count_numbers(data[0][1]) == len(data[0][1]) == len(first[1]):
         raise fault(path, after, "a header stands below the first points. Keep one table in a file.")
 

@@ -33,8 +33,7 @@ def read_vectors(path: Path, file: BinaryIO) -> tuple[np.ndarray, np.ndarray | N
     names: dict[str, str] = {}
     for place, column in columns_of([name for name, _, _ in variables]).items():
         name, shape, kind = variables[place]
-        # A lone T is more likely a period than a time.
-        if column.role not in (*ANGLES, "time") or (column.role == "time" and math.prod(shape) <= 1):
+        if column.role not in (*ANGLES, "time") or (column.role == "time" and (column.loose or math.prod(shape) <= 1)):
             continue
         if column.role in names:
             raise InputError(f"{path}: {names[column.role]} and {name} both stand for {column.role}. Keep one.")

@@ -114,12 +114,7 @@ _define(at_least, 2, lambda builder, a, b: builder.select(builder.fcmp_ordered("
 _define(abs, 1, lambda builder, a: _call_llvm(builder, "fabs", _VECTOR, a))
 _define(sqrt, 1, lambda builder, a: _call_llvm(builder, "sqrt", _VECTOR, a))
 _define(rint, 1, lambda builder, a: _call_llvm(builder, "rint", _VECTOR, a))
-_define(
-    largest,
-    1,
-    lambda builder, a: _call_llvm(builder, "vector.reduce.fmax", ir.DoubleType(), a),
-    types.float64,
-)
+_define(largest, 1, lambda builder, a: _call_llvm(builder, "vector.reduce.fmax", ir.DoubleType(), a), types.float64)
 
 type_callable(splat)(lambda context: lambda value: _PACK)
 type_callable(load)(lambda context: lambda array, row, first: _PACK)

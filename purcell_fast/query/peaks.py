@@ -38,7 +38,8 @@ def _polish(polisher: Polisher, objective: Objective, cells: Cells) -> None:
     # Beside rows that the user has removed, a climb would only lead back into them.
     free = np.flatnonzero(~cells["by_hole"])
     if len(free):
-        tops = polisher.at(*np.transpose([polisher.climb(objective, subset(cells, i)) for i in free]))
+        eta, eps = np.transpose([polisher.climb(objective, subset(cells, i)) for i in free])
+        tops = polisher.at(eta, eps, finer=4)
         tops["value"] = objective.of(tops.__getitem__)
         for name in set(tops) & set(cells):
             cells[name][free] = tops[name]

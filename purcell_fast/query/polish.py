@@ -7,11 +7,11 @@ from scipy.optimize import elementwise, minimize
 
 from purcell_fast.engine.objectives import Objective, distance
 from purcell_fast.engine.rows import compute_points
-from purcell_fast.engine.steps import generous_steps
+from purcell_fast.engine.steps import MAX_STEPS, generous_steps
 from purcell_fast.gaits.curves import Curve
 from purcell_fast.kernels.layout import FIELDS
 from purcell_fast.query.sources import Cells, Plane
-from purcell_fast.query.windows import at_end
+from purcell_fast.query.windows import across_reversal, at_end
 
 # Central differences with this step are good to about 1e-10.
 _DIFFERENCE = 1e-5
@@ -26,13 +26,15 @@ class Polisher:
         self.plane, self.curve = plane, curve
         self.steps = generous_steps(curve, plane.drag_ratio, plane.aspect, plane.eps.limits[1], factor=4)
 
-    def at(self, eta: np.ndarray, eps: np.ndarray) -> Cells:
-        strokes = compute_points(self.curve, eta, eps, self.plane.drag_ratio, self.plane.aspect, self.steps)
+    def at(self, eta: np.ndarray, eps: np.ndarray, finer: int = 1) -> Cells:
+        steps = min(finer * self.steps, MAX_STEPS)
+        strokes = compute_points(self.curve, eta, eps, self.plane.drag_ratio, self.plane.aspect, steps)
         return {name: strokes.column(name) for name in (*FIELDS, "collides")}
 
     def _onward(self, objective: Objective, cells: Cells, x: np.ndarray, y: np.ndarray) -> np.ndarray:
-        """The objective, negative where the swimmer goes against (x, y): no search can cross a reversal."""
-        return objective.of(cells.__getitem__) * np.sign(cells["displacement"] * x + cells["drift"] * y)
+        """The objective, negative across a reversal from the motion (x, y), so that no search crosses one."""
+        beyond = across_reversal(x, y, cells["displacement"], cells["drift"])
+        return objective.of(cells.__getitem__) * np.where(beyond, -1, 1)
 
     def climb(self, objective: Objective, start: Cells) -> tuple[float, float]:
         """Return the (eta, eps) of the maximum above one cell, within the swept range."""

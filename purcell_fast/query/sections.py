@@ -93,7 +93,4 @@ class Section:
         window["inside"] = window["inner"] = np.pad(np.ones(np.atleast_2d(cells["eps"]).shape, bool), 1)
         found = local_maxima(window | {"moves": moving(window)}, aim, ALL_AROUND)
         at_ends = [np.isin(found[name], self.source.axes[name].limits) for name in self.shown]
-        return found | {
-            "on_edge": np.any([found["by_hole"], *at_ends], axis=0),
-            "reverse": found["displacement"] < 0,
-        }
+        return found | {"on_edge": np.any([found["by_hole"], *at_ends], axis=0), "reverse": found["displacement"] < 0}

@@ -14,7 +14,9 @@ import pandas as pd
 from purcell_fast._errors import InputError
 from purcell_fast.engine.axes import Axis, Listed
 from purcell_fast.engine.description import unfold
-from purcell_fast.engine.stored import Stored, as_path
+from purcell_fast.engine.frames import load
+from purcell_fast.engine.parts import UNREADABLE
+from purcell_fast.engine.stored import NotAResult, Stored, as_path
 from purcell_fast.gaits.gait import BUILT_IN, Gait, from_record
 from purcell_fast.kernels.layout import INPUTS
 
@@ -223,4 +225,15 @@ def as_source(table: TableLike) -> Source:
         return _FrameSource(table)
     if not isinstance(table, str | os.PathLike):
         raise InputError(f"Expected a result's DataFrame or path, not {type(table).__name__}.")
-    return _StoredSource(Stored(as_path(table)).check())
+    path = as_path(table)
+    if path.is_dir():
+        return _StoredSource(Stored(path).check())
+    # One file fits in memory. As a DataFrame it may also be a table that a user has filtered, sorted and saved.
+    try:
+        return _FrameSource(load(path))
+    except NotAResult as error:
+        try:
+            frame = pd.read_parquet(path)
+        except UNREADABLE:
+            raise error from None
+    return _FrameSource(frame)

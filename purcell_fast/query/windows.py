@@ -47,6 +47,11 @@ def moving(cells: Cells) -> np.ndarray:
     return is_motion(distance(cells.__getitem__), cells["displacement_error"], cells["eps"])
 
 
+def across_reversal(x: np.ndarray, y: np.ndarray, other_x: np.ndarray, other_y: np.ndarray) -> np.ndarray:
+    """Whether the motion must pass through zero between two strokes. One that drifts can turn round instead."""
+    return ((x < 0) != (other_x < 0)) & (y == 0) & (other_y == 0)
+
+
 def local_maxima(cells: Cells, objective: Objective, neighbours: Sequence[tuple[int, int]]) -> Cells:
     """Return the window's maxima, flat, with their `value` and whether they lie `by_hole`."""
     width = cells["moves"].shape[1]
@@ -58,7 +63,7 @@ def local_maxima(cells: Cells, objective: Objective, neighbours: Sequence[tuple[
         other = tops + offset
         # Of equal neighbours the first counts. One that swims the other way is across a valley, however high.
         higher = value[other] >= value[tops] if offset < 0 else value[other] > value[tops]
-        tops = tops[~(higher & (x[tops] * x[other] + y[tops] * y[other] > 0))]
+        tops = tops[~(higher & ~across_reversal(x[tops], y[tops], x[other], y[other]))]
     hole = cells["inside"].ravel() & np.isnan(x)
     at = np.divmod(tops, width)
     found = {name: values[at] for name, values in cells.items()}

@@ -120,11 +120,7 @@ def formula_errors() -> dict[str, float]:
             pairs["T_p⁽³⁾"] = (forms.period(etas, 1, order=3) - forms.period(etas, 1), 3, "period")
             pairs["ξ⁽⁴⁾"] = (forms.xi4(etas), 4, "efficiency")
             pairs["T_τ⁽¹⁾"] = (forms.torque_period(etas, 1), 1, "torque_period")
-            pairs["V_τ⁽¹⁾ T_τ⁽¹⁾"] = (
-                forms.torque_speed(etas, 1) * forms.torque_period(etas, 1),
-                2,
-                "displacement",
-            )
+            pairs["V_τ⁽¹⁾ T_τ⁽¹⁾"] = (forms.torque_speed(etas, 1) * forms.torque_period(etas, 1), 2, "displacement")
         for name, (values, power, column) in pairs.items():
             errors[f"{gait}: {name}"] = float(np.abs(values - [table.loc[power, column] for table in derived]).max())
     return errors

@@ -53,11 +53,7 @@ def _gaits() -> np.ndarray:
     axes = style.panels(None, 1, 2, (2.9, 3.0))
     for ax, letter, gait in zip(axes[0], "ab", (SQUARE, CIRCLE), strict=True):
         style.draw_loop(ax, path_of(gait), np.arange(4) / 4 + 0.13, color="black")
-        ax.set(
-            xlabel=r"$\phi_1 / \varepsilon$",
-            ylabel=r"$\phi_2 / \varepsilon$",
-            title=f"({letter}) {gait.name}",
-        )
+        ax.set(xlabel=r"$\phi_1 / \varepsilon$", ylabel=r"$\phi_2 / \varepsilon$", title=f"({letter}) {gait.name}")
         ax.set(aspect="equal", xlim=(-1.3, 1.3), ylim=(-1.3, 1.3), xticks=[-1, 0, 1], yticks=[-1, 0, 1])
         ax.grid(color="0.9")
     return axes
@@ -121,8 +117,5 @@ FIGURES: dict[str, tuple[str, Callable[[], np.ndarray]]] = {
         "Efficiency of the square.",
         lambda: _efficiency("square", ["2", "4", "4/3"], (-0.3, 2)),
     ),
-    "figure7-efficiency-circle": (
-        "Efficiency of the circle.",
-        lambda: _efficiency("circle", ["2", "4/1"], (-0.1, 2)),
-    ),
+    "figure7-efficiency-circle": ("Efficiency of the circle.", lambda: _efficiency("circle", ["2", "4/1"], (-0.1, 2))),
 }

@@ -52,9 +52,7 @@ def _sections() -> tuple[list[str], dict[str, bool]]:
             for c in listed
         ]
         lines += _table(
-            heading.replace("*", r"\*"),
-            ("quantity", "paper", "ours", "difference", "tolerance", "verdict"),
-            rows,
+            heading.replace("*", r"\*"), ("quantity", "paper", "ours", "difference", "tolerance", "verdict"), rows
         )
     lines += _table(
         "Closed forms",
@@ -81,10 +79,7 @@ def _sections() -> tuple[list[str], dict[str, bool]]:
         "Compared as exact polynomials. G22 by φ2 φ2 stands in the paper under a wrong name; see the misprints.",
     )
     lines += _table(
-        "Misprints",
-        ("where", "as printed", "corrected", "evidence"),
-        misprints(),
-        "At η = 1/3, unless stated.",
+        "Misprints", ("where", "as printed", "corrected", "evidence"), misprints(), "At η = 1/3, unless stated."
     )
     terms = [(gait, f"`{term}`") for gait, term in claims.further_terms().items()]
     return lines + _table("Past the paper: X = f2 ε² − f4 ε⁴ + f6 ε⁶ − ...", ("gait", "f6"), terms), checks
