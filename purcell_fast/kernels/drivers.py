@@ -12,6 +12,7 @@ from purcell_fast.kernels.simd import load, store
 from purcell_fast.kernels.stroke import integrate_pack, tabulate_joints
 from purcell_fast.kernels.tickets import draw
 
+_DRAWS_A_WORKER = 12
 _INPUT_ROWS, _ALL_ROWS = len(INPUTS), len(FIELDS)
 
 
@@ -66,12 +67,16 @@ def integrate_share(
     whose strokes share one eps and aspect; for other runs it is None.
     """
     pack = packs[worker]
-    # Drawing runs one by one keeps the threads level, though runs differ in cost and a core may be busy writing.
-    for _ in range(len(runs)):
-        drawn = draw(next_run)
+    # Drawing runs as they go keeps threads level, though runs differ in cost and a core may be busy writing. Each
+    # draws several neighbours, since two cores that write next to each other fight over cache lines.
+    batch = len(runs) // (_DRAWS_A_WORKER * len(packs)) + 1
+    drawn = 0
+    for turn in range(len(runs)):
+        drawn = drawn + 1 if turn % batch else batch * draw(next_run)
         if drawn >= len(runs):
             break
-        run = runs[drawn]
+        # Cost grows with eps. Starting at the end leaves the cheap runs for last, to even out the finish.
+        run = runs[len(runs) - 1 - drawn]
         stop = run.first + run.count
         if table is not None:
             lead = order[run.first]

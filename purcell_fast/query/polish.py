@@ -99,7 +99,8 @@ class Polisher:
         other = "eta" if along == "eps" else "eps"
 
         def displacement(moving: np.ndarray, fixed: np.ndarray) -> np.ndarray:
-            return self.at(**{along: moving, other: fixed})["displacement"]
+            eta, eps = (fixed, moving) if along == "eps" else (moving, fixed)
+            return self.at(eta, eps)["displacement"]
 
         bracket = (before[along], after[along])
         with np.errstate(divide="ignore", invalid="ignore"):
