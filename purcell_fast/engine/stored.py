@@ -70,8 +70,9 @@ class Stored:
             if any(working_folder(path).glob("*/sweep.json")):
                 raise InputError(f"{path}: this sweep is unfinished. Run its command again to carry on.")
             raise InputError(f"{path}: no such result. Make one with `purcell-fast grid`.")
-        named = (file for file in path.iterdir() if parts.PART_NAME.fullmatch(file.name))
-        self.found = sorted(named) if path.is_dir() else [path]
+        self.found = [path]
+        if path.is_dir():
+            self.found = sorted(file for file in path.iterdir() if parts.PART_NAME.fullmatch(file.name))
         self.header = self._first_header()
         self._open = lru_cache(maxsize=4)(parts.open_part)
         self._group = lru_cache(maxsize=_CACHED_GROUPS)(self._read_group)
