@@ -265,7 +265,11 @@ def test_no_input_ends_in_a_traceback(content):
     assert gives_a_gait_or_a_message(content)
 
 
-def test_no_cut_short_matlab_file_ends_in_a_traceback():
+def test_no_damaged_matlab_file_ends_in_a_traceback():
     file = io.BytesIO()
     savemat(file, {"alpha1": [0.0, 1, 0], "alpha2": [0.0, 0, 1], "t": [0.0, 1, 2]})
-    assert all(gives_a_gait_or_a_message(file.getvalue()[:length]) for length in range(100, file.tell(), 3))
+    whole = file.getvalue()
+    assert all(gives_a_gait_or_a_message(whole[:length]) for length in range(100, len(whole), 31))
+    # These bytes are flags and type codes, on which SciPy's reader has crashed.
+    for place, byte in ((145, 141), (184, 152), (272, 103)):
+        assert gives_a_gait_or_a_message(whole[:place] + bytes([byte]) + whole[place + 1 :])

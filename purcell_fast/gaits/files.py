@@ -1,6 +1,5 @@
 """Read and write gait files. docs/gaits.md lists the forms."""
 
-import io
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -171,7 +170,7 @@ def _read_matlab(path: Path, data: bytes, degrees: bool | None, name: str) -> Ga
     def where(row: int) -> str:
         return f"{path}, element {row + 1}"
 
-    points, times = read_vectors(path, io.BytesIO(data))
+    points, times = read_vectors(path, data)
     return _polygon(_in_radians(points, degrees, where), times, name, where)
 
 

@@ -1,12 +1,16 @@
 """MATLAB files with the vectors alpha1, alpha2 and t, as GeometricSystemPlotter saves them."""
 
+import io
 import math
+import os
+import pickle
+import subprocess
+import sys
 import warnings
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
-from scipy.io import loadmat, whosmat
 
 from purcell_fast._errors import InputError
 from purcell_fast.gaits.gait import MAX_POINTS
@@ -27,8 +31,9 @@ def _through_scipy(path: Path, reader: Any, file: BinaryIO, **options: Any) -> A
         raise InputError(f"{path}: not a readable MATLAB file ({error!s:.60}). Save it again with -v7.") from None
 
 
-def read_vectors(path: Path, file: BinaryIO) -> tuple[np.ndarray, np.ndarray | None]:
-    """Return the points, shape (n, 2), and their times if the file has them."""
+def _vectors_in(path: Path, file: BinaryIO) -> tuple[np.ndarray, np.ndarray | None]:
+    from scipy.io import loadmat, whosmat
+
     variables = _through_scipy(path, whosmat, file)
     names: dict[str, str] = {}
     for place, column in columns_of([name for name, _, _ in variables]).items():
@@ -58,3 +63,31 @@ def read_vectors(path: Path, file: BinaryIO) -> tuple[np.ndarray, np.ndarray | N
             raise InputError(f"{path}, element {index + 1}: a value of {names[role]} is missing or infinite.")
     times = vectors["time"].astype(float) if "time" in vectors else None
     return np.column_stack([vectors[role] for role in ANGLES]).astype(float), times
+
+
+def read_vectors(path: Path, data: bytes) -> tuple[np.ndarray, np.ndarray | None]:
+    """Return the points, shape (n, 2), and their times if the file has them.
+
+    One wrong byte can crash SciPy's reader outright, and with it a user's notebook, so it gets its own process.
+    """
+    command = [sys.executable, "-P", "-m", __name__, str(path)]
+    variables = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+    child = subprocess.run(command, input=data, capture_output=True, env=variables)
+    if child.returncode:
+        raise InputError(f"{path}: not a readable MATLAB file (SciPy's reader crashed). Save it again with -v7.")
+    found = pickle.loads(child.stdout)
+    if isinstance(found, InputError):
+        raise found
+    return found
+
+
+def _answer_parent() -> None:
+    try:
+        found: object = _vectors_in(Path(sys.argv[1]), io.BytesIO(sys.stdin.buffer.read()))
+    except InputError as error:
+        found = error
+    sys.stdout.buffer.write(pickle.dumps(found))
+
+
+if __name__ == "__main__":
+    _answer_parent()
