@@ -57,6 +57,11 @@ def test_any_two_axes_of_a_stored_result_thinned(small_chunks, monkeypatch):
     assert ax.get_title() == "circle, η = 0.25, drag ratio = 2"
 
 
+def test_the_legend_fits_a_single_panel():
+    ((ax,),) = pf.plot(pf.sweep("0:1:15", "0:3:15", "circle"), "efficiency")
+    assert ax.figure.legends[0].get_window_extent().width <= ax.figure.bbox.width
+
+
 @pytest.mark.parametrize("change", ["drag_ratio == 1", "drag_ratio == 2 and not collides and displacement > 0.01"])
 def test_noise_and_holes_can_be_drawn(change):
     axes = pf.plot(pf.sweep("0:1:15", "0:3:15", drag_ratio=[1, 2]).query(change))

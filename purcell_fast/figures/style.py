@@ -65,14 +65,22 @@ def add_legend(axes: np.ndarray, entries: dict[str, Any], own_figure: bool) -> N
     if not entries:
         return
     handles, labels, figure = list(entries.values()), list(entries), axes.flat[0].figure
-    # A leading underscore would hide an entry, so the labels go in afterwards.
-    if own_figure:
-        across = min(len(labels), max(int(figure.get_figwidth() / 1.8), 1))
-        legend = figure.legend(handles, ["."] * len(labels), loc="outside lower center", ncols=across, frameon=False)
-    else:
-        legend = axes.flat[0].legend(handles, ["."] * len(labels), fontsize="small")
-    for text, label in zip(legend.get_texts(), labels, strict=True):
-        text.set_text(label)
+
+    def legend_on(owner: Any, **options: Any) -> Any:
+        # A leading underscore would hide an entry, so the labels go in afterwards.
+        legend = owner.legend(handles, ["."] * len(labels), **options)
+        for text, label in zip(legend.get_texts(), labels, strict=True):
+            text.set_text(label)
+        return legend
+
+    if not own_figure:
+        legend_on(axes.flat[0], fontsize="small")
+        return
+    for across in range(len(labels), 0, -1):
+        legend = legend_on(figure, loc="outside lower center", ncols=across, frameon=False)
+        if across == 1 or legend.get_window_extent().width <= figure.bbox.width:
+            return
+        legend.remove()
 
 
 def hatch_collisions(ax: Axes, x: np.ndarray, y: np.ndarray, collides: np.ndarray) -> dict[str, Any]:
