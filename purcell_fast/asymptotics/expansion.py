@@ -17,6 +17,7 @@ from purcell_fast.engine.strokes import moves_one_joint
 from purcell_fast.engine.values import as_count, as_value
 from purcell_fast.gaits.curves import Curve
 from purcell_fast.gaits.gait import GaitLike, as_gait
+from purcell_fast.gaits.sampling import members
 from purcell_fast.kernels.layout import FULL_CYCLE, QUARTER_FROM_U
 from purcell_fast.kernels.resistance import link_terms
 
@@ -48,9 +49,9 @@ def _joint_motion(curve: Curve, aspect: float, starts: np.ndarray, widths: np.nd
 
 def _cut(knots: np.ndarray, widest: float) -> tuple[np.ndarray, np.ndarray]:
     pieces = np.ceil(np.diff(knots) / widest).astype(int)
-    widths = np.repeat(np.diff(knots) / pieces, pieces)
-    within = np.arange(len(widths)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
-    return np.repeat(knots[:-1], pieces) + within * widths, widths
+    piece, within = members(pieces)
+    widths = (np.diff(knots) / pieces)[piece]
+    return knots[piece] + within * widths, widths
 
 
 def _panels(

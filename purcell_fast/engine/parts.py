@@ -62,6 +62,10 @@ def attrs_of(file: pq.ParquetFile) -> dict[str, Any]:
     return json.loads(text) if b'"purcell_fast":' in text and text.startswith(b'{"format":') else {}
 
 
+def part_count(header: dict[str, Any]) -> int:
+    return -(-header["rows"] // header["chunk_rows"])
+
+
 def part_name(number: int, parts: int) -> str:
     return f"part-{number:0{max(6, len(str(parts)))}d}.parquet"
 

@@ -18,7 +18,7 @@ class Status(NamedTuple):
 
     @property
     def parts(self) -> int:
-        return -(-self.header["rows"] // self.header["chunk_rows"])
+        return parts.part_count(self.header)
 
     @property
     def rows_done(self) -> int:

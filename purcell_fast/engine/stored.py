@@ -62,8 +62,6 @@ def sweep_from_record(record: dict[str, Any], stored: "Stored | None") -> Sweep:
 class Stored:
     """`header` comes from the first readable part. `check` looks at all of them."""
 
-    columns = parts.COLUMNS
-
     def __init__(self, path: Path) -> None:
         self.path = path
         if not path.exists():
@@ -103,7 +101,7 @@ class Stored:
 
     @cached_property
     def files(self) -> list[Path]:
-        count = -(-self.rows // self.header["chunk_rows"])
+        count = parts.part_count(self.header)
         if count > 1 and not self.path.is_dir():
             raise InputError(f"{self.path}: this is one part of {count}. Give the result's folder.")
         return [self.path / parts.part_name(n, count) for n in range(count)] if self.path.is_dir() else self.found

@@ -8,7 +8,7 @@ import numpy as np
 from purcell_fast._errors import InputError
 from purcell_fast.engine import steps as step_rule
 from purcell_fast.gaits.curves import ROUNDING, Curve
-from purcell_fast.gaits.sampling import outline, sample, step_pairs
+from purcell_fast.gaits.sampling import members, outline, sample, step_pairs
 from purcell_fast.kernels.launch import integrate_runs
 from purcell_fast.kernels.layout import (
     ASPECT,
@@ -86,8 +86,8 @@ def _make_runs(
     """Cut groups of like strokes into runs of whole packs."""
     size = np.clip(_RUN_WORK // (ends - begins) // LANES * LANES, LANES, _RUN_STROKES)
     pieces = -(-counts // size)
-    group = np.repeat(np.arange(len(counts)), pieces)
-    offset = (np.arange(len(group)) - (np.cumsum(pieces) - pieces)[group]) * size[group]
+    group, within = members(pieces)
+    offset = within * size[group]
     runs = np.empty(len(group), dtype=RUN)
     runs["first"], runs["count"] = firsts[group] + offset, np.minimum(size[group], counts[group] - offset)
     runs["begin"], runs["end"], runs["halvings"] = begins[group], ends[group], halvings[group]

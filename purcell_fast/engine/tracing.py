@@ -13,7 +13,7 @@ from purcell_fast.engine.strokes import moves_one_joint
 from purcell_fast.engine.values import as_choice, as_count, as_value
 from purcell_fast.gaits.curves import ROUNDING, Polygon
 from purcell_fast.gaits.gait import Gait, GaitLike, as_gait
-from purcell_fast.gaits.sampling import Nodes, place_nodes, step_pairs
+from purcell_fast.gaits.sampling import Nodes, members, place_nodes, step_pairs
 from purcell_fast.kernels.layout import FULL_CYCLE
 from purcell_fast.kernels.resistance import motion_at
 from purcell_fast.kernels.rk4 import Pose, rk4_step, whole_cycle
@@ -46,8 +46,7 @@ def _path(gait: Gait, eps: float, aspect: float, steps: int) -> _Path:
     curve = gait._curve
     pairs = step_pairs(curve, FULL_CYCLE, steps, exact=True)
     nodes = place_nodes(curve, FULL_CYCLE, pairs)
-    counts = 4 * pairs + 1
-    within = np.arange(len(nodes.t)) - np.repeat(np.cumsum(counts) - counts, counts)
+    _, within = members(4 * pairs + 1)
     angles, rates = curve.joint_motion(nodes.t, nodes.inside, nodes.dt, eps, aspect)
     meets = within % 2 == 0
     starts = np.flatnonzero(meets & (within < nodes.piece_nodes - 1))

@@ -12,7 +12,7 @@ from purcell_fast._errors import InputError
 from purcell_fast.figures import style
 from purcell_fast.query.sections import Section
 from purcell_fast.query.sources import Cells, TableLike, as_source
-from purcell_fast.query.windows import moving
+from purcell_fast.query.windows import has_direction, moving
 
 _SIGNED = ("displacement", "drift", "rotation")
 _OBJECTIVES = ("displacement", "efficiency")
@@ -43,7 +43,7 @@ def _mark_optima(ax: Axes, section: Section, gait: str, column: str, cells: Cell
 
 
 def _draw_reversal(ax: Axes, x: np.ndarray, y: np.ndarray, cells: Cells) -> dict[str, Any]:
-    signed = np.ma.masked_where(~moving(cells | {"drift": np.zeros(1)}), cells["displacement"])
+    signed = np.ma.masked_where(~has_direction(cells), cells["displacement"])
     if not signed.count() or not signed.min() < 0 < signed.max():
         return {}
     for colour, width, dashes in (("white", 2.4, "solid"), ("black", 1.2, "dashed")):

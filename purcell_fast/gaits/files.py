@@ -11,7 +11,7 @@ from purcell_fast._files import check_output_file, replacing
 from purcell_fast._text import decode, printable, read_bytes
 from purcell_fast.gaits import headers
 from purcell_fast.gaits.cells import LOOKAHEAD, fault, lines_of
-from purcell_fast.gaits.gait import MAX_ANGLE, MAX_HARMONIC, MAX_POINTS, Gait
+from purcell_fast.gaits.gait import MAX_ANGLE, MAX_HARMONIC, MAX_POINTS, MIN_SIZE, Gait
 from purcell_fast.gaits.headers import ANGLES, WAVES
 from purcell_fast.gaits.layouts import Table, find_table
 
@@ -105,7 +105,7 @@ def _warn_if_no_single_cycle(points: np.ndarray, where: Where) -> None:
 
 def _polygon(points: np.ndarray, times: np.ndarray | None, name: str, where: Where) -> Gait:
     distinct = len(np.unique(points @ [1, 1j]))
-    if distinct < 3 or np.ptp(points, axis=0).max() < 1e-100:
+    if distinct < 3 or np.ptp(points, axis=0).max() < MIN_SIZE:
         raise InputError(f"{where(len(points) - 1)}: too few points: a gait needs 3 distinct ones.")
     if times is not None:
         for row in np.flatnonzero(times[1:] < times[:-1])[:1]:

@@ -18,7 +18,7 @@ MAX_POINTS = 200_000
 MAX_HARMONIC = 256
 MAX_ANGLE = 4 * np.pi
 # Far below any real stroke; squares of smaller angles would underflow.
-_MIN_SIZE = 1e-100
+MIN_SIZE = 1e-100
 
 
 def _numbers(values: Any, what: str) -> np.ndarray:
@@ -78,7 +78,7 @@ class Gait:
         if len(corners) > MAX_POINTS:
             raise InputError(f"A gait may have {MAX_POINTS:,} points, not {len(corners):,}. Thin it out.")
         distinct = len(np.unique(corners @ [1, 1j]))
-        if distinct < 2 or np.ptp(corners, axis=0).max() < _MIN_SIZE:
+        if distinct < 2 or np.ptp(corners, axis=0).max() < MIN_SIZE:
             raise InputError("Too few points: a gait needs 2 distinct ones to move its joints, and 3 to swim.")
         data = {"points": corners}
         if times is not None:
@@ -107,7 +107,7 @@ class Gait:
             raise InputError(f"cos has {len(cosines)} harmonics and sin {len(sines)}. Pad the shorter with zeros.")
         if len(cosines) > MAX_HARMONIC:
             raise InputError(f"A gait may have {MAX_HARMONIC} harmonics, not {len(cosines)}. Give it as points.")
-        if not (np.abs([cosines, sines]) >= _MIN_SIZE).any():
+        if not (np.abs([cosines, sines]) >= MIN_SIZE).any():
             raise InputError("The gait does not move: every cos and sin coefficient is zero.")
         return cls._of(name, {"cos": np.vstack([centre, cosines]), "sin": np.vstack([[0, 0], sines])})
 

@@ -23,6 +23,12 @@ class Nodes(NamedTuple):
     piece_nodes: np.ndarray
 
 
+def members(sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For groups of these sizes laid end to end, return each member's group and its place within it."""
+    group = np.repeat(np.arange(len(sizes)), sizes)
+    return group, np.arange(len(group)) - (np.cumsum(sizes) - sizes)[group]
+
+
 def repeats(span: int) -> int:
     return 1 if span == FULL_CYCLE else 4
 
@@ -47,8 +53,8 @@ def step_pairs(curve: Curve, span: int, steps: int, exact: bool) -> np.ndarray:
 def place_nodes(curve: Curve, span: int, pairs: np.ndarray) -> Nodes:
     knots = curve.knots_of(span)
     counts = 4 * pairs + 1
-    piece = np.repeat(np.arange(len(pairs)), counts)
-    along = (np.arange(counts.sum()) - (np.cumsum(counts) - counts)[piece]) / (4 * pairs[piece])
+    piece, within = members(counts)
+    along = within / (4 * pairs[piece])
     slope = np.ones_like(along)
     if curve.harmonic:
         # A phase of 0 or 2π crowds the nodes. A quarter's end on φ1 = −φ2 has no kink, and gets π.

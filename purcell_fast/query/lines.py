@@ -8,9 +8,9 @@ import pandas as pd
 
 from purcell_fast.engine.objectives import Objective, as_direction, as_objectives, direction_of
 from purcell_fast.query.answers import MAXIMA, as_frame, gathered, planes_with_objectives, usable_first
-from purcell_fast.query.polish import polisher_for
+from purcell_fast.query.polish import move_to_tops, polisher_for
 from purcell_fast.query.sources import MOTION, PLANE_KEYS, Cells, Plane, TableLike, as_source, joined, subset
-from purcell_fast.query.windows import ALONG_EPS, at_end, local_maxima, moving, strips, windows
+from purcell_fast.query.windows import ALONG_EPS, at_end, has_direction, local_maxima, moving, strips, windows
 
 REVERSAL = [*PLANE_KEYS, "eta", "eps", "turns", "collides", "polished"]
 _CARRIED = ("eta", "eps", *MOTION)
@@ -23,10 +23,7 @@ def _ridge_of(plane: Plane, objective: Objective, cells: Cells, direction: str |
     free = ~cells["by_hole"]
     if polisher := polisher_for(plane, subset(cells, free)):
         tops = polisher.at(cells["eta"][free], polisher.climb_along_eps(objective, subset(cells, free)))
-        for name in _CARRIED:
-            cells[name][free] = tops[name]
-        cells["value"][free] = objective.of(tops.__getitem__)
-        cells["polished"] = free
+        move_to_tops(cells, free, tops, objective)
     cells["on_edge"] = cells["by_hole"] | at_end(plane, cells, "eps")
     cells = subset(cells, moving(cells))
     cells = subset(cells, usable_first(cells, cells["eta"]))
@@ -61,10 +58,8 @@ def _sign_changes(plane: Plane, strip: range) -> tuple[Cells, Cells]:
     befores, afters = [], []
     last: Cells = {}
     for window in windows(plane, strip):
-        # A gait that drifts may move, and yet have a displacement that is noise.
-        signed = moving(window | {"drift": np.zeros(1)})
         # Transposed, the cells of one column follow each other.
-        chosen = (window["inner"] & signed).T
+        chosen = (window["inner"] & has_direction(window)).T
         cells = {name: window[name].T[chosen] for name in (*_CARRIED, "eta_rank")}
         if last:
             cells = joined([last, cells])

@@ -7,7 +7,7 @@ import pandas as pd
 
 from purcell_fast.engine.objectives import Objective, as_objectives
 from purcell_fast.query.answers import MAXIMA, as_frame, gathered, planes_with_objectives, usable_first
-from purcell_fast.query.polish import Polisher, polisher_for
+from purcell_fast.query.polish import Polisher, move_to_tops, polisher_for
 from purcell_fast.query.sources import Cells, Plane, TableLike, as_source, joined, subset
 from purcell_fast.query.windows import ALL_AROUND, at_end, local_maxima, moving, strips, windows
 
@@ -39,11 +39,7 @@ def _polish(polisher: Polisher, objective: Objective, cells: Cells) -> None:
     free = np.flatnonzero(~cells["by_hole"])
     if len(free):
         eta, eps = np.transpose([polisher.climb(objective, subset(cells, i)) for i in free])
-        tops = polisher.at(eta, eps, finer=4)
-        tops["value"] = objective.of(tops.__getitem__)
-        for name in set(tops) & set(cells):
-            cells[name][free] = tops[name]
-        cells["polished"][free] = True
+        move_to_tops(cells, free, polisher.at(eta, eps, finer=4), objective)
 
 
 def plane_optima(plane: Plane, objectives: Sequence[Objective]) -> list[pd.DataFrame]:

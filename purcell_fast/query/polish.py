@@ -107,6 +107,14 @@ class Polisher:
             return elementwise.find_root(displacement, bracket, args=(before[other],), tolerances={"xatol": 1e-12}).x
 
 
+def move_to_tops(cells: Cells, chosen: np.ndarray, tops: Cells, objective: Objective) -> None:
+    """Replace the chosen cells by the polished strokes."""
+    for name in set(tops) & set(cells):
+        cells[name][chosen] = tops[name]
+    cells["value"][chosen] = objective.of(tops.__getitem__)
+    cells["polished"][chosen] = True
+
+
 def polisher_for(plane: Plane, cells: Cells) -> Polisher | None:
     """Return None, with a warning, unless the kernel gives back the table's own values at some of `cells`."""
     if not len(cells["eta"]):

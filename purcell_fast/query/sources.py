@@ -15,7 +15,7 @@ from purcell_fast._errors import InputError
 from purcell_fast.engine.axes import Axis, Listed
 from purcell_fast.engine.description import unfold
 from purcell_fast.engine.frames import load
-from purcell_fast.engine.parts import UNREADABLE
+from purcell_fast.engine.parts import COLUMNS, UNREADABLE
 from purcell_fast.engine.stored import NotAResult, Stored, as_path
 from purcell_fast.gaits.gait import BUILT_IN, Gait, from_record
 from purcell_fast.kernels.layout import INPUTS
@@ -83,7 +83,7 @@ class _StoredSource(Source):
         self.gaits = {gait.name: gait for gait in stored.sweep.gaits}
 
     def section(self, name: str, ranks: dict[str, np.ndarray], columns: Sequence[str]) -> Cells:
-        for column in set(columns) - set(self.stored.columns[1:]):
+        for column in set(columns) - set(COLUMNS[1:]):
             raise InputError(f"The result has no column {column!r} of numbers.")
         rows: Any = np.int64(list(self.gaits).index(name))
         for key, axis in self.axes.items():

@@ -47,6 +47,11 @@ def moving(cells: Cells) -> np.ndarray:
     return is_motion(distance(cells.__getitem__), cells["displacement_error"], cells["eps"])
 
 
+def has_direction(cells: Cells) -> np.ndarray:
+    """A gait that drifts may move, and yet have a displacement whose sign is noise."""
+    return is_motion(np.abs(cells["displacement"]), cells["displacement_error"], cells["eps"])
+
+
 def across_reversal(x: np.ndarray, y: np.ndarray, other_x: np.ndarray, other_y: np.ndarray) -> np.ndarray:
     """Whether the motion must pass through zero between two strokes. One that drifts can turn round instead."""
     return ((x < 0) != (other_x < 0)) & (y == 0) & (other_y == 0)
