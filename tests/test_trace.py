@@ -86,7 +86,8 @@ def test_the_stroke_command_writes_its_files(cli, scratch):
         assert animation.n_frames > 100
     for path in ("t.csv", "t.json", "t.json", "t.parquet", "t.parquet"):
         cli("stroke --eta 0.3 --eps 1 --out", path)
-    for path in (TRIANGLE.write("mine.csv"), pf.write_sweep("r.parquet", 0.3, 1)):
+    pd.read_csv("t.csv").assign(current=1).to_csv("log.csv", index=False)
+    for path in ("log.csv", TRIANGLE.write("mine.csv"), pf.write_sweep("r.parquet", 0.3, 1)):
         assert "--overwrite" in cli.refusal("stroke --eta 0.3 --eps 1 --out", path)
     assert ".gif" in cli.refusal("stroke --eta 0.3 --eps 1 --out new.csv --animate s.mp4")
     assert not (scratch / "new.csv").exists()

@@ -1,5 +1,6 @@
 """The commands about one gait: trace it, expand it, or find the best."""
 
+import re
 import sys
 import warnings
 from pathlib import Path
@@ -29,12 +30,19 @@ _TABLE_SUFFIXES = (".csv", ".json", ".parquet")
 
 
 def _holds_a_trace(path: Path) -> bool:
-    with path.open("rb") as file:
-        start = file.read(1000)
-        file.seek(max(path.stat().st_size - 20_000, 0))
-        # Text names its columns at the start, and Parquet at the end.
-        ends = start + file.read()
-    return b"phi1_rate" in ends and b"torque2" in ends
+    """A robot's log may share some of a trace's columns, so all of them must match, in order."""
+    from purcell_fast.engine.parts import UNREADABLE, open_part
+    from purcell_fast.engine.tracing import COLUMNS
+
+    if path.suffix.lower() == ".parquet":
+        try:
+            return tuple(open_part(path).schema.names) == COLUMNS
+        except UNREADABLE:
+            return False
+    with path.open(encoding="utf-8", errors="replace") as file:
+        first, second = file.readline(1000), file.readline(1000)
+    names = first.strip().split(",") if path.suffix.lower() == ".csv" else re.findall(r'"([^"]*)":', second)
+    return tuple(names) == COLUMNS
 
 
 def _check_trace_output(out: Path, overwrite: bool) -> None:

@@ -18,6 +18,7 @@ from purcell_fast.kernels.layout import FULL_CYCLE
 from purcell_fast.kernels.resistance import motion_at
 from purcell_fast.kernels.rk4 import Pose, rk4_step, whole_cycle
 
+COLUMNS = ("time", "phi1", "phi2", "phi1_rate", "phi2_rate", "x", "y", "theta", "torque1", "torque2", "power")
 PACES = ("gait", "power", "torque")
 _FEWEST_STEPS = 1024
 # Enough for the heading's polynomials even when one step turns a joint many times round.
