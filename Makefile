@@ -9,7 +9,7 @@ run: $(VENV)/.base
 	$(BIN)/purcell-fast optima results/grid.parquet
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --dist loadfile
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -41,7 +41,7 @@ def main() -> None:
     began = time.perf_counter()
     with tempfile.TemporaryDirectory(dir=_OUT) as folder, warnings.catch_warnings():
         # Coarse steps are tried on purpose.
-        warnings.filterwarnings("ignore", "--steps")
+        warnings.filterwarnings("ignore", "steps")
         scratch = Path(folder)
         for name, measure in {
             "limits": limits.run,

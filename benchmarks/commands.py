@@ -13,9 +13,10 @@ import pyarrow.parquet as pq
 
 import purcell_fast as pf
 from benchmarks.problem import Job, best_times, seconds
-from purcell_fast.engine.chunks import chunk_table, compute_chunk
-from purcell_fast.engine.description import Sweep
-from purcell_fast.engine.parts import GROUP_ROWS, write_options
+from purcell_fast.inputs.sweep import Sweep
+from purcell_fast.runner.chunks import chunk_table, compute_chunk
+from purcell_fast.store.parts import GROUP_ROWS, write_options
+from purcell_fast.store.plan import Plan
 
 _COMMAND = [str(Path(sys.executable).with_name("purcell-fast"))]
 _IMPORTS = [sys.executable, "-c", "import numba, pyarrow.parquet, typer, tqdm"]
@@ -45,17 +46,17 @@ def start_up(scratch: Path) -> dict[str, float]:
     return times | {"first grid": first, "compile": first - times["grid"]}
 
 
-def _apart(sweep: Sweep, folder: Path) -> dict[str, float]:
+def _apart(plan: Plan, folder: Path) -> dict[str, float]:
     """Time the kernel, and PyArrow writing the same rows in our encodings but with no checksum or sync."""
     times = {"kernel": 0.0, "pyarrow": 0.0}
-    options = write_options(sweep) | {"write_page_checksum": False, "row_group_size": GROUP_ROWS}
+    options = write_options(plan) | {"write_page_checksum": False, "row_group_size": GROUP_ROWS}
     strokes = None
     folder.mkdir()
-    for number in range(sweep.chunks):
+    for number in range(plan.chunks):
         began = time.perf_counter()
-        strokes = compute_chunk(sweep, number, strokes)
+        strokes = compute_chunk(plan, number, strokes)
         times["kernel"] += time.perf_counter() - began
-        table = chunk_table(sweep, sweep.chunk(number), strokes)
+        table = chunk_table(plan, plan.chunk(number), strokes)
         times["pyarrow"] += seconds(partial(pq.write_table, table, folder / str(number), **options))
     shutil.rmtree(folder)
     return times
@@ -65,7 +66,7 @@ def to_disk(scratch: Path) -> dict[str, float]:
     out = scratch / "large.parquet"
     together = seconds(lambda: pf.write_sweep(out, **_LARGE))
     shutil.rmtree(out)
-    return {"write_sweep": together, **_apart(Sweep.of(**_LARGE), scratch / "plain")}
+    return {"write_sweep": together, **_apart(Plan(Sweep.of(None, _LARGE)), scratch / "plain")}
 
 
 def memory(scratch: Path) -> list[dict[str, Any]]:

@@ -7,9 +7,10 @@ import purcell_fast as pf
 from benchmarks.peers import one_at_a_time, with_jax, with_numpy
 from benchmarks.peers.scheme import PLOTTED_STEPS
 from benchmarks.problem import EPS, ETA, Answer, Contender, Job, answer_of, best_times, seconds, worst_error
-from purcell_fast.engine.description import Sweep
-from purcell_fast.engine.rows import compute_rows
-from purcell_fast.engine.strokes import Strokes
+from purcell_fast.inputs.sweep import Sweep
+from purcell_fast.swimmers.block import Block
+from purcell_fast.swimmers.choice import model_for
+from purcell_fast.swimmers.rows import compute_rows
 
 KERNEL, SWEEP = "purcell-fast kernel", "pf.sweep, table included"
 EQUAL_STEPS = 256
@@ -18,12 +19,13 @@ _PROMISED_ERROR = 1e-7
 
 def kernel_job(steps: int | None, gait: Any = "square") -> Job:
     """Everything that `grid` computes: the choice of steps, all columns, error estimates and collisions."""
-    sweep = Sweep.of(ETA, EPS, gait, steps=steps)
-    strokes = Strokes.empty(sweep.rows)
+    sweep = Sweep.of(gait, {"eta": ETA, "eps": EPS, "steps": steps})
+    model = model_for(sweep.axes, sweep.settings)
+    block = Block(model.columns, sweep.rows)
 
     def job() -> Answer:
-        compute_rows(sweep, range(sweep.rows), strokes)
-        return answer_of(strokes.column)
+        compute_rows(model, sweep, range(sweep.rows), block)
+        return answer_of(block.get)
 
     return job
 

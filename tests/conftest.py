@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 import purcell_fast as pf
 from purcell_fast.cli.app import app
-from purcell_fast.engine import description
+from purcell_fast.store import plan
 
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -27,7 +27,7 @@ def everyday():
 
 @pytest.fixture
 def small_chunks(monkeypatch):
-    monkeypatch.setattr(description, "CHUNK_ROWS", 256)
+    monkeypatch.setattr(plan, "CHUNK_ROWS", 256)
 
 
 class Cli:

@@ -5,11 +5,12 @@ import warnings
 import numpy as np
 import pandas as pd
 
+from purcell_fast.arrays import Floats
 from purcell_fast.asymptotics.expansion import coefficients
-from purcell_fast.engine.frames import load
 from purcell_fast.gaits.curves import Curve
-from purcell_fast.kernels.layout import INPUTS
-from purcell_fast.query.sources import PLANE_KEYS, TableLike, columns_of, gaits_of, with_inputs_as_columns
+from purcell_fast.gaits.gait import curve_of
+from purcell_fast.query.sources import TableLike, axes_of, columns_of, gaits_of, with_inputs_as_columns
+from purcell_fast.store.loading import load
 
 _ETAS_AT_ONCE = 256
 _ORDERS = {"displacement": (2, 4), "period": (1, 3), "torque_period": (1,), "efficiency": (2, 4)}
@@ -17,14 +18,14 @@ _TRUNCATIONS = [(name, order) for name, orders in _ORDERS.items() for order in o
 _ADDED = (*(f"{name}_o{order}" for name, order in _TRUNCATIONS), "efficiency_o43", "efficiency_o41")
 
 
-def _approximations(curve: Curve, drag_ratio: float, aspect: float, eps: np.ndarray, eta: np.ndarray) -> np.ndarray:
+def _approximations(curve: Curve, drag_ratio: float, aspect: float, eps: Floats, eta: Floats) -> Floats:
     etas, place = np.unique(eta, return_inverse=True)
     blocks = np.array_split(etas, len(etas) // _ETAS_AT_ONCE + 1)
     found = [coefficients(curve, block, drag_ratio, aspect, 4) for block in blocks]
 
-    def truncated(name: str, order: int) -> np.ndarray:
+    def truncated(name: str, order: int) -> Floats:
         terms = np.hstack([block[name][: order + 1] for block in found])
-        return np.polynomial.polynomial.polyval(eps, terms[:, place], tensor=False)
+        return np.asarray(np.polynomial.polynomial.polyval(eps, terms[:, place], tensor=False), float)
 
     distance = np.hypot(truncated("displacement", 4), truncated("drift", 4))
     periods = (truncated("period", order) for order in (3, 1))
@@ -41,11 +42,12 @@ def add_approximations(table_or_path: TableLike) -> pd.DataFrame:
     """
     table = table_or_path if isinstance(table_or_path, pd.DataFrame) else load(table_or_path)
     flat = with_inputs_as_columns(table).reset_index(drop=True)
-    gaits, cells = gaits_of(flat), columns_of(flat, INPUTS)
+    gaits, cells = gaits_of(flat), columns_of(flat, axes_of(flat))
     added = np.full((len(_ADDED), len(flat)), np.nan)
-    for (name, drag_ratio, aspect), rows in flat.groupby(PLANE_KEYS, observed=True).indices.items():
+    for _, group in flat.groupby(["gait", "drag_ratio", "aspect"], observed=True):
+        rows, (name, drag_ratio, aspect) = group.index, group[["gait", "drag_ratio", "aspect"]].iloc[0]
         if gait := gaits[name]:
-            added[:, rows] = _approximations(gait._curve, drag_ratio, aspect, cells["eps"][rows], cells["eta"][rows])
+            added[:, rows] = _approximations(curve_of(gait), drag_ratio, aspect, cells["eps"][rows], cells["eta"][rows])
     for name in (name for name, gait in gaits.items() if gait is None):
         warnings.warn(f"No approximations for {name}: the table has lost the gait's data.", stacklevel=2)
     return table.assign(**dict(zip(_ADDED, added, strict=True)))

@@ -4,22 +4,21 @@ This is the method of Wiezel & Or, arXiv:1603.02268, section 3, with Gauss quadr
 """
 
 from functools import cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.polynomial import legendre
 
-from purcell_fast._errors import InputError
+from purcell_fast.arrays import Floats
 from purcell_fast.asymptotics.truncated import Series, body_series
-from purcell_fast.engine.geometry import metric
-from purcell_fast.engine.strokes import moves_one_joint
-from purcell_fast.engine.values import as_count, as_value
+from purcell_fast.errors import InputError
 from purcell_fast.gaits.curves import Curve
-from purcell_fast.gaits.gait import GaitLike, as_gait
-from purcell_fast.gaits.sampling import members
-from purcell_fast.kernels.layout import FULL_CYCLE, QUARTER_FROM_U
+from purcell_fast.gaits.gait import GaitLike, as_gait, curve_of
+from purcell_fast.inputs.values import ValueLike, as_count, as_value
 from purcell_fast.kernels.resistance import link_terms
+from purcell_fast.spans import FULL_CYCLE, QUARTER_FROM_U
+from purcell_fast.swimmers.geometry import metric
+from purcell_fast.swimmers.sampling import members
 
 MAX_ORDER = 32
 QUANTITIES = ("displacement", "drift", "rotation", "period", "efficiency", "torque_period")
@@ -34,29 +33,27 @@ _NO_POWER = 4e-16
 
 
 @cache
-def _gauss(count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _gauss(count: int) -> tuple[Floats, Floats, Floats]:
     """Return nodes and weights on [0, 1], and the matrix that integrates values from 0 to each node."""
     nodes, weights = legendre.leggauss(count)
     basis = np.linalg.inv(legendre.legvander(nodes, count - 1))
     return (nodes + 1) / 2, weights / 2, legendre.legval(nodes, legendre.legint(basis, lbnd=-1)) / 2
 
 
-def _joint_motion(curve: Curve, aspect: float, starts: np.ndarray, widths: np.ndarray, count: int) -> tuple[Any, Any]:
+def _joint_motion(curve: Curve, aspect: float, starts: Floats, widths: Floats, count: int) -> tuple[Floats, Floats]:
     """Return the joints' angles and their rates for panels of length 1, each of shape (panels, count)."""
     t = starts[:, None] + widths[:, None] * _gauss(count)[0]
     return curve.joint_motion(t, t, widths[:, None], 1, aspect)
 
 
-def _cut(knots: np.ndarray, widest: float) -> tuple[np.ndarray, np.ndarray]:
+def _cut(knots: Floats, widest: float) -> tuple[Floats, Floats]:
     pieces = np.ceil(np.diff(knots) / widest).astype(int)
     piece, within = members(pieces)
     widths = (np.diff(knots) / pieces)[piece]
     return knots[piece] + within * widths, widths
 
 
-def _panels(
-    curve: Curve, eta: np.ndarray, drag_ratio: float, aspect: float, order: int
-) -> tuple[np.ndarray, np.ndarray, int]:
+def _panels(curve: Curve, eta: Floats, drag_ratio: float, aspect: float, order: int) -> tuple[Floats, Floats, int]:
     """Return the panels' starts and widths, and the nodes on each."""
     if not curve.harmonic:
         # Along a straight edge each integrand is a polynomial, which `order` nodes integrate exactly.
@@ -65,9 +62,11 @@ def _panels(
         return *_cut(curve.knots, curve.duration / (2 * _MANY_EDGES)), 4
     straight = metric(eta, 0, 0, drag_ratio)
 
-    def period(starts: np.ndarray, widths: np.ndarray) -> np.ndarray:
+    def period(starts: Floats, widths: Floats) -> Floats:
         rates = _joint_motion(curve, aspect, starts, widths, _CURVED_NODES)[1]
-        return np.sqrt(np.abs(np.einsum("eij,ipn,jpn->epn", straight, rates, rates))) @ _gauss(_CURVED_NODES)[1]
+        return np.asarray(
+            np.sqrt(np.abs(np.einsum("eij,ipn,jpn->epn", straight, rates, rates))) @ _gauss(_CURVED_NODES)[1]
+        )
 
     # √power has near-kinks, where the leading term of the power nearly vanishes. Bisect toward them.
     starts, widths = _cut(curve.knots, 4 / (order * curve.harmonic))
@@ -84,18 +83,18 @@ def _panels(
     return bounds[:-1], np.diff(bounds), _CURVED_NODES
 
 
-def _integrate(curve: Curve, eta: np.ndarray, drag_ratio: float, aspect: float, order: int) -> list[Series]:
+def _integrate(curve: Curve, eta: Floats, drag_ratio: float, aspect: float, order: int) -> list[Series]:
     """Return x, y, θ, the period and the torque period. Each term has the shape of `eta`."""
     starts, widths, count = _panels(curve, eta, drag_ratio, aspect, order)
     _, weights, running = _gauss(count)
-    links = link_terms(eta[:, None, None], drag_ratio)
+    links = link_terms(eta[:, None, None], np.array(drag_ratio))
     totals = [Series([0] * (order + 1))] * 5
     size = max(_BLOCK // (count * len(eta)), 1)
     for first in range(0, len(starts), size):
         shape, rates = _joint_motion(curve, aspect, starts[first : first + size], widths[first : first + size], count)
         vx, vy, omega, power = body_series(links, shape, rates, order, 1.0)
 
-        def turned(rate: np.ndarray) -> np.ndarray:
+        def turned(rate: Floats) -> Floats:
             whole = rate @ weights
             return (np.cumsum(whole, axis=-1) - whole)[..., None] + rate @ running
 
@@ -109,7 +108,7 @@ def _integrate(curve: Curve, eta: np.ndarray, drag_ratio: float, aspect: float, 
     return totals
 
 
-def coefficients(curve: Curve, eta: np.ndarray, drag_ratio: float, aspect: float, order: int) -> dict[str, np.ndarray]:
+def coefficients(curve: Curve, eta: Floats, drag_ratio: float, aspect: float, order: int) -> dict[str, Floats]:
     """Return each of QUANTITIES with shape (order + 1, len(eta))."""
     x, y, theta, period, torque = _integrate(curve, eta, drag_ratio, aspect, max(order, 2))
     # A closed path cancels these terms, and symmetry others; they would be left as rounding.
@@ -125,16 +124,16 @@ def coefficients(curve: Curve, eta: np.ndarray, drag_ratio: float, aspect: float
         name: np.array([term + np.zeros_like(eta) for term in part.terms[: order + 1]])
         for name, part in zip(QUANTITIES, (x, y, theta, period, efficiency, torque), strict=True)
     }
-    if not moves_one_joint(curve, aspect):
+    if not curve.moves_one_joint(aspect):
         found["torque_period"][:] = np.nan
     return found
 
 
 def series(
-    gait: GaitLike, eta: float | str, order: int = 4, drag_ratio: float | str = 2, aspect: float | str = 1
+    gait: GaitLike, eta: ValueLike, order: int = 4, drag_ratio: ValueLike = 2, aspect: ValueLike = 1
 ) -> pd.DataFrame:
     """Return the coefficients of a stroke's results in powers of eps, from 0 up to `order`, indexed by the power."""
-    curve, order = as_gait(gait)._curve, as_count("--order", order, 1, MAX_ORDER)
+    curve, order = curve_of(as_gait(gait)), as_count("order", order, 1, MAX_ORDER)
     inputs = np.array([as_value("eta", eta)]), as_value("drag_ratio", drag_ratio), as_value("aspect", aspect)
     with np.errstate(all="ignore"):
         found = coefficients(curve, *inputs, order)

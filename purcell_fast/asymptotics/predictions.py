@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import get_args
 
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from purcell_fast._errors import InputError
 from purcell_fast.asymptotics import closed_forms
-from purcell_fast.engine.objectives import OBJECTIVES
-from purcell_fast.engine.values import as_choice
+from purcell_fast.errors import InputError
+from purcell_fast.inputs.values import as_choice
+from purcell_fast.swimmers.objectives import ObjectiveName
 
 
 @dataclass(frozen=True)
@@ -23,13 +23,13 @@ class Prediction:
     value: float
 
 
-def _top(function: Callable[[Any], Any], upper: float) -> float:
+def _top(function: Callable[[float], float], upper: float) -> float:
     return float(minimize_scalar(lambda x: -function(x), bounds=(0, upper), options={"xatol": 1e-10}).x)
 
 
-def optimum(objective: str, gait: str = "square", order: int | str | None = None) -> Prediction:
+def optimum(objective: ObjectiveName, gait: str = "square", order: int | str | None = None) -> Prediction:
     """Maximise the approximation of `objective` at `order`, by default the leading one."""
-    objective = as_choice("objective", objective, tuple(OBJECTIVES))
+    objective = as_choice("objective", objective, get_args(ObjectiveName))
     formula = getattr(closed_forms, objective.replace("-", "_"))
     if objective.endswith("speed"):
         if closed_forms.gait_name(gait) != "square":
@@ -43,7 +43,7 @@ def optimum(objective: str, gait: str = "square", order: int | str | None = None
 
     def best_eps(eta: float) -> float:
         # The fourth-order displacement is back at zero here; beyond, its square grows without end.
-        return _top(partial(formula, eta), np.sqrt(2) * closed_forms.best_eps(eta, gait))
+        return _top(partial(formula, eta), float(np.sqrt(2) * closed_forms.best_eps(eta, gait)))
 
     eta = _top(lambda eta: formula(eta, best_eps(eta)), 1)
     return Prediction(eta, best_eps(eta), float(formula(eta, best_eps(eta))))

@@ -1,18 +1,21 @@
 """Truncated power series in eps, and the dynamics carried out in them."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from purcell_fast.kernels.resistance import Links, body_motion, joint_terms
 
+# An array, or one of SymPy's polynomials, which have no types.
+Term: TypeAlias = Any
 
-def _is_zero(term: Any) -> bool:
+
+def _is_zero(term: Term) -> bool:
     return isinstance(term, int) and term == 0
 
 
-def _sum_of_products(pairs: Iterable[tuple[Any, Any]]) -> Any:
+def _sum_of_products(pairs: Iterable[tuple[Term, Term]]) -> Term:
     products = (a * b for a, b in pairs if not (_is_zero(a) or _is_zero(b)))
     return sum(products, next(products, 0))
 
@@ -23,47 +26,47 @@ class Series:
     # Makes `array * series` come here, and not to NumPy.
     __array_ufunc__ = None
 
-    def __init__(self, terms: Iterable[Any]) -> None:
+    def __init__(self, terms: Iterable[Term]) -> None:
         self.terms = list(terms)
 
     @classmethod
-    def monomial(cls, term: Any, power: int, order: int) -> "Series":
+    def monomial(cls, term: Term, power: int, order: int) -> "Series":
         return cls(term if n == power else 0 for n in range(order + 1))
 
-    def map(self, function: Callable[[Any], Any]) -> "Series":
+    def map(self, function: Callable[[Term], Term]) -> "Series":
         return Series(0 if _is_zero(term) else function(term) for term in self.terms)
 
-    def _lifted(self, other: Any) -> "Series":
+    def _lifted(self, other: "Series | Term") -> "Series":
         return other if isinstance(other, Series) else Series.monomial(other, 0, len(self.terms) - 1)
 
-    def __add__(self, other: Any) -> "Series":
+    def __add__(self, other: "Series | Term") -> "Series":
         pairs = zip(self.terms, self._lifted(other).terms, strict=True)
         return Series(b if _is_zero(a) else a if _is_zero(b) else a + b for a, b in pairs)
 
     def __neg__(self) -> "Series":
         return self.map(lambda term: -term)
 
-    def __sub__(self, other: Any) -> "Series":
+    def __sub__(self, other: "Series | Term") -> "Series":
         return self + -other
 
-    def __rsub__(self, other: Any) -> "Series":
+    def __rsub__(self, other: "Series | Term") -> "Series":
         return -self + other
 
-    def __mul__(self, other: Any) -> "Series":
+    def __mul__(self, other: "Series | Term") -> "Series":
         a, b = self.terms, self._lifted(other).terms
         return Series(_sum_of_products((a[k], b[n - k]) for k in range(n + 1)) for n in range(len(a)))
 
     __radd__ = __add__
     __rmul__ = __mul__
 
-    def __truediv__(self, other: "Series") -> "Series":
-        quotient: list[Any] = []
+    def __truediv__(self, divisor: "Series | Term") -> "Series":
+        other, quotient = self._lifted(divisor), list[Term]()
         for n, term in enumerate(self.terms):
             rest = term - _sum_of_products((quotient[k], other.terms[n - k]) for k in range(n))
             quotient.append(0 if _is_zero(rest) else rest / other.terms[0])
         return Series(quotient)
 
-    def __rtruediv__(self, other: Any) -> "Series":
+    def __rtruediv__(self, other: "Series | Term") -> "Series":
         return self._lifted(other) / self
 
     def shifted(self, powers: int) -> "Series":
@@ -71,16 +74,16 @@ class Series:
         size = len(self.terms)
         return Series(self.terms[n - powers] if 0 <= n - powers < size else 0 for n in range(size))
 
-    def sqrt(self, negligible: Any) -> "Series":
+    def sqrt(self, negligible: Term) -> "Series":
         """For arrays. Where the leading term is `negligible` the root is taken as 0 throughout."""
         lead = np.sqrt(np.where(self.terms[0] > negligible, self.terms[0], np.inf))
-        root: list[Any] = [np.where(np.isinf(lead), 0, lead)]
+        root: list[Term] = [np.where(np.isinf(lead), 0, lead)]
         for n, term in enumerate(self.terms[1:], start=1):
             rest = term - _sum_of_products((root[k], root[n - k]) for k in range(1, n))
             root.append(0 if _is_zero(rest) else rest / (2 * lead))
         return Series(root)
 
-    def cos_sin(self, one: Any) -> tuple["Series", "Series"]:
+    def cos_sin(self, one: Term) -> tuple["Series", "Series"]:
         """For a series that starts at eps¹. The terms follow from cos′ = −θ′ sin and sin′ = θ′ cos."""
         slope = [0 if _is_zero(term) else n * term for n, term in enumerate(self.terms)]
         cos, sin = [one], [0]
@@ -91,7 +94,9 @@ class Series:
         return Series(cos), Series(sin)
 
 
-def body_series(links: Links, shape: Any, rates: Any, order: int, one: Any) -> tuple[Series, ...]:
+def body_series(
+    links: Links[Term], shape: Iterable[Term], rates: Iterable[Term], order: int, one: Term
+) -> tuple[Series, ...]:
     """Expand vx, vy, ω and the power over eps for joints at eps · shape that move at eps · rates."""
     # Each result has the rates' factor eps, which is put back at the end.
     (cos1, sin1), (cos2, sin2) = (Series.monomial(angle, 1, order - 1).cos_sin(one) for angle in shape)

@@ -15,10 +15,11 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from purcell_fast._errors import InputError, RunError
-from purcell_fast._text import printable
-from purcell_fast._version import __version__
-from purcell_fast.cli import figures, queries, strokes, sweeps
+from purcell_fast.cli import figures, optimize, queries, series, stroke, sweeps
+from purcell_fast.cli.options import as_flag
+from purcell_fast.errors import InputError, RunError, spelling
+from purcell_fast.text import printable
+from purcell_fast.version import __version__
 
 _INTERRUPTED = 130
 # After Ctrl-C, how long clean-up may take. Working folders survive a hard stop.
@@ -57,8 +58,9 @@ def _say(kind: str, message: object) -> None:
 
 def _reporting(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
-    def run(**options: Any) -> None:
-        logging.getLogger("purcell_fast.progress").disabled = options.get("quiet", False)
+    def run(**options: object) -> None:
+        logging.getLogger("purcell_fast.progress").disabled = bool(options.get("quiet"))
+        spelt = spelling.set(as_flag)
         try:
             with warnings.catch_warnings():
                 warnings.showwarning = lambda message, *details, **more: _say("Warning", message)
@@ -75,6 +77,8 @@ def _reporting(command: Callable[..., None]) -> Callable[..., None]:
                 raise
             _say("Error", str(error) or "Out of memory.")
             raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+        finally:
+            spelling.reset(spelt)
 
     return run
 
@@ -95,9 +99,9 @@ for _command in (
     queries.optima,
     queries.curve,
     figures.plot,
-    strokes.stroke,
-    strokes.series,
-    strokes.optimize,
+    stroke.stroke,
+    series.series,
+    optimize.optimize,
     figures.curvature,
     figures.paper,
 ):

@@ -5,21 +5,20 @@ from typing import Annotated
 
 from typer import Option
 
-from purcell_fast._errors import InputError, RunError
-from purcell_fast._files import check_output_file
 from purcell_fast.cli.options import (
     FIGURE_SUFFIXES,
     GAIT_HELP,
     Degrees,
-    DragRatio,
-    Eps,
-    Eta,
     Format,
     Output,
     Quiet,
     Result,
+    given,
+    with_axes,
 )
 from purcell_fast.cli.printing import print_record
+from purcell_fast.disk import check_output_file
+from purcell_fast.errors import InputError, RunError
 
 Figure = Annotated[Path, Option("--out", metavar="FIGURE", help="A .png, .svg or .pdf file.")]
 
@@ -31,7 +30,7 @@ def plot(
         list[str] | None,
         Option(metavar="NAME", help="What to show. Repeatable; by default displacement and efficiency."),
     ] = None,
-    x: Annotated[str | None, Option("--x", metavar="AXIS", help="eta, eps, drag-ratio or aspect.")] = None,
+    x: Annotated[str | None, Option("--x", metavar="AXIS", help="Any axis that varies, such as eta.")] = None,
     y: Annotated[str | None, Option("--y", metavar="AXIS", help="By default the next axis that varies.")] = None,
     at: Annotated[
         list[str] | None, Option(metavar="AXIS=V", help="Hold another axis at its value nearest V. Repeatable.")
@@ -41,7 +40,7 @@ def plot(
     quiet: Quiet = False,
 ) -> None:
     """Draw a result: heat maps where two axes vary, lines where one does."""
-    check_output_file(out, "--out", FIGURE_SUFFIXES)
+    check_output_file(out, "out", FIGURE_SUFFIXES)
     for setting in at or []:
         if "=" not in setting:
             raise InputError(f"--at {setting}: write it as AXIS=VALUE, such as eta=1/3.")
@@ -53,24 +52,24 @@ def plot(
     print_record({"figure": str(out)}, form)
 
 
+@with_axes("V", "eta", "drag_ratio")
 def curvature(
-    eta: Eta,
     out: Figure,
     gait: Annotated[list[str] | None, Option("--gait", metavar="GAIT", help=f"{GAIT_HELP} Repeatable.")] = None,
-    eps: Eps = "1",
-    drag_ratio: DragRatio = "2",
+    eps: Annotated[str, Option(metavar="V", help="The gaits' amplitude, in radians or as 60deg.")] = "1",
     frame: Annotated[str, Option(metavar="mean|middle", help="The links' mean frame, or the middle link's.")] = "mean",
     degrees: Degrees = None,
     form: Output = Format.table,
     quiet: Quiet = False,
+    **axes: str,
 ) -> None:
     """Draw the plane of joint angles: the connection's curvature, the colliding shapes, and any gaits."""
-    check_output_file(out, "--out", FIGURE_SUFFIXES)
+    check_output_file(out, "out", FIGURE_SUFFIXES)
     from purcell_fast.figures import shape_plane, style
     from purcell_fast.gaits.gait import as_gait
 
     gaits = [as_gait(name, degrees) for name in gait] if gait else None
-    style.save(shape_plane.plot_curvature(eta, gaits, eps, drag_ratio, frame=frame).figure, out)
+    style.save(shape_plane.plot_curvature(gait=gaits, eps=eps, **given({**axes, "frame": frame})).figure, out)
     print_record({"figure": str(out)}, form)
 
 
@@ -80,7 +79,7 @@ def paper(
     quiet: Quiet = False,
 ) -> None:
     """Recompute the figures and numbers of Wiezel & Or, arXiv:1603.02268. Exits with 1 if one disagrees."""
-    from purcell_fast.figures.paper.report import write_paper
+    from purcell_fast.paper.report import write_paper
 
     report, checked, disagreements = write_paper(out)
     print_record({"report": str(report), "checked": checked, "disagreements": len(disagreements)}, form)

@@ -1,10 +1,16 @@
 """Options that several commands share."""
 
+import inspect
+from collections.abc import Callable, Mapping
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
+
+from purcell_fast.inputs.axes import AS_TYPED, AXES
+
+Command = Callable[..., None]
 
 
 class Format(StrEnum):
@@ -27,12 +33,42 @@ Objectives = Annotated[
         help="displacement, efficiency, torque-speed or becker-speed. Repeatable; by default the first two.",
     ),
 ]
-Eta = Annotated[str, Option(metavar="V", help="The middle link's share of the length, from 0 to 1.")]
-Eps = Annotated[str, Option(metavar="V", help="The amplitude, in radians or as 60deg.")]
 OneGait = Annotated[str, Option("--gait", metavar="GAIT", help=GAIT_HELP)]
-DragRatio = Annotated[str, Option(metavar="V", help="Drag across a link over drag along it.")]
-Aspect = Annotated[str, Option(metavar="V", help="Stretch of the gait along phi1 = -phi2.")]
 Steps = Annotated[int | None, Option(metavar="N", help="RK4 steps a cycle. By default enough for about 1e-7.")]
 Degrees = Annotated[
     bool | None, Option("--degrees/--radians", help="The unit of gait files that state none.", show_default=False)
 ]
+
+# The library's names that the command line spells otherwise.
+_RESPELT = {"path": "--out", "exact_series": "--exact", "series": "--eta", "plot_stroke": "`stroke --plot`"}
+
+
+def as_flag(parameter: str, value: object) -> str:
+    flag = _RESPELT.get(parameter, f"--{parameter.replace('_', '-')}")
+    if (parameter, value) == ("degrees", False):
+        return "--radians"
+    return flag if value is None or value is True else f"{flag} {value}"
+
+
+def given(options: Mapping[str, object]) -> dict[str, Any]:
+    """The options that were given, as keywords for a library function, which checks them and has the defaults."""
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def with_axes(metavar: str, *names: str) -> Callable[[Command], Command]:
+    """Give a command an option for each of these axes, by default all. They reach it as its `**keywords`."""
+
+    def option(name: str) -> inspect.Parameter:
+        spec = AXES[name]
+        kind = Annotated[str | None, Option(metavar=metavar, help=spec.help, show_default=str(spec.default or ""))]
+        default = inspect.Parameter.empty if spec.required else None
+        return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=kind)
+
+    def decorate(command: Command) -> Command:
+        *own, _ = (each.replace(kind=each.KEYWORD_ONLY) for each in inspect.signature(command).parameters.values())
+        parameters = [*map(option, names or AS_TYPED), *own]
+        vars(command)["__signature__"] = inspect.Signature(parameters)
+        command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return command
+
+    return decorate

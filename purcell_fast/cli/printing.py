@@ -6,17 +6,20 @@ import json
 import math
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
-from purcell_fast._text import printable, spreadsheet_text
 from purcell_fast.cli.options import Format
+from purcell_fast.text import printable, spreadsheet_text
 
-Record = dict[str, Any]
+if TYPE_CHECKING:
+    import pandas as pd
+
+Record = Mapping[Any, object]
 
 _BATCH_ROWS = 20_000
 
 
-def _is_missing(value: Any) -> bool:
+def _is_missing(value: object) -> bool:
     return value is None or (isinstance(value, float) and not math.isfinite(value))
 
 
@@ -35,7 +38,7 @@ def for_people(record: Record, name: str, digits: int = 7) -> str:
     return f"{value + 0:.{digits}g}"
 
 
-def _print_table(batches: Iterable[list[Record]], columns: Sequence[str], digits: int, if_empty: str) -> None:
+def _print_table(batches: Iterable[Sequence[Record]], columns: Sequence[str], digits: int, if_empty: str) -> None:
     widths: list[int] = []
     for batch in filter(None, batches):
         rows = [[for_people(record, name, digits) for name in columns] for record in batch]
@@ -46,8 +49,8 @@ def _print_table(batches: Iterable[list[Record]], columns: Sequence[str], digits
         print(if_empty)
 
 
-def write_csv(batches: Iterable[list[Record]], columns: Sequence[str], file: TextIO) -> None:
-    def cell(value: Any) -> Any:
+def write_csv(batches: Iterable[Sequence[Record]], columns: Sequence[str], file: TextIO) -> None:
+    def cell(value: object) -> object:
         return spreadsheet_text(value) if isinstance(value, str) else "" if _is_missing(value) else value
 
     writer = csv.writer(file, lineterminator="\n")
@@ -56,7 +59,7 @@ def write_csv(batches: Iterable[list[Record]], columns: Sequence[str], file: Tex
         writer.writerows([cell(record[name]) for name in columns] for record in batch)
 
 
-def write_json(batches: Iterable[list[Record]], columns: Sequence[str], file: TextIO) -> None:
+def write_json(batches: Iterable[Sequence[Record]], columns: Sequence[str], file: TextIO) -> None:
     separator = "[\n"
     for batch in batches:
         for record in batch:
@@ -68,20 +71,22 @@ def write_json(batches: Iterable[list[Record]], columns: Sequence[str], file: Te
 
 
 def print_batches(
-    batches: Iterable[list[Record]], columns: Sequence[str], form: Format, if_empty: str = "", digits: int = 7
+    batches: Iterable[Sequence[Record]], columns: Sequence[str], form: Format, if_empty: str = "", digits: int = 7
 ) -> None:
     if form == Format.table:
         _print_table(batches, columns, digits, if_empty)
         return
     # Bad input shows when the first batch is made, and must find nothing printed.
     remaining = iter(batches)
-    first = next(remaining, [])
+    first: Sequence[Record] = next(remaining, [])
     (write_csv if form == Format.csv else write_json)(itertools.chain([first], remaining), columns, sys.stdout)
 
 
-def print_frames(
-    frames: Iterable[Any], columns: Sequence[str], form: Format, if_empty: str = "", digits: int = 7
-) -> None:
+def print_frames(frames: Iterable["pd.DataFrame"], form: Format, if_empty: str = "", digits: int = 7) -> None:
+    """Print the pieces of one table. There must be a first, which may be empty."""
+    rest = iter(frames)
+    first = next(rest)
+    frames, columns = itertools.chain([first], rest), list(first.columns)
     slices = (frame[row : row + _BATCH_ROWS] for frame in frames for row in range(0, len(frame), _BATCH_ROWS))
     print_batches((rows.to_dict("records") for rows in slices), columns, form, if_empty, digits)
 

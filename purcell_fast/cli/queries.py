@@ -1,16 +1,19 @@
 """The commands that ask something of a result."""
 
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, cast
 
 from typer import Argument, Option
 
-from purcell_fast._errors import InputError
 from purcell_fast.cli.options import Format, Objectives, Output, Quiet, Result
 from purcell_fast.cli.printing import print_batches, print_frames, print_lines
+from purcell_fast.errors import InputError
+from purcell_fast.inputs.axes import AXES
 
 if TYPE_CHECKING:
-    from purcell_fast.engine.status import Status
+    from purcell_fast.arrays import Record
+    from purcell_fast.store.status import Status
+    from purcell_fast.swimmers.objectives import ObjectivesLike
 
 
 class Kind(StrEnum):
@@ -19,17 +22,23 @@ class Kind(StrEnum):
     pareto = "pareto"
 
 
-def _facts(status: "Status") -> dict[str, Any]:
+def _described(status: "Status") -> dict[str, str]:
+    from purcell_fast.store.plan import Plan
+
+    return Plan(status.sweep).describe() if status.sweep else {}
+
+
+def _facts(status: "Status") -> "Record":
     facts = {"finished": status.finished, "format": status.header["format"]}
     facts |= {"rows": status.header["rows"], "rows_done": status.rows_done, "parts": status.parts}
     facts |= {"parts_done": len(status.files), "bytes": sum(file.stat().st_size for file in status.files)}
-    described = status.sweep.describe() if status.sweep else {}
-    facts |= {name: described.get(name) for name in ("gait", "eta", "eps", "aspect", "drag_ratio", "steps")}
+    axes = [name for name in reversed(AXES) if name in status.header["sweep"]]
+    facts |= dict.fromkeys(("gait", *axes, "steps")) | _described(status)
     return facts | {"versions": ", ".join(f"{name} {v}" for name, v in status.header["versions"].items())}
 
 
 def _print_status(status: "Status") -> None:
-    from purcell_fast.engine.resources import size_text
+    from purcell_fast.store.resources import size_text
 
     facts = _facts(status)
     state = f"finished, format {facts['format']}"
@@ -38,7 +47,7 @@ def _print_status(status: "Status") -> None:
         done = f"{facts['parts_done']:,} of {facts['parts']:,} parts done ({facts['rows_done'] / facts['rows']:.0%})"
         state = f"unfinished: {done}; {advice}"
     size = size_text(facts["bytes"]) + (f" in {facts['parts_done']:,} parts" if facts["parts"] > 1 else "")
-    lines = {"state": state, **(status.sweep.describe() if status.sweep else {})}
+    lines = {"state": state, **_described(status)}
     print_lines(lines | {"rows": f"{facts['rows']:,}", "size": size, "made with": facts["versions"]})
 
 
@@ -49,9 +58,9 @@ def info(
     quiet: Quiet = False,
 ) -> None:
     """Show what a result holds, how it was made, and how far an unfinished one got."""
-    from purcell_fast.engine.status import statuses
-    from purcell_fast.engine.stored import as_path
-    from purcell_fast.engine.sweepfile import sweep_file_text
+    from purcell_fast.inputs.sweepfile import sweep_file_text
+    from purcell_fast.store.status import statuses
+    from purcell_fast.store.stored import as_path
 
     found = statuses(as_path(path))
     if toml:
@@ -72,8 +81,8 @@ def optima(path: Result, objective: Objectives = None, form: Output = Format.tab
     """List every local maximum, polished off the grid. Usable ones come first."""
     from purcell_fast.query import peaks
 
-    table = peaks.optima(path, objective or None)
-    print_frames([table], list(table), form, "No optima: no stroke in this result moves the swimmer that way.")
+    table = peaks.optima(path, cast("ObjectivesLike", objective or None))
+    print_frames([table], form, "No optima: no stroke in this result moves the swimmer that way.")
 
 
 def curve(
@@ -92,12 +101,10 @@ def curve(
         raise InputError(f"--objective applies to ridge, not to {kind}. Leave it out.")
     if direction and kind == Kind.reversal:
         raise InputError("--direction applies to ridge and pareto, not to reversal. Leave it out.")
-    from purcell_fast.query import answers, front, lines
+    from purcell_fast.query import front, lines
 
     if kind == Kind.ridge:
-        pieces, columns = lines.ridge_pieces(path, objective or None, direction), answers.MAXIMA
-    elif kind == Kind.reversal:
-        pieces, columns = lines.reversal_pieces(path), lines.REVERSAL
+        pieces = lines.ridge_pieces(path, objective or None, direction)
     else:
-        pieces, columns = front.pareto_pieces(path, direction), front.FRONT
-    print_frames(pieces, columns, form, f"This result has no {kind} curve.")
+        pieces = lines.reversal_pieces(path) if kind == Kind.reversal else front.pareto_pieces(path, direction)
+    print_frames(pieces, form, f"This result has no {kind} curve.")

@@ -3,21 +3,19 @@
 import logging
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from purcell_fast.cli.options import GAIT_HELP, Degrees, Format, Output, Quiet, Steps
+from purcell_fast.cli.options import GAIT_HELP, Degrees, Format, Output, Quiet, Steps, with_axes
 from purcell_fast.cli.printing import print_batches, print_lines, print_record
 
 if TYPE_CHECKING:
-    from purcell_fast.engine.description import Sweep
+    from purcell_fast.inputs.sweep import Sweep
+    from purcell_fast.store.plan import Plan
 
-_BEST = ("gait", "drag_ratio", "aspect", "objective", "direction", "eta", "eps", "value")
-_AXIS = "start:stop:count, one value, or a comma list"
+_BEST = ("objective", "direction", "eta", "eps", "value")
 
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace a result that is already there.")]
 Threads = Annotated[int | None, Option(metavar="N", help="Threads to use. By default all; on Dask, one a task.")]
@@ -25,30 +23,18 @@ Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Das
 DryRun = Annotated[bool, Option("--dry-run", help="Print rows, disk space and a time estimate, and write nothing.")]
 
 
-@contextmanager
-def _without_blas() -> Iterator[None]:
-    """Numba looks for SciPy's BLAS as it starts. The kernels use none, and looking is a tenth of a short run."""
-    name = "scipy.linalg.cython_blas"
-    sys.modules.setdefault(name, None)  # type: ignore[arg-type]
-    try:
-        yield
-    finally:
-        if sys.modules[name] is None:
-            del sys.modules[name]
+def _print_estimate(plan: "Plan", out: Path, threads: int | None, form: Format) -> None:
+    from purcell_fast.runner.estimate import estimate_seconds
+    from purcell_fast.runner.progress import duration_text
+    from purcell_fast.store.resources import disk_bytes, free_disk, size_text
 
-
-def _print_estimate(sweep: "Sweep", out: Path, threads: int | None, form: Format) -> None:
-    from purcell_fast.engine.estimate import estimate_seconds
-    from purcell_fast.engine.progress import duration_text
-    from purcell_fast.engine.resources import disk_bytes, free_disk, size_text
-
-    needed, free, seconds = disk_bytes(sweep), free_disk(out), estimate_seconds(sweep, threads)
+    needed, free, seconds = disk_bytes(plan), free_disk(out), estimate_seconds(plan, threads)
     if form != Format.table:
         sizes = {"disk_bytes": needed, "free_bytes": free}
-        print_record({"rows": sweep.rows, "parts": sweep.chunks, **sizes, "seconds": seconds, "path": str(out)}, form)
+        print_record({"rows": plan.rows, "parts": plan.chunks, **sizes, "seconds": seconds, "path": str(out)}, form)
         return
     room = f"{size_text(free)} free" + ("; it does not fit" if needed > free else "")
-    lines = {"rows": f"{sweep.rows:,}", "disk": f"about {size_text(needed)} ({room})"}
+    lines = {"rows": f"{plan.rows:,}", "disk": f"about {size_text(needed)} ({room})"}
     print_lines(lines | {"time": f"about {duration_text(seconds)} on this machine", "path": f"{out} (nothing written)"})
 
 
@@ -62,24 +48,24 @@ def _execute(
     format: str = "table",
     quiet: bool = False,
 ) -> None:
-    from purcell_fast.engine.progress import duration_text
-    from purcell_fast.engine.stored import as_path
-    from purcell_fast.engine.values import as_choice
-    from purcell_fast.engine.writing import as_threads, check_request, run_sweep
+    from purcell_fast.inputs.values import as_choice, as_threads
+    from purcell_fast.runner.progress import duration_text
+    from purcell_fast.runner.writing import check_request, run_sweep
+    from purcell_fast.store.plan import Plan
+    from purcell_fast.store.stored import as_path
 
     began, path, threads = time.perf_counter(), as_path(out), as_threads(threads)
-    form = Format(as_choice("--format", format, tuple(Format)))
+    plan, form = Plan(sweep), as_choice("format", format, tuple(Format))
     logging.getLogger("purcell_fast.progress").disabled = quiet
     prose = sys.stdout if form == Format.table else sys.stderr
     if dry_run:
-        print_lines(sweep.describe(), prose)
-        _print_estimate(sweep, path, threads, form)
+        print_lines(plan.describe(), prose)
+        _print_estimate(plan, path, threads, form)
         return
-    check_request(sweep, path, overwrite, scheduler)
-    print_lines(sweep.describe(), prose)
-    with _without_blas():
-        outcome = run_sweep(sweep, path, overwrite, threads, scheduler, not quiet)
-    rows, where = f"{sweep.rows:,}", str(path)
+    check_request(plan, path, overwrite, scheduler)
+    print_lines(plan.describe(), prose)
+    outcome = run_sweep(plan, path, overwrite, threads, scheduler, not quiet)
+    rows, where = f"{plan.rows:,}", str(path)
     if outcome.already_there:
         where += " already holds this sweep, unchanged (--overwrite computes it again)"
     elif outcome.kept_rows:
@@ -87,18 +73,16 @@ def _execute(
     print_lines({"rows": rows, "time": duration_text(time.perf_counter() - began), "path": where}, prose)
     print("\nBest collision-free strokes on the grid:", file=prose)
     best = outcome.tally.best_strokes([gait.name for gait in sweep.gaits])
-    print_batches([best], _BEST, form, "None: no collision-free stroke moves the swimmer.", digits=5)
+    held = [name for name in plan.model.columns if name not in (*plan.model.results, *_BEST)]
+    print_batches([best], ("gait", *held, *_BEST), form, "None: no collision-free stroke moves the swimmer.", digits=5)
 
 
+@with_axes("AXIS")
 def grid(
-    eta: Annotated[str, Option(metavar="AXIS", help=f"The middle link's share of the length: {_AXIS}.")],
-    eps: Annotated[str, Option(metavar="AXIS", help=f"Amplitudes, in radians or as 60deg: {_AXIS}.")],
     gait: Annotated[
         list[str] | None,
         Option("--gait", metavar="GAIT", help=f"{GAIT_HELP} Repeatable; by default both built-in ones."),
     ] = None,
-    drag_ratio: Annotated[str, Option(metavar="AXIS", help="Drag across a link over drag along it.")] = "2",
-    aspect: Annotated[str, Option(metavar="AXIS", help="Stretch of the gait along phi1 = -phi2.")] = "1",
     steps: Steps = None,
     out: Annotated[Path, Option(metavar="PATH", help="Where the Parquet result goes.")] = Path("results/grid.parquet"),
     overwrite: Overwrite = False,
@@ -108,13 +92,17 @@ def grid(
     degrees: Degrees = None,
     form: Output = Format.table,
     quiet: Quiet = False,
+    **axes: str | None,
 ) -> None:
-    """Compute a stroke for every combination of the axes, and write the table to Parquet."""
-    from purcell_fast.engine.description import Sweep
+    """Compute a stroke for every combination of the axes, and write the table to Parquet.
+
+    An AXIS is start:stop:count, one value, or a comma list.
+    """
     from purcell_fast.gaits.gait import as_gait
+    from purcell_fast.inputs.sweep import Sweep
 
     gaits = [as_gait(name, degrees) for name in gait] if gait else None
-    sweep = Sweep.of(eta, eps, gaits, drag_ratio, aspect, steps)
+    sweep = Sweep.of(gaits, {**axes, "steps": steps})
     _execute(sweep, out, overwrite, threads, scheduler, dry_run, form, quiet)
 
 
@@ -131,7 +119,7 @@ def run(
     quiet: Quiet = False,
 ) -> None:
     """Run the sweep that a TOML file describes. Options given here override the file's."""
-    from purcell_fast.engine.sweepfile import read_sweep_file
+    from purcell_fast.inputs.sweepfile import read_sweep_file
 
     sweep, options = read_sweep_file(file)
     given = {"out": out, "overwrite": overwrite, "threads": threads, "scheduler": scheduler}

@@ -2,18 +2,23 @@
 
 import warnings
 from dataclasses import dataclass
+from typing import Literal, get_args
 
 import numpy as np
 
-from purcell_fast._errors import InputError
+from purcell_fast.arrays import Floats
 from purcell_fast.design.ascent import WIDEST_ANGLE, Problem, Summit
 from purcell_fast.design.families import fourier_family, multiples_of, nearest_fourier
-from purcell_fast.engine.values import Quantity, as_choice, as_count, as_value
-from purcell_fast.gaits.gait import CIRCLE, SQUARE, Gait, GaitLike, as_gait
+from purcell_fast.errors import InputError, named
+from purcell_fast.gaits.gait import CIRCLE, SQUARE, Gait, GaitLike, as_gait, curve_of
+from purcell_fast.inputs.axes import Quantity
+from purcell_fast.inputs.stroke import Given, axes_in_use
+from purcell_fast.inputs.values import ValueLike, as_choice, as_count, as_value
 
+Goal = Literal["displacement", "efficiency"]
 MAX_HARMONICS = 31
 
-_MAX_ANGLE = Quantity("--max-angle", 1e-3, np.pi, "must lie in [0.001, π] radians", is_angle=True)
+_MAX_ANGLE = Quantity("max_angle", 1e-3, np.pi, "must lie in [0.001, π] radians", is_angle=True)
 _NOTABLE_CHANGE = 0.2
 _LARGE_EPS = 2.9
 
@@ -32,26 +37,29 @@ class GaitOptimum:
     gain_over_circle: float
 
 
-def _problem(
-    objective: str, eta: float | str | None, drag_ratio: float | str, max_angle: float | str | None
-) -> Problem:
+def _problem(given: Given) -> Problem:
+    eta, drag_ratio, max_angle = given["eta"], given["drag_ratio"], given["max_angle"]
+    others = {name: value for name, value in axes_in_use({**given, "eps": 1}).items() if name != "eta"}
     problem = Problem(
-        as_choice("--objective", objective, ("displacement", "efficiency")),
+        as_choice("objective", given["objective"], get_args(Goal)),
         None if eta is None else as_value("eta", eta),
-        as_value("drag_ratio", drag_ratio),
+        {name: as_value(name, value) for name, value in others.items()},
         WIDEST_ANGLE if max_angle is None else min(as_value(_MAX_ANGLE, max_angle), WIDEST_ANGLE),
     )
     if problem.eta is not None and not 1e-4 <= problem.eta <= 0.999:
-        raise InputError(f"--eta {eta}: with a link all but missing, nothing swims. Give one from 1e-4 to 0.999.")
-    if abs(problem.drag_ratio - 1) < 1e-6 or not 1e-6 <= problem.drag_ratio <= 1e6:
-        raise InputError(f"--drag-ratio {drag_ratio}: give one from 1e-6 to 1e6, but not 1, at which nothing swims.")
+        cause = "with a link all but missing, nothing swims. Give one from 1e-4 to 0.999."
+        raise InputError(f"{named('eta')} {eta}: {cause}")
+    if abs(problem.values["drag_ratio"] - 1) < 1e-6 or not 1e-6 <= problem.values["drag_ratio"] <= 1e6:
+        cause = "give one from 1e-6 to 1e6, but not 1, at which nothing swims."
+        raise InputError(f"{named('drag_ratio')} {drag_ratio}: {cause}")
     return problem
 
 
-def _starting_parameters(start: Gait, harmonics: int) -> np.ndarray:
+def _starting_parameters(start: Gait, harmonics: int) -> Floats:
     parameters, missed = nearest_fourier(start, harmonics)
-    if min(np.abs(half).max() for half in parameters.reshape(2, -1)) < 1e-6 * start._curve.size:
-        raise InputError(f"--start {start.name}: its symmetric part encloses no area. Start from a loop about (0, 0).")
+    if min(np.abs(half).max() for half in parameters.reshape(2, -1)) < 1e-6 * curve_of(start).size:
+        cause = "its symmetric part encloses no area. Start from a loop about (0, 0)."
+        raise InputError(f"{named('start')} {start.name}: {cause}")
     if missed > _NOTABLE_CHANGE:
         warnings.warn(
             f"The search is over symmetric gaits, so it starts from the one nearest to {start.name}, which differs "
@@ -62,12 +70,12 @@ def _starting_parameters(start: Gait, harmonics: int) -> np.ndarray:
 
 
 def optimize_gait(
-    objective: str,
-    eta: float | str | None = None,
+    objective: Goal,
+    eta: ValueLike | None = None,
     harmonics: int = 7,
     *,
-    drag_ratio: float | str = 2,
-    max_angle: float | str | None = None,
+    drag_ratio: ValueLike = 2,
+    max_angle: ValueLike | None = None,
     start: GaitLike | None = None,
 ) -> GaitOptimum:
     """Maximise "displacement" or "efficiency" over symmetric Fourier gaits whose links never collide.
@@ -75,8 +83,8 @@ def optimize_gait(
     `eta` is free unless given. `harmonics` is the highest harmonic. `max_angle` bounds both joints along the
     whole stroke. The search climbs from the best circle, or from `start` as written, to the nearest maximum.
     """
-    problem = _problem(objective, eta, drag_ratio, max_angle)
-    harmonics = as_count("--harmonics", harmonics, 1, MAX_HARMONICS)
+    problem = _problem(locals())
+    harmonics = as_count("harmonics", harmonics, 1, MAX_HARMONICS)
     parameters = None if start is None else _starting_parameters(as_gait(start), harmonics)
     family = fourier_family(harmonics)
     square, circle = (problem.climb(multiples_of(shape), np.ones(1)) for shape in (SQUARE, CIRCLE))

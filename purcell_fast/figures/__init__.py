@@ -1,1 +1,1 @@
-"""Matplotlib plots, and the reproduction of the paper."""
+"""Matplotlib plots and animations."""

@@ -8,8 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.lines import Line2D
 
-from purcell_fast._errors import InputError
+from purcell_fast.arrays import Floats, Record
+from purcell_fast.errors import InputError, named
 from purcell_fast.figures import style
+from purcell_fast.figures.style import Entries, Panels, PanelsLike
+from purcell_fast.inputs.axes import AXES
 from purcell_fast.query.sections import Section
 from purcell_fast.query.sources import Cells, TableLike, as_source
 from purcell_fast.query.windows import has_direction, moving
@@ -19,20 +22,20 @@ _OBJECTIVES = ("displacement", "efficiency")
 # Values below this are rounding, and must not be stretched over the colour scale.
 _SMALLEST_SCALE = 1e-14
 _MOST_PANELS = 12
-_MARKS: dict[bool, tuple[str, dict[str, Any]]] = {
+_MARKS: dict[bool, tuple[str, Record]] = {
     True: ("optimum", {"marker": "*", "markersize": 13, "markerfacecolor": "white"}),
     False: ("maximum, colliding or on the edge", {"marker": "X", "markersize": 8, "markerfacecolor": "white"}),
 }
 
 
-def _as_shown(column: str, values: np.ndarray) -> np.ndarray:
+def _as_shown(column: str, values: Floats) -> Floats:
     return 100 * values if column == "efficiency" else values.astype(float)
 
 
-def _mark_optima(ax: Axes, section: Section, gait: str, column: str, cells: Cells) -> dict[str, Any]:
+def _mark_optima(ax: Axes, section: Section, gait: str, column: str, cells: Cells) -> Entries:
     if column not in _OBJECTIVES:
         return {}
-    marks, entries = section.optima(gait, column, cells), {}
+    marks, entries = section.optima(gait, column, cells), Entries()
     heights = _as_shown(column, marks["value"] * np.where(marks["reverse"] & (column in _SIGNED), -1, 1))
     x, y = marks[section.shown[0]], marks[section.shown[1]] if len(section.shown) == 2 else heights
     for usable, (label, mark) in _MARKS.items():
@@ -42,7 +45,7 @@ def _mark_optima(ax: Axes, section: Section, gait: str, column: str, cells: Cell
     return entries
 
 
-def _draw_reversal(ax: Axes, x: np.ndarray, y: np.ndarray, cells: Cells) -> dict[str, Any]:
+def _draw_reversal(ax: Axes, x: Floats, y: Floats, cells: Cells) -> Entries:
     signed = np.ma.masked_where(~has_direction(cells), cells["displacement"])
     if not signed.count() or not signed.min() < 0 < signed.max():
         return {}
@@ -51,12 +54,12 @@ def _draw_reversal(ax: Axes, x: np.ndarray, y: np.ndarray, cells: Cells) -> dict
     return {"direction reverses": Line2D([], [], color="black", linestyle="--", linewidth=1.2)}
 
 
-def _draw_maps(axes: np.ndarray, section: Section, column: str, gaits: dict[str, Cells]) -> dict[str, Any]:
+def _draw_maps(axes: Panels, section: Section, column: str, gaits: dict[str, Cells]) -> Entries:
     finite = np.concatenate([_as_shown(column, cells[column])[np.isfinite(cells[column])] for cells in gaits.values()])
     top = max(np.abs(finite).max(initial=0), _SMALLEST_SCALE)
     signed = column in _SIGNED or finite.min(initial=0) < -_SMALLEST_SCALE
     colours = {"cmap": style.DIVERGING if signed else "YlGn", "norm": Normalize(-top if signed else 0, top)}
-    entries: dict[str, Any] = {}
+    entries: Entries = {}
     for ax, (gait, cells) in zip(axes, gaits.items(), strict=True):
         x, y = cells[section.shown[0]][0], cells[section.shown[1]][:, 0]
         mesh = ax.pcolormesh(x, y, _as_shown(column, cells[column]), shading="nearest", rasterized=True, **colours)
@@ -68,9 +71,9 @@ def _draw_maps(axes: np.ndarray, section: Section, column: str, gaits: dict[str,
     return entries
 
 
-def _draw_lines(ax: Axes, section: Section, column: str, gaits: dict[str, Cells]) -> dict[str, Any]:
-    lines: dict[str, Any] = {}
-    notes: dict[str, Any] = {}
+def _draw_lines(ax: Axes, section: Section, column: str, gaits: dict[str, Cells]) -> Entries:
+    lines: Entries = {}
+    notes: Entries = {}
     for number, (gait, cells) in enumerate(gaits.items()):
         present = ~np.isnan(cells["displacement"])
         x, y = cells[section.shown[0]][present], _as_shown(column, cells[column])[present]
@@ -86,14 +89,14 @@ def _draw_lines(ax: Axes, section: Section, column: str, gaits: dict[str, Cells]
 
 
 def _title(section: Section, *gait: str) -> str:
-    held = [f"{style.SYMBOLS[name]} = {value:.4g}" for name, value in section.held_values().items()]
+    held = [f"{AXES[name].symbol} = {value:.4g}" for name, value in section.held_values().items()]
     return ", ".join([*map(style.literal, gait), *held])
 
 
-def _names(option: str, given: str | Iterable[str] | None, default: Iterable[str]) -> list[str]:
+def _names(parameter: str, given: str | Iterable[str] | None, default: Iterable[str]) -> list[str]:
     names = list(dict.fromkeys(default if given is None else [given] if isinstance(given, str) else given))
     if not names:
-        raise InputError(f"{option}: the list is empty. Name at least one.")
+        raise InputError(f"{named(parameter)}: the list is empty. Name at least one.")
     return names
 
 
@@ -105,7 +108,7 @@ def plot(
     y: str | None = None,
     at: Mapping[str, float | str] | None = None,
     gait: str | Iterable[str] | None = None,
-    ax: Any = None,
+    ax: PanelsLike | None = None,
 ) -> Any:
     """Draw columns of a result, by default displacement and efficiency, and return the Matplotlib axes.
 
@@ -114,13 +117,14 @@ def plot(
     an array with one for each panel; without it a new figure is made, and its axes come back as a 2-D array.
     """
     section = Section(as_source(table_or_path), x, y, at or {})
-    columns, names = _names("--column", column, _OBJECTIVES), _names("--gait", gait, section.source.gaits)
+    columns, names = _names("column", column, _OBJECTIVES), _names("gait", gait, section.source.gaits)
     for name in names:
         if name not in section.source.gaits:
-            raise InputError(f"--gait {name}: not in this result, which has {', '.join(section.source.gaits)}.")
+            held = ", ".join(section.source.gaits)
+            raise InputError(f"{named('gait')} {name}: not in this result, which has {held}.")
     is_map = len(section.shown) == 2
     if is_map and len(names) > _MOST_PANELS:
-        raise InputError(f"{len(names)} gaits are too many to show side by side. Choose some with --gait.")
+        raise InputError(f"{len(names)} gaits are too many to show side by side. Choose some with {named('gait')}.")
     gaits = {name: section.cells(name, columns) for name in names}
     for cells in gaits.values():
         if not moving(cells).any():
@@ -128,7 +132,7 @@ def plot(
             cells |= {name: 0 * cells[name] for name in _OBJECTIVES if name in cells}
     shape = (len(columns), len(names)) if is_map else (1, len(columns))
     axes = style.panels(ax, *shape, (3.7, 3.1), "Choose fewer panels with column= and gait=.")
-    entries: dict[str, Any] = {}
+    entries: Entries = {}
     for number, name in enumerate(columns):
         entries |= (
             _draw_maps(axes[number], section, name, gaits)

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.animation import PillowWriter
 
-from purcell_fast._errors import InputError
-from purcell_fast._files import check_output_file, replacing
-from purcell_fast.engine.values import as_count
+from purcell_fast.arrays import Column
+from purcell_fast.disk import check_output_file, replacing
+from purcell_fast.errors import InputError
 from purcell_fast.figures import style
+from purcell_fast.inputs.values import as_count
 
 _NEEDED = {"time", "phi1", "phi2", "x", "y", "theta", "torque1", "torque2"}
 _FRAMES_A_CYCLE = 40
@@ -24,20 +25,20 @@ _UNITS = {
 }
 
 
-def _title(trace: Any) -> str:
+def _title(trace: pd.DataFrame) -> str:
     if not isinstance(trace, pd.DataFrame) or not set(trace) >= _NEEDED or "pace" not in trace.attrs or trace.empty:
         raise InputError("Expected the DataFrame that purcell_fast.trace returns, with its .attrs.")
     return f"{style.literal(trace.attrs['gait'])}, η = {trace.attrs['eta']:.4g}, ε = {trace.attrs['eps']:.4g}"
 
 
-def link_ends(eta: float, phi1: float, phi2: float, centre: complex = 0, theta: float = 0) -> np.ndarray:
+def link_ends(eta: float, phi1: float, phi2: float, centre: complex = 0, theta: float = 0) -> Column:
     """Return tip 1, joint 1, joint 2 and tip 2 as complex numbers."""
     half, side = eta / 2, (1 - eta) / 2
     ends = np.array([-half - side * np.exp(-1j * phi1), -half, half, half + side * np.exp(1j * phi2)])
-    return centre + ends * np.exp(1j * theta)
+    return np.asarray(centre + ends * np.exp(1j * theta))
 
 
-def plot_stroke(trace: pd.DataFrame, *, ax: Any = None) -> Any:
+def plot_stroke(trace: pd.DataFrame, *, ax: style.PanelsLike | None = None) -> Any:
     """Draw the gait, the middle link's path and the joint torques of a `trace`. Takes and returns three axes."""
     title = _title(trace)
     axes = style.panels(ax, 1, 3, (3.5, 3.1))[0]
@@ -63,7 +64,7 @@ def plot_stroke(trace: pd.DataFrame, *, ax: Any = None) -> Any:
 def animate_stroke(trace: pd.DataFrame, path: str | os.PathLike[str], *, cycles: int = 3) -> Path:
     """Write a GIF of the swimmer going through a `trace` several times, and return its path."""
     title, output, cycles = _title(trace), Path(path), as_count("cycles", cycles, 1, 20)
-    check_output_file(output, "--animate", (".gif",))
+    check_output_file(output, "path", (".gif",))
     times = np.linspace(0, trace["time"].iloc[-1], _FRAMES_A_CYCLE + 1)
     phi1, phi2, x, y, theta = (np.interp(times, trace["time"], trace[n]) for n in ("phi1", "phi2", "x", "y", "theta"))
     frames, origin, heading = [], 0j, 0.0

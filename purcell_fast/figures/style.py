@@ -1,24 +1,32 @@
 """What all figures share: labels, line styles that survive greyscale, legends and saving."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import matplotlib
 import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.legend import Legend
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from purcell_fast._errors import InputError
-from purcell_fast._files import replacing
-from purcell_fast._text import printable
+from purcell_fast.arrays import Bools, Column, Floats, Record
+from purcell_fast.disk import replacing
+from purcell_fast.errors import InputError
+from purcell_fast.inputs.axes import AXES
+from purcell_fast.text import printable
 
-SYMBOLS = {"eta": "η", "eps": "ε", "drag_ratio": "drag ratio", "aspect": "aspect"}
-LABELS = {
-    "eta": r"link ratio $\eta$",
-    "eps": r"amplitude $\varepsilon$ (rad)",
-    "drag_ratio": r"drag ratio $c_n / c_t$",
+# An array of Matplotlib axes, and what a caller may pass for one.
+Panels: TypeAlias = Column
+PanelsLike: TypeAlias = Axes | Panels | Sequence[Axes] | Sequence[Sequence[Axes]]
+# A legend's entries, by label.
+Entries: TypeAlias = dict[str, Artist]
+
+LABELS = {name: spec.label for name, spec in AXES.items()} | {
     "displacement": r"displacement $X / l$",
     "drift": r"drift $Y / l$",
     "rotation": "rotation (rad)",
@@ -36,7 +44,7 @@ _HATCH_COLOUR = "0.25"
 _SAVING = {"svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "purcell-fast"}
 
 
-def line_style(number: int) -> dict[str, Any]:
+def line_style(number: int) -> Record:
     return {"color": _COLOURS[number % len(_COLOURS)], "linestyle": _DASHES[number % len(_DASHES)]}
 
 
@@ -49,7 +57,7 @@ def label_of(column: str) -> str:
     return LABELS.get(column, literal(column))
 
 
-def panels(ax: Any, rows: int, columns: int, size: tuple[float, float], remedy: str = "") -> np.ndarray:
+def panels(ax: PanelsLike | None, rows: int, columns: int, size: tuple[float, float], remedy: str = "") -> Panels:
     """Return the caller's axes, or those of a new figure with panels of this size in inches, as (rows, columns)."""
     if ax is None:
         figsize = (size[0] * columns + 0.7, size[1] * rows + 0.5)
@@ -60,13 +68,13 @@ def panels(ax: Any, rows: int, columns: int, size: tuple[float, float], remedy: 
     return given.reshape(rows, columns)
 
 
-def add_legend(axes: np.ndarray, entries: dict[str, Any], own_figure: bool) -> None:
+def add_legend(axes: Panels, entries: Entries, own_figure: bool) -> None:
     """Below the panels if the figure is ours to lay out."""
     if not entries:
         return
     handles, labels, figure = list(entries.values()), list(entries), axes.flat[0].figure
 
-    def legend_on(owner: Any, **options: Any) -> Any:
+    def legend_on(owner: Axes | Figure, **options: Any) -> Legend:
         # A leading underscore would hide an entry, so the labels go in afterwards.
         legend = owner.legend(handles, ["."] * len(labels), **options)
         for text, label in zip(legend.get_texts(), labels, strict=True):
@@ -83,7 +91,7 @@ def add_legend(axes: np.ndarray, entries: dict[str, Any], own_figure: bool) -> N
         legend.remove()
 
 
-def hatch_collisions(ax: Axes, x: np.ndarray, y: np.ndarray, collides: np.ndarray) -> dict[str, Any]:
+def hatch_collisions(ax: Axes, x: Floats, y: Floats, collides: Bools) -> Entries:
     """Return the legend's entry, if there is anything to hatch."""
     if not collides.any():
         return {}
@@ -93,7 +101,7 @@ def hatch_collisions(ax: Axes, x: np.ndarray, y: np.ndarray, collides: np.ndarra
         return {"links collide": Patch(facecolor="none", edgecolor=_HATCH_COLOUR, hatch=_HATCH, linewidth=0.5)}
 
 
-def draw_loop(ax: Axes, points: np.ndarray, arrows: Iterable[float] = (0.125, 0.625), **style: Any) -> Any:
+def draw_loop(ax: Axes, points: Floats, arrows: Iterable[float] = (0.125, 0.625), **style: Any) -> Line2D:
     """Draw a closed path with a dot at its start, and arrowheads at these shares of its length."""
     closed = np.vstack([points, points[:1]])
     (line,) = ax.plot(*closed.T, **style)
@@ -108,7 +116,8 @@ def draw_loop(ax: Axes, points: np.ndarray, arrows: Iterable[float] = (0.125, 0.
     return line
 
 
-def save(figure: Any, *paths: Path) -> None:
+def save(drawn: Figure | SubFigure, *paths: Path) -> None:
+    figure = drawn.figure
     try:
         for path in paths:
             with matplotlib.rc_context(_SAVING), replacing(path) as temporary:  # type: ignore[arg-type]

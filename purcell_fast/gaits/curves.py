@@ -9,13 +9,14 @@ from functools import cached_property
 
 import numpy as np
 
-from purcell_fast.kernels.layout import FULL_CYCLE, QUARTER_FROM_S, QUARTER_FROM_U
+from purcell_fast.arrays import Bools, Floats
+from purcell_fast.spans import FULL_CYCLE, QUARTER_FROM_S, QUARTER_FROM_U
 
 # A departure from symmetry below this, relative to the gait's size, is rounding.
 ROUNDING = 1e-12
 
 
-def to_modes(angles: np.ndarray) -> np.ndarray:
+def to_modes(angles: Floats) -> Floats:
     """(..., 2) of (s1, s2) → (2, ...) of (u, w)."""
     return np.stack([angles[..., 0] + angles[..., 1], angles[..., 0] - angles[..., 1]]) / 2
 
@@ -24,31 +25,34 @@ class Curve(ABC):
     """A parameter t runs from 0 to `duration`. The curve is smooth between neighbouring `knots`."""
 
     duration: float
-    knots: np.ndarray
+    knots: Floats
     size: float  # the scale of its angles
     length: float  # the joints' total travel, ∮ |ds1| + |ds2|
     harmonic: float  # how fast its direction changes within a piece: 0 for straight lines, 1 for the circle
 
     @abstractmethod
-    def position(self, t: np.ndarray) -> np.ndarray:
+    def position(self, t: Floats) -> Floats:
         """Return (u, w), shape (2, *t.shape)."""
 
     @abstractmethod
-    def velocity(self, t: np.ndarray, inside: np.ndarray) -> np.ndarray:
+    def velocity(self, t: Floats, inside: Floats) -> Floats:
         """`inside` is any parameter strictly within the same piece; it picks the side of a corner."""
 
     @abstractmethod
-    def landmarks(self) -> np.ndarray:
+    def landmarks(self) -> Floats:
         """Parameters that fix the curve: two curves of this kind that agree at them all agree everywhere."""
 
     @abstractmethod
-    def extremes(self) -> np.ndarray:
+    def extremes(self) -> Floats:
         """Parameters at which a joint may peak or the curve crosses φ1 = φ2."""
 
     @property
     def one_joint_aspect(self) -> float | None:
         """The aspect at which the gait moves one joint at a time, if there is one."""
         return None
+
+    def moves_one_joint(self, aspect: Floats | float) -> Bools:
+        return np.asarray(np.abs(aspect - np.float64(self.one_joint_aspect or np.nan)) <= 8 * ROUNDING)
 
     @property
     def may_stall(self) -> bool:
@@ -68,17 +72,12 @@ class Curve(ABC):
                     return span
         return FULL_CYCLE
 
-    def joint_motion(
-        self, t: np.ndarray, inside: np.ndarray, dt: np.ndarray, eps: float, aspect: float
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def joint_motion(self, t: Floats, inside: Floats, dt: Floats, eps: float, aspect: float) -> tuple[Floats, Floats]:
         """Return the joints' angles and their rates, each of shape (2, *t.shape), where t moves at the rate `dt`."""
-        # Imported here because it brings in Numba, which reading a gait does not need.
-        from purcell_fast.kernels.resistance import joint_pair
-
         (u, w), (du, dw) = self.position(t), self.velocity(t, inside) * dt
-        return np.array(joint_pair(u, w, eps, aspect)), np.array(joint_pair(du, dw, eps, aspect))
+        return eps * np.array([u + aspect * w, u - aspect * w]), eps * np.array([du + aspect * dw, du - aspect * dw])
 
-    def knots_of(self, span: int) -> np.ndarray:
+    def knots_of(self, span: int) -> Floats:
         if span == FULL_CYCLE:
             return self.knots
         quarter = self.duration / 4
@@ -90,7 +89,7 @@ class Polygon(Curve):
 
     harmonic = 0.0
 
-    def __init__(self, points: np.ndarray) -> None:
+    def __init__(self, points: Floats) -> None:
         self.size = float(np.abs(points).max())
         closed = np.vstack([points, points[:1]])
         lengths = np.hypot(*np.diff(closed, axis=0).T)
@@ -102,17 +101,17 @@ class Polygon(Curve):
         self._edges = np.diff(self._corners)
         self.length = float(2 * np.abs(self._edges).max(axis=0).sum())
 
-    def position(self, t: np.ndarray) -> np.ndarray:
+    def position(self, t: Floats) -> Floats:
         return np.stack([np.interp(t, self.knots, row) for row in self._corners])
 
-    def velocity(self, t: np.ndarray, inside: np.ndarray) -> np.ndarray:
+    def velocity(self, t: Floats, inside: Floats) -> Floats:
         edge = np.clip(np.searchsorted(self.knots, inside, side="right") - 1, 0, len(self.knots) - 2)
         return self._edges[:, edge] / np.diff(self.knots)[edge]
 
-    def landmarks(self) -> np.ndarray:
+    def landmarks(self) -> Floats:
         return np.concatenate([self.knots, (self.knots + self.duration / 2) % self.duration])
 
-    def extremes(self) -> np.ndarray:
+    def extremes(self) -> Floats:
         before, after = self._corners[1, :-1], self._corners[1, 1:]
         crosses = before * after < 0
         share = before[crosses] / (before - after)[crosses]
@@ -132,7 +131,7 @@ class Fourier(Curve):
 
     duration = 2 * np.pi
 
-    def __init__(self, cos: np.ndarray, sin: np.ndarray) -> None:
+    def __init__(self, cos: Floats, sin: Floats) -> None:
         highest = int(np.flatnonzero(np.abs(cos).sum(axis=1) + np.abs(sin).sum(axis=1))[-1])
         self._amplitudes = (to_modes(cos) - 1j * to_modes(sin))[:, : highest + 1]
         self._orders = np.arange(highest + 1)
@@ -148,27 +147,29 @@ class Fourier(Curve):
         return len(self._orders) > 2 or self.span == FULL_CYCLE
 
     @cached_property
-    def knots(self) -> np.ndarray:  # type: ignore[override]
+    def knots(self) -> Floats:  # type: ignore[override]
         # As eta → 0 the power tends to a multiple of (du/dt)², so its root has a kink where u turns round.
         turns = self._zeros(1j * self._orders * self._amplitudes[0], near=0.1)
         turns = turns[(turns > 1e-6) & (turns < self.duration - 1e-6)]
         return np.concatenate([[0], turns[np.diff(turns, prepend=0) > 1e-6], [self.duration]])
 
-    def position(self, t: np.ndarray) -> np.ndarray:
-        return np.polynomial.polynomial.polyval(np.exp(1j * t), self._amplitudes.T).real
+    def position(self, t: Floats) -> Floats:
+        return np.asarray(np.polynomial.polynomial.polyval(np.exp(1j * t), self._amplitudes.T).real)
 
-    def velocity(self, t: np.ndarray, inside: np.ndarray) -> np.ndarray:
-        return np.polynomial.polynomial.polyval(np.exp(1j * t), (1j * self._orders * self._amplitudes).T).real
+    def velocity(self, t: Floats, inside: Floats) -> Floats:
+        return np.asarray(
+            np.polynomial.polynomial.polyval(np.exp(1j * t), (1j * self._orders * self._amplitudes).T).real
+        )
 
-    def landmarks(self) -> np.ndarray:
+    def landmarks(self) -> Floats:
         return np.linspace(0, self.duration, 64 * len(self._orders), endpoint=False)
 
-    def extremes(self) -> np.ndarray:
+    def extremes(self) -> Floats:
         du, dw = 1j * self._orders * self._amplitudes
         crossings = [self._zeros(wave, near=1e-3) for wave in (du + dw, du - dw, self._amplitudes[1])]
         return np.concatenate([self.knots, *crossings])
 
-    def _zeros(self, wave: np.ndarray, near: float) -> np.ndarray:
+    def _zeros(self, wave: Floats, near: float) -> Floats:
         """Where Re Σ wave[n] e^{int} vanishes, or would after a complex shift of t by less than `near`."""
         wave = np.where(np.abs(wave) > 1e-14 * self.size, wave, 0)
         roots = np.roots(np.concatenate([wave[:0:-1], [2 * wave[0].real], wave[1:].conj()]))

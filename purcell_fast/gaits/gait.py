@@ -2,26 +2,21 @@
 
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from purcell_fast._errors import InputError
-from purcell_fast._text import printable
+from purcell_fast.arrays import Floats, Record
+from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.curves import Curve, Fourier, Polygon
-
-MAX_POINTS = 200_000
-MAX_HARMONIC = 256
-MAX_ANGLE = 4 * np.pi
-# Far below any real stroke; squares of smaller angles would underflow.
-MIN_SIZE = 1e-100
+from purcell_fast.gaits.limits import MAX_ANGLE, MAX_HARMONIC, MAX_POINTS, MIN_SIZE
+from purcell_fast.text import printable
 
 
-def _numbers(values: Any, what: str) -> np.ndarray:
+def _numbers(values: ArrayLike, what: str) -> Floats:
     try:
         if np.iscomplexobj(values):
             raise TypeError
@@ -30,10 +25,10 @@ def _numbers(values: Any, what: str) -> np.ndarray:
         raise InputError(f"{what} must be an array of real numbers.") from None
     if not np.isfinite(array).all():
         raise InputError(f"{what} must be finite, but a value is missing or infinite.")
-    return array + 0.0
+    return np.asarray(array + 0.0)
 
 
-def _pairs(values: Any, what: str, degrees: bool) -> np.ndarray:
+def _pairs(values: ArrayLike, what: str, degrees: bool) -> Floats:
     array = _numbers(values, what)
     if array.ndim != 2 or array.shape[1] != 2:
         raise InputError(f"{what} must be rows of (phi1, phi2), shape (n, 2), not {array.shape}.")
@@ -51,13 +46,13 @@ class Gait:
     """
 
     _name: str
-    _data: dict[str, np.ndarray]
+    _data: dict[str, Floats]
 
     def __init__(self) -> None:
         raise TypeError("Make a gait with Gait.polygon(...), Gait.fourier(...) or Gait.read(path).")
 
     @classmethod
-    def _of(cls, name: str, data: dict[str, np.ndarray]) -> "Gait":
+    def _of(cls, name: str, data: dict[str, Floats]) -> "Gait":
         if not isinstance(name, str) or not name:
             raise InputError(f"A gait's name must be some text, not {name!r}.")
         gait = object.__new__(cls)
@@ -102,7 +97,7 @@ class Gait:
     ) -> "Gait":
         """s(t) = mean + Σ cos[n−1] cos nt + sin[n−1] sin nt. Each row is (phi1, phi2), from harmonic 1 up."""
         cosines, sines = (_pairs(cos, "The cos coefficients", degrees), _pairs(sin, "The sin coefficients", degrees))
-        centre = _pairs([mean], "The mean angles", degrees)
+        centre = _pairs(np.array([mean], object), "The mean angles", degrees)
         if len(cosines) != len(sines):
             raise InputError(f"cos has {len(cosines)} harmonics and sin {len(sines)}. Pad the shorter with zeros.")
         if len(cosines) > MAX_HARMONIC:
@@ -117,21 +112,25 @@ class Gait:
 
         `degrees` settles the unit where the file does not state it. The name defaults to the file's.
         """
-        from purcell_fast.gaits.files import read_gait
+        from purcell_fast.gaits.files.reading import read_gait
 
-        return read_gait(Path(path), degrees, name)
+        record = read_gait(Path(path), degrees)
+        try:
+            return from_record(record | {"name": printable(Path(path).stem) if name is None else name})
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
 
     def write(self, path: str | os.PathLike[str]) -> Path:
         """Save as a CSV file that `Gait.read` restores without loss."""
-        from purcell_fast.gaits.files import write_gait
+        from purcell_fast.gaits.files.writing import write_gait
 
-        return write_gait(self, Path(path))
+        return write_gait(self._data, Path(path))
 
     @property
     def name(self) -> str:
         return self._name
 
-    def points(self, count: int = 360) -> np.ndarray:
+    def points(self, count: int = 360) -> Floats:
         """Return (phi1, phi2) at `count` even steps round the path, shape (count, 2)."""
         u, w = self._curve.position(np.linspace(0, self._curve.duration, count, endpoint=False))
         return np.column_stack([u + w, u - w])
@@ -143,7 +142,7 @@ class Gait:
         return Fourier(self._data["cos"], self._data["sin"])
 
     @cached_property
-    def _key(self) -> tuple[Any, ...]:
+    def _key(self) -> tuple[tuple[str, bytes], ...]:
         return tuple((field, array.tobytes()) for field, array in sorted(self._data.items()))
 
     def __eq__(self, other: object) -> bool:
@@ -159,6 +158,7 @@ class Gait:
 
 
 GaitLike = str | os.PathLike[str] | Gait
+GaitsLike = GaitLike | Iterable[GaitLike] | None
 
 _HALF_ROOT = np.sqrt(0.5)
 SQUARE = Gait.polygon([(1, 1), (1, -1), (-1, -1), (-1, 1)], name="square")
@@ -166,7 +166,25 @@ CIRCLE = Gait.fourier([(_HALF_ROOT, _HALF_ROOT)], [(_HALF_ROOT, -_HALF_ROOT)], n
 BUILT_IN = {"square": SQUARE, "circle": CIRCLE, "circular": CIRCLE}
 
 
-def to_record(gait: Gait) -> dict[str, Any]:
+def curve_of(gait: Gait) -> Curve:
+    return gait._curve
+
+
+def data_of(gait: Gait) -> Mapping[str, Floats]:
+    """Either `points` and perhaps `times`, or `cos` and `sin` from harmonic 0 up."""
+    return gait._data
+
+
+def scaled(gait: Gait, factor: float, name: str) -> Gait:
+    data = {field: array if field == "times" else factor * array for field, array in gait._data.items()}
+    return Gait._of(name, data)
+
+
+def same_path(gait: Gait, other: Gait) -> bool:
+    return gait._key == other._key
+
+
+def to_record(gait: Gait) -> Record:
     """The gait as plain data: its name, and the arguments that make it again."""
     if "points" in gait._data:
         return {"name": gait.name, **{field: array.tolist() for field, array in gait._data.items()}}
@@ -174,7 +192,7 @@ def to_record(gait: Gait) -> dict[str, Any]:
     return {"name": gait.name, "mean": cos[0], "cos": cos[1:], "sin": sin[1:]}
 
 
-def from_record(record: dict[str, Any]) -> Gait:
+def from_record(record: Record) -> Gait:
     fields = set(record) - {"name", "degrees"}
     if not isinstance(record.get("degrees", False), bool):
         raise InputError(f"A gait's degrees must be true or false, not {record['degrees']!r}.")
@@ -193,29 +211,31 @@ def as_gait(gait: GaitLike, degrees: bool | None = None, folder: Path = Path()) 
     if isinstance(gait, Gait):
         return gait
     if not isinstance(gait, str | os.PathLike):
-        raise InputError(f"--gait: expected square, circle, a file's path or a Gait, not {type(gait).__name__}.")
+        raise InputError(
+            f"{named('gait')}: expected square, circle, a file's path or a Gait, not {type(gait).__name__}."
+        )
     if isinstance(gait, str) and gait.strip().lower() in BUILT_IN:
         return BUILT_IN[gait.strip().lower()]
     path = folder / os.path.expanduser(gait)
     if not os.path.exists(path) or not os.fspath(gait):
-        remedy = " Repeat --gait for each one." if "," in str(gait) else ""
-        raise InputError(f"--gait {gait}: neither square, circle nor an existing file ({path}).{remedy}")
+        remedy = f" Repeat {named('gait')} for each one." if "," in str(gait) else ""
+        raise InputError(f"{named('gait')} {gait}: neither square, circle nor an existing file ({path}).{remedy}")
     return Gait.read(path, degrees=degrees)
 
 
-def as_gaits(gaits: GaitLike | Iterable[GaitLike] | None) -> tuple[Gait, ...]:
+def as_gaits(gaits: GaitsLike) -> tuple[Gait, ...]:
     """Resolve one gait or several. Repeats are dropped, and different gaits of one name are numbered."""
     if gaits is None:
         return (SQUARE, CIRCLE)
     listed = [gaits] if isinstance(gaits, str) or not isinstance(gaits, Iterable) else list(gaits)
     if not listed:
-        raise InputError("--gait: the list is empty. Name at least one gait.")
-    named: dict[str, Gait] = {}
+        raise InputError(f"{named('gait')}: the list is empty. Name at least one gait.")
+    by_name: dict[str, Gait] = {}
     for gait in dict.fromkeys(as_gait(gait) for gait in listed):
         name, number = gait.name, 1
         # A built-in name always means the built-in gait, even in a table that has lost its metadata.
-        while name in named or BUILT_IN.get(name, gait)._key != gait._key:
+        while name in by_name or not same_path(BUILT_IN.get(name, gait), gait):
             number += 1
             name = f"{gait.name} ({number})"
-        named[name] = gait if number == 1 else Gait._of(name, gait._data)
-    return tuple(named.values())
+        by_name[name] = gait if number == 1 else Gait._of(name, gait._data)
+    return tuple(by_name.values())

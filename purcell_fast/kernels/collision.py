@@ -9,10 +9,10 @@ The overlap depends on the shape alone, so one search along the gait serves ever
 """
 
 import math
-from typing import Any
 
+from purcell_fast.arrays import Bools, Floats, Ints
 from purcell_fast.kernels.jit import formula, routine
-from purcell_fast.kernels.layout import ASPECT, EPS, ETA, LANES, U, W
+from purcell_fast.kernels.layout import ASPECT, EPS, ETA, LANES, Run, U, W
 from purcell_fast.kernels.resistance import joint_pair
 from purcell_fast.kernels.simd import Pack, at_least, largest, load, splat
 from purcell_fast.kernels.trig import cos_sin
@@ -31,7 +31,7 @@ def overlap(u: Pack, w: Pack, eps: float, aspect: float) -> Pack:
 
 
 @routine
-def _widest_joint(outline: Any, aspect: float) -> float:
+def _widest_joint(outline: Floats, aspect: float) -> float:
     widest = splat(0.0)
     for n in range(0, outline.shape[1], LANES):
         widest = at_least(widest, load(outline, U, n) + aspect * load(outline, W, n))
@@ -39,7 +39,7 @@ def _widest_joint(outline: Any, aspect: float) -> float:
 
 
 @routine
-def _deepest_overlap(outline: Any, eps: float, aspect: float, widest: float, needed: float, enough: float) -> float:
+def _deepest_overlap(outline: Floats, eps: float, aspect: float, widest: float, needed: float, enough: float) -> float:
     """Search for the largest overlap, but not for one below `needed`, and no further once it is `enough`."""
     if eps * widest >= _FOLDED:
         return math.inf
@@ -56,7 +56,7 @@ def _deepest_overlap(outline: Any, eps: float, aspect: float, widest: float, nee
 
 
 @routine
-def mark_collisions(block: Any, order: Any, run: Any, outline: Any, shared: bool, collides: Any) -> None:
+def mark_collisions(block: Floats, order: Ints, run: Run, outline: Floats, shared: bool, collides: Bools) -> None:
     """`outline`, shape (2, points), holds |u| and |w| along the gait, sorted by falling |u|."""
     aspect = widest = deepest = -1.0
     for i in range(run.first, run.first + run.count):

@@ -1,10 +1,9 @@
 """Feed runs of strokes to the inner loop, on one thread or in a prange over several."""
 
-from typing import Any
-
 import numpy as np
 from numba import prange
 
+from purcell_fast.arrays import Bools, Column, Floats, Ints
 from purcell_fast.kernels.collision import mark_collisions
 from purcell_fast.kernels.jit import entry, formula, routine
 from purcell_fast.kernels.layout import ASPECT, EPS, FIELDS, INPUTS, LANES
@@ -17,13 +16,13 @@ _INPUT_ROWS, _ALL_ROWS = len(INPUTS), len(FIELDS)
 
 
 @formula
-def _side_by_side(order: Any, first: int, stop: int) -> bool:
+def _side_by_side(order: Ints, first: int, stop: int) -> bool:
     """Whether a whole pack's strokes are neighbours in the block. `order` rises within a run."""
     return first + LANES <= stop and order[first + LANES - 1] - order[first] == LANES - 1
 
 
 @routine
-def _gather(block: Any, order: Any, first: int, stop: int, pack: Any) -> None:
+def _gather(block: Floats, order: Ints, first: int, stop: int, pack: Floats) -> None:
     if _side_by_side(order, first, stop):
         for row in range(_INPUT_ROWS):
             store(pack, row, 0, load(block, row, order[first]))
@@ -36,7 +35,7 @@ def _gather(block: Any, order: Any, first: int, stop: int, pack: Any) -> None:
 
 
 @routine
-def _scatter(block: Any, order: Any, first: int, stop: int, pack: Any) -> None:
+def _scatter(block: Floats, order: Ints, first: int, stop: int, pack: Floats) -> None:
     if _side_by_side(order, first, stop):
         for row in range(_INPUT_ROWS, _ALL_ROWS):
             store(block, row, order[first], load(pack, row, 0))
@@ -49,17 +48,17 @@ def _scatter(block: Any, order: Any, first: int, stop: int, pack: Any) -> None:
 
 @entry()
 def integrate_share(
-    worker: Any,
-    block: Any,
-    collides: Any,
-    order: Any,
-    runs: Any,
-    samples: Any,
-    outline: Any,
+    worker: int | np.int64,
+    block: Floats,
+    collides: Bools,
+    order: Ints,
+    runs: Column,
+    samples: Floats,
+    outline: Floats,
     span: int,
-    packs: Any,
-    table: Any,
-    next_run: Any,
+    packs: Floats,
+    table: Floats | None,
+    next_run: Ints,
 ) -> None:
     """Integrate runs until none is left. The arrays are described in `layout`.
 
@@ -80,26 +79,26 @@ def integrate_share(
         stop = run.first + run.count
         if table is not None:
             lead = order[run.first]
-            tabulate_joints(table, worker, samples, run, block[EPS, lead], block[ASPECT, lead])
+            tabulate_joints(table, int(worker), samples, run, block[EPS, lead], block[ASPECT, lead])
         for first in range(run.first, stop, LANES):
             _gather(block, order, first, stop, pack)
-            integrate_pack(pack, samples, run, span, table, worker)
+            integrate_pack(pack, samples, run, span, table, int(worker))
             _scatter(block, order, first, stop, pack)
         mark_collisions(block, order, run, outline, table is not None, collides)
 
 
 @entry(parallel=True)
 def integrate_in_parallel(
-    block: Any,
-    collides: Any,
-    order: Any,
-    runs: Any,
-    samples: Any,
-    outline: Any,
+    block: Floats,
+    collides: Bools,
+    order: Ints,
+    runs: Column,
+    samples: Floats,
+    outline: Floats,
     span: int,
-    packs: Any,
-    table: Any,
-    next_run: Any,
+    packs: Floats,
+    table: Floats | None,
+    next_run: Ints,
 ) -> None:
     for worker in prange(len(packs)):
         integrate_share(np.int64(worker), block, collides, order, runs, samples, outline, span, packs, table, next_run)

@@ -2,17 +2,16 @@
 
 import os
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
 
 import numba
 import numpy as np
 from numba.core.compiler_lock import global_compiler_lock
 
+from purcell_fast.arrays import Bools, Column, Floats, Ints
 from purcell_fast.kernels.drivers import integrate_in_parallel, integrate_share
 from purcell_fast.kernels.layout import FIELDS, LANES
 from purcell_fast.kernels.resistance import Joints
+from purcell_fast.threads import thread_limit
 
 MAX_THREADS: int = numba.config.NUMBA_NUM_THREADS
 
@@ -21,9 +20,8 @@ _CALL_WORK = 2 * 10**7
 # Below this, waking other threads costs more than it saves.
 _PARALLEL_WORK = 10**5
 
-_thread_limit: ContextVar[int | None] = ContextVar("thread_limit", default=None)
 # Numba's workqueue layer aborts the process when two threads enter it at once.
-_parallel_lock = threading.Lock()
+parallel_lock = threading.Lock()
 _parallel_is_safe = True
 
 
@@ -33,7 +31,7 @@ def _after_fork_in_child() -> None:
     try:
         numba.threading_layer()
     except ValueError:
-        _parallel_is_safe = not _parallel_lock.locked()
+        _parallel_is_safe = not parallel_lock.locked()
     else:
         # The parent's pool did not come along, and GNU OpenMP kills a child that starts another.
         _parallel_is_safe = False
@@ -48,37 +46,27 @@ if hasattr(os, "register_at_fork"):
     )
 
 
-@contextmanager
-def limited_threads(threads: int | None) -> Iterator[None]:
-    """Use at most this many threads in the calling thread's kernels. None changes nothing."""
-    token = _thread_limit.set(threads or _thread_limit.get())
-    try:
-        yield
-    finally:
-        _thread_limit.reset(token)
-
-
-def _workers_for(work: int, runs: int) -> int:
-    limit = _thread_limit.get()
+def workers_for(work: int, runs: int) -> int:
+    limit = thread_limit.get()
     if not _parallel_is_safe or limit == 1 or work < _PARALLEL_WORK:
         return 1
-    return min(limit or MAX_THREADS, numba.get_num_threads(), runs)
+    return min(limit or MAX_THREADS, int(numba.get_num_threads()), runs)
 
 
 def integrate_runs(
-    block: np.ndarray,
-    collides: np.ndarray,
-    order: np.ndarray,
-    runs: np.ndarray,
-    samples: np.ndarray,
-    outline: np.ndarray,
+    block: Floats,
+    collides: Bools,
+    order: Ints,
+    runs: Column,
+    samples: Floats,
+    outline: Floats,
     span: int,
     shared: bool,
 ) -> None:
     """Fill the outputs of `block` and `collides`. With `shared`, each run's strokes have one eps and aspect."""
     nodes = runs["end"] - runs["begin"]
     work = np.cumsum(nodes * np.maximum(runs["count"], LANES))
-    workers = _workers_for(int(work[-1]), len(runs))
+    workers = workers_for(int(work[-1]), len(runs))
     # Twice the rows needed, so that no two workers write to one cache line.
     packs = np.empty((workers, 2 * len(FIELDS), LANES))
     table = np.empty((workers, len(Joints._fields) * (nodes.max() + 2 * LANES))) if shared else None
@@ -86,21 +74,11 @@ def integrate_runs(
     while done < len(runs):
         budget = (work[done - 1] if done else 0) + workers * _CALL_WORK
         stop = max(int(np.searchsorted(work, budget)), done + workers)
-        arguments = (
-            block,
-            collides,
-            order,
-            runs[done:stop],
-            samples,
-            outline,
-            span,
-            packs,
-            table,
-            np.zeros(1, np.int64),
-        )
+        next_run = np.zeros(1, np.int64)
+        arguments = (block, collides, order, runs[done:stop], samples, outline, span, packs, table, next_run)
         if workers == 1:
             integrate_share(0, *arguments)
         else:
-            with _parallel_lock:
+            with parallel_lock:
                 integrate_in_parallel(*arguments)
         done = stop

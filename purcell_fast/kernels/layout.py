@@ -1,5 +1,7 @@
 """The arrays that kernels exchange with their callers."""
 
+from typing import Protocol
+
 import numpy as np
 
 # Strokes integrated side by side.
@@ -13,9 +15,18 @@ LANES = 8
 U, W, DU, DW, PER_RATE, PIECE_NODES = range(6)
 SAMPLE_ROWS = 6
 
-# The strokes order[first : first + count], which all follow samples[:, begin:end].
-# The heading turns by polynomials in (angle / 2^halvings).
-RUN = np.dtype((np.record, [(name, "i8") for name in ("first", "count", "begin", "end", "halvings")]))
+
+class Run(Protocol):
+    """The strokes order[first : first + count], which all follow samples[:, begin:end]."""
+
+    first: int
+    count: int
+    begin: int
+    end: int
+    halvings: int  # the heading turns by polynomials in (angle / 2^halvings)
+
+
+RUN = np.dtype((np.record, [(name, "i8") for name in Run.__annotations__]))
 
 # The rows of `block`, shape (12, strokes): four that the kernels read and eight that they write.
 INPUTS = ("drag_ratio", "aspect", "eps", "eta")
@@ -32,6 +43,3 @@ OUTPUTS = (
 FIELDS = INPUTS + OUTPUTS
 DRAG_RATIO, ASPECT, EPS, ETA, DISPLACEMENT, DRIFT, ROTATION, PERIOD = range(8)
 EFFICIENCY, TORQUE_PERIOD, DISPLACEMENT_ERROR, PERIOD_ERROR = range(8, 12)
-
-# How much of the cycle is integrated: all of it, or the quarter that starts on φ1 = φ2 or on φ1 = −φ2.
-FULL_CYCLE, QUARTER_FROM_U, QUARTER_FROM_S = range(3)

@@ -14,16 +14,17 @@ sweep reuses the first along a stroke and the second across eta. Only + − × �
 the same lines serve SIMD packs, arrays, power series and exact polynomials.
 """
 
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Generic, NamedTuple
 
 import numpy as np
 
+from purcell_fast.arrays import Floats
 from purcell_fast.kernels.jit import formula
+from purcell_fast.kernels.numbers import Number, Real
 
-Number = Any
 
-
-class Links(NamedTuple):
+class Links(NamedTuple, Generic[Number]):
     """The terms that depend on eta and the drag ratio alone. h = eta/2 is the distance to a joint."""
 
     excess: Number  # (k − 1) a: a side link's extra drag when it moves broadside
@@ -37,7 +38,7 @@ class Links(NamedTuple):
     ww_fixed: Number
 
 
-class Joints(NamedTuple):
+class Joints(NamedTuple, Generic[Number]):
     """The terms that depend on the joints alone, with s1 = sin φ1, c1 = cos φ1, and so on."""
 
     ss_sum: Number  # s1² + s2²
@@ -55,7 +56,7 @@ class Joints(NamedTuple):
 
 
 @formula
-def link_terms(eta: Number, drag_ratio: Number) -> Links:
+def link_terms(eta: Number, drag_ratio: Number) -> Links[Number]:
     h = eta / 2
     side = (1 - eta) / 2
     excess = (drag_ratio - 1) * side
@@ -66,7 +67,7 @@ def link_terms(eta: Number, drag_ratio: Number) -> Links:
 
 
 @formula
-def joint_terms(c1: Number, s1: Number, c2: Number, s2: Number, rate1: Number, rate2: Number) -> Joints:
+def joint_terms(c1: Number, s1: Number, c2: Number, s2: Number, rate1: Number, rate2: Number) -> Joints[Number]:
     return Joints(
         s1 * s1 + s2 * s2,
         s1 * s1 - s2 * s2,
@@ -84,7 +85,7 @@ def joint_terms(c1: Number, s1: Number, c2: Number, s2: Number, rate1: Number, r
 
 
 @formula
-def body_motion(links: Links, joints: Joints) -> tuple[Number, Number, Number, Number]:
+def body_motion(links: Links[Number], joints: Joints[Number]) -> tuple[Number, Number, Number, Number]:
     """Return vx, vy, ω and the effort, which is the power divided by `links.swing`."""
     r_xx = 1 + links.excess * joints.ss_sum
     r_yy = links.drag_ratio - links.excess * joints.ss_sum
@@ -115,16 +116,16 @@ def body_motion(links: Links, joints: Joints) -> tuple[Number, Number, Number, N
     return vx, vy, omega, effort
 
 
-def motion_at(eta: Number, drag_ratio: Number, angles: Number, rates: Number) -> tuple[Number, ...]:
+def motion_at(eta: Real, drag_ratio: Real, angles: Sequence[Floats], rates: Sequence[Real]) -> tuple[Floats, ...]:
     """Return vx, vy, ω and power for NumPy arrays. `angles` and `rates` are pairs (joint 1, joint 2)."""
-    links = link_terms(eta, drag_ratio)
+    links = link_terms(np.asarray(eta), np.asarray(drag_ratio))
     phi1, phi2 = angles
-    joints = joint_terms(np.cos(phi1), np.sin(phi1), np.cos(phi2), np.sin(phi2), *rates)
+    joints = joint_terms(np.cos(phi1), np.sin(phi1), np.cos(phi2), np.sin(phi2), *map(np.asarray, rates))
     vx, vy, omega, effort = body_motion(links, joints)
     return vx, vy, omega, links.swing * effort
 
 
 @formula
-def joint_pair(u: Number, w: Number, eps: Number, aspect: Number) -> tuple[Number, Number]:
+def joint_pair(u: Number, w: Number, eps: Number | float, aspect: Number | float) -> tuple[Number, Number]:
     """Turn a gait's u = (s1 + s2)/2 and w = (s1 − s2)/2 into joint angles, or their rates into joint rates."""
     return eps * (u + aspect * w), eps * (u - aspect * w)

@@ -3,22 +3,22 @@
 from typing import NamedTuple
 
 from purcell_fast.kernels.jit import formula
-from purcell_fast.kernels.layout import QUARTER_FROM_S, QUARTER_FROM_U
-from purcell_fast.kernels.resistance import Number
+from purcell_fast.kernels.simd import Pack
 from purcell_fast.kernels.trig import stage_cos_sin, step_cos_sin
+from purcell_fast.spans import QUARTER_FROM_S, QUARTER_FROM_U
 
 # vx, vy and ω come first; anything after them is ignored.
-Velocity = tuple[Number, ...]
+Velocity = tuple[Pack, ...]
 
 
 class Pose(NamedTuple):
     """x, y and θ are sums of RK4's weighted stages: they lack the factor step / 6, which `whole_cycle` gives."""
 
-    x: Number
-    y: Number
-    theta: Number
-    cos: Number
-    sin: Number
+    x: Pack
+    y: Pack
+    theta: Pack
+    cos: Pack
+    sin: Pack
 
 
 @formula
@@ -48,7 +48,7 @@ def rk4_step(pose: Pose, start: Velocity, middle: Velocity, end: Velocity, step:
 
 
 @formula
-def whole_cycle(pose: Pose, step: float, span: int) -> tuple[Number, Number, Number]:
+def whole_cycle(pose: Pose, step: float, span: int) -> tuple[Pack, Pack, Pack]:
     """Return the cycle's net x, y and θ, from the pose at the end of the integrated span.
 
     A symmetric gait repeats its quarter four times, mirrored. Everything cancels but the motion along the

@@ -6,19 +6,22 @@ processor then idles along each chain of dependent operations. A pack is one AVX
 """
 
 import operator
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.base import BaseContext
+from numba.core.typing import Signature
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, models, register_model, type_callable
 
+from purcell_fast.arrays import Floats
 from purcell_fast.kernels.layout import LANES
 
-Pack = Any
+Pack: TypeAlias = Floats
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _LANE = ir.IntType(32)
@@ -34,7 +37,7 @@ _PACK = _PackType()
 
 @register_model(_PackType)
 class _PackModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, numba_type: Any) -> None:
+    def __init__(self, manager: object, numba_type: types.Type) -> None:
         super().__init__(manager, numba_type, _VECTOR)
 
 
@@ -42,17 +45,17 @@ def splat(value: float) -> Pack:
     return np.full(LANES, value)
 
 
-def load(array: Any, row: int, first: int) -> Pack:
+def load(array: Floats, row: int, first: int) -> Pack:
     """Read array[row, first : first + LANES] from a C-ordered float64 array. Bounds are not checked."""
     return array[row, first : first + LANES].copy()
 
 
-def peek(array: Any, row: int, column: int) -> float:
+def peek(array: Floats, row: int, column: int) -> float:
     """Read array[row, column], without the test for a negative index that Numba would add."""
-    return array[row, column]
+    return float(array[row, column])
 
 
-def store(array: Any, row: int, first: int, pack: Pack) -> None:
+def store(array: Floats, row: int, first: int, pack: Pack) -> None:
     array[row, first : first + LANES] = pack
 
 
@@ -64,16 +67,16 @@ def rint(pack: Pack) -> Pack:
     return np.rint(pack)
 
 
-def at_least(pack: Pack, floor: Pack) -> Pack:
+def at_least(pack: Pack, floor: Pack | float) -> Pack:
     """The lane-wise maximum. A NaN in `pack` stays a NaN."""
     return np.maximum(pack, floor)
 
 
 def largest(pack: Pack) -> float:
-    return pack.max()
+    return float(pack.max())
 
 
-def _as_vector(context: Any, builder: Any, value: Any, numba_type: Any) -> Any:
+def _as_vector(context: BaseContext, builder: ir.IRBuilder, value: ir.Value, numba_type: types.Type) -> ir.Value:
     if numba_type == _PACK:
         return value
     scalar = context.cast(builder, value, numba_type, types.float64)
@@ -81,21 +84,23 @@ def _as_vector(context: Any, builder: Any, value: Any, numba_type: Any) -> Any:
     return builder.shuffle_vector(first_lane, first_lane, ir.VectorType(_LANE, LANES)(None))
 
 
-def _call_llvm(builder: Any, name: str, result: Any, vector: Any) -> Any:
+def _call_llvm(builder: ir.IRBuilder, name: str, result: ir.Type, vector: ir.Value) -> ir.Value:
     signature = ir.FunctionType(result, [_VECTOR])
     function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.v{LANES}f64")
     return builder.call(function, [vector])
 
 
-def _define(function: Any, arity: int, emit: Callable[..., Any], result: Any = _PACK) -> None:
+def _define(function: object, arity: int, emit: Callable[..., ir.Value], result: types.Type = _PACK) -> None:
     """Teach Numba `function` on packs, or on a pack and a number. `emit` writes the LLVM instruction."""
 
     class Typing(AbstractTemplate):
-        def generic(self, operands: Any, keywords: Any) -> Any:
+        def generic(self, operands: Sequence[types.Type], keywords: object) -> Signature | None:
             numeric = all(kind == _PACK or isinstance(kind, types.Number) for kind in operands)
             return result(*operands) if numeric and _PACK in operands else None
 
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def lower(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
+    ) -> ir.Value:
         pairs = zip(values, signature.args, strict=True)
         return emit(builder, *(_as_vector(context, builder, *pair) for pair in pairs))
 
@@ -122,33 +127,43 @@ type_callable(peek)(lambda context: lambda array, row, column: types.float64)
 type_callable(store)(lambda context: lambda array, row, first, pack: types.none)
 
 
-def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _address(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]) -> ir.Value:
     array_type = signature.args[0]
     array = context.make_array(array_type)(context, builder, values[0])
     index = [context.cast(builder, values[i], signature.args[i], types.intp) for i in (1, 2)]
     return cgutils.get_item_pointer(context, builder, array_type, array, index)
 
 
-def _pack_address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _pack_address(
+    context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
+) -> ir.Value:
     return builder.bitcast(_address(context, builder, signature, values), _VECTOR.as_pointer())
 
 
 @lower_builtin(peek, types.Array, types.Integer, types.Integer)
-def _lower_peek(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _lower_peek(
+    context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
+) -> ir.Value:
     return builder.load(_address(context, builder, signature, values))
 
 
 @lower_builtin(splat, types.Number)
-def _lower_splat(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _lower_splat(
+    context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
+) -> ir.Value:
     return _as_vector(context, builder, values[0], signature.args[0])
 
 
 @lower_builtin(load, types.Array, types.Integer, types.Integer)
-def _lower_load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _lower_load(
+    context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
+) -> ir.Value:
     return builder.load(_pack_address(context, builder, signature, values), align=8)
 
 
 @lower_builtin(store, types.Array, types.Integer, types.Integer, _PACK)
-def _lower_store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _lower_store(
+    context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
+) -> ir.Value:
     builder.store(values[3], _pack_address(context, builder, signature, values), align=8)
     return context.get_dummy_value()

@@ -1,7 +1,8 @@
 """Integrate one pack of strokes along a sampled gait. This is the inner loop."""
 
-from typing import Any
+from collections.abc import Callable
 
+from purcell_fast.arrays import Floats
 from purcell_fast.kernels.jit import by_presence, formula, routine
 from purcell_fast.kernels.layout import (
     ASPECT,
@@ -14,7 +15,6 @@ from purcell_fast.kernels.layout import (
     EFFICIENCY,
     EPS,
     ETA,
-    FULL_CYCLE,
     LANES,
     PER_RATE,
     PERIOD,
@@ -22,13 +22,16 @@ from purcell_fast.kernels.layout import (
     PIECE_NODES,
     ROTATION,
     TORQUE_PERIOD,
+    Run,
     U,
     W,
 )
+from purcell_fast.kernels.numbers import Real
 from purcell_fast.kernels.resistance import Joints, Links, body_motion, joint_pair, joint_terms, link_terms
 from purcell_fast.kernels.rk4 import Pose, rk4_step, whole_cycle
 from purcell_fast.kernels.simd import Pack, at_least, load, peek, splat, sqrt, store
 from purcell_fast.kernels.trig import cos_sin
+from purcell_fast.spans import FULL_CYCLE
 
 # Where nothing moves, quotients are 0/0. Dividing by at least this makes them 0 without a branch.
 _TINY = 1e-300
@@ -36,7 +39,7 @@ _TERMS = len(Joints._fields)
 
 
 @formula
-def _joints(u: Any, w: Any, du: Any, dw: Any, eps: Any, aspect: Any) -> Joints:
+def _joints(u: Pack, w: Pack, du: Pack, dw: Pack, eps: Real, aspect: Real) -> Joints[Pack]:
     phi1, phi2 = joint_pair(u, w, eps, aspect)
     rate1, rate2 = joint_pair(du, dw, eps, aspect)
     cos1, sin1 = cos_sin(phi1)
@@ -45,13 +48,13 @@ def _joints(u: Any, w: Any, du: Any, dw: Any, eps: Any, aspect: Any) -> Joints:
 
 
 @formula
-def _place(run: Any, n: int) -> int:
+def _place(run: Run, n: int) -> int:
     """Where node n's first term stands in a table. Terms lie LANES apart, so that one register addresses all."""
     return ((n - run.begin) // LANES) * _TERMS * LANES + (n - run.begin) % LANES
 
 
 @routine
-def tabulate_joints(table: Any, worker: int, samples: Any, run: Any, eps: float, aspect: float) -> None:
+def tabulate_joints(table: Floats, worker: int, samples: Floats, run: Run, eps: float, aspect: float) -> None:
     """Put in the worker's row of `table` the joint terms, which all strokes of one eps and aspect share."""
     for n in range(run.begin, run.end, LANES):
         u, w = load(samples, U, n), load(samples, W, n)
@@ -60,11 +63,16 @@ def tabulate_joints(table: Any, worker: int, samples: Any, run: Any, eps: float,
             store(table, worker, _place(run, n) + term * LANES, joints[term])
 
 
-def _computed_joints(table: None, worker: int, run: Any, samples: Any, n: int, eps: Pack, aspect: Pack) -> Joints:
-    return _joints(peek(samples, U, n), peek(samples, W, n), peek(samples, DU, n), peek(samples, DW, n), eps, aspect)
+def _computed_joints(
+    table: None, worker: int, run: Run, samples: Floats, n: int, eps: Pack, aspect: Pack
+) -> Joints[Pack]:
+    u, w = splat(peek(samples, U, n)), splat(peek(samples, W, n))
+    return _joints(u, w, splat(peek(samples, DU, n)), splat(peek(samples, DW, n)), eps, aspect)
 
 
-def _tabulated_joints(table: Any, worker: int, run: Any, samples: Any, n: int, eps: Pack, aspect: Pack) -> Joints:
+def _tabulated_joints(
+    table: Floats, worker: int, run: Run, samples: Floats, n: int, eps: Pack, aspect: Pack
+) -> Joints[float]:
     at = _place(run, n)
     return Joints(
         peek(table, worker, at + 0 * LANES),
@@ -82,11 +90,14 @@ def _tabulated_joints(table: Any, worker: int, run: Any, samples: Any, n: int, e
     )
 
 
-_joints_at = by_presence(_computed_joints, _tabulated_joints)
+# A float serves wherever a pack does.
+_joints_at: Callable[..., Joints[Pack]] = by_presence(_computed_joints, _tabulated_joints)
 
 
 @formula
-def _visit(links: Links, eps: Pack, aspect: Pack, samples: Any, n: int, table: Any, worker: int, run: Any) -> Any:
+def _visit(
+    links: Links[Pack], eps: Pack, aspect: Pack, samples: Floats, n: int, table: Floats | None, worker: int, run: Run
+) -> tuple[Pack, ...]:
     """Return vx, vy, ω, the effort and its square root at node n."""
     joints = _joints_at(table, worker, run, samples, n, eps, aspect)
     vx, vy, omega, effort = body_motion(links, joints)
@@ -95,7 +106,7 @@ def _visit(links: Links, eps: Pack, aspect: Pack, samples: Any, n: int, table: A
 
 
 @routine
-def integrate_pack(pack: Any, samples: Any, run: Any, span: int, table: Any, worker: int) -> None:
+def integrate_pack(pack: Floats, samples: Floats, run: Run, span: int, table: Floats | None, worker: int) -> None:
     """Fill the outputs in `pack`, shape (12, LANES), from its inputs. Without `table`, eps may differ by lane."""
     eps, aspect = load(pack, EPS, 0), load(pack, ASPECT, 0)
     links = link_terms(load(pack, ETA, 0), load(pack, DRAG_RATIO, 0))

@@ -6,13 +6,20 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from purcell_fast.engine.objectives import Objective, as_direction, as_objectives, direction_of
-from purcell_fast.query.answers import MAXIMA, as_frame, gathered, planes_with_objectives, usable_first
+from purcell_fast.query.answers import MAXIMA, as_frame, gathered, no_answer, planes_with_objectives, usable_first
 from purcell_fast.query.polish import move_to_tops, polisher_for
-from purcell_fast.query.sources import MOTION, PLANE_KEYS, Cells, Plane, TableLike, as_source, joined, subset
+from purcell_fast.query.sources import MOTION, Cells, Plane, TableLike, as_source, joined, subset
 from purcell_fast.query.windows import ALONG_EPS, at_end, has_direction, local_maxima, moving, strips, windows
+from purcell_fast.swimmers.objectives import (
+    Direction,
+    Objective,
+    ObjectivesLike,
+    as_direction,
+    as_objectives,
+    direction_of,
+)
 
-REVERSAL = [*PLANE_KEYS, "eta", "eps", "turns", "collides", "polished"]
+REVERSAL = ["eta", "eps", "turns", "collides", "polished"]
 _CARRIED = ("eta", "eps", *MOTION)
 
 
@@ -35,7 +42,9 @@ def ridge_pieces(
     table_or_path: TableLike, objective: str | Iterable[str] | None, direction: str | None
 ) -> Iterator[pd.DataFrame]:
     objectives, direction = as_objectives(objective), as_direction(direction)
-    for plane, aims in planes_with_objectives(as_source(table_or_path), objectives):
+    source = as_source(table_or_path)
+    yield no_answer(source, MAXIMA)
+    for plane, aims in planes_with_objectives(source, objectives):
         for aim in aims:
             for strip in strips(plane):
                 cells = joined([local_maxima(window, aim, ALONG_EPS) for window in windows(plane, strip)])
@@ -43,14 +52,14 @@ def ridge_pieces(
 
 
 def ridge(
-    table_or_path: TableLike, objective: str | Iterable[str] | None = None, *, direction: str | None = None
+    table_or_path: TableLike, objective: ObjectivesLike = None, *, direction: Direction | None = None
 ) -> pd.DataFrame:
     """Return the best eps for each eta and objective, in the columns of `optima`.
 
     Best means first in the order of `optima`: a maximum along eps that neither collides nor lies on the edge, if
     there is one. `direction`, "forward" or "reverse", keeps to strokes that swim that way.
     """
-    return gathered(ridge_pieces(table_or_path, objective, direction), MAXIMA)
+    return gathered(ridge_pieces(table_or_path, objective, direction))
 
 
 def _sign_changes(plane: Plane, strip: range) -> tuple[Cells, Cells]:
@@ -92,7 +101,9 @@ def _transposed(plane: Plane) -> Plane:
 
 
 def reversal_pieces(table_or_path: TableLike) -> Iterator[pd.DataFrame]:
-    for plane in as_source(table_or_path).planes(MOTION):
+    source = as_source(table_or_path)
+    yield no_answer(source, REVERSAL)
+    for plane in source.planes(MOTION):
         along, walked = ("eps", plane) if len(plane.eps) > 1 else ("eta", _transposed(plane))
         for strip in strips(walked):
             yield _reversal_of(plane, along, *_sign_changes(walked, strip))
@@ -103,4 +114,4 @@ def reversal(table_or_path: TableLike) -> pd.DataFrame:
 
     `turns` is the direction beyond that point.
     """
-    return gathered(reversal_pieces(table_or_path), REVERSAL)
+    return gathered(reversal_pieces(table_or_path))

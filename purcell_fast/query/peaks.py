@@ -1,15 +1,15 @@
 """Every local maximum of a result."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from purcell_fast.engine.objectives import Objective, as_objectives
-from purcell_fast.query.answers import MAXIMA, as_frame, gathered, planes_with_objectives, usable_first
+from purcell_fast.query.answers import MAXIMA, as_frame, gathered, no_answer, planes_with_objectives, usable_first
 from purcell_fast.query.polish import Polisher, move_to_tops, polisher_for
 from purcell_fast.query.sources import Cells, Plane, TableLike, as_source, joined, subset
 from purcell_fast.query.windows import ALL_AROUND, at_end, local_maxima, moving, strips, windows
+from purcell_fast.swimmers.objectives import Objective, ObjectivesLike, as_objectives
 
 # Maxima closer than this in eta and in eps are one.
 _SAME = 1e-4
@@ -63,17 +63,16 @@ def plane_optima(plane: Plane, objectives: Sequence[Objective]) -> list[pd.DataF
     return frames
 
 
-def optima(table_or_path: TableLike, objective: str | Iterable[str] | None = None) -> pd.DataFrame:
+def optima(table_or_path: TableLike, objective: ObjectivesLike = None) -> pd.DataFrame:
     """Return every local maximum for each gait, drag ratio and aspect, polished off the grid.
 
     `objective` is one or several of displacement, efficiency (these two by default), torque-speed and
     becker-speed. Within a gait and objective, those that neither collide nor lie on the grid's edge come first.
     """
-    objectives = as_objectives(objective)
-    source = as_source(table_or_path)
+    objectives, source = as_objectives(objective), as_source(table_or_path)
     pairs = planes_with_objectives(source, objectives)
-    table = gathered((frame for pair in pairs for frame in plane_optima(*pair)), MAXIMA)
-    gait = pd.Index(list(source.gaits)).get_indexer(table["gait"])
-    aim = pd.Index([objective.name for objective in objectives]).get_indexer(table["objective"])
+    table = gathered([no_answer(source, MAXIMA), *(frame for pair in pairs for frame in plane_optima(*pair))])
+    gait = pd.Index(list(source.gaits)).get_indexer(pd.Index(table["gait"]))
+    aim = pd.Index([objective.name for objective in objectives]).get_indexer(pd.Index(table["objective"]))
     # The sort is stable, so drag ratios and aspects keep rising, and values falling.
     return table.iloc[np.lexsort((table["on_edge"], table["collides"], aim, gait))].reset_index(drop=True)

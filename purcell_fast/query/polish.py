@@ -5,13 +5,13 @@ import warnings
 import numpy as np
 from scipy.optimize import elementwise, minimize
 
-from purcell_fast.engine.objectives import Objective, distance
-from purcell_fast.engine.rows import compute_points
-from purcell_fast.engine.steps import MAX_STEPS, generous_steps
-from purcell_fast.gaits.curves import Curve
-from purcell_fast.kernels.layout import FIELDS
+from purcell_fast.arrays import Column, Floats
+from purcell_fast.inputs.stroke import MAX_STEPS, Stroke
 from purcell_fast.query.sources import Cells, Plane
 from purcell_fast.query.windows import across_reversal, at_end
+from purcell_fast.swimmers.choice import model_for
+from purcell_fast.swimmers.objectives import Objective, distance
+from purcell_fast.swimmers.rows import compute_points
 
 # Central differences with this step are good to about 1e-10.
 _DIFFERENCE = 1e-5
@@ -22,19 +22,18 @@ _STENCIL = np.array([[0, 0], [-1, 0], [1, 0], [0, -1], [0, 1]])
 class Polisher:
     """Evaluates a plane's strokes anywhere, at one generous number of steps."""
 
-    def __init__(self, plane: Plane, curve: Curve) -> None:
-        self.plane, self.curve = plane, curve
-        self.steps = generous_steps(curve, plane.drag_ratio, plane.aspect, plane.eps.limits[1], factor=4)
+    def __init__(self, plane: Plane, stroke: Stroke) -> None:
+        self.plane, self.stroke = plane, stroke.at(eta=plane.eta.limits[1], eps=plane.eps.limits[1])
+        self.steps = model_for(self.stroke.values, stroke.settings).smooth_steps(self.stroke, 4)
 
-    def at(self, eta: np.ndarray, eps: np.ndarray, finer: int = 1) -> Cells:
+    def at(self, eta: Floats, eps: Floats, finer: int = 1) -> Cells:
         steps = min(finer * self.steps, MAX_STEPS)
-        strokes = compute_points(self.curve, eta, eps, self.plane.drag_ratio, self.plane.aspect, steps)
-        return {name: strokes.column(name) for name in (*FIELDS, "collides")}
+        return dict(compute_points(self.stroke.with_steps(steps), {"eta": eta, "eps": eps}))
 
-    def _onward(self, objective: Objective, cells: Cells, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    def _onward(self, objective: Objective, cells: Cells, x: Floats, y: Floats) -> Floats:
         """The objective, negative across a reversal from the motion (x, y), so that no search crosses one."""
         beyond = across_reversal(x, y, cells["displacement"], cells["drift"])
-        return objective.of(cells.__getitem__) * np.where(beyond, -1, 1)
+        return objective.of(cells) * np.where(beyond, -1, 1)
 
     def climb(self, objective: Objective, start: Cells) -> tuple[float, float]:
         """Return the (eta, eps) of the maximum above one cell, within the swept range."""
@@ -43,7 +42,7 @@ class Polisher:
         high[0] = max(min(high[0], objective.highest_eta), point[0])
         unit = np.array([1, min(high[1], 1)])
 
-        def loss(scaled: np.ndarray) -> tuple[float, np.ndarray]:
+        def loss(scaled: Floats) -> tuple[float, Floats]:
             points = np.clip((scaled + _DIFFERENCE * _STENCIL) * unit, 0, [1, np.inf])
             values = self._onward(objective, self.at(*points.T), start["displacement"], start["drift"])
             values = -values / start["value"]
@@ -65,14 +64,14 @@ class Polisher:
             reach = np.minimum(2 * reach, 8 * _FIRST_REACH * unit)
         return float(point[0]), float(point[1])
 
-    def climb_along_eps(self, objective: Objective, starts: Cells) -> np.ndarray:
+    def climb_along_eps(self, objective: Objective, starts: Cells) -> Floats:
         """Return the eps of the maximum above each cell, at its own eta."""
         axis, rank = self.plane.eps, starts["eps_rank"]
         low, high = axis.limits
         if low == high:
             return starts["eps"]
 
-        def loss(eps: np.ndarray, eta: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        def loss(eps: Floats, eta: Floats, x: Floats, y: Floats) -> Floats:
             return -self._onward(objective, self.at(eta, eps), x, y)
 
         left, right = axis.ranked(np.maximum(rank - 1, 0)), axis.ranked(np.minimum(rank + 1, len(axis) - 1))
@@ -94,24 +93,26 @@ class Polisher:
             best[inward] = np.where(found.success, found.x, last_tried)
         return best
 
-    def cross(self, along: str, before: Cells, after: Cells) -> np.ndarray:
+    def cross(self, along: str, before: Cells, after: Cells) -> Floats:
         """Return where displacement changes sign between pairs of cells; NaN where it does not after all."""
         other = "eta" if along == "eps" else "eps"
 
-        def displacement(moving: np.ndarray, fixed: np.ndarray) -> np.ndarray:
+        def displacement(moving: Floats, fixed: Floats) -> Floats:
             eta, eps = (fixed, moving) if along == "eps" else (moving, fixed)
             return self.at(eta, eps)["displacement"]
 
         bracket = (before[along], after[along])
         with np.errstate(divide="ignore", invalid="ignore"):
-            return elementwise.find_root(displacement, bracket, args=(before[other],), tolerances={"xatol": 1e-12}).x
+            return np.asarray(
+                elementwise.find_root(displacement, bracket, args=(before[other],), tolerances={"xatol": 1e-12}).x
+            )
 
 
-def move_to_tops(cells: Cells, chosen: np.ndarray, tops: Cells, objective: Objective) -> None:
+def move_to_tops(cells: Cells, chosen: Column, tops: Cells, objective: Objective) -> None:
     """Replace the chosen cells by the polished strokes."""
     for name in set(tops) & set(cells):
         cells[name][chosen] = tops[name]
-    cells["value"][chosen] = objective.of(tops.__getitem__)
+    cells["value"][chosen] = objective.of(tops)
     cells["polished"][chosen] = True
 
 
@@ -119,12 +120,12 @@ def polisher_for(plane: Plane, cells: Cells) -> Polisher | None:
     """Return None, with a warning, unless the kernel gives back the table's own values at some of `cells`."""
     if not len(cells["eta"]):
         return None
-    if plane.gait is None:
+    if plane.stroke is None:
         cause = "the table has lost the gait's data. Pass the result's path, or keep the table's .attrs"
     else:
-        polisher = Polisher(plane, plane.gait._curve)
+        polisher = Polisher(plane, plane.stroke)
         some = {name: values[:: len(values) // 8 + 1] for name, values in cells.items()}
-        moved, again = (distance(source.__getitem__) for source in (some, polisher.at(some["eta"], some["eps"])))
+        moved, again = (distance(source) for source in (some, polisher.at(some["eta"], some["eps"])))
         # One agreement shows that the gait is the right one; a coarse stroke may outrun its error estimate.
         if (np.abs(moved - again) <= 4 * some["displacement_error"] + 1e-4 * moved).any():
             return polisher

@@ -1,26 +1,26 @@
 """Choose one or two axes of a result to look along, and hold the others fixed."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
-from purcell_fast._errors import InputError
-from purcell_fast.engine.objectives import OBJECTIVES
-from purcell_fast.engine.values import as_choice, as_value
+from purcell_fast.errors import InputError, named
+from purcell_fast.inputs.axes import AS_TYPED, AXES
+from purcell_fast.inputs.values import as_choice, as_value
 from purcell_fast.query.answers import columns_for
 from purcell_fast.query.peaks import plane_optima
 from purcell_fast.query.sources import MOTION, Cells, Source
 from purcell_fast.query.windows import ALL_AROUND, local_maxima, moving
+from purcell_fast.swimmers.objectives import OBJECTIVES
 
-# In the order in which they are chosen, each with the value near which it is held otherwise.
-_USUAL = {"eta": 1 / 3, "eps": 1.0, "drag_ratio": 2.0, "aspect": 1.0}
 # A longer axis is thinned to this many values: more than a figure can show.
 _MOST_POINTS = {1: 4000, 2: 700}
 
 
-def _axis_name(option: str, name: str) -> str:
-    return as_choice(option, name, tuple(key.replace("_", "-") for key in _USUAL)).replace("-", "_")
+def _axis_name(source: Source, parameter: str, name: str) -> str:
+    return as_choice(parameter, name, [key.replace("_", "-") for key in AS_TYPED if key in source.axes]).replace(
+        "-", "_"
+    )
 
 
 def _nearest_rank(source: Source, name: str, value: float) -> int:
@@ -34,28 +34,30 @@ def _nearest_rank(source: Source, name: str, value: float) -> int:
 class Section:
     """`shown` names the axes, x first. `held` gives the rank at which each other one is fixed."""
 
-    def __init__(self, source: Source, x: str | None, y: str | None, at: Mapping[str, Any]) -> None:
+    def __init__(self, source: Source, x: str | None, y: str | None, at: Mapping[str, object]) -> None:
         if not source.gaits:
             raise InputError("The table has no rows to plot.")
         self.source = source
-        wanted = {_axis_name("--at", name): value for name, value in at.items()}
-        free = [name for name in _USUAL if len(source.axes[name]) > 1 and name not in wanted]
-        chosen = [_axis_name(option, name) if name else None for option, name in (("--x", x), ("--y", y))]
-        for option, name in zip(("--x", "--y"), chosen, strict=True):
+        usual = {name: AXES[name].usual for name in AS_TYPED if name in source.axes}
+        wanted = {_axis_name(source, "at", name): value for name, value in at.items()}
+        free = [name for name in usual if len(source.axes[name]) > 1 and name not in wanted]
+        chosen = [_axis_name(source, side, name) if name else None for side, name in (("x", x), ("y", y))]
+        for side, name in zip("xy", chosen, strict=True):
             if name and (name not in free or chosen[0] == chosen[1]):
-                raise InputError(f"{option} {name}: choose different axes that vary: {', '.join(free) or 'none does'}.")
+                varying = ", ".join(free) or "none does"
+                raise InputError(f"{named(side)} {name}: choose different axes that vary: {varying}.")
         if not free:
-            raise InputError("No axis varies, so there is nothing to plot. For one stroke use `stroke --plot`.")
+            raise InputError(f"No axis varies, so there is nothing to plot. For one stroke use {named('plot_stroke')}.")
         spare = (name for name in free if name not in chosen)
         self.shown = [name for name in [name or next(spare, None) for name in chosen] if name]
-        values = _USUAL | {name: self._within_sweep(name, value) for name, value in wanted.items()}
-        self.held = {name: _nearest_rank(source, name, values[name]) for name in _USUAL if name not in self.shown}
+        values = usual | {name: self._within_sweep(name, value) for name, value in wanted.items()}
+        self.held = {name: _nearest_rank(source, name, values[name]) for name in usual if name not in self.shown}
 
-    def _within_sweep(self, name: str, given: Any) -> float:
+    def _within_sweep(self, name: str, given: object) -> float:
         value, (low, high) = as_value(name, given), self.source.axes[name].limits
         if not low * (1 - 1e-3) <= value <= high * (1 + 1e-3):
             raise InputError(
-                f"--at {name}={given}: the result has {name} from {low:g} to {high:g}. Choose within that."
+                f"{named('at')} {name}={given}: the result has {name} from {low:g} to {high:g}. Choose within that."
             )
         return value
 
@@ -65,7 +67,7 @@ class Section:
         return {
             name: value
             for name, value in values.items()
-            if name in ("eta", "eps") or len(self.source.axes[name]) > 1 or value != _USUAL[name]
+            if name in ("eta", "eps") or len(self.source.axes[name]) > 1 or value != AXES[name].usual
         }
 
     def cells(self, gait: str, columns: Sequence[str]) -> Cells:
@@ -84,10 +86,10 @@ class Section:
         """Return the maxima: polished if the section is a whole plane, and else as they lie among `cells`."""
         aim = OBJECTIVES[objective]
         if {name for name in ("eta", "eps") if len(self.source.axes[name]) > 1} == set(self.shown):
-            plane = self.source.plane(gait, self.held["drag_ratio"], self.held["aspect"], columns_for([aim]))
+            plane = self.source.plane(gait, self.held, columns_for([aim]))
             if plane:
                 (table,) = plane_optima(plane, [aim])
-                found = {name: table[name].to_numpy() for name in table}
+                found = {name: table[name].to_numpy() for name in table.columns}
                 return found | {"reverse": found["direction"] == "reverse"}
         window = {name: np.pad(np.atleast_2d(values), 1) for name, values in cells.items()}
         window["inside"] = window["inner"] = np.pad(np.ones(np.atleast_2d(cells["eps"]).shape, bool), 1)

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from purcell_fast.engine.objectives import Objective, distance
-from purcell_fast.engine.steps import is_motion
+from purcell_fast.arrays import Bools, Floats
 from purcell_fast.query.sources import Cells, Plane
+from purcell_fast.swimmers.objectives import Objective, distance, is_motion
 
 WINDOW_CELLS = 2**18
 WIDEST = 2**15
@@ -43,24 +43,24 @@ def windows(plane: Plane, strip: range) -> Iterator[Cells]:
         yield cells
 
 
-def moving(cells: Cells) -> np.ndarray:
-    return is_motion(distance(cells.__getitem__), cells["displacement_error"], cells["eps"])
+def moving(cells: Cells) -> Bools:
+    return is_motion(distance(cells), cells)
 
 
-def has_direction(cells: Cells) -> np.ndarray:
+def has_direction(cells: Cells) -> Bools:
     """A gait that drifts may move, and yet have a displacement whose sign is noise."""
-    return is_motion(np.abs(cells["displacement"]), cells["displacement_error"], cells["eps"])
+    return is_motion(np.abs(cells["displacement"]), cells)
 
 
-def across_reversal(x: np.ndarray, y: np.ndarray, other_x: np.ndarray, other_y: np.ndarray) -> np.ndarray:
+def across_reversal(x: Floats, y: Floats, other_x: Floats, other_y: Floats) -> Bools:
     """Whether the motion must pass through zero between two strokes. One that drifts can turn round instead."""
-    return ((x < 0) != (other_x < 0)) & (y == 0) & (other_y == 0)
+    return np.asarray(((x < 0) != (other_x < 0)) & (y == 0) & (other_y == 0))
 
 
 def local_maxima(cells: Cells, objective: Objective, neighbours: Sequence[tuple[int, int]]) -> Cells:
     """Return the window's maxima, flat, with their `value` and whether they lie `by_hole`."""
     width = cells["moves"].shape[1]
-    value = np.where(cells["moves"], objective.of(cells.__getitem__), np.nan).ravel()
+    value = np.where(cells["moves"], objective.of(cells), np.nan).ravel()
     x, y = cells["displacement"].ravel(), cells["drift"].ravel()
     tops = np.flatnonzero(cells["inner"].ravel() & (value > 0))
     offsets = [down * width + right for down, right in neighbours]
@@ -75,7 +75,7 @@ def local_maxima(cells: Cells, objective: Objective, neighbours: Sequence[tuple[
     return found | {"value": value[tops], "by_hole": hole[tops[:, None] + offsets].any(axis=1)}
 
 
-def at_end(plane: Plane, cells: Cells, name: str) -> np.ndarray:
+def at_end(plane: Plane, cells: Cells, name: str) -> Bools:
     """Whether cells lie at either end of an axis. One with a single value was not searched, so has no edge."""
-    low, high = getattr(plane, name).limits
+    low, high = (plane.eta if name == "eta" else plane.eps).limits
     return (low < high) & ((cells[name] <= low) | (cells[name] >= high))

@@ -1,0 +1,16 @@
+"""Names for the kinds of array and record that pass between packages."""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Bools: TypeAlias = NDArray[np.bool_]
+# A table's column: its name decides whether it holds floats, flags or text.
+Column: TypeAlias = NDArray[Any]
+Columns: TypeAlias = Mapping[str, Column]
+# An object as the untyped JSON and TOML readers give it.
+Record: TypeAlias = dict[str, Any]

@@ -1,0 +1,51 @@
+"""Write files so that a failure never leaves half of one."""
+
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from purcell_fast.errors import InputError, named
+
+
+def sync_folder(folder: Path) -> None:
+    """Make a rename outlast a power cut. Windows and some network file systems cannot."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def check_writable(path: Path, parameter: str) -> None:
+    """Check that `path` could be created, without creating anything."""
+    nearest = next((folder for folder in path.absolute().parents if os.path.exists(folder)), None)
+    if nearest is None or not path.name:
+        raise InputError(f"{named(parameter)} {path}: this names no file. Give a file name.")
+    if not nearest.is_dir():
+        raise InputError(f"{named(parameter)} {path}: {nearest} is a file, not a folder. Choose another path.")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise InputError(f"{named(parameter)} {path}: cannot write in {nearest}. Choose another folder.")
+
+
+def check_output_file(path: Path, parameter: str, suffixes: tuple[str, ...]) -> None:
+    if path.is_dir():
+        raise InputError(f"{named(parameter)} {path}: this is a folder. Give a file name.")
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{named(parameter)} {path}: the name must end in {', '.join(suffixes)}.")
+    check_writable(path, parameter)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a temporary path with the same suffix, which becomes `path` if the block succeeds."""
+    path = Path(os.path.realpath(path))
+    path.parent.mkdir(parents=True, exist_ok=True)
+    temporary = path.with_name(f".{uuid.uuid4().hex}{path.suffix}")
+    try:
+        yield temporary
+        os.replace(temporary, path)
+    finally:
+        temporary.unlink(missing_ok=True)

@@ -1,1 +1,0 @@
-"""From axes to a sweep description, chunks and Parquet, here or on Dask."""

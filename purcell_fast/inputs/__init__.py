@@ -1,0 +1,1 @@
+"""What users type: values, axes, one stroke, a sweep and its file."""

@@ -1,0 +1,74 @@
+"""The table of axes. Options, sweep-file keys, row order, metadata, queries and plot labels all derive from it."""
+
+import math
+import sys
+from dataclasses import dataclass
+
+# Limits, and how a message states them.
+POSITIVE = (math.ulp(0), sys.float_info.max, "must be positive and finite")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    name: str
+    low: float
+    high: float
+    rule: str
+    is_angle: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class AxisSpec(Quantity):
+    help: str
+    label: str  # beside a figure's axis, with the unit
+    symbol: str  # in a figure's title
+    usual: float  # where a plot holds it
+    default: float | None = None  # without one, an axis is in use only where it is given
+    required: bool = False
+
+
+# In the order of a table's columns. Rows run over the last axis fastest.
+AXES = {
+    spec.name: spec
+    for spec in (
+        AxisSpec(
+            "drag_ratio",
+            *POSITIVE,
+            help="Drag across a link over drag along it.",
+            label=r"drag ratio $c_n / c_t$",
+            symbol="drag ratio",
+            usual=2,
+            default=2,
+        ),
+        AxisSpec(
+            "aspect",
+            *POSITIVE,
+            help="Stretch of the gait along phi1 = -phi2.",
+            label="aspect",
+            symbol="aspect",
+            usual=1,
+            default=1,
+        ),
+        AxisSpec(
+            "eps",
+            *(0, 4 * math.pi, "must lie in [0, 4π] radians"),
+            is_angle=True,
+            help="The amplitude, in radians or as 60deg.",
+            label=r"amplitude $\varepsilon$ (rad)",
+            symbol="ε",
+            usual=1,
+            required=True,
+        ),
+        AxisSpec(
+            "eta",
+            *(0, 1, "must lie in [0, 1]: it is the middle link's share of the length"),
+            help="The middle link's share of the length, from 0 to 1.",
+            label=r"link ratio $\eta$",
+            symbol="η",
+            usual=1 / 3,
+            required=True,
+        ),
+    )
+}
+# In the order in which users name them, and in which plots choose them.
+AS_TYPED = sorted(AXES, key=lambda name: (name != "eta", name != "eps"))

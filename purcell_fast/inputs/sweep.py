@@ -1,0 +1,56 @@
+"""What a sweep computes, and in what order."""
+
+import json
+import math
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Self
+
+from purcell_fast.arrays import Record
+from purcell_fast.gaits.gait import Gait, GaitsLike, as_gaits, to_record
+from purcell_fast.inputs.ranges import Axis, as_axis
+from purcell_fast.inputs.stroke import Given, Settings, axes_in_use
+
+# Longer lists are kept as JSON text: pandas deep-copies a table's attrs at every operation.
+_LONGEST_PLAIN_LIST = 64
+
+
+def fold(record: Record) -> Record:
+    return {
+        key: json.dumps(value) if isinstance(value, list) and len(value) > _LONGEST_PLAIN_LIST else value
+        for key, value in record.items()
+    }
+
+
+def unfold(record: Record) -> Record:
+    return {
+        key: json.loads(value) if isinstance(value, str) and key not in ("name", "sha256") else value
+        for key, value in record.items()
+    }
+
+
+@dataclass
+class Sweep:
+    """Rows run over the gaits, and then over `axes` in their order, the last fastest."""
+
+    gaits: tuple[Gait, ...]
+    axes: dict[str, Axis]
+    settings: Settings
+
+    @classmethod
+    def of(cls, gaits: GaitsLike, given: Given) -> Self:
+        axes = {name: as_axis(name, axis) for name, axis in axes_in_use(given).items()}
+        return cls(as_gaits(gaits), axes, Settings.of(given))
+
+    @property
+    def rows_a_gait(self) -> int:
+        return math.prod(len(axis) for axis in self.axes.values())
+
+    @property
+    def rows(self) -> int:
+        return len(self.gaits) * self.rows_a_gait
+
+    @cached_property
+    def record(self) -> Record:
+        axes = {name: fold(axis.record()) for name, axis in self.axes.items()}
+        return {"gaits": [fold(to_record(gait)) for gait in self.gaits], **axes, **asdict(self.settings)}

@@ -1,0 +1,124 @@
+"""Sweep files: `grid`'s options as TOML."""
+
+import difflib
+import json
+import os
+import tomllib
+from dataclasses import asdict
+from pathlib import Path
+
+from purcell_fast.arrays import Record
+from purcell_fast.errors import InputError
+from purcell_fast.gaits.gait import BUILT_IN, Gait, as_gait, from_record, to_record
+from purcell_fast.inputs.axes import AXES
+from purcell_fast.inputs.ranges import Axis, Range
+from purcell_fast.inputs.stroke import SETTINGS
+from purcell_fast.inputs.sweep import Sweep
+from purcell_fast.text import decode, read_bytes
+
+_AXIS = ((str, int, float, list), 'a number, a list, or text such as "0:1:200"')
+_FLAG = ((bool,), "true or false")
+_COUNT = ((int,), "a whole number")
+_TEXT = ((str,), "text in quotes")
+_KEYS: dict[str, tuple[tuple[type, ...], str]] = {
+    **dict.fromkeys((name.replace("_", "-") for name in AXES), _AXIS),
+    "gait": ((str, list, dict), "a name, a path, a table, or a list of these"),
+    **dict.fromkeys(("steps", "threads"), _COUNT),
+    **dict.fromkeys(("out", "scheduler", "format"), _TEXT),
+    **dict.fromkeys(("degrees", "overwrite", "dry-run", "quiet"), _FLAG),
+}
+# A backslash in a Windows path, read as an escape.
+_ESCAPED = "\b\t\n\f\r"
+_BACKSLASHES = "Write paths with / or in 'single quotes'."
+
+
+def _parse(path: Path) -> Record:
+    # A Windows code page is harmless in a comment, but in a path it would have to be guessed.
+    text = decode(read_bytes(path), path, fallback="ascii")
+    try:
+        table = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
+        hint = _BACKSLASHES if "\\" in text else 'Text needs straight quotes, as in eta = "0:1:200".'
+        raise InputError(f"{path}: not valid TOML: {error}. {hint}") from None
+    for key, value in table.items():
+        if "\N{REPLACEMENT CHARACTER}" in str(value):
+            raise InputError(f"{path}: {key} holds a character in an unknown code page. Save the file as UTF-8.")
+    return table
+
+
+def _checked(path: Path, table: Record) -> Record:
+    options: Record = {}
+    for written, value in table.items():
+        key = written.replace("_", "-")
+        if key not in _KEYS:
+            nearest = difflib.get_close_matches(key.lower(), _KEYS, n=1, cutoff=0)[0].replace("-", "_")
+            remedy = "Put the keys at the top, under no [heading]." if isinstance(value, dict) else ""
+            raise InputError(f"{path}: unknown key {written!r}. Did you mean {nearest!r}? {remedy}".strip())
+        kinds, expected = _KEYS[key]
+        items = value if isinstance(value, list) else [value]
+        if type(value) not in kinds or (bool not in kinds and any(isinstance(item, bool) for item in items)):
+            raise InputError(f"{path}: {written} = {value!s:.60} is not understood. Give {expected}.")
+        if key in ("gait", "out") and any(isinstance(item, str) and set(item) & set(_ESCAPED) for item in items):
+            raise InputError(f"{path}: {written} = {value!r:.60} holds a backslash escape. {_BACKSLASHES}")
+        if key.replace("-", "_") in options:
+            raise InputError(f"{path}: {written} is given twice. Keep one.")
+        options[key.replace("-", "_")] = value
+    for key in reversed(AXES):
+        if AXES[key].required and key not in options:
+            raise InputError(f'{path}: {key} is missing. Add a line such as {key} = "0:1:200".')
+    return options
+
+
+def _portable(text: str) -> str:
+    return text.replace("\\", os.sep)
+
+
+def read_sweep_file(path: Path) -> tuple[Sweep, Record]:
+    """Return the sweep, and the file's other options under their Python names."""
+    options = _checked(path, _parse(path))
+    try:
+        degrees = options.pop("degrees", None)
+        if "gait" in options:
+            listed = options["gait"] if isinstance(options["gait"], list) else [options["gait"]]
+            options["gait"] = [
+                from_record(gait)
+                if isinstance(gait, dict)
+                else as_gait(_portable(gait) if isinstance(gait, str) else gait, degrees, path.parent)
+                for gait in listed
+            ]
+        given = {key: options.pop(key) for key in (*AXES, *SETTINGS) if key in options}
+        sweep = Sweep.of(options.pop("gait", None), given)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    if "out" in options:
+        options["out"] = _portable(options["out"])
+    return sweep, options
+
+
+def _toml(value: object) -> str:
+    # JSON's strings and lists are valid TOML, given that names hold no control characters.
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _axis_value(axis: Axis) -> object:
+    if isinstance(axis, Range):
+        start, stop = (repr(end).removesuffix(".0") for end in (axis.start, axis.stop))
+        # A short range could be taken for MATLAB's, so it is listed.
+        if axis.count > 6:
+            return f"{start}:{stop}:{axis.count}"
+    values = axis.values().tolist()
+    return values if len(values) > 1 else values[0]
+
+
+def _gait_text(gait: Gait) -> str:
+    if BUILT_IN.get(gait.name) == gait:
+        return _toml(gait.name)
+    return "{ " + ", ".join(f"{key} = {_toml(value)}" for key, value in to_record(gait).items()) + " }"
+
+
+def sweep_file_text(sweep: Sweep) -> str:
+    """A sweep file that needs no other file: gaits stand in it as data."""
+    lines = [f"{name} = {_toml(_axis_value(axis))}" for name, axis in reversed(sweep.axes.items())]
+    lines += [f"{name} = {_toml(value)}" for name, value in asdict(sweep.settings).items() if value is not None]
+    lines += ["gait = [", *(f"    {_gait_text(gait)}," for gait in sweep.gaits), "]"]
+    return "\n".join(lines) + "\n"

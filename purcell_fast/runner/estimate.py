@@ -1,0 +1,36 @@
+"""How long a sweep would take here, from a short sample of it."""
+
+import time
+
+import numpy as np
+import pyarrow as pa
+
+from purcell_fast.runner.chunks import chunk_table
+from purcell_fast.store.parts import encode
+from purcell_fast.store.plan import Plan
+from purcell_fast.swimmers.block import Block
+from purcell_fast.swimmers.rows import compute_rows
+from purcell_fast.threads import limited_threads
+
+_SAMPLES = 24
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+def estimate_seconds(plan: Plan, threads: int | None) -> float:
+    """Compute and encode stretches spread over the sweep. The disk's own speed is not measured."""
+    size = min(max(plan.chunk_rows // 16, 1), plan.rows)
+    count = min(_SAMPLES, -(-plan.rows // size))
+    strokes = Block(plan.model.columns, size)
+
+    def timed(share: float) -> float:
+        start = int(share * (plan.rows - size))
+        rows, began = range(start, start + size), time.perf_counter()
+        compute_rows(plan.model, plan.sweep, rows, strokes)
+        encode(plan, chunk_table(plan, rows, strokes), pa.MockOutputStream())
+        return time.perf_counter() - began
+
+    with limited_threads(threads):
+        timed(0)  # loads the kernels
+        # Golden-ratio spacing cannot fall in step with an axis.
+        seconds = [timed((0.5 + n * _GOLDEN) % 1) for n in range(count)]
+    return float(np.mean(seconds)) * plan.rows / size

@@ -1,0 +1,87 @@
+"""Result tables as pandas DataFrames, computed on a grid or at scattered points."""
+
+import math
+from dataclasses import asdict
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from purcell_fast.arrays import Record
+from purcell_fast.gaits.gait import GaitLike, GaitsLike, as_gait, as_gaits, to_record
+from purcell_fast.inputs.stroke import Settings, Stroke, axes_in_use
+from purcell_fast.inputs.sweep import Sweep, fold
+from purcell_fast.inputs.values import AxisLike, as_threads, as_values, broadcast_shape
+from purcell_fast.runner.tally import Tally
+from purcell_fast.store import parts
+from purcell_fast.store.plan import Plan
+from purcell_fast.store.resources import check_memory
+from purcell_fast.swimmers.block import Block
+from purcell_fast.swimmers.choice import model_for
+from purcell_fast.swimmers.model import Model, Values
+from purcell_fast.swimmers.rows import compute_points, compute_rows
+from purcell_fast.threads import limited_threads
+
+
+@lru_cache(maxsize=16)
+def _gait_type(names: tuple[str, ...]) -> pd.CategoricalDtype:
+    return pd.CategoricalDtype(list(names))
+
+
+def _frame(model: Model, block: Block, description: Record) -> pd.DataFrame:
+    tally, names = Tally(), tuple(gait["name"] for gait in description["gaits"])
+    tally.count_rough(model, block)
+    tally.warn_if_rough(model.settings.steps)
+    codes = np.arange(len(names), dtype=np.min_scalar_type(-len(names) - 1)).repeat(block.count // len(names))
+    gait = pd.Categorical.from_codes(codes, dtype=_gait_type(names), validate=False)
+    frame = pd.DataFrame({"gait": gait, **block}, copy=False)
+    frame.attrs.update(parts.provenance(description))
+    return frame
+
+
+def sweep(
+    eta: AxisLike,
+    eps: AxisLike,
+    gait: GaitsLike = None,
+    drag_ratio: AxisLike = 2,
+    aspect: AxisLike = 1,
+    steps: int | None = None,
+    *,
+    threads: int | None = None,
+) -> pd.DataFrame:
+    """Compute one stroke for every combination of the axes.
+
+    An axis is text such as "0:1:200", a number or an array. `gait` is one gait or a list, by default the square
+    and the circle. `steps` is the number of RK4 steps a cycle, by default enough for about 1e-7.
+    """
+    plan = Plan(Sweep.of(gait, locals()))
+    check_memory(plan.rows, len(plan.model.columns), "Use write_sweep, which streams to disk.")
+    block = Block(plan.model.columns, plan.rows)
+    with limited_threads(as_threads(threads)):
+        for rows in map(plan.chunk, range(plan.chunks)):
+            compute_rows(plan.model, plan.sweep, rows, block, rows.start)
+    return _frame(plan.model, block, plan.sweep.record)
+
+
+def table_of(stroke: Stroke, varied: Values) -> pd.DataFrame:
+    model, (gait,) = model_for({**stroke.values, **varied}, stroke.settings), as_gaits(stroke.gait)
+    check_memory(math.prod(broadcast_shape(varied)), len(model.columns), "Evaluate fewer points at a time.")
+    return _frame(model, compute_points(stroke, varied), {"gaits": [fold(to_record(gait))], **asdict(stroke.settings)})
+
+
+def evaluate(
+    eta: ArrayLike,
+    eps: ArrayLike,
+    gait: GaitLike = "square",
+    drag_ratio: ArrayLike = 2,
+    aspect: ArrayLike = 1,
+    steps: int | None = None,
+    *,
+    threads: int | None = None,
+) -> pd.DataFrame:
+    """Compute scattered strokes. The inputs broadcast against each other, and rows follow in C order."""
+    given = dict(locals())
+    values = {name: as_values(name, value) for name, value in axes_in_use(given).items()}
+    with limited_threads(as_threads(threads)):
+        return table_of(Stroke(as_gait(gait), {}, Settings.of(given)), values)

@@ -1,0 +1,58 @@
+"""A sweep with its model, cut into chunks."""
+
+import hashlib
+import json
+from functools import cache, cached_property
+from pathlib import Path
+
+from purcell_fast.inputs.sweep import Sweep
+from purcell_fast.swimmers.choice import model_for
+from purcell_fast.version import __version__
+
+CHUNK_ROWS = 2**19
+# Costly strokes get smaller chunks, so that a kill loses seconds of work. This counts strokes × steps.
+_CHUNK_WORK = 2**31
+
+
+@cache
+def numerics() -> str:
+    """A digest of the code that decides a row's values. Parts made by other code are never mixed in."""
+    package = Path(__file__).parent.parent
+    patterns = ("kernels/**/*.py", "swimmers/**/*.py", "gaits/curves.py")
+    sources = sorted(path for pattern in patterns for path in package.glob(pattern))
+    text = b"".join(path.read_bytes().replace(b"\r", b"") for path in sources)
+    return hashlib.sha256(__version__.encode() + text).hexdigest()[:16]
+
+
+class Plan:
+    """`chunk_rows` is given only for a result that is already stored."""
+
+    def __init__(self, sweep: Sweep, chunk_rows: int | None = None) -> None:
+        self.sweep, self.rows, self.model = sweep, sweep.rows, model_for(sweep.axes, sweep.settings)
+        limits = {name: axis.limits for name, axis in sweep.axes.items()}
+        self._most_steps = [self.model.most_steps(gait, limits) for gait in sweep.gaits]
+        affordable = _CHUNK_WORK // max(self._most_steps)
+        self.chunk_rows: int = chunk_rows or min(CHUNK_ROWS, 2 ** (affordable.bit_length() - 1))
+        self.chunks = -(-self.rows // self.chunk_rows)
+
+    def chunk(self, number: int) -> range:
+        return range(self.rows)[number * self.chunk_rows : (number + 1) * self.chunk_rows]
+
+    @cached_property
+    def record_bytes(self) -> int:
+        return len(json.dumps(self.sweep.record))
+
+    @cached_property
+    def identity(self) -> str:
+        """Equal for two runs exactly when their parts can be exchanged."""
+        text = json.dumps([self.sweep.record, self.chunk_rows, numerics()], sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+    def describe(self) -> dict[str, str]:
+        names, steps, counts = [gait.name for gait in self.sweep.gaits], self.sweep.settings.steps, self._most_steps
+        lines = {"gait": ", ".join(names)} | {name: axis.describe() for name, axis in reversed(self.sweep.axes.items())}
+        if steps is None:
+            return lines | {"steps": f"automatic, up to about {max(counts):,} a cycle"}
+        used = ", ".join(f"{count:,} for {name}" for count, name in zip(counts, names, strict=True))
+        rounded = "" if set(counts) == {steps} else f", rounded up to pairs between corners: {used}"
+        return lines | {"steps": f"{steps:,} a cycle{rounded}"}

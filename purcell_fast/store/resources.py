@@ -1,0 +1,86 @@
+"""Refuse a sweep that cannot fit, before any work."""
+
+import os
+import re
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+from purcell_fast.errors import InputError, named
+from purcell_fast.gaits.gait import curve_of
+from purcell_fast.inputs.sweep import Sweep
+from purcell_fast.spans import FULL_CYCLE
+from purcell_fast.store.plan import Plan
+
+# Beyond this many values, Parquet's dictionary for a column stops paying.
+_DICTIONARY_VALUES = 2**12
+_FOOTER_BYTES = 4000
+# Parquet readers refuse a metadata value of 100 MB.
+_LARGEST_DESCRIPTION = 64 * 10**6
+
+
+def size_text(size: float) -> str:
+    for unit in ("bytes", "kB", "MB", "GB", "TB"):
+        if size < 999.5:
+            return f"{size:.3g} {unit}"
+        size /= 1000
+    return f"{size:.3g} PB"
+
+
+def plain_inputs(sweep: Sweep) -> list[str]:
+    """The input columns that change too often to be stored as a dictionary."""
+    names, stride = [], 1
+    for name, axis in reversed(sweep.axes.items()):
+        if len(axis) > _DICTIONARY_VALUES and stride < 8:
+            names.append(name)
+        stride *= len(axis)
+    return names
+
+
+def disk_bytes(plan: Plan) -> int:
+    """Estimated from the columns that do not compress. Drift and rotation are 0 for a symmetric gait."""
+    total, sweep = 0.0, plan.sweep
+    for gait in sweep.gaits:
+        curve = curve_of(gait)
+        floats = 5 + 2 * (curve.span == FULL_CYCLE) + len(plain_inputs(sweep))
+        total += 8 * (floats + (curve.one_joint_aspect is not None) / len(sweep.axes["aspect"])) + 2
+    return int(total * sweep.rows_a_gait) + (plan.chunks + 3) * (plan.record_bytes + _FOOTER_BYTES)
+
+
+def check_description(plan: Plan) -> None:
+    if plan.record_bytes > _LARGEST_DESCRIPTION:
+        raise InputError(
+            f"{named('gait')}: the gaits' data come to {size_text(plan.record_bytes)}, and a result can hold "
+            f"{size_text(_LARGEST_DESCRIPTION)}. Thin them out, or sweep fewer at a time."
+        )
+
+
+def free_disk(path: Path) -> int:
+    return shutil.disk_usage(next(folder for folder in path.absolute().parents if folder.exists())).free
+
+
+def check_disk(plan: Plan, path: Path, already_written: int = 0) -> None:
+    needed, free = disk_bytes(plan) - already_written, free_disk(path)
+    if needed > free:
+        raise InputError(
+            f"{named('path')} {path}: {plan.rows:,} rows need about {size_text(needed)}, but the disk has "
+            f"{size_text(free)} free. Shorten an axis, or write to another disk."
+        )
+
+
+def _free_memory() -> int | None:
+    limits = []
+    with suppress(AttributeError, ValueError, OSError):
+        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    with suppress(OSError):
+        limits += [1024 * int(kb) for kb in re.findall(r"MemAvailable: *(\d+)", Path("/proc/meminfo").read_text())]
+    with suppress(OSError, ValueError):
+        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return min(limits, default=None)
+
+
+def check_memory(rows: int, columns: int, remedy: str) -> None:
+    needed = rows * 8 * columns
+    free = _free_memory() if needed > 2**26 else None
+    if free is not None and needed > free:
+        raise InputError(f"{rows:,} rows need {size_text(needed)} of memory, but {size_text(free)} is free. {remedy}")

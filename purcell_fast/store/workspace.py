@@ -1,0 +1,133 @@
+"""The working folder beside an output, and the moves that turn it into the result.
+
+OUT.partial/
+    <identity>/sweep.json    what is being computed
+    <identity>/parts/        finished parts; this folder becomes OUT
+    replaced.result          the old OUT, for the moment of the swap
+"""
+
+import json
+import os
+import re
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+from purcell_fast.arrays import Record
+from purcell_fast.disk import replacing, sync_folder
+from purcell_fast.errors import InputError, RunError, named
+from purcell_fast.store import parts
+from purcell_fast.store.plan import Plan
+from purcell_fast.store.stored import NotAResult, Stored, working_folder
+
+_IDENTITY = re.compile(r"[0-9a-f]{16}")
+_TEMPORARY = re.compile(r"\.?[0-9a-f]{32}\.(tmp|json)")
+
+
+def refusal(path: Path, cause: str) -> InputError:
+    return InputError(f"{named('path')} {path}: {cause}")
+
+
+def _remove_ours(folder: Path) -> None:
+    """Delete our own files, by name, and then the folder if that has emptied it."""
+    if not folder.is_dir():
+        return
+    for path in folder.iterdir():
+        if parts.PART_NAME.fullmatch(path.name) or _TEMPORARY.fullmatch(path.name) or path.name == "sweep.json":
+            path.unlink(missing_ok=True)
+    with suppress(OSError):
+        folder.rmdir()
+
+
+def existing_result(path: Path) -> Stored | None:
+    """Return what stands at `path`, and refuse anything that is not ours."""
+    if not path.exists():
+        return None
+    if path.is_dir() and not any(path.iterdir()):
+        raise refusal(path, f"this is a folder of yours. Name the result too, as in {path}/grid.parquet.")
+    try:
+        return Stored(path)
+    except NotAResult as error:
+        raise InputError(f"{named('path')} {error} It is never overwritten: move it, or choose another path.") from None
+
+
+def check_replaceable(old: Stored) -> None:
+    if not old.path.is_dir():
+        return
+    for path in sorted(old.path.iterdir()):
+        ours = path in old.found and path.is_file()
+        with suppress(*parts.UNREADABLE):
+            ours = ours and (parts.read_header(parts.open_part(path)) or {}).get("sweep") == old.header.get("sweep")
+        if not ours:
+            raise refusal(old.path, f"{path.name} in it is not part of the result. Move that away first.")
+
+
+class Workspace:
+    def __init__(self, output: Path) -> None:
+        self.output = Path(os.path.realpath(output))
+        self.root = working_folder(output)
+        self._replaced = self.root / "replaced.result"
+
+    def parts_folder(self, identity: str) -> Path:
+        return self.root / identity / "parts"
+
+    def finished_parts(self, identity: str) -> list[Path]:
+        return sorted(self.parts_folder(identity).glob("part-*.parquet"))
+
+    def identities(self) -> list[str]:
+        return sorted(path.name for path in self.root.glob("*") if _IDENTITY.fullmatch(path.name))
+
+    def unfinished(self) -> list[Record]:
+        """The header of each sweep that was begun here."""
+        headers = []
+        for identity in self.identities():
+            with suppress(OSError, ValueError):
+                headers.append(json.loads((self.root / identity / "sweep.json").read_text()))
+        return headers
+
+    def recover(self) -> None:
+        """Undo or complete a swap that a kill cut in two."""
+        if self._replaced.exists() and not self.output.exists():
+            os.replace(self._replaced, self.output)
+        elif self._replaced.is_dir():
+            _remove_ours(self._replaced)
+        else:
+            self._replaced.unlink(missing_ok=True)
+
+    def begin(self, plan: Plan) -> Path:
+        folder = self.parts_folder(plan.identity)
+        folder.mkdir(parents=True, exist_ok=True)
+        for path in folder.parent.iterdir():
+            if _TEMPORARY.fullmatch(path.name):
+                path.unlink(missing_ok=True)
+        with replacing(folder.parent / "sweep.json") as temporary:
+            temporary.write_text(json.dumps(parts.header_for(plan, 0)))
+        return folder
+
+    def adopt(self, old: Stored, folder: Path) -> None:
+        """Take over the parts of a damaged result. Each is checked before it counts."""
+        for path in old.found if old.path.is_dir() else []:
+            if not (folder / path.name).exists():
+                try:
+                    os.link(path, folder / path.name)
+                except OSError:
+                    shutil.copyfile(path, folder / path.name)
+
+    def discard(self, identity: str) -> None:
+        _remove_ours(self.parts_folder(identity))
+        _remove_ours(self.root / identity)
+
+    def publish(self, plan: Plan) -> None:
+        folder = self.parts_folder(plan.identity)
+        if not all((folder / parts.part_name(number, plan.chunks)).exists() for number in range(plan.chunks)):
+            raise RunError(f"Parts were removed from {folder} during the run. Run the same command again.")
+        new = folder if plan.chunks > 1 else folder / parts.part_name(0, 1)
+        # A rename cannot replace a folder, nor a file by a folder.
+        if self.output.is_dir() or (self.output.exists() and new.is_dir()):
+            os.replace(self.output, self._replaced)
+        try:
+            os.replace(new, self.output)
+            sync_folder(self.output.parent)
+        finally:
+            self.recover()
+        self.discard(plan.identity)

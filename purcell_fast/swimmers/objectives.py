@@ -1,0 +1,72 @@
+"""The quantities that can be maximised. Each is a magnitude, computed from a table's columns."""
+
+from collections.abc import Callable, Iterable
+from typing import Literal, NamedTuple, get_args
+
+import numpy as np
+
+from purcell_fast.arrays import Bools, Column, Columns, Floats
+from purcell_fast.errors import InputError, named
+from purcell_fast.inputs.values import as_choice
+
+Direction = Literal["forward", "reverse"]
+ObjectiveName = Literal["displacement", "efficiency", "torque-speed", "becker-speed"]
+ObjectivesLike = ObjectiveName | Iterable[ObjectiveName] | None
+
+_ROUNDING_A_RADIAN = 1e-14
+
+
+def distance(column: Columns) -> Floats:
+    x, y = column["displacement"], column["drift"]
+    return np.hypot(x, y) if y.any() else np.abs(x)
+
+
+def is_motion(size: Floats, column: Columns) -> Bools:
+    """Whether a distance stands clear of the error of its steps and of rounding."""
+    return size > column["displacement_error"] + _ROUNDING_A_RADIAN * column["eps"]
+
+
+def _torque_speed(column: Columns) -> Floats:
+    period = column["torque_period"]
+    return np.divide(distance(column), period, out=np.zeros_like(period), where=period != 0)
+
+
+def _becker_speed(column: Columns) -> Floats:
+    return np.asarray(_torque_speed(column) * ((1 - column["eta"]) / 2) ** 2)
+
+
+class Objective(NamedTuple):
+    name: str
+    of: Callable[[Columns], Floats]
+    needs: tuple[str, ...] = ()
+    # A speed at constant torque is 0/0 at eta = 1, where the side links vanish.
+    highest_eta: float = 1.0
+
+
+OBJECTIVES = {
+    objective.name: objective
+    for objective in (
+        Objective("displacement", distance),
+        Objective("efficiency", lambda column: column["efficiency"], ("efficiency",)),
+        Objective("torque-speed", _torque_speed, ("torque_period",), 0.999),
+        Objective("becker-speed", _becker_speed, ("torque_period",), 0.999),
+    )
+}
+
+
+def as_objectives(names: str | Iterable[str] | None) -> list[Objective]:
+    if names is None:
+        names = ["displacement", "efficiency"]
+    listed = [names] if isinstance(names, str) or not isinstance(names, Iterable) else list(names)
+    if not listed:
+        raise InputError(f"{named('objective')}: the list is empty. Choose from {', '.join(OBJECTIVES)}.")
+    chosen = (as_choice("objective", name, tuple(OBJECTIVES)) for name in listed)
+    return [OBJECTIVES[name] for name in dict.fromkeys(chosen)]
+
+
+def as_direction(direction: str | None) -> str | None:
+    return None if direction is None else as_choice("direction", direction, get_args(Direction))
+
+
+def direction_of(displacement: Floats) -> Column:
+    return np.where(displacement < 0, "reverse", "forward")

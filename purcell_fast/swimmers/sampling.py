@@ -1,0 +1,93 @@
+"""Turn a curve into the arrays that the kernels read."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from purcell_fast.arrays import Floats, Ints
+from purcell_fast.gaits.curves import Curve
+from purcell_fast.kernels.layout import LANES
+from purcell_fast.spans import FULL_CYCLE, QUARTER_FROM_S, QUARTER_FROM_U
+
+# Steps on a curved piece shrink by this fraction toward its ends, where √power has its near-kinks.
+_CROWDING = 0.5
+_CROWDING_NEAR_STALLS = 0.9
+# Points a cycle at which collisions are sought, besides the corners and extremes.
+_OUTLINE_POINTS = 1024
+
+
+class Nodes(NamedTuple):
+    """Where RK4 evaluates a curve. Neighbouring pieces each have a node at the knot between them."""
+
+    t: Floats
+    dt: Floats  # the rate of t, for a step of length 1
+    inside: Floats  # the middle of the node's piece
+    piece_nodes: Ints
+
+
+def members(sizes: Ints) -> tuple[Ints, Ints]:
+    """For groups of these sizes laid end to end, return each member's group and its place within it."""
+    group = np.repeat(np.arange(len(sizes)), sizes)
+    return group, np.arange(len(group)) - (np.cumsum(sizes) - sizes)[group]
+
+
+def repeats(span: int) -> int:
+    return 1 if span == FULL_CYCLE else 4
+
+
+def step_pairs(curve: Curve, span: int, steps: int, exact: bool) -> Ints:
+    """Share `steps` a cycle among the pieces, in pairs so that every other node gives the error estimate.
+
+    With `exact` the total is the nearest possible at or above `steps`; otherwise each piece rounds up.
+    """
+    widths = np.diff(curve.knots_of(span))
+    total = -(-steps // (2 * repeats(span)))
+    fair = total * widths / widths.sum()
+    if not exact:
+        # A curved piece may bend sharply however short it is.
+        floor = total / (2 * len(widths)) if curve.harmonic else 0
+        return np.asarray(np.ceil(np.maximum(fair, floor) * (1 - 1e-9)).astype(np.int64))
+    spare = max(total - len(widths), 0)
+    wanted = np.cumsum(np.maximum(fair - 1, 1e-9))
+    return np.asarray(1 + np.diff(np.rint(spare * wanted / wanted[-1]), prepend=0).astype(np.int64))
+
+
+def place_nodes(curve: Curve, span: int, pairs: Ints) -> Nodes:
+    knots = curve.knots_of(span)
+    counts = 4 * pairs + 1
+    piece, within = members(counts)
+    along = within / (4 * pairs[piece])
+    slope = np.ones_like(along)
+    if curve.harmonic:
+        # A phase of 0 or 2π crowds the nodes. A quarter's end on φ1 = −φ2 has no kink, and gets π.
+        first, last = np.zeros(len(pairs)), np.full(len(pairs), 2 * np.pi)
+        if span == QUARTER_FROM_U:
+            last[-1] = np.pi
+        elif span == QUARTER_FROM_S:
+            first[0] = np.pi
+        sweep = (last - first)[piece]
+        phase = first[piece] + sweep * along
+        crowding = _CROWDING_NEAR_STALLS if curve.may_stall else _CROWDING
+        along, slope = along - crowding * np.sin(phase) / sweep, 1 - crowding * np.cos(phase)
+    start, width = knots[piece], np.diff(knots)[piece]
+    return Nodes(start + width * along, width * slope / (2 * pairs[piece]), start + width / 2, counts[piece])
+
+
+def sample(curve: Curve, span: int, pairs: Ints) -> Floats:
+    """Return the rows that `kernels.layout` describes, shape (6, nodes)."""
+    nodes = place_nodes(curve, span, pairs)
+    rates = curve.velocity(nodes.t, nodes.inside) * nodes.dt
+    # With one joint at rest, the other's rate is 2 du.
+    moving = 2 * np.abs(rates[0]) if curve.one_joint_aspect else np.zeros_like(nodes.t)
+    per_rate = np.divide(1, moving, out=np.zeros_like(moving), where=moving > 0)
+    return np.vstack([curve.position(nodes.t), rates, per_rate, nodes.piece_nodes])
+
+
+def outline(curve: Curve) -> Floats:
+    """Return |u| and |w| along the curve by falling |u|, shape (2, a multiple of LANES)."""
+    count = int(_OUTLINE_POINTS * max(curve.harmonic, 1))
+    t = np.append(np.linspace(0, curve.duration, count + 1), curve.extremes())
+    t = t[t <= curve.duration / repeats(curve.span) * (1 + 1e-9)]
+    points = np.abs(curve.position(t))
+    points = points[:, np.argsort(-points[0], kind="stable")]
+    return np.ascontiguousarray(np.pad(points, ((0, 0), (0, -len(t) % LANES))))

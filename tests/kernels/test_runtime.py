@@ -1,0 +1,149 @@
+"""What goes wrong around Numba: caches, threads, forks, signals, and code that is not vectorised."""
+
+import os
+import platform
+import re
+import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+from support import COMMAND, ROOT, python, wait_until
+
+import purcell_fast as pf
+from purcell_fast.runner import progress
+
+STROKE = "import purcell_fast as pf; print(pf.evaluate(1/3, 1, steps=512).displacement[0])"
+
+
+@pytest.fixture
+def own_copy(scratch, monkeypatch):
+    """`python -c` finds the package in its working folder first."""
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    return Path(
+        shutil.copytree(ROOT / "purcell_fast", scratch / "purcell_fast", ignore=shutil.ignore_patterns("__pycache__"))
+    )
+
+
+def test_only_the_first_run_compiles_and_an_edited_callee_compiles_again(own_copy):
+    first, second = python(STROKE), python(STROKE)
+    assert "Compiling" in first.stderr
+    assert second.stderr == ""
+    assert float(first.stdout) == float(second.stdout) == pytest.approx(0.0601875211, abs=1e-9)
+
+    callee = own_copy / "kernels" / "rk4.py"
+    callee.write_text(callee.read_text().replace("return 4 * x, zero, zero", "return 8.0 * x, zero, zero"))
+    assert float(python(STROKE).stdout) == 2 * float(first.stdout)
+
+
+def test_it_runs_with_no_writable_folder(own_copy, scratch):
+    # Files stand where the folders would go, which stops root as well.
+    (own_copy / "kernels" / "__pycache__").touch()
+    (scratch / "home").touch()
+    done = python(STROKE, HOME=str(scratch / "home"), XDG_CACHE_HOME=str(scratch / "home"))
+    assert float(done.stdout) == pytest.approx(0.0601875211, abs=1e-9)
+    assert "NUMBA_CACHE_DIR" in done.stderr
+
+
+def test_it_runs_with_the_jit_off():
+    done = python("import purcell_fast as pf; print(pf.sweep('1/3:1:7', 1).displacement[0])", NUMBA_DISABLE_JIT="1")
+    assert float(done.stdout) == pytest.approx(0.0601875211, abs=1e-7)
+
+
+THREADS_AND_FORKS = """
+import multiprocessing
+from concurrent.futures import ThreadPoolExecutor
+import purcell_fast as pf
+
+def total(_):
+    return pf.sweep("0:1:100", "0:3:100").displacement.sum()
+
+with ThreadPoolExecutor(4) as threads:
+    totals = list(threads.map(total, range(24)))
+    busy = threads.map(total, range(60))
+    with multiprocessing.get_context("fork").Pool(2) as workers:
+        totals += workers.map_async(total, range(4)).get(100)
+    totals += busy
+print(len(totals), len(set(totals)))
+"""
+
+
+@pytest.mark.parametrize("layer", ["default", "workqueue"])
+def test_threads_and_forked_workers_agree(layer):
+    done = python(THREADS_AND_FORKS, NUMBA_THREADING_LAYER=layer)
+    assert done.stdout.split() == ["88", "1"], done.stderr
+
+
+@pytest.mark.parametrize("moment", ["computing", "compiling"])
+def test_ctrl_c_stops_a_long_sweep(scratch, moment):
+    pf.sweep("0:1:100", "0:3:100")
+    variables = {"NUMBA_CACHE_DIR": str(scratch / "cache")} if moment == "compiling" else {}
+    arguments = [*COMMAND, "grid", "--eta", "0:1:1000", "--eps", "0:3:1000", "--steps", "65536", "--out", "r.parquet"]
+    with subprocess.Popen(
+        arguments,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        env=os.environ | variables,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        try:
+            wait_until(lambda: any(scratch.glob("r.parquet.partial/*/sweep.json")))
+            time.sleep(1.5)
+            process.send_signal(signal.SIGINT)
+            # Left alone, this sweep takes minutes.
+            assert process.wait(timeout=3) == 130
+        finally:
+            process.kill()
+        assert moment == "compiling" or "Traceback" not in process.stderr.read()
+    assert not (scratch / "r.parquet").exists()
+
+
+def test_progress_in_a_log_is_an_occasional_plain_line(monkeypatch, capsys):
+    seconds = iter(range(10**6))
+    monkeypatch.setattr(progress.time, "monotonic", lambda: next(seconds))
+    with progress.progress_meter("Sweeping", 3600, 0, shown=True) as advance:
+        for _ in range(3600):
+            advance(1)
+    log = capsys.readouterr().err
+    assert 5 < len(log.splitlines()) < 25
+    assert re.fullmatch(r"(Sweeping: [\d,]+ of 3,600 rows \(\d+%\), about [\d.]+ \w+ left\n)+", log)
+
+
+ASSEMBLY = """
+import purcell_fast as pf
+from purcell_fast.kernels.drivers import integrate_share as kernel
+table = pf.sweep("0:1:61", "0:3:7", "square", threads=1)
+print(table.displacement[2 * 61 + 20], kernel.inspect_asm(kernel.signatures[0]))
+"""
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="reads x86 assembly")
+def test_the_inner_loop_is_vectorised_with_avx2_alone(scratch):
+    done = python(ASSEMBLY, NUMBA_CACHE_DIR=str(scratch), NUMBA_CPU_NAME="haswell", NUMBA_CPU_FEATURES="+avx2,+fma")
+    value, assembly = done.stdout.split(maxsplit=1)
+    assert float(value) == pytest.approx(0.0601875211, abs=1e-7)
+    (loop,) = re.findall(r"^_ZN\w*integrate_pack\w*:.*?\.Lfunc_end", assembly, re.DOTALL | re.MULTILINE)
+    packed, scalar = (len(re.findall(rf"vfn?m(?:add|sub)\d+{kind}", loop)) for kind in (r"pd.*%ymm", "sd"))
+    assert packed > 200
+    assert scalar < packed / 50
+    assert "call" not in loop
+
+
+@pytest.mark.parametrize(
+    ("line", "absent"),
+    [
+        ("--help", "numpy numba pandas pyarrow"),
+        ("--version", "numpy numba pandas pyarrow"),
+        ("grid --eta 0:1:0.01 --eps 1", "numba pandas"),
+        ("grid --eta 0:1:9 --eps 1", "pandas scipy.linalg matplotlib sympy dask"),
+    ],
+)
+def test_commands_import_only_what_they_need(line, absent):
+    pf.sweep("0:1:9", 1)
+    code = "import atexit, sys; from purcell_fast.cli import main; atexit.register(lambda: print(*sys.modules)); main()"
+    loaded = set(python(code, *line.split()).stdout.split())
+    assert "typer" in loaded
+    assert not loaded & set(absent.split())

@@ -1,0 +1,118 @@
+"""A real Dask scheduler and worker processes, on this machine only."""
+
+import importlib.util
+import json
+import re
+import subprocess
+import sys
+import weakref
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from distributed import Client
+from support import COMMAND, ROOT, wait_until
+
+import purcell_fast as pf
+from purcell_fast.runner import cluster
+from purcell_fast.store import plan
+
+# Each stops by itself if the tests die: the scheduler when idle, and the workers when it has gone.
+_LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+_SCHEDULER = ["scheduler", *_LOCAL, "--port", "0", "--idle-timeout", "120s"]
+_WORKER = ["worker", *_LOCAL, "--no-nanny", "--nthreads", "1", "--death-timeout", "60"]
+
+
+@pytest.fixture(scope="module")
+def dask(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dask")
+    file = folder / "scheduler.json"
+    with ExitStack() as stack:
+
+        def start(arguments):
+            command = [sys.executable, "-m", "dask", *arguments, "--scheduler-file", file]
+            process = stack.enter_context(subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL))
+            stack.callback(process.kill)
+            return process
+
+        scheduler = start(_SCHEDULER)
+        wait_until(lambda: file.exists() and file.read_text().endswith("}"))
+        workers = [start(_WORKER) for _ in range(2)]
+        client = stack.enter_context(Client(json.loads(file.read_text())["address"], set_as_default=False))
+        client.wait_for_workers(2, timeout=90)
+        yield client, workers, scheduler
+
+
+def test_workers_of_another_version_are_refused(dask, monkeypatch, scratch):
+    monkeypatch.setattr(cluster, "__version__", "9.9")
+    with pytest.raises(RuntimeError, match="same version"):
+        pf.write_sweep("r.parquet", 0.3, 1, scheduler=dask[0])
+    assert not any(scratch.iterdir())
+
+
+def test_workers_that_cannot_see_the_folder_are_refused(dask, monkeypatch, scratch):
+    # The workers run in another folder, so a relative path means another place to them.
+    monkeypatch.setattr("os.path.realpath", lambda path, **options: str(path))
+    with pytest.raises(RuntimeError, match="shared file system"):
+        pf.write_sweep("r.parquet", 0.3, 1, scheduler=dask[0])
+    assert not any(scratch.iterdir())
+
+
+def test_the_command_takes_an_address(dask, cli, small_chunks):
+    line = "grid --eta 0:1:30 --eps 0:3:20 --out"
+    assert cli.records(line, "there.parquet", "--scheduler", dask[0].scheduler.address) == cli.records(
+        line, "here.parquet"
+    )
+    pd.testing.assert_frame_equal(pf.load("there.parquet"), pf.load("here.parquet"), check_exact=True)
+
+
+def test_the_manuals_example(dask):
+    example = re.search(r"```python\n([^`]*tcp://HEAD:8786[^`]*)```", (ROOT / "docs" / "large-sweeps.md").read_text())
+    exec(example[1].replace("tcp://HEAD:8786", dask[0].scheduler.address), {})
+    assert len(pf.load("on-dask.parquet")) == 120_000
+
+
+def test_a_worker_killed_in_mid_sweep_costs_nothing(dask, monkeypatch, scratch):
+    (client, workers, _), axes = dask, ("0:1:300", "0:3:200")
+    monkeypatch.setattr(plan, "CHUNK_ROWS", 2048)
+    submit, futures, in_flight = client.submit, weakref.WeakSet(), []
+
+    def counting_submit(*arguments, **options):
+        futures.add(future := submit(*arguments, **options))
+        in_flight.append(sum(not other.done() for other in futures))
+        return future
+
+    monkeypatch.setattr(client, "submit", counting_submit)
+    with ThreadPoolExecutor(1) as thread:
+        running = thread.submit(pf.write_sweep, "r.parquet", *axes, steps=8192, scheduler=client)
+        wait_until(lambda: len(list(scratch.glob("r.parquet.partial/*/parts/*"))) >= 5)
+        workers[0].kill()
+        assert not running.done()
+        running.result(timeout=200)
+    assert len(client.nthreads()) == 1
+    assert max(in_flight) <= 6 < len(in_flight)
+    pd.testing.assert_frame_equal(pd.read_parquet("r.parquet"), pf.sweep(*axes, steps=8192), check_exact=True)
+    assert list(scratch.iterdir()) == [Path("r.parquet").absolute()]
+
+
+def test_a_lost_scheduler_is_one_line_and_loses_no_part(dask, scratch):
+    """This ends the module's cluster."""
+    line = f"grid --eta 0:1:999 --eps 0:3:999 --steps 65536 -q --scheduler {dask[0].scheduler.address}"
+    with subprocess.Popen([*COMMAND, *line.split()], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
+        try:
+            wait_until(lambda: any(scratch.rglob("part-*")))
+            dask[2].kill()
+            message = process.communicate(timeout=90)[1].decode()
+        finally:
+            process.kill()
+    assert (process.returncode, message.count("\n")) == (1, 1), message
+    assert "Lost the Dask scheduler" in message
+    assert any(scratch.rglob("part-*"))
+
+
+def test_without_the_extra_the_message_says_what_to_install(cli, monkeypatch, scratch):
+    monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
+    assert "[cluster]" in cli.refusal("grid --eta 0.3 --eps 1 --scheduler tcp://127.0.0.1:1")
+    assert not any(scratch.iterdir())
