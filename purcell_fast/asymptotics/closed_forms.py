@@ -6,7 +6,7 @@ from scipy.special import ellipe
 
 from purcell_fast.arrays import Floats
 from purcell_fast.errors import InputError
-from purcell_fast.gaits.gait import BUILT_IN
+from purcell_fast.gaits.gait import RESERVED
 from purcell_fast.inputs.axes import Quantity
 from purcell_fast.inputs.values import as_choice, as_values
 
@@ -26,7 +26,7 @@ def _eps(eps: ArrayLike) -> Floats:
 
 
 def gait_name(gait: str) -> str:
-    return BUILT_IN[as_choice("gait", gait, tuple(BUILT_IN))].name
+    return RESERVED[as_choice("gait", gait, tuple(RESERVED))].name
 
 
 def order_name(order: int | str, orders: tuple[str, ...]) -> str:

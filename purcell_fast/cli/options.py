@@ -20,7 +20,7 @@ class Format(StrEnum):
 
 
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
-GAIT_HELP = "square, circle, or the path of a gait file."
+GAIT_HELP = "square, circle, flap, or the path of a gait file."
 
 Output = Annotated[Format, Option("--format", case_sensitive=False, help="How results are printed.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
@@ -35,6 +35,16 @@ Objectives = Annotated[
 ]
 OneGait = Annotated[str, Option("--gait", metavar="GAIT", help=GAIT_HELP)]
 Steps = Annotated[int | None, Option(metavar="N", help="RK4 steps a cycle. By default enough for about 1e-7.")]
+Springs = Annotated[
+    str | None, Option(metavar="both|1|2", help="Which joints are sprung; the other follows the gait. By default both.")
+]
+Drive = Annotated[
+    str | None,
+    Option(metavar="angle|torque", help="What the gait commands: the springs' rest angles (default), or the torques."),
+]
+GaitColumns = Annotated[
+    str | None, Option("--columns", metavar="A,B", help="A gait file's two angles, by name or by position from 1.")
+]
 Degrees = Annotated[
     bool | None, Option("--degrees/--radians", help="The unit of gait files that state none.", show_default=False)
 ]
@@ -60,7 +70,8 @@ def with_axes(metavar: str, *names: str) -> Callable[[Command], Command]:
 
     def option(name: str) -> inspect.Parameter:
         spec = AXES[name]
-        kind = Annotated[str | None, Option(metavar=metavar, help=spec.help, show_default=str(spec.default or ""))]
+        text = spec.help + (f"  [default: {spec.default}]" if spec.default else "")
+        kind = Annotated[str | None, Option(metavar=metavar, help=text)]
         default = inspect.Parameter.empty if spec.required else None
         return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=kind)
 

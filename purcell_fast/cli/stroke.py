@@ -9,10 +9,12 @@ from typer import Option
 from purcell_fast.cli.options import (
     FIGURE_SUFFIXES,
     Degrees,
+    Drive,
     Format,
     OneGait,
     Output,
     Quiet,
+    Springs,
     Steps,
     with_axes,
 )
@@ -66,6 +68,8 @@ def stroke(
         str,
         Option(metavar="gait|power|torque", help="As the gait is written, at constant power, or at constant torque."),
     ] = "gait",
+    springs: Springs = None,
+    drive: Drive = None,
     steps: Steps = None,
     out: Annotated[Path | None, Option(metavar="PATH", help="Save the trace as .csv, .json or .parquet.")] = None,
     plot: Annotated[Path | None, Option(metavar="FIGURE", help="Draw the gait, the path and the torques.")] = None,
@@ -94,7 +98,7 @@ def stroke(
             check_output_file(path, option, suffixes)
     if out:
         _check_trace_output(out, overwrite)
-    chosen = Stroke.of(as_gait(gait, degrees), {**axes, "steps": steps})
+    chosen = Stroke.of(as_gait(gait, degrees), {**axes, "steps": steps, "springs": springs, "drive": drive})
     table = trace_of(chosen, pace)
     (record,) = table_of(chosen.with_steps(table.attrs["steps"]), {}).to_dict("records")
     if out:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from purcell_fast.cli.options import GAIT_HELP, Degrees, Format, Output, Quiet, Steps, with_axes
+from purcell_fast.cli.options import GAIT_HELP, Degrees, Drive, Format, Output, Quiet, Springs, Steps, with_axes
 from purcell_fast.cli.printing import print_batches, print_lines, print_record
 
 if TYPE_CHECKING:
@@ -83,6 +83,8 @@ def grid(
         list[str] | None,
         Option("--gait", metavar="GAIT", help=f"{GAIT_HELP} Repeatable; by default both built-in ones."),
     ] = None,
+    springs: Springs = None,
+    drive: Drive = None,
     steps: Steps = None,
     out: Annotated[Path, Option(metavar="PATH", help="Where the Parquet result goes.")] = Path("results/grid.parquet"),
     overwrite: Overwrite = False,
@@ -96,13 +98,13 @@ def grid(
 ) -> None:
     """Compute a stroke for every combination of the axes, and write the table to Parquet.
 
-    An AXIS is start:stop:count, one value, or a comma list.
+    An AXIS is start:stop:count (add :log for even ratios), one value, or a comma list.
     """
     from purcell_fast.gaits.gait import as_gait
     from purcell_fast.inputs.sweep import Sweep
 
     gaits = [as_gait(name, degrees) for name in gait] if gait else None
-    sweep = Sweep.of(gaits, {**axes, "steps": steps})
+    sweep = Sweep.of(gaits, {**axes, "steps": steps, "springs": springs, "drive": drive})
     _execute(sweep, out, overwrite, threads, scheduler, dry_run, form, quiet)
 
 

@@ -163,7 +163,10 @@ GaitsLike = GaitLike | Iterable[GaitLike] | None
 _HALF_ROOT = np.sqrt(0.5)
 SQUARE = Gait.polygon([(1, 1), (1, -1), (-1, -1), (-1, 1)], name="square")
 CIRCLE = Gait.fourier([(_HALF_ROOT, _HALF_ROOT)], [(_HALF_ROOT, -_HALF_ROOT)], name="circle")
-BUILT_IN = {"square": SQUARE, "circle": CIRCLE, "circular": CIRCLE}
+FLAP = Gait.fourier([(0, 0)], [(0, 1)], name="flap")
+# These names always mean the built-in gait. Users' own gaits and files may be called flap.
+RESERVED = {"square": SQUARE, "circle": CIRCLE, "circular": CIRCLE}
+BUILT_IN = RESERVED | {"flap": FLAP}
 
 
 def curve_of(gait: Gait) -> Curve:
@@ -212,14 +215,14 @@ def as_gait(gait: GaitLike, degrees: bool | None = None, folder: Path = Path()) 
         return gait
     if not isinstance(gait, str | os.PathLike):
         raise InputError(
-            f"{named('gait')}: expected square, circle, a file's path or a Gait, not {type(gait).__name__}."
+            f"{named('gait')}: expected square, circle, flap, a file's path or a Gait, not {type(gait).__name__}."
         )
-    if isinstance(gait, str) and gait.strip().lower() in BUILT_IN:
-        return BUILT_IN[gait.strip().lower()]
     path = folder / os.path.expanduser(gait)
+    if isinstance(gait, str) and gait.strip().lower() in (RESERVED if os.path.isfile(path) else BUILT_IN):
+        return BUILT_IN[gait.strip().lower()]
     if not os.path.exists(path) or not os.fspath(gait):
         remedy = f" Repeat {named('gait')} for each one." if "," in str(gait) else ""
-        raise InputError(f"{named('gait')} {gait}: neither square, circle nor an existing file ({path}).{remedy}")
+        raise InputError(f"{named('gait')} {gait}: neither square, circle, flap nor an existing file ({path}).{remedy}")
     return Gait.read(path, degrees=degrees)
 
 
@@ -234,7 +237,7 @@ def as_gaits(gaits: GaitsLike) -> tuple[Gait, ...]:
     for gait in dict.fromkeys(as_gait(gait) for gait in listed):
         name, number = gait.name, 1
         # A built-in name always means the built-in gait, even in a table that has lost its metadata.
-        while name in by_name or not same_path(BUILT_IN.get(name, gait), gait):
+        while name in by_name or not same_path(RESERVED.get(name, gait), gait):
             number += 1
             name = f"{gait.name} ({number})"
         by_name[name] = gait if number == 1 else Gait._of(name, gait._data)

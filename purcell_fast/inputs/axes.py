@@ -25,6 +25,9 @@ class AxisSpec(Quantity):
     usual: float  # where a plot holds it
     default: float | None = None  # without one, an axis is in use only where it is given
     required: bool = False
+    replaces: str | None = None  # an axis that this one excludes, and whose column the model then fills
+    by_ratio: bool = False  # whether its values matter by their ratios, as those that span decades do
+    format: int = 1  # the first format of results that can hold it
 
 
 # In the order of a table's columns. Rows run over the last axis fastest.
@@ -48,6 +51,27 @@ AXES = {
             symbol="aspect",
             usual=1,
             default=1,
+        ),
+        AxisSpec(
+            "slenderness",
+            *(20, 1e4, "must lie in [20, 10000]: the model is for slender rods"),
+            help="Length over link radius. Selects real rods, which feel each other's flow.",
+            label="slenderness $l / a$",
+            symbol="slenderness",
+            usual=100,
+            replaces="drag_ratio",
+            by_ratio=True,
+            format=2,
+        ),
+        AxisSpec(
+            "stiffness",
+            *(0, 1e6, "must lie in [0, 1e6]"),
+            help="The stiffness of springs at the joints. Selects the sprung model.",
+            label=r"stiffness $\kappa$ ($c_t l^3 f$)",
+            symbol="κ",
+            usual=0.1,
+            by_ratio=True,
+            format=2,
         ),
         AxisSpec(
             "eps",

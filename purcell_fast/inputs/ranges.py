@@ -47,6 +47,11 @@ class Axis(ABC):
         low, high = self.ranked(np.array([0, len(self) - 1]))
         return float(low), float(high)
 
+    @property
+    def is_logarithmic(self) -> bool:
+        """Whether the values rise by even ratios."""
+        return False
+
 
 @dataclass
 class Range(Axis):
@@ -97,16 +102,27 @@ class Listed(Axis):
             return {"values": self._values.tolist()}
         return {"count": len(self), "sha256": hashlib.sha256(self._values.astype("<f8", copy=False).data).hexdigest()}
 
+    @cached_property
+    def is_logarithmic(self) -> bool:
+        if len(self) < 3 or self.limits[0] <= 0:
+            return False
+        gaps = np.diff(np.log(self.ranked(np.arange(len(self)))))
+        return bool(np.ptp(gaps) <= 1e-6 * gaps.mean())
+
     def describe(self) -> str:
+        if len(self) > 8 and self.is_logarithmic:
+            return "{:,} values from {:.7g} to {:.7g}, by even ratios".format(len(self), *self.limits)
         if len(self) <= 8:
             return ", ".join(f"{value:.7g}" for value in self._values)
         return "{:,} listed values from {:.7g} to {:.7g}".format(len(self), *self.limits)
 
 
 def as_axis(name: str, given: object) -> Axis:
-    """Accept `start:stop:count`, a comma list, a number or an array."""
+    """Accept `start:stop:count`, perhaps with `:log`, a comma list, a number or an array."""
     quantity = AXES[name]
     if isinstance(given, str):
+        if given.count(":") == 3 and given.rpartition(":")[2].strip().lower() == "log":
+            return _read_ratios(quantity, given)
         if ":" in given:
             return _read_range(quantity, given)
         values = _read_values(quantity, given.split(","), given)
@@ -191,6 +207,18 @@ def _read_range(quantity: Quantity, text: str) -> Axis:
     if not _is_resolved(axis):
         raise InputError(f"{prefix} the values lie too close for float64 to tell apart. Use fewer.")
     return axis
+
+
+def _read_ratios(quantity: Quantity, text: str) -> Axis:
+    prefix = f"{named(quantity.name)} {text}:"
+    start, stop, count = _read_values(quantity, text.split(":")[:3], text)
+    if min(start.number, stop.number) <= 0:
+        raise InputError(f"{prefix} even ratios need two positive ends. Give the values themselves, not their powers.")
+    if not (count.bare and count.number >= 2 and count.number.is_integer()) or start.number == stop.number:
+        raise InputError(f"{prefix} give two different ends and a whole count of 2 or more, or one value.")
+    _check_length(quantity, count.number, text)
+    _check_values(quantity, [start, stop], text, f"{_as_degrees(start)}:{_as_degrees(stop)}:{count.text}:log")
+    return _listed(quantity, np.geomspace(start.number, stop.number, int(count.number)))
 
 
 def _respell(quantity: Quantity, start: Value, step: Value, stop: Value) -> tuple[str, float] | None:

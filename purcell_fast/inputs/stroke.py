@@ -1,15 +1,25 @@
 """A stroke's inputs, as one record."""
 
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
-from typing import Self
+from dataclasses import asdict, dataclass, fields, replace
+from typing import Literal, Self, get_args
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from purcell_fast.arrays import Record
+from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.curves import Curve
 from purcell_fast.gaits.gait import Gait, GaitLike, as_gait, curve_of
 from purcell_fast.inputs.axes import AXES
-from purcell_fast.inputs.values import as_count, as_value
+from purcell_fast.inputs.values import as_choice, as_count, as_value
 
 MAX_STEPS = 2**20
+
+Springs = Literal["both", "1", "2"]
+SpringsLike = Springs | Literal[1, 2]
+Drive = Literal["angle", "torque"]
 
 # Axes and settings by name, unchecked, as a public function, a command or a file has them. None is "not given".
 Given = Mapping[str, object]
@@ -20,19 +30,58 @@ class Settings:
     """The inputs that are the same for all strokes of a sweep."""
 
     steps: int | None = None
+    # Both are None exactly when the joints follow the gait.
+    springs: Springs | None = None
+    drive: Drive | None = None
 
     @classmethod
     def of(cls, given: Given) -> Self:
-        steps = given.get("steps")
-        return cls(None if steps is None else as_count("steps", steps, 1, MAX_STEPS))
+        steps = None if given.get("steps") is None else as_count("steps", given["steps"], 1, MAX_STEPS)
+        springs, drive = given.get("springs"), _drive(given)
+        if drive == "torque" or given.get("stiffness") is not None:
+            return cls(
+                steps, as_choice("springs", "both" if springs is None else str(springs), get_args(Springs)), drive
+            )
+        if springs is not None:
+            remedy = f"Add one, such as {named('stiffness', 0.03)}, or {named('drive', 'torque')} for no spring."
+            raise InputError(f"{named('springs')} {springs}: the springs have no stiffness. {remedy}")
+        return cls(steps)
+
+    @property
+    def record(self) -> Record:
+        return {name: value for name, value in asdict(self).items() if value is not None or name == "steps"}
+
+    def check(self, values: Mapping[str, ArrayLike]) -> None:
+        """Refuse values that are in range, but make no sense with these settings."""
+        if self.drive == "angle" and not np.all(values["stiffness"]):
+            raise InputError(
+                f"{named('stiffness')} 0: with no spring, nothing moves the joint toward its commanded angle. "
+                f"Give a positive stiffness, or {named('drive', 'torque')}."
+            )
 
 
 SETTINGS = tuple(field.name for field in fields(Settings))
 
 
+def _drive(given: Given) -> Drive:
+    drive: Drive = as_choice("drive", "angle" if given.get("drive") is None else given["drive"], get_args(Drive))
+    return drive
+
+
 def axes_in_use(given: Given) -> dict[str, object]:
     """Return the axes that are given, with the others' defaults, in the table's order."""
     chosen = {name: spec.default if given.get(name) is None else given[name] for name, spec in AXES.items()}
+    for name, spec in AXES.items():
+        if spec.replaces and chosen[name] is not None:
+            if given.get(spec.replaces) is not None:
+                reason = f"a swimmer of given {name} has a {AXES[spec.replaces].symbol} of its own"
+                raise InputError(f"{named(name)} excludes {named(spec.replaces)}: {reason}. Leave one out.")
+            chosen[spec.replaces] = None
+    if _drive(given) == "torque":
+        chosen["stiffness"] = 0 if chosen["stiffness"] is None else chosen["stiffness"]
+        if isinstance(chosen["eps"], str) and re.search("(?i)deg|°", chosen["eps"]):
+            cause = f"with {named('drive', 'torque')} it is a torque, not an angle. Give a number, such as 0.02."
+            raise InputError(f"{named('eps')} {chosen['eps']}: {cause}")
     return {name: axis for name, axis in chosen.items() if axis is not None or (AXES[name].required and name in given)}
 
 
@@ -45,7 +94,9 @@ class Stroke:
     @classmethod
     def of(cls, gait: GaitLike, given: Given) -> Self:
         values = {name: as_value(name, value) for name, value in axes_in_use(given).items()}
-        return cls(as_gait(gait), values, Settings.of(given))
+        settings = Settings.of(given)
+        settings.check(values)
+        return cls(as_gait(gait), values, settings)
 
     @property
     def curve(self) -> Curve:

@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
@@ -40,7 +40,9 @@ class Sweep:
     @classmethod
     def of(cls, gaits: GaitsLike, given: Given) -> Self:
         axes = {name: as_axis(name, axis) for name, axis in axes_in_use(given).items()}
-        return cls(as_gaits(gaits), axes, Settings.of(given))
+        settings = Settings.of(given)
+        settings.check({name: axis.limits for name, axis in axes.items()})
+        return cls(as_gaits(gaits), axes, settings)
 
     @property
     def rows_a_gait(self) -> int:
@@ -53,4 +55,4 @@ class Sweep:
     @cached_property
     def record(self) -> Record:
         axes = {name: fold(axis.record()) for name, axis in self.axes.items()}
-        return {"gaits": [fold(to_record(gait)) for gait in self.gaits], **axes, **asdict(self.settings)}
+        return {"gaits": [fold(to_record(gait)) for gait in self.gaits], **axes, **self.settings.record}

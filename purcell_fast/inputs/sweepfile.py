@@ -7,6 +7,8 @@ import tomllib
 from dataclasses import asdict
 from pathlib import Path
 
+import numpy as np
+
 from purcell_fast.arrays import Record
 from purcell_fast.errors import InputError
 from purcell_fast.gaits.gait import BUILT_IN, Gait, as_gait, from_record, to_record
@@ -24,7 +26,8 @@ _KEYS: dict[str, tuple[tuple[type, ...], str]] = {
     **dict.fromkeys((name.replace("_", "-") for name in AXES), _AXIS),
     "gait": ((str, list, dict), "a name, a path, a table, or a list of these"),
     **dict.fromkeys(("steps", "threads"), _COUNT),
-    **dict.fromkeys(("out", "scheduler", "format"), _TEXT),
+    "springs": ((str, int), '1, 2 or "both"'),
+    **dict.fromkeys(("drive", "out", "scheduler", "format"), _TEXT),
     **dict.fromkeys(("degrees", "overwrite", "dry-run", "quiet"), _FLAG),
 }
 # A backslash in a Windows path, read as an escape.
@@ -107,6 +110,8 @@ def _axis_value(axis: Axis) -> object:
         if axis.count > 6:
             return f"{start}:{stop}:{axis.count}"
     values = axis.values().tolist()
+    if axis.is_logarithmic and values == np.geomspace(values[0], values[-1], len(values)).tolist():
+        return f"{values[0]!r}:{values[-1]!r}:{len(values)}:log"
     return values if len(values) > 1 else values[0]
 
 

@@ -45,8 +45,9 @@ def read_value(quantity: Quantity, text: str, whole: str) -> Value:
     text = text.strip().replace("−", "-")
     match = _VALUE.fullmatch(text)
     if not match or not (match["factor"] or match["pi"]):
-        forms = "0.5, 1/3, pi/4 or 60deg" if quantity.is_angle else "0.5 or 1/3"
+        forms = "0.5, 1/3, pi/4 or 60deg" if quantity.is_angle else "0.5 or 1/3" if quantity.low < 1 else "100"
         found = f"{text!r} is not a finite number" if text else "a value is missing"
+        found += ", and only stroke and optimize know a length and a radius" if text == "auto" else ""
         raise InputError(f"{named(quantity.name)} {whole}: {found}. Write values like {forms}.")
     if match["unit"] and not quantity.is_angle:
         raise InputError(f"{named(quantity.name)} {whole}: this is not an angle. Leave out {match['unit']!r}.")

@@ -220,7 +220,8 @@ def with_inputs_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def axes_of(frame: pd.DataFrame) -> list[str]:
-    return [name for name, spec in AXES.items() if name in frame or spec.required or spec.default is not None]
+    present = [name for name, spec in AXES.items() if name in frame or spec.required or spec.default is not None]
+    return [name for name in present if name not in {AXES[other].replaces for other in present}]
 
 
 def gaits_of(frame: pd.DataFrame) -> dict[str, Gait | None]:

@@ -1,7 +1,6 @@
 """Result tables as pandas DataFrames, computed on a grid or at scattered points."""
 
 import math
-from dataclasses import asdict
 from functools import lru_cache
 
 import numpy as np
@@ -10,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from purcell_fast.arrays import Record
 from purcell_fast.gaits.gait import GaitLike, GaitsLike, as_gait, as_gaits, to_record
-from purcell_fast.inputs.stroke import Settings, Stroke, axes_in_use
+from purcell_fast.inputs.stroke import Drive, Settings, SpringsLike, Stroke, axes_in_use
 from purcell_fast.inputs.sweep import Sweep, fold
 from purcell_fast.inputs.values import AxisLike, as_threads, as_values, broadcast_shape
 from purcell_fast.runner.tally import Tally
@@ -36,7 +35,7 @@ def _frame(model: Model, block: Block, description: Record) -> pd.DataFrame:
     codes = np.arange(len(names), dtype=np.min_scalar_type(-len(names) - 1)).repeat(block.count // len(names))
     gait = pd.Categorical.from_codes(codes, dtype=_gait_type(names), validate=False)
     frame = pd.DataFrame({"gait": gait, **block}, copy=False)
-    frame.attrs.update(parts.provenance(description))
+    frame.attrs.update(parts.provenance(description, model.axes))
     return frame
 
 
@@ -44,16 +43,24 @@ def sweep(
     eta: AxisLike,
     eps: AxisLike,
     gait: GaitsLike = None,
-    drag_ratio: AxisLike = 2,
+    drag_ratio: AxisLike | None = None,
     aspect: AxisLike = 1,
     steps: int | None = None,
     *,
     threads: int | None = None,
+    slenderness: AxisLike | None = None,
+    stiffness: AxisLike | None = None,
+    springs: SpringsLike | None = None,
+    drive: Drive | None = None,
 ) -> pd.DataFrame:
     """Compute one stroke for every combination of the axes.
 
     An axis is text such as "0:1:200", a number or an array. `gait` is one gait or a list, by default the square
     and the circle. `steps` is the number of RK4 steps a cycle, by default enough for about 1e-7.
+
+    The fluid is local drag, with a `drag_ratio` of 2 by default, or real rods if `slenderness` is given. The joints
+    follow the gait, unless they have springs of some `stiffness` or `drive` is "torque". `springs` then says which
+    joints: "both" (the default), 1 or 2.
     """
     plan = Plan(Sweep.of(gait, locals()))
     check_memory(plan.rows, len(plan.model.columns), "Use write_sweep, which streams to disk.")
@@ -67,21 +74,27 @@ def sweep(
 def table_of(stroke: Stroke, varied: Values) -> pd.DataFrame:
     model, (gait,) = model_for({**stroke.values, **varied}, stroke.settings), as_gaits(stroke.gait)
     check_memory(math.prod(broadcast_shape(varied)), len(model.columns), "Evaluate fewer points at a time.")
-    return _frame(model, compute_points(stroke, varied), {"gaits": [fold(to_record(gait))], **asdict(stroke.settings)})
+    return _frame(model, compute_points(stroke, varied), {"gaits": [fold(to_record(gait))], **stroke.settings.record})
 
 
 def evaluate(
     eta: ArrayLike,
     eps: ArrayLike,
     gait: GaitLike = "square",
-    drag_ratio: ArrayLike = 2,
+    drag_ratio: ArrayLike | None = None,
     aspect: ArrayLike = 1,
     steps: int | None = None,
     *,
     threads: int | None = None,
+    slenderness: ArrayLike | None = None,
+    stiffness: ArrayLike | None = None,
+    springs: SpringsLike | None = None,
+    drive: Drive | None = None,
 ) -> pd.DataFrame:
     """Compute scattered strokes. The inputs broadcast against each other, and rows follow in C order."""
     given = dict(locals())
     values = {name: as_values(name, value) for name, value in axes_in_use(given).items()}
+    settings = Settings.of(given)
+    settings.check(values)
     with limited_threads(as_threads(threads)):
-        return table_of(Stroke(as_gait(gait), {}, Settings.of(given)), values)
+        return table_of(Stroke(as_gait(gait), {}, settings), values)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, TypeAlias
 from purcell_fast.disk import check_writable
 from purcell_fast.errors import RunError, named
 from purcell_fast.gaits.gait import GaitsLike
+from purcell_fast.inputs.stroke import Drive, SpringsLike
 from purcell_fast.inputs.sweep import Sweep
 from purcell_fast.inputs.values import AxisLike, as_threads
 from purcell_fast.runner.progress import notices, progress_meter
@@ -177,7 +178,7 @@ def write_sweep(
     eta: AxisLike,
     eps: AxisLike,
     gait: GaitsLike = None,
-    drag_ratio: AxisLike = 2,
+    drag_ratio: AxisLike | None = None,
     aspect: AxisLike = 1,
     steps: int | None = None,
     *,
@@ -185,6 +186,10 @@ def write_sweep(
     threads: int | None = None,
     scheduler: Scheduler = None,
     progress: bool = False,
+    slenderness: AxisLike | None = None,
+    stiffness: AxisLike | None = None,
+    springs: SpringsLike | None = None,
+    drive: Drive | None = None,
 ) -> Path:
     """Stream the table that `sweep` would give to Parquet at `path`, and return the path.
 

@@ -5,7 +5,7 @@ import os
 import platform
 import re
 import uuid
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +22,8 @@ from purcell_fast.swimmers.block import FLAGS, Block
 from purcell_fast.swimmers.choice import model_for
 from purcell_fast.version import __version__
 
-FORMAT = 1
+# The newest that this version reads. A sweep is written in the oldest that can hold it.
+FORMAT = 2
 GROUP_ROWS = 2**16
 PART_NAME = re.compile(r"part-(\d+)\.parquet")
 # What PyArrow raises for a file that is cut short or garbled.
@@ -32,12 +33,12 @@ _KEY, _ATTRS_KEY = b"purcell_fast", b"PANDAS_ATTRS"
 _PART_FIELDS = ("identity", "rows", "chunk_rows", "part")
 
 
-def provenance(description: Record) -> Record:
+def provenance(description: Record, axes: Iterable[str]) -> Record:
     import numba
 
     versions = {"purcell_fast": __version__, "numerics": numerics(), "python": platform.python_version()}
     versions |= {module.__name__: module.__version__ for module in (numba, np, pa)}
-    return {"format": FORMAT, "sweep": description, "versions": versions}
+    return {"format": max(AXES[name].format for name in axes), "sweep": description, "versions": versions}
 
 
 def provenance_of(header: Record) -> Record:
@@ -50,7 +51,7 @@ def columns_of(header: Record) -> tuple[str, ...]:
 
 def header_for(plan: Plan, number: int) -> Record:
     place = (plan.identity, plan.rows, plan.chunk_rows, number)
-    return provenance(plan.sweep.record) | dict(zip(_PART_FIELDS, place, strict=True))
+    return provenance(plan.sweep.record, plan.sweep.axes) | dict(zip(_PART_FIELDS, place, strict=True))
 
 
 def read_header(file: pq.ParquetFile) -> Record | None:

@@ -51,6 +51,7 @@ class Plan:
     def describe(self) -> dict[str, str]:
         names, steps, counts = [gait.name for gait in self.sweep.gaits], self.sweep.settings.steps, self._most_steps
         lines = {"gait": ", ".join(names)} | {name: axis.describe() for name, axis in reversed(self.sweep.axes.items())}
+        lines |= {name: str(value) for name, value in self.sweep.settings.record.items() if name != "steps"}
         if steps is None:
             return lines | {"steps": f"automatic, up to about {max(counts):,} a cycle"}
         used = ", ".join(f"{count:,} for {name}" for count, name in zip(counts, names, strict=True))

@@ -10,7 +10,7 @@ from purcell_fast.kernels.layout import FIELDS, OUTPUTS
 # The results that every model gives.
 RESULTS = (*OUTPUTS, "collides")
 # The columns that hold yes or no. All others hold floats, with NaN for a missing one.
-FLAGS = ("collides",)
+FLAGS = ("collides", "settled")
 
 
 class Block(Mapping[str, Column]):

@@ -8,8 +8,16 @@ from purcell_fast.swimmers.model import Fluid, Model
 
 
 def fluid_for(axes: Iterable[str]) -> Fluid:
-    return model_for(axes, Settings()).fluid
+    return model_for((name for name in axes if name != "stiffness"), Settings()).fluid
 
 
 def model_for(axes: Iterable[str], settings: Settings) -> Model:
-    return LocalDrag(tuple(axes), settings)
+    """A model's module is imported only when it is chosen."""
+    names = tuple(axes)
+    if "stiffness" in names:
+        raise NotImplementedError("springs")
+
+    if "slenderness" in names:
+        raise NotImplementedError("rods")
+
+    return LocalDrag(names, settings)

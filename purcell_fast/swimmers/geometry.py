@@ -25,20 +25,40 @@ def _checked(given: Given) -> tuple[Fluid, tuple[Values, Floats, Floats]]:
     return fluid_for(values), (values, angles["phi1"], angles["phi2"])
 
 
-def connection(eta: ArrayLike, phi1: ArrayLike, phi2: ArrayLike, drag_ratio: ArrayLike = 2) -> Floats:
+def connection(
+    eta: ArrayLike,
+    phi1: ArrayLike,
+    phi2: ArrayLike,
+    drag_ratio: ArrayLike | None = None,
+    *,
+    slenderness: ArrayLike | None = None,
+) -> Floats:
     """Return G, shape (..., 3, 2): the body velocity (vx, vy, ω) is G φ̇. The inputs broadcast."""
     fluid, shapes = _checked(locals())
     return fluid.connection(*shapes)
 
 
-def metric(eta: ArrayLike, phi1: ArrayLike, phi2: ArrayLike, drag_ratio: ArrayLike = 2) -> Floats:
+def metric(
+    eta: ArrayLike,
+    phi1: ArrayLike,
+    phi2: ArrayLike,
+    drag_ratio: ArrayLike | None = None,
+    *,
+    slenderness: ArrayLike | None = None,
+) -> Floats:
     """Return W, shape (..., 2, 2): the joint torques are W φ̇, and the power φ̇ᵀ W φ̇. The inputs broadcast."""
     fluid, shapes = _checked(locals())
     return fluid.metric(*shapes)
 
 
 def curvature(
-    eta: ArrayLike, phi1: ArrayLike, phi2: ArrayLike, drag_ratio: ArrayLike = 2, *, frame: Frame = "mean"
+    eta: ArrayLike,
+    phi1: ArrayLike,
+    phi2: ArrayLike,
+    drag_ratio: ArrayLike | None = None,
+    *,
+    frame: Frame = "mean",
+    slenderness: ArrayLike | None = None,
 ) -> Floats:
     """Return the connection's curvature, shape (..., 3), with its Lie-bracket term.
 

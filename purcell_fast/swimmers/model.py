@@ -44,6 +44,14 @@ class Model(ABC):
         `firsts` marks, from the first of them, where each stretch of strokes that differ only in eta begins.
         """
 
+    def collisions(self, gait: Gait, block: Block) -> None:
+        """Fill at least `collides`, for every row. A model that can tell without integrating does so."""
+        self.compute(gait, block, range(block.count))
+
+    def gaps(self, columns: Columns) -> dict[str, int]:
+        """How many rows have no result, by the reason."""
+        return {}
+
     @abstractmethod
     def most_steps(self, gait: Gait, limits: Limits) -> int:
         """The steps a cycle of the costliest stroke. Given steps are rounded up to fit the gait's corners."""

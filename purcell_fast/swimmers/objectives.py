@@ -26,6 +26,13 @@ def is_motion(size: Floats, column: Columns) -> Bools:
     return size > column["displacement_error"] + _ROUNDING_A_RADIAN * column["eps"]
 
 
+def turns(column: Columns) -> Bools:
+    """Whether the turn in a cycle stands clear of the integrator's error, so that the swimmer goes round in circles."""
+    return np.asarray(
+        np.abs(column["rotation"]) > 10 * column["displacement_error"] + 1e-7 * np.minimum(column["eps"], 1)
+    )
+
+
 def _torque_speed(column: Columns) -> Floats:
     period = column["torque_period"]
     return np.divide(distance(column), period, out=np.zeros_like(period), where=period != 0)

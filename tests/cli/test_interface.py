@@ -14,18 +14,19 @@ import purcell_fast as pf
 from purcell_fast.cli.app import app
 
 SIGNATURES = {
-    "sweep": "eta eps gait drag_ratio aspect steps threads",
-    "write_sweep": "path eta eps gait drag_ratio aspect steps overwrite threads scheduler progress",
+    "sweep": "eta eps gait drag_ratio aspect steps threads slenderness stiffness springs drive",
+    "write_sweep": "path eta eps gait drag_ratio aspect steps overwrite threads scheduler progress "
+    "slenderness stiffness springs drive",
     "load": "path columns filters",
-    "evaluate": "eta eps gait drag_ratio aspect steps threads",
+    "evaluate": "eta eps gait drag_ratio aspect steps threads slenderness stiffness springs drive",
     "optima": "table_or_path objective",
     "ridge": "table_or_path objective direction",
     "reversal": "table_or_path",
     "pareto": "table_or_path direction",
-    "connection": "eta phi1 phi2 drag_ratio",
-    "metric": "eta phi1 phi2 drag_ratio",
-    "curvature": "eta phi1 phi2 drag_ratio frame",
-    "trace": "eta eps gait pace drag_ratio aspect steps",
+    "connection": "eta phi1 phi2 drag_ratio slenderness",
+    "metric": "eta phi1 phi2 drag_ratio slenderness",
+    "curvature": "eta phi1 phi2 drag_ratio frame slenderness",
+    "trace": "eta eps gait pace drag_ratio aspect steps slenderness stiffness springs drive",
     "series": "gait eta order drag_ratio aspect",
     "exact_series": "gait order drag_ratio aspect",
     "add_approximations": "table_or_path",
@@ -36,14 +37,15 @@ SIGNATURES = {
     "plot_curvature": "eta gait eps drag_ratio frame ax",
 }
 OPTIONS = {
-    "grid": "eta eps gait drag-ratio aspect steps out overwrite threads scheduler dry-run degrees",
+    "grid": "eta eps gait drag-ratio aspect steps out overwrite threads scheduler dry-run degrees "
+    "slenderness stiffness springs drive",
     "run": "out overwrite threads scheduler dry-run",
     "info": "toml",
     "optima": "objective",
     "curve": "objective direction",
     "plot": "out column x y at gait",
     "stroke": "eta eps gait pace drag-ratio aspect steps out plot animate "
-    "length radius viscosity frequency overwrite degrees",
+    "length radius viscosity frequency overwrite degrees slenderness stiffness springs drive",
     "series": "gait order eta exact latex drag-ratio aspect degrees",
     "optimize": "objective eta harmonics max-angle drag-ratio start out overwrite degrees",
     "curvature": "eta out gait eps drag-ratio frame degrees",

@@ -1,10 +1,12 @@
 import itertools
+from pathlib import Path
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import purcell_fast as pf
+from purcell_fast.gaits.gait import as_gait
 from purcell_fast.inputs.ranges import as_axis
 
 
@@ -108,3 +110,41 @@ def test_evaluate_broadcasts_and_checks():
     assert pf.evaluate([], []).empty
     with pytest.raises(ValueError, match="do not broadcast"):
         pf.evaluate([0.1, 0.2], [1, 2, 3])
+
+
+def test_even_ratios(cli):
+    axis = as_axis("stiffness", "1e-3:1:4:log")
+    assert_allclose(axis.values(), [1e-3, 1e-2, 1e-1, 1], rtol=1e-15)
+    assert axis.is_logarithmic
+    assert not as_axis("eps", "0.1,0.2,0.5").is_logarithmic
+    assert "by even ratios" in cli("grid --eta 0.3 --eps 1 --drag-ratio 20:1.5:9:LOG --out r.parquet").stdout
+    assert pf.load("r.parquet").attrs["format"] == 1
+    assert 'drag_ratio = "20.0:1.5:9:log"' in cli("info r.parquet --toml").stdout
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--stiffness 0:1:9:log", "two positive ends"),
+        ("--stiffness -3:0:9:log", "not their powers"),
+        ("--stiffness 1:2:0.5:log", "whole count"),
+        ("--stiffness 2e6", "[0, 1e6]"),
+        ("--stiffness 0,1", "or --drive torque"),
+        ("--springs 1", "such as --stiffness 0.03"),
+        ("--springs 3 --stiffness 1", "both, 1, 2"),
+        ("--drive force", "angle, torque"),
+        ("--drive torque --eps 10deg", "a torque, not an angle"),
+        ("--slenderness 10", "[20, 10000]"),
+        ("--slenderness auto", "a length and a radius"),
+        ("--slenderness 100 --drag-ratio 2", "--slenderness excludes --drag-ratio"),
+    ],
+)
+def test_inputs_of_the_other_models_that_make_no_sense(cli, options, message):
+    assert message in cli.refusal(f"grid --eta 0.3 --eps 1 {options}")
+
+
+def test_flap_is_built_in_but_leaves_users_their_own():
+    assert_allclose(as_gait("flap").points(4), [[0, 0], [0, 1], [0, 0], [0, -1]], atol=1e-15)
+    Path("flap").write_text("0,0\n0,1\n1,0\n")
+    row = pf.sweep(0.3, 1, "flap").iloc[0]
+    assert (row["gait"], row["displacement"]) == ("flap", pytest.approx(0.0102862845, abs=1e-7))

@@ -1,5 +1,6 @@
 """The result table, on disk and off it."""
 
+import dataclasses
 import itertools
 import json
 import shutil
@@ -13,6 +14,7 @@ from support import ROOT, TRIANGLE, random_gait
 
 import purcell_fast as pf
 from purcell_fast.inputs import ranges
+from purcell_fast.inputs.axes import AXES
 from purcell_fast.store import parts, resources
 
 COLUMNS = (
@@ -144,9 +146,9 @@ def test_load_refuses_a_stray_part_a_lone_part_and_a_newer_format(small_chunks, 
     with pytest.raises(ValueError, match="another sweep"):
         pf.load(ours)
     with monkeypatch.context() as patch:
-        patch.setattr(parts, "FORMAT", 2)
+        patch.setitem(AXES, "eta", dataclasses.replace(AXES["eta"], format=parts.FORMAT + 1))
         pf.write_sweep("c.parquet", 0.3, 1)
-    with pytest.raises(ValueError, match="format 2 is newer"):
+    with pytest.raises(ValueError, match="format 3 is newer"):
         pf.load("c.parquet")
 
 
