@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 
@@ -13,7 +13,10 @@ from purcell_fast.arrays import Floats, Record
 from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.curves import Curve, Fourier, Polygon
 from purcell_fast.gaits.limits import MAX_ANGLE, MAX_HARMONIC, MAX_POINTS, MIN_SIZE
-from purcell_fast.text import printable
+from purcell_fast.text import printable, read_bytes
+
+# A file's two angles, by name or by position from 1: "q1,q2", ("q1", "q2") or (2, 3).
+ColumnsLike = str | Sequence[str | int]
 
 
 def _numbers(values: ArrayLike, what: str) -> Floats:
@@ -47,16 +50,18 @@ class Gait:
 
     _name: str
     _data: dict[str, Floats]
+    # What was taken from its file, if it has one. It is no part of the gait's identity.
+    _origin: str | None = None
 
     def __init__(self) -> None:
         raise TypeError("Make a gait with Gait.polygon(...), Gait.fourier(...) or Gait.read(path).")
 
     @classmethod
-    def _of(cls, name: str, data: dict[str, Floats]) -> "Gait":
+    def _of(cls, name: str, data: dict[str, Floats], origin: str | None = None) -> "Gait":
         if not isinstance(name, str) or not name:
             raise InputError(f"A gait's name must be some text, not {name!r}.")
         gait = object.__new__(cls)
-        gait._name, gait._data = printable(name), data
+        gait._name, gait._data, gait._origin = printable(name), data, origin
         for array in data.values():
             array.flags.writeable = False
         return gait
@@ -107,18 +112,20 @@ class Gait:
         return cls._of(name, {"cos": np.vstack([centre, cosines]), "sin": np.vstack([[0, 0], sines])})
 
     @classmethod
-    def read(cls, path: str | os.PathLike[str], *, degrees: bool | None = None, name: str | None = None) -> "Gait":
-        """Read a table of points or Fourier coefficients, or a MATLAB .mat file.
+    def read(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        degrees: bool | None = None,
+        name: str | None = None,
+        columns: ColumnsLike | None = None,
+    ) -> "Gait":
+        """Read points or Fourier coefficients from a text table, a serial log, or an Excel, NumPy or MATLAB file.
 
-        `degrees` settles the unit where the file does not state it. The name defaults to the file's.
+        `degrees` settles the unit where the file does not state it. `columns` picks the two angles, by name or by
+        position from 1, as in ("q1", "q2") or (2, 3). The name defaults to the file's.
         """
-        from purcell_fast.gaits.files.reading import read_gait
-
-        record = read_gait(Path(path), degrees)
-        try:
-            return from_record(record | {"name": printable(Path(path).stem) if name is None else name})
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
+        return from_bytes(read_bytes(Path(path)), path, degrees=degrees, name=name, columns=columns)
 
     def write(self, path: str | os.PathLike[str]) -> Path:
         """Save as a CSV file that `Gait.read` restores without loss."""
@@ -178,6 +185,10 @@ def data_of(gait: Gait) -> Mapping[str, Floats]:
     return gait._data
 
 
+def origin_of(gait: Gait) -> str | None:
+    return gait._origin
+
+
 def scaled(gait: Gait, factor: float, name: str) -> Gait:
     data = {field: array if field == "times" else factor * array for field, array in gait._data.items()}
     return Gait._of(name, data)
@@ -209,7 +220,30 @@ def from_record(record: Record) -> Gait:
     )
 
 
-def as_gait(gait: GaitLike, degrees: bool | None = None, folder: Path = Path()) -> Gait:
+def from_bytes(
+    data: bytes,
+    file_name: str | os.PathLike[str],
+    *,
+    degrees: bool | None = None,
+    name: str | None = None,
+    columns: ColumnsLike | None = None,
+) -> Gait:
+    """Read a gait file's content. `file_name` names the gait and stands in messages; nothing is opened."""
+    from purcell_fast.gaits.files.reading import read_gait
+
+    path = Path(file_name)
+    record, origin = read_gait(path, data, degrees, columns)
+    try:
+        gait = from_record(record | {"name": printable(path.stem) if name is None else name})
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    gait._origin = printable(origin)
+    return gait
+
+
+def as_gait(
+    gait: GaitLike, degrees: bool | None = None, folder: Path = Path(), columns: ColumnsLike | None = None
+) -> Gait:
     """Look up a built-in name, or read a file relative to `folder`."""
     if isinstance(gait, Gait):
         return gait
@@ -223,7 +257,7 @@ def as_gait(gait: GaitLike, degrees: bool | None = None, folder: Path = Path()) 
     if not os.path.exists(path) or not os.fspath(gait):
         remedy = f" Repeat {named('gait')} for each one." if "," in str(gait) else ""
         raise InputError(f"{named('gait')} {gait}: neither square, circle, flap nor an existing file ({path}).{remedy}")
-    return Gait.read(path, degrees=degrees)
+    return Gait.read(path, degrees=degrees, columns=columns)
 
 
 def as_gaits(gaits: GaitsLike) -> tuple[Gait, ...]:
@@ -240,5 +274,5 @@ def as_gaits(gaits: GaitsLike) -> tuple[Gait, ...]:
         while name in by_name or not same_path(RESERVED.get(name, gait), gait):
             number += 1
             name = f"{gait.name} ({number})"
-        by_name[name] = gait if number == 1 else Gait._of(name, gait._data)
+        by_name[name] = gait if number == 1 else Gait._of(name, gait._data, gait._origin)
     return tuple(by_name.values())

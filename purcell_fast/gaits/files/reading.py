@@ -13,7 +13,7 @@ from purcell_fast.gaits.files.cells import LOOKAHEAD, fault, lines_of
 from purcell_fast.gaits.files.headers import ANGLES, WAVES
 from purcell_fast.gaits.files.layouts import Table, find_table
 from purcell_fast.gaits.limits import MAX_ANGLE, MAX_HARMONIC, MAX_POINTS, MIN_SIZE
-from purcell_fast.text import decode, read_bytes
+from purcell_fast.text import decode
 
 _EVEN_PACE = "The rows are taken in order, at an even pace."
 _FINELY_SAMPLED = 16
@@ -171,9 +171,10 @@ def _read_matlab(path: Path, data: bytes, degrees: bool | None) -> Record:
     return _polygon(_in_radians(points, degrees, where), times, where)
 
 
-def read_gait(path: Path, degrees: bool | None) -> Record:
-    data = read_bytes(path)
+def read_gait(path: Path, data: bytes, degrees: bool | None, columns: object) -> tuple[Record, str]:
+    if columns is not None:
+        raise InputError(f"{path}: name the angles' columns phi1 and phi2.")
     is_matlab = data[126:128] in (b"IM", b"MI") or (path.suffix.lower() == ".mat" and data[:4].count(0) > 2)
     if is_matlab and b"\0" in data:
-        return _read_matlab(path, data, degrees)
-    return _read_table(path, decode(data, path, fallback="cp1252"), degrees)
+        return _read_matlab(path, data, degrees), "a MATLAB file"
+    return _read_table(path, decode(data, path, fallback="cp1252"), degrees), "a table"

@@ -1,0 +1,65 @@
+"""The gaits that a command or a sweep file names, with the options that say how to read their files."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from purcell_fast.errors import InputError, named
+from purcell_fast.gaits.gait import ColumnsLike, Gait, GaitLike, as_gait, origin_of
+from purcell_fast.inputs.axes import AXES
+from purcell_fast.inputs.values import read_value
+
+
+def _is_bare(text: str) -> bool:
+    try:
+        value = read_value(AXES["eps"], text, text)
+    except InputError:
+        # The option's own reader says what is wrong with it.
+        return False
+    return value.bare and value.number != 0
+
+
+def _in_degrees(text: str) -> str:
+    """Give a unit to each bare number of a value, a list or the ends of a range."""
+    separator = ":" if ":" in text else ","
+    pieces = text.split(separator)
+    angles = 2 if separator == ":" else len(pieces)
+    respelt = [f"{piece.strip()}deg" if _is_bare(piece) else piece for piece in pieces[:angles]]
+    return separator.join(respelt + pieces[angles:])
+
+
+def _question_idle_degrees(angles: Mapping[str, str | None]) -> None:
+    option = named("degrees", True)
+    idle = f"{option} gives the unit of gait files only, and no gait here is a file."
+    for name, text in angles.items():
+        if text is not None and (respelt := _in_degrees(text)) != text:
+            shown = respelt if len(respelt) < 80 else f"{respelt[:60].rpartition(',')[0]},..."
+            raise InputError(f"{idle} Leave it out, and if you mean degrees, write {named(name, shown)}.")
+    warnings.warn(f"{idle} It has no effect.", stacklevel=3)
+
+
+def chosen_gaits(
+    names: Sequence[GaitLike] | None,
+    degrees: bool | None,
+    columns: ColumnsLike | None,
+    angles: Mapping[str, str | None],
+    folder: Path = Path(),
+) -> list[Gait]:
+    """Return a gait for each name, and make sure that `degrees` and `columns` have a file to apply to.
+
+    `angles` holds the text of the angles that were typed beside them, by parameter, or None where one was not.
+    """
+    gaits = [as_gait(name, degrees, folder, columns) for name in names or ()]
+    if not any(map(origin_of, gaits)):
+        if columns is not None:
+            raise InputError(
+                f"{named('columns')} picks the two angles in a gait file, and no gait here is a file. Leave it out."
+            )
+        if degrees:
+            _question_idle_degrees(angles)
+    return gaits
+
+
+def how_read(gait: Gait) -> str | None:
+    """The columns and the unit that were taken from the gait's file, such as "columns q1, q2, in degrees"."""
+    return origin_of(gait)
