@@ -3,7 +3,6 @@
 import time
 
 import numpy as np
-import pyarrow as pa
 
 from purcell_fast.runner.chunks import chunk_table
 from purcell_fast.store.parts import encode
@@ -26,7 +25,7 @@ def estimate_seconds(plan: Plan, threads: int | None) -> float:
         start = int(share * (plan.rows - size))
         rows, began = range(start, start + size), time.perf_counter()
         compute_rows(plan.model, plan.sweep, rows, strokes)
-        encode(plan, chunk_table(plan, rows, strokes), pa.MockOutputStream())
+        encode(plan, chunk_table(plan, rows, strokes))
         return time.perf_counter() - began
 
     with limited_threads(threads):

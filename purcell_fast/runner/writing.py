@@ -18,8 +18,9 @@ from purcell_fast.runner.tally import Tally
 from purcell_fast.store import parts
 from purcell_fast.store.locking import locked
 from purcell_fast.store.plan import Plan
+from purcell_fast.store.reading import read_sound_part
 from purcell_fast.store.resources import check_description, check_disk, size_text
-from purcell_fast.store.stored import Stored, as_path
+from purcell_fast.store.stored import DamagedResult, Stored, as_path
 from purcell_fast.store.workspace import Workspace, check_replaceable, existing_result, refusal
 
 if TYPE_CHECKING:
@@ -37,7 +38,14 @@ class Outcome:
 
 
 def _old_result(plan: Plan, path: Path, overwrite: bool) -> Stored | None:
-    old = existing_result(path)
+    """Return None also for a file that is past reading, and may be replaced."""
+    try:
+        old = existing_result(path)
+    except DamagedResult as damage:
+        if path.is_file() and (overwrite or damage.describes(plan.sweep.record)):
+            return None
+        remedy = f"Add {named('overwrite', True)}" if path.is_file() else "Move it away"
+        raise refusal(path, f"a damaged result is there. {remedy}, or choose another path.") from None
     if old and overwrite:
         check_replaceable(old)
     elif old and (old.header["format"] > parts.FORMAT or old.header["sweep"] != plan.sweep.record):
@@ -71,7 +79,7 @@ def _verify(plan: Plan, files: dict[int, Path], identity: str, progress: bool) -
     total = sum(len(plan.chunk(number)) for number in files)
     with progress_meter("Checking", total, 0, progress and bool(files)) as advance:
         for number, path in files.items():
-            table = parts.read_sound_part(path, identity, number)
+            table = read_sound_part(path, identity, number)
             if table is not None:
                 column = {name: parts.unwrap(table[name]) for name in plan.model.columns}
                 outcome.tally.add(tally_chunk(plan, number, column))
@@ -140,6 +148,7 @@ def _run_locked(
             workspace.discard(plan.identity)
             return outcome
         check_replaceable(old)
+    if path.exists() and not overwrite:
         notices.warning(f"{path} has missing or damaged parts. Repairing it.")
     try:
         folder = workspace.begin(plan)

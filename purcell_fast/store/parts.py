@@ -1,4 +1,4 @@
-"""One chunk of a result as a Parquet file: format 1."""
+"""One chunk of a result as a Parquet file: its header, its encodings, and how it is written."""
 
 import json
 import os
@@ -16,8 +16,9 @@ from purcell_fast.arrays import Bools, Column, Record
 from purcell_fast.disk import sync_folder
 from purcell_fast.inputs.axes import AXES
 from purcell_fast.inputs.stroke import Settings
+from purcell_fast.store import seal
 from purcell_fast.store.plan import Plan, numerics
-from purcell_fast.store.resources import plain_inputs
+from purcell_fast.store.resources import most_bytes, plain_inputs
 from purcell_fast.swimmers.block import FLAGS, Block
 from purcell_fast.swimmers.choice import model_for
 from purcell_fast.version import __version__
@@ -29,8 +30,8 @@ PART_NAME = re.compile(r"part-(\d+)\.parquet")
 # What PyArrow raises for a file that is cut short or garbled.
 UNREADABLE = (OSError, ValueError, pa.ArrowException)
 
-_KEY, _ATTRS_KEY = b"purcell_fast", b"PANDAS_ATTRS"
-_PART_FIELDS = ("identity", "rows", "chunk_rows", "part")
+KEY, ATTRS_KEY = b"purcell_fast", b"PANDAS_ATTRS"
+PART_FIELDS = ("identity", "rows", "chunk_rows", "part")
 
 
 def provenance(description: Record, axes: Iterable[str]) -> Record:
@@ -42,7 +43,7 @@ def provenance(description: Record, axes: Iterable[str]) -> Record:
 
 
 def provenance_of(header: Record) -> Record:
-    return {key: value for key, value in header.items() if key not in _PART_FIELDS}
+    return {key: value for key, value in header.items() if key not in PART_FIELDS}
 
 
 def columns_of(header: Record) -> tuple[str, ...]:
@@ -51,20 +52,7 @@ def columns_of(header: Record) -> tuple[str, ...]:
 
 def header_for(plan: Plan, number: int) -> Record:
     place = (plan.identity, plan.rows, plan.chunk_rows, number)
-    return provenance(plan.sweep.record, plan.sweep.axes) | dict(zip(_PART_FIELDS, place, strict=True))
-
-
-def read_header(file: pq.ParquetFile) -> Record | None:
-    """Return None for a Parquet file that we did not write."""
-    text = (file.metadata.metadata or {}).get(_KEY)
-    header = json.loads(text) if text else None
-    return header if isinstance(header, dict) and isinstance(header.get("format"), int) else None
-
-
-def attrs_of(file: pq.ParquetFile) -> Record:
-    """The provenance that a table keeps when users save it again, if it has ours."""
-    text = (file.metadata.metadata or {}).get(_ATTRS_KEY, b"")
-    return json.loads(text) if b'"purcell_fast":' in text and text.startswith(b'{"format":') else {}
+    return provenance(plan.sweep.record, plan.sweep.axes) | dict(zip(PART_FIELDS, place, strict=True))
 
 
 def part_count(header: Record) -> int:
@@ -76,8 +64,9 @@ def part_name(number: int, parts: int) -> str:
 
 
 def open_part(path: Path) -> pq.ParquetFile:
-    # An OSFile, because PyArrow takes a bare path such as "a:b" for the address of a remote store.
-    return pq.ParquetFile(pa.OSFile(str(path)), page_checksum_verification=True, pre_buffer=False)
+    """Any Parquet file's schema and metadata, without its data. The file does not stay open."""
+    with path.open("rb") as file:
+        return pq.ParquetFile(pa.BufferReader(b""), metadata=seal.read_footer(file)[0])
 
 
 def _wrap(kind: pa.DataType, length: int, *buffers: Column | bytes | None) -> pa.Array:
@@ -125,11 +114,15 @@ def write_options(plan: Plan) -> Record:
     }
 
 
-def encode(plan: Plan, table: pa.Table, file: pa.NativeFile, header: Record | None = None) -> None:
-    with pq.ParquetWriter(file, table.schema, **write_options(plan)) as writer:
+def encode(plan: Plan, table: pa.Table, header: Record | None = None) -> tuple[memoryview, bytes]:
+    """Return the two pieces of a sealed file. It is made in memory, so that the seal is of what was meant."""
+    room = pa.allocate_buffer(most_bytes(plan, table.num_rows))
+    sink = pa.FixedSizeBufferWriter(room)
+    with pq.ParquetWriter(sink, table.schema, **write_options(plan)) as writer:
         writer.write_table(table, row_group_size=GROUP_ROWS)
         # Outside the Arrow schema it is stored once, and not handed on to tables that users derive.
-        writer.add_key_value_metadata({_KEY: json.dumps(header)})
+        writer.add_key_value_metadata({KEY: json.dumps(header)})
+    return seal.sealed(memoryview(room)[: sink.tell()])
 
 
 def write_part(plan: Plan, number: int, table: pa.Table, folder: Path) -> None:
@@ -137,33 +130,14 @@ def write_part(plan: Plan, number: int, table: pa.Table, folder: Path) -> None:
     header = header_for(plan, number)
     if number == 0:
         # pandas restores this as DataFrame.attrs, from a folder's first file.
-        table = table.replace_schema_metadata({_ATTRS_KEY: json.dumps(provenance_of(header))})
+        table = table.replace_schema_metadata({ATTRS_KEY: json.dumps(provenance_of(header))})
     temporary = folder.parent / f"{uuid.uuid4().hex}.tmp"
     try:
-        with pa.OSFile(str(temporary), "wb") as file:
-            encode(plan, table, file, header)
+        with temporary.open("wb") as file:
+            file.writelines(encode(plan, table, header))
+            file.flush()
             os.fsync(file.fileno())
         os.replace(temporary, folder / part_name(number, plan.chunks))
     finally:
         temporary.unlink(missing_ok=True)
     sync_folder(folder)
-
-
-def read_sound_part(path: Path, identity: str, number: int) -> pa.Table | None:
-    """Return None unless the file is that part of that sweep, and every page passes its checksum."""
-    try:
-        file = open_part(path)
-        header = read_header(file)
-        if header is None or (header.get("identity"), header.get("part")) != (identity, number):
-            return None
-        table = file.read(use_threads=False)
-    except UNREADABLE:
-        return None
-    return table if is_whole(file, header) else None
-
-
-def is_whole(file: pq.ParquetFile, header: Record) -> bool:
-    if any(field not in header for field in _PART_FIELDS):
-        return False
-    rows = min(header["chunk_rows"], header["rows"] - header["part"] * header["chunk_rows"])
-    return file.metadata.num_rows == rows and tuple(file.schema.names) == columns_of(header)

@@ -47,6 +47,12 @@ def disk_bytes(plan: Plan) -> int:
     return int(total * sweep.rows_a_gait) + (plan.chunks + 3) * (plan.record_bytes + _FOOTER_BYTES)
 
 
+def most_bytes(plan: Plan, rows: int) -> int:
+    """More than a part can take. A value needs 8 bytes and an index at worst; the description stands up to 4 times."""
+    names = sum(len(gait.name.encode()) + 8 for gait in plan.sweep.gaits)
+    return 12 * rows * (len(plan.model.columns) + 1) + 4 * plan.record_bytes + 64 * names + 2**20
+
+
 def check_description(plan: Plan) -> None:
     if plan.record_bytes > _LARGEST_DESCRIPTION:
         raise InputError(

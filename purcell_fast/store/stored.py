@@ -1,8 +1,10 @@
 """Open a finished result, and read any of its rows without loading the rest."""
 
+import json
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property, lru_cache
 from pathlib import Path
 
@@ -15,7 +17,8 @@ from purcell_fast.inputs.axes import AXES
 from purcell_fast.inputs.ranges import Axis, Listed, Range
 from purcell_fast.inputs.stroke import Settings
 from purcell_fast.inputs.sweep import Sweep, unfold
-from purcell_fast.store import parts
+from purcell_fast.store import parts, seal
+from purcell_fast.store.reading import Part
 from purcell_fast.swimmers.block import FLAGS
 
 _REMAKE = "Run the sweep's command again to repair it."
@@ -24,6 +27,18 @@ _CACHED_GROUPS = 16
 
 class NotAResult(InputError):
     """The path holds something that we did not write, or cannot tell that we did."""
+
+
+class DamagedResult(InputError):
+    """The path holds a result of ours, of which no footer can be trusted."""
+
+    def __init__(self, message: str, remains: bytes = b"") -> None:
+        super().__init__(message)
+        self._remains = remains
+
+    def describes(self, record: Record) -> bool:
+        """A footer holds the description twice, so one copy outlasts a small harm."""
+        return b'"sweep": ' + json.dumps(record).encode() in self._remains
 
 
 def working_folder(path: Path) -> Path:
@@ -74,28 +89,30 @@ class Stored:
         if path.is_dir():
             self.found = sorted(file for file in path.iterdir() if parts.PART_NAME.fullmatch(file.name))
         self.header = self._first_header()
-        self._open = lru_cache(maxsize=4)(parts.open_part)
+        self._open = lru_cache(maxsize=4)(Part)
         self._group = lru_cache(maxsize=_CACHED_GROUPS)(self._read_group)
 
     def _first_header(self) -> Record:
-        cause = "it holds no part files"
+        cause, damage = "it holds no part files", None
         for path in self.found:
             try:
-                file = parts.open_part(path)
-                header = parts.read_header(file)
+                part = Part(path)
+                header = part.header
             except PermissionError:
                 raise
             except parts.UNREADABLE:
                 cause = "it is not Parquet, or is cut short or damaged"
+                if damage is None and path.is_file() and (remains := seal.remains(path)):
+                    damage = DamagedResult(str(self.damaged(path)), remains)
                 continue
             if header is None:
-                check_format(self.path, parts.attrs_of(file))
+                check_format(self.path, part.attrs)
                 cause = "it lacks our metadata (a table saved again with pandas or PyArrow loses it)"
-            elif header["format"] > parts.FORMAT or parts.is_whole(file, header):
+            elif header["format"] > parts.FORMAT or part.is_whole:
                 return header
             else:
                 cause = "its rows or columns have been changed"
-        raise NotAResult(f"{self.path}: not a purcell-fast result: {cause}.")
+        raise damage or NotAResult(f"{self.path}: not a purcell-fast result: {cause}.")
 
     @property
     def rows(self) -> int:
@@ -120,37 +137,64 @@ class Stored:
             if not path.exists():
                 raise InputError(f"{self.path}: {path.name} is missing, of {len(self.files)} parts. {_REMAKE}")
             try:
-                file = parts.open_part(path)
-                header = parts.read_header(file) or {}
+                part = self._open(path)
+                belongs = part.belongs(self.header["identity"], number)
+            except PermissionError:
+                raise
             except parts.UNREADABLE:
                 raise self.damaged(path) from None
-            if (header.get("identity"), header.get("part")) != (self.header["identity"], number):
+            if not belongs:
                 raise InputError(f"{self.path}: {path.name} is misplaced or of another sweep. Move it away.")
-            if not parts.is_whole(file, header):
+            if not part.is_whole:
                 raise self.damaged(path)
         return self
 
     def damaged(self, file: Path) -> InputError:
-        return InputError(f"{self.path}: {file.name} is cut short or damaged. {_REMAKE}")
+        where = self.path if file == self.path else f"{self.path}: {file.name}"
+        return InputError(f"{where} is cut short or damaged. {_REMAKE}")
 
     @cached_property
     def sweep(self) -> Sweep:
         return sweep_from_record(self.header["sweep"], self)
 
+    @contextmanager
+    def opened(self, number: int) -> Iterator[Part]:
+        """Yield a part, and name it if it proves damaged."""
+        path = self.files[number]
+        try:
+            part = self._open(path)
+            # Another run may have replaced the result since it was checked.
+            if not part.belongs(self.header["identity"], number):
+                raise seal.BrokenFile
+            yield part
+        except MemoryError:
+            raise
+        except parts.UNREADABLE:
+            raise self.damaged(path) from None
+
     def _read_group(self, group: int, columns: tuple[str, ...]) -> dict[str, Column]:
         number, within = divmod(group * self._group_rows, self.header["chunk_rows"])
-        try:
-            file = self._open(self.files[number])
-            if file.metadata.row_group(0).num_rows != min(self._group_rows, file.metadata.num_rows):
-                raise self.damaged(self.files[number])
-            table = file.read_row_group(within // self._group_rows, columns=columns, use_threads=False)
-        except parts.UNREADABLE:
-            raise self.damaged(self.files[number]) from None
-        return {name: table[name].to_numpy() for name in columns}
+        with self.opened(number) as part:
+            if part.metadata.row_group(0).num_rows != min(self._group_rows, part.metadata.num_rows):
+                raise seal.BrokenFile
+            table = part.read([within // self._group_rows], columns)
+        return {name: parts.unwrap(table[name]) for name in columns}
 
     @property
     def _group_rows(self) -> int:
         return math.gcd(parts.GROUP_ROWS, self.header["chunk_rows"])
+
+    def between(self, rows: range, columns: Sequence[str]) -> dict[str, Column]:
+        """Return numeric columns for a stretch of rows, as arrays of the caller's own. Threads may share `self`."""
+        if rows.step != 1 or (rows and not 0 <= rows.start < rows.stop <= self.rows):
+            raise IndexError(f"{rows} is no stretch of {self.rows} rows")
+        size, names = self._group_rows, tuple(dict.fromkeys(columns))
+        taken = {name: np.empty(len(rows), bool if name in FLAGS else float) for name in names}
+        for first in range(rows.start // size * size, rows.stop, size) if rows else ():
+            start, stop = max(first, rows.start), min(first + size, rows.stop)
+            for name, values in self._group(first // size, names).items():
+                taken[name][start - rows.start : stop - rows.start] = values[start - first : stop - first]
+        return taken
 
     def take(self, rows: Ints, columns: Sequence[str]) -> dict[str, Column]:
         """Return numeric columns at the row numbers `rows`, in that array's shape."""
@@ -163,7 +207,7 @@ class Stored:
             group = int(ascending[start]) // self._group_rows
             stop = int(np.searchsorted(ascending, (group + 1) * self._group_rows))
             within = ascending[start:stop] - group * self._group_rows
-            for name, values in self._group(group, tuple(columns)).items():
+            for name, values in self._group(group, tuple(taken)).items():
                 taken[name][slice(start, stop) if order is None else order[start:stop]] = values[within]
             start = stop
         return {name: values.reshape(rows.shape) for name, values in taken.items()}

@@ -18,6 +18,7 @@ from purcell_fast.disk import replacing, sync_folder
 from purcell_fast.errors import InputError, RunError, named
 from purcell_fast.store import parts
 from purcell_fast.store.plan import Plan
+from purcell_fast.store.reading import Part
 from purcell_fast.store.stored import NotAResult, Stored, working_folder
 
 _IDENTITY = re.compile(r"[0-9a-f]{16}")
@@ -57,7 +58,7 @@ def check_replaceable(old: Stored) -> None:
     for path in sorted(old.path.iterdir()):
         ours = path in old.found and path.is_file()
         with suppress(*parts.UNREADABLE):
-            ours = ours and (parts.read_header(parts.open_part(path)) or {}).get("sweep") == old.header.get("sweep")
+            ours = ours and (Part(path).header or {}).get("sweep") == old.header.get("sweep")
         if not ours:
             raise refusal(old.path, f"{path.name} in it is not part of the result. Move that away first.")
 

@@ -123,11 +123,13 @@ def test_parts_of_other_numerics_are_kept_apart(cli, small_chunks, scratch, monk
 def test_a_full_disk_loses_nothing(cli, small_chunks, scratch, monkeypatch):
     write, written = parts.encode, []
 
-    def write_until_full(sweep, table, file, header):
+    def write_until_full(sweep, table, header):
+        data, footer = write(sweep, table, header)
+        yield data
         if len(written) >= 4:
-            file.write(b"PAR1 and no more")
             raise OSError(errno.ENOSPC, "full")
-        written.append(write(sweep, table, file, header))
+        written.append(header)
+        yield footer
 
     with monkeypatch.context() as patch:
         patch.setattr(parts, "encode", write_until_full)
