@@ -10,6 +10,7 @@ from purcell_fast.cli.options import (
     GAIT_HELP,
     Degrees,
     Format,
+    GaitColumns,
     Output,
     Quiet,
     Result,
@@ -52,13 +53,17 @@ def plot(
     print_record({"figure": str(out)}, form)
 
 
-@with_axes("V", "eta", "drag_ratio")
+@with_axes("V", "eta", "drag_ratio", "slenderness")
 def curvature(
     out: Figure,
     gait: Annotated[list[str] | None, Option("--gait", metavar="GAIT", help=f"{GAIT_HELP} Repeatable.")] = None,
-    eps: Annotated[str, Option(metavar="V", help="The gaits' amplitude, in radians or as 60deg.")] = "1",
+    eps: Annotated[
+        list[str] | None,
+        Option(metavar="AXIS", help="The gaits' amplitudes, in radians or as 60deg. Repeatable.  [default: 1]"),
+    ] = None,
     frame: Annotated[str, Option(metavar="mean|middle", help="The links' mean frame, or the middle link's.")] = "mean",
     degrees: Degrees = None,
+    columns: GaitColumns = None,
     form: Output = Format.table,
     quiet: Quiet = False,
     **axes: str,
@@ -66,10 +71,11 @@ def curvature(
     """Draw the plane of joint angles: the connection's curvature, the colliding shapes, and any gaits."""
     check_output_file(out, "out", FIGURE_SUFFIXES)
     from purcell_fast.figures import shape_plane, style
-    from purcell_fast.gaits.gait import as_gait
+    from purcell_fast.inputs.gait_options import chosen_gaits
 
-    gaits = [as_gait(name, degrees) for name in gait] if gait else None
-    style.save(shape_plane.plot_curvature(gait=gaits, eps=eps, **given({**axes, "frame": frame})).figure, out)
+    amplitudes = ",".join(eps) if eps else None
+    gaits = chosen_gaits(gait, degrees, columns, {"eps": amplitudes}) or None
+    style.save(shape_plane.plot_curvature(gait=gaits, **given({**axes, "eps": amplitudes, "frame": frame})).figure, out)
     print_record({"figure": str(out)}, form)
 
 

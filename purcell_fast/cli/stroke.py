@@ -104,12 +104,13 @@ def stroke(
     if out:
         _write_trace(table, out)
     if plot or animate:
+        from purcell_fast.figures import animation
         from purcell_fast.figures import stroke as drawing
         from purcell_fast.figures.style import save
 
         if plot:
             save(drawing.plot_stroke(table)[0].figure, plot)
         if animate:
-            drawing.animate_stroke(table, animate)
+            animation.animate_stroke(table, animate)
     pacing = {"pace": table.attrs["pace"], "gait_has_times": "times" in data_of(chosen.gait)}
     print_record({**record, **pacing, **stroke_totals(table, fluid_for(chosen.values), robot)}, form, digits=9)

@@ -11,6 +11,8 @@ from matplotlib.lines import Line2D
 from purcell_fast.arrays import Floats, Record
 from purcell_fast.errors import InputError, named
 from purcell_fast.figures import style
+from purcell_fast.figures.labels import label_of, literal
+from purcell_fast.figures.sheet import Sheet
 from purcell_fast.figures.style import Entries, Panels, PanelsLike
 from purcell_fast.inputs.axes import AXES
 from purcell_fast.query.sections import Section
@@ -66,8 +68,11 @@ def _draw_maps(axes: Panels, section: Section, column: str, gaits: dict[str, Cel
         entries |= _draw_reversal(ax, x, y, cells) | style.hatch_collisions(ax, x, y, cells["collides"])
         entries |= _mark_optima(ax, section, gait, column, cells)
         ax.set(xlim=(x[0], x[-1]), ylim=(y[0], y[-1]), title=_title(section, gait))
-        ax.set(xlabel=style.label_of(section.shown[0]), ylabel=style.label_of(section.shown[1]))
-    axes[0].figure.colorbar(mesh, ax=list(axes), label=style.label_of(column))
+        ax.set(
+            xlabel=label_of(section.shown[0], section.source.settings),
+            ylabel=label_of(section.shown[1], section.source.settings),
+        )
+    axes[0].figure.colorbar(mesh, ax=list(axes), label=label_of(column, section.source.settings))
     return entries
 
 
@@ -77,12 +82,16 @@ def _draw_lines(ax: Axes, section: Section, column: str, gaits: dict[str, Cells]
     for number, (gait, cells) in enumerate(gaits.items()):
         present = ~np.isnan(cells["displacement"])
         x, y = cells[section.shown[0]][present], _as_shown(column, cells[column])[present]
-        (lines[style.literal(gait)],) = ax.plot(x, y, **style.line_style(number))
+        (lines[literal(gait)],) = ax.plot(x, y, **style.line_style(number))
         if cells["collides"].any():
             colliding = np.where(cells["collides"][present], y, np.nan)
             (notes["links collide "],) = ax.plot(x, colliding, color="0.75", linewidth=6, zorder=1)
         notes |= {f"{label} ": mark for label, mark in _mark_optima(ax, section, gait, column, cells).items()}
-    ax.set(xlabel=style.label_of(section.shown[0]), ylabel=style.label_of(column), title=_title(section))
+    ax.set(
+        xlabel=label_of(section.shown[0], section.source.settings),
+        ylabel=label_of(column, section.source.settings),
+        title=_title(section),
+    )
     ax.grid(color="0.9")
     # The space after each note keeps it apart from a gait of the same name.
     return lines | notes
@@ -90,7 +99,7 @@ def _draw_lines(ax: Axes, section: Section, column: str, gaits: dict[str, Cells]
 
 def _title(section: Section, *gait: str) -> str:
     held = [f"{AXES[name].symbol} = {value:.4g}" for name, value in section.held_values().items()]
-    return ", ".join([*map(style.literal, gait), *held])
+    return ", ".join([*map(literal, gait), *held])
 
 
 def _names(parameter: str, given: str | Iterable[str] | None, default: Iterable[str]) -> list[str]:
@@ -131,7 +140,8 @@ def plot(
             # Left as it is, the integrator's error would fill the scale.
             cells |= {name: 0 * cells[name] for name in _OBJECTIVES if name in cells}
     shape = (len(columns), len(names)) if is_map else (1, len(columns))
-    axes = style.panels(ax, *shape, (3.7, 3.1), "Choose fewer panels with column= and gait=.")
+    sheet = Sheet(ax, *shape, (3.7, 3.1), "Choose fewer panels with column= and gait=.")
+    axes = sheet.axes
     entries: Entries = {}
     for number, name in enumerate(columns):
         entries |= (
@@ -139,5 +149,5 @@ def plot(
             if is_map
             else _draw_lines(axes[0, number], section, name, gaits)
         )
-    style.add_legend(axes, entries, own_figure=ax is None)
+    sheet.finish(entries)
     return axes if ax is None else ax

@@ -1,59 +1,97 @@
 """The plane of joint angles: why a gait swims as it does."""
 
+import warnings
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from purcell_fast.arrays import Floats
-from purcell_fast.figures import style
+from purcell_fast.errors import InputError, named
+from purcell_fast.figures import labels, style
+from purcell_fast.figures.sheet import Sheet
 from purcell_fast.gaits.gait import Gait, GaitsLike, as_gaits, data_of
-from purcell_fast.inputs.values import ValueLike, as_value
+from purcell_fast.inputs.axes import AS_TYPED
+from purcell_fast.inputs.ranges import as_axis
+from purcell_fast.inputs.stroke import axes_in_use
+from purcell_fast.inputs.values import AxisLike, ValueLike, as_value
 from purcell_fast.swimmers.choice import fluid_for
 from purcell_fast.swimmers.geometry import Frame, curvature
 
 _POINTS = 401
+_MOST_AMPLITUDES = 20
 
 
 def path_of(gait: Gait) -> Floats:
     return data_of(gait)["points"] if "points" in data_of(gait) else gait.points(2048)
 
 
+def _paths(gait: GaitsLike, eps: AxisLike) -> dict[str, Floats]:
+    """Each gait at each amplitude, by its name in the legend."""
+    gaits, amplitudes = () if gait is None or gait in ([], ()) else as_gaits(gait), as_axis("eps", eps)
+    if len(amplitudes) > _MOST_AMPLITUDES:
+        count = f"{len(amplitudes):,} amplitudes are too many to tell apart"
+        raise InputError(f"{named('eps')}: {count}. Give at most {_MOST_AMPLITUDES}.")
+    if not gaits and amplitudes.limits != (1, 1):
+        warnings.warn(f"{named('eps')} has no gait to scale. Name one with {named('gait')}.", stacklevel=3)
+    values = amplitudes.values()
+    digits = next(count for count in range(4, 18) if len({f"{value:.{count}g}" for value in values}) == len(values))
+    return {
+        f"{labels.literal(shown.name)}, ε = {value:.{digits}g}": value * path_of(shown)
+        for shown in gaits
+        for value in values
+    }
+
+
+def _write_signs(ax: Axes, angles: Floats, forward: Floats) -> None:
+    """In greyscale both ends of the colour scale are dark, so the highest and lowest places say which they are."""
+    for sign, field in (("+", forward), ("−", -forward)):
+        row, column = np.unravel_index(field.argmax(), field.shape)
+        # The curvature is the same at opposite shapes.
+        for side in (1, -1) if field.max() > 0 else ():
+            x, y = side * np.clip(angles[[column, row]], 0.95 * angles[0], 0.95 * angles[-1])
+            ax.text(x, y, sign, ha="center", va="center", fontsize="large", path_effects=style.halo(2.5))
+
+
 def plot_curvature(
     eta: ValueLike,
     gait: GaitsLike = None,
-    eps: ValueLike = 1,
-    drag_ratio: ValueLike = 2,
+    eps: AxisLike = 1,
+    drag_ratio: ValueLike | None = None,
     *,
     frame: Frame = "mean",
+    slenderness: ValueLike | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw the x-component of the connection's curvature, the colliding shapes, and any gaits scaled by `eps`.
+    """Draw the x-component of the connection's curvature, the colliding shapes, and any gaits at each `eps`.
 
     In the mean `frame` (see `curvature`) a clockwise gait moves forward by about the curvature that it encloses.
     Returns the Matplotlib axes.
     """
-    eta, eps, drag_ratio = as_value("eta", eta), as_value("eps", eps), as_value("drag_ratio", drag_ratio)
-    gaits = () if gait is None or gait in ([], ()) else as_gaits(gait)
-    paths = {style.literal(shown.name): eps * path_of(shown) for shown in gaits}
+    given = axes_in_use({"eta": eta, "drag_ratio": drag_ratio, "slenderness": slenderness})
+    values = {name: as_value(name, given[name]) for name in AS_TYPED if name in given and name != "aspect"}
+    paths = _paths(gait, eps)
     reach = max([np.pi - 1e-6, *(1.03 * np.abs(path).max() for path in paths.values())])
     angles = np.linspace(-reach, reach, _POINTS)
-    forward = curvature(eta, angles, angles[:, None], drag_ratio, frame=frame)[..., 0]
-    top = max(np.abs(forward).max(), 1e-12)
+    forward = curvature(phi1=angles, phi2=angles[:, None], frame=frame, **values)[..., 0]
+    collides = fluid_for(values).collides(values, angles, angles[:, None])
+    top, _, extend = style.colour_range(forward, ~collides)
+    top = max(top, 1e-12)
 
-    axes = style.panels(ax, 1, 1, (5.2, 4.9))
-    panel: Axes = axes[0, 0]
+    sheet = Sheet(ax, 1, 1, (5.2, 4.9))
+    panel: Axes = sheet.axes[0, 0]
     mesh = panel.pcolormesh(angles, angles, forward, cmap=style.DIVERGING, vmin=-top, vmax=top, rasterized=True)
-    panel.figure.colorbar(mesh, ax=panel, label=r"curvature along $x$ ($l$ / rad$^2$)", shrink=0.85)
+    sheet.add_colour_bar(0, mesh, r"curvature along $x$ ($l$ / rad$^2$)", extend)
     entries: style.Entries = {}
     for number, (name, path) in enumerate(paths.items()):
         panel.plot(*np.vstack([path, path[:1]]).T, color="white", linewidth=3)
-        entries[name] = style.draw_loop(panel, path, linewidth=1.6, **style.line_style(number))
+        entries[name] = style.draw_loop(panel, path, {"linewidth": 1.6, **style.line_style(number)})
     if forward.min() < -1e-12 and forward.max() > 1e-12:
-        panel.contour(angles, angles, forward, levels=[0], colors="0.3", linewidths=0.7)
-        entries["zero curvature "] = Line2D([], [], color="0.3", linewidth=0.7)
-    values = {"eta": eta, "drag_ratio": drag_ratio}
-    hatched = style.hatch_collisions(panel, angles, angles, fluid_for(values).collides(values, angles, angles[:, None]))
-    title = f"η = {eta:.4g}, {frame} frame" + (f", drag ratio {drag_ratio:.4g}" if drag_ratio != 2 else "")
-    panel.set(xlabel=style.LABELS["phi1"], ylabel=style.LABELS["phi2"], aspect="equal", title=title)
-    style.add_legend(axes, entries | hatched, own_figure=ax is None)
+        panel.contour(angles, angles, np.ma.masked_where(collides, forward), levels=[0], colors="0.3", linewidths=0.7)
+        entries["zero curvature"] = Line2D([], [], color="0.3", linewidth=0.7)
+        _write_signs(panel, angles, np.where(collides, 0, forward))
+    entries |= style.hatch_collisions(panel, angles, angles, collides)
+    title = labels.title([*labels.stated(labels.unusual(values)), f"{frame} frame"], 48)
+    panel.set(xlabel=labels.LABELS["phi1"], ylabel=labels.LABELS["phi2"], aspect="equal", title=title)
+    sheet.finish(entries)
     return panel

@@ -1,24 +1,21 @@
-"""What all figures share: labels, line styles that survive greyscale, legends and saving."""
+"""What all figures share: panels, line styles that survive greyscale, hatching and saving."""
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import matplotlib
-import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
-from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.patheffects import AbstractPathEffect, withStroke
 
 from purcell_fast.arrays import Bools, Column, Floats, Record
 from purcell_fast.disk import replacing
 from purcell_fast.errors import InputError
-from purcell_fast.inputs.axes import AXES
-from purcell_fast.text import printable
 
 # An array of Matplotlib axes, and what a caller may pass for one.
 Panels: TypeAlias = Column
@@ -26,40 +23,31 @@ PanelsLike: TypeAlias = Axes | Panels | Sequence[Axes] | Sequence[Sequence[Axes]
 # A legend's entries, by label.
 Entries: TypeAlias = dict[str, Artist]
 
-LABELS = {name: spec.label for name, spec in AXES.items()} | {
-    "displacement": r"displacement $X / l$",
-    "drift": r"drift $Y / l$",
-    "rotation": "rotation (rad)",
-    "period": r"period $T_p$ ($\sqrt{c_t l^3 / P_0}$)",
-    "torque_period": r"period $T_\tau$ ($c_t l^3 / \tau_0$)",
-    "efficiency": r"efficiency $\xi$ (%)",
-    "phi1": r"joint angle $\phi_1$ (rad)",
-    "phi2": r"joint angle $\phi_2$ (rad)",
-}
 DIVERGING = "RdBu_r"
 _COLOURS = ("black", "#D55E00", "#0072B2", "#009E73", "#CC79A7")
 _DASHES = ("-", "--", "-.", ":")
+# Values below this are rounding, and must not be stretched over a colour scale.
+_SMALLEST_SCALE = 1e-14
 _HATCH = "////"
 _HATCH_COLOUR = "0.25"
 _SAVING = {"svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "purcell-fast"}
+
+
+def halo(width: float) -> list[AbstractPathEffect]:
+    """A white rim, which keeps a line or text legible on any colour."""
+    return [withStroke(linewidth=width, foreground="white")]
 
 
 def line_style(number: int) -> Record:
     return {"color": _COLOURS[number % len(_COLOURS)], "linestyle": _DASHES[number % len(_DASHES)]}
 
 
-def literal(text: object) -> str:
-    """Users' text with its dollar signs escaped, so that Matplotlib does not read it as mathematics."""
-    return printable(str(text)).replace("$", r"\$")
-
-
-def label_of(column: str) -> str:
-    return LABELS.get(column, literal(column))
-
-
 def panels(ax: PanelsLike | None, rows: int, columns: int, size: tuple[float, float], remedy: str = "") -> Panels:
     """Return the caller's axes, or those of a new figure with panels of this size in inches, as (rows, columns)."""
     if ax is None:
+        # Only here: a server that brings its own axes must not wake pyplot.
+        import matplotlib.pyplot as plt
+
         figsize = (size[0] * columns + 0.7, size[1] * rows + 0.5)
         return plt.subplots(rows, columns, figsize=figsize, squeeze=False, layout="constrained")[1]
     given = np.array(ax, dtype=object)
@@ -68,40 +56,30 @@ def panels(ax: PanelsLike | None, rows: int, columns: int, size: tuple[float, fl
     return given.reshape(rows, columns)
 
 
-def add_legend(axes: Panels, entries: Entries, own_figure: bool) -> None:
-    """Below the panels if the figure is ours to lay out."""
-    if not entries:
-        return
-    handles, labels, figure = list(entries.values()), list(entries), axes.flat[0].figure
-
-    def legend_on(owner: Axes | Figure, **options: Any) -> Legend:
-        # A leading underscore would hide an entry, so the labels go in afterwards.
-        legend = owner.legend(handles, ["."] * len(labels), **options)
-        for text, label in zip(legend.get_texts(), labels, strict=True):
-            text.set_text(label)
-        return legend
-
-    if not own_figure:
-        legend_on(axes.flat[0], fontsize="small")
-        return
-    for across in range(len(labels), 0, -1):
-        legend = legend_on(figure, loc="outside lower center", ncols=across, frameon=False)
-        if across == 1 or legend.get_window_extent().width <= figure.bbox.width:
-            return
-        legend.remove()
-
-
 def hatch_collisions(ax: Axes, x: Floats, y: Floats, collides: Bools) -> Entries:
     """Return the legend's entry, if there is anything to hatch."""
     if not collides.any():
         return {}
-    with matplotlib.rc_context({"hatch.color": _HATCH_COLOUR, "hatch.linewidth": 0.5}):
-        region = ax.contourf(x, y, collides.astype(float), levels=[0.5, 1.5], colors="none", hatches=[_HATCH])
-        region.set(edgecolor=_HATCH_COLOUR, linewidth=0.5)
-        return {"links collide": Patch(facecolor="none", edgecolor=_HATCH_COLOUR, hatch=_HATCH, linewidth=0.5)}
+    region = ax.contourf(x, y, collides.astype(float), levels=[0.5, 1.5], colors="none", hatches=[_HATCH])
+    region.set(edgecolor=_HATCH_COLOUR, linewidth=0.5)
+    key = Patch(facecolor="none", edgecolor=_HATCH_COLOUR, hatch=_HATCH, linewidth=0.5)
+    if hasattr(key, "set_hatch_linewidth"):  # since Matplotlib 3.10
+        region.set(hatch_linewidth=0.5)
+        key.set(hatch_linewidth=0.5)
+    return {"links collide": key}
 
 
-def draw_loop(ax: Axes, points: Floats, arrows: Iterable[float] = (0.125, 0.625), **style: Any) -> Line2D:
+def colour_range(values: Floats, usable: Bools) -> tuple[float, bool, str]:
+    """Return the top of a colour scale that fits the usable values, whether it is signed, and the ends passed."""
+    known = np.isfinite(values)
+    top = np.abs(values[known & usable]).max(initial=0)
+    if top <= _SMALLEST_SCALE:
+        top = max(np.abs(values[known]).max(initial=0), _SMALLEST_SCALE)
+    low, high = values[known].min(initial=0), values[known].max(initial=0)
+    return top, low < -_SMALLEST_SCALE, ("neither", "min", "max", "both")[int(low < -top) + 2 * int(high > top)]
+
+
+def draw_loop(ax: Axes, points: Floats, style: Record, arrows: Iterable[float] = (0.125, 0.625)) -> Line2D:
     """Draw a closed path with a dot at its start, and arrowheads at these shares of its length."""
     closed = np.vstack([points, points[:1]])
     (line,) = ax.plot(*closed.T, **style)
@@ -123,4 +101,7 @@ def save(drawn: Figure | SubFigure, *paths: Path) -> None:
             with matplotlib.rc_context(_SAVING), replacing(path) as temporary:  # type: ignore[arg-type]
                 figure.savefig(temporary, dpi=200 if path.suffix.lower() == ".png" else 300)
     finally:
-        plt.close(figure)
+        if figure.canvas.manager:
+            import matplotlib.pyplot as plt
+
+            plt.close(figure)

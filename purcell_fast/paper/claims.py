@@ -77,7 +77,9 @@ def numbers() -> dict[str, list[Claim]]:
         return _claims(f"{gait}, numerical", tops[gait, objective, "forward"], True, **printed)
 
     def predicted(gait: str, objective: ObjectiveName, order: int | str, **printed: str) -> Iterator[Claim]:
-        return _claims(f"{gait}, order {order}", optimum(objective, gait, order), **printed)
+        top, _, bottom = str(order).partition("/")
+        name = f"X to order {top} over T_p to order {bottom}" if bottom else f"order {top}"
+        return _claims(f"{gait}, {name}", optimum(objective, gait, order), **printed)
 
     return {
         "Leading-order optima of displacement (X* in units of ε²)": [

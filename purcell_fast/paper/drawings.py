@@ -10,8 +10,10 @@ from matplotlib.patches import Arc
 from purcell_fast.arrays import Floats
 from purcell_fast.asymptotics import closed_forms
 from purcell_fast.figures import style
+from purcell_fast.figures.body import link_ends
+from purcell_fast.figures.labels import LABELS
 from purcell_fast.figures.shape_plane import path_of
-from purcell_fast.figures.stroke import link_ends
+from purcell_fast.figures.sheet import Sheet
 from purcell_fast.gaits.gait import CIRCLE, SQUARE
 from purcell_fast.runner.frames import sweep
 
@@ -53,7 +55,7 @@ def _swimmer() -> style.Panels:
 def _gaits() -> style.Panels:
     axes = style.panels(None, 1, 2, (2.9, 3.0))
     for ax, letter, gait in zip(axes[0], "ab", (SQUARE, CIRCLE), strict=True):
-        style.draw_loop(ax, path_of(gait), np.arange(4) / 4 + 0.13, color="black")
+        style.draw_loop(ax, path_of(gait), {"color": "black"}, np.arange(4) / 4 + 0.13)
         ax.set(xlabel=r"$\phi_1 / \varepsilon$", ylabel=r"$\phi_2 / \varepsilon$", title=f"({letter}) {gait.name}")
         ax.set(aspect="equal", xlim=(-1.3, 1.3), ylim=(-1.3, 1.3), xticks=[-1, 0, 1], yticks=[-1, 0, 1])
         ax.grid(color="0.9")
@@ -69,6 +71,12 @@ class _Panel(NamedTuple):
     limits: tuple[float, float] | None = None
 
 
+def _name_of(order: str) -> str:
+    """The paper's order "4/3" is no power: it is X² / T², with the two series cut at different orders."""
+    top, *bottom = (r"$\varepsilon$" if power == "1" else rf"$\varepsilon^{power}$" for power in order.split("/"))
+    return f"$X^2 / T_p^2$, with $X$ to {top} and $T_p$ to {bottom[0]}" if bottom else f"series to {top}"
+
+
 def _compare(ax: Axes, letter: str, column: str, panel: _Panel) -> style.Entries:
     title, gait, eta, eps, orders, limits = panel
     along = "eta" if np.ndim(eta) else "eps"
@@ -76,22 +84,21 @@ def _compare(ax: Axes, letter: str, column: str, panel: _Panel) -> style.Entries
     entries: style.Entries = {"numerical": ax.plot(table[along], scale * table[column], **style.line_style(0))[0]}
     for order in orders:
         values = getattr(closed_forms, column)(eta, eps, gait, order)
-        label = r"$O(\varepsilon)$" if order == "1" else rf"$O(\varepsilon^{{{order}}})$"
-        (entries[label],) = ax.plot(table[along], scale * values, **style.line_style(_STYLE_OF[order]))
+        (entries[_name_of(order)],) = ax.plot(table[along], scale * values, **style.line_style(_STYLE_OF[order]))
     ax.axhline(0, color="0.6", linewidth=0.6, zorder=1)
-    ax.set(xlabel=style.LABELS[along], ylabel=style.LABELS[column], title=f"({letter}) {title}", ylim=limits)
+    ax.set(xlabel=LABELS[along], ylabel=LABELS[column], title=f"({letter}) {title}", ylim=limits)
     ax.margins(x=0)
     ax.grid(color="0.92")
     return entries
 
 
 def _pair(column: str, *panels: _Panel) -> style.Panels:
-    axes = style.panels(None, 1, 2, _PANEL)
+    sheet = Sheet(None, 1, 2, _PANEL)
     entries: style.Entries = {}
-    for ax, letter, panel in zip(axes[0], "ab", panels, strict=True):
+    for ax, letter, panel in zip(sheet.axes[0], "ab", panels, strict=True):
         entries |= _compare(ax, letter, column, panel)
-    style.add_legend(axes, entries, own_figure=True)
-    return axes
+    sheet.finish(entries)
+    return sheet.axes
 
 
 def _against_amplitude(gait: str, orders: list[str], limits: tuple[float, float] | None = None) -> _Panel:

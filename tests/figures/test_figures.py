@@ -90,7 +90,7 @@ def test_the_shape_plane(cli):
     field = mesh_of(ax).get_array()
     assert field[200, 200] == pytest.approx(0.3 * 0.7**3 * 3.3 / 16)
     assert field[350, 200] < 0
-    assert legend_of(ax) == ["triangle", "circle", "zero curvature", "links collide"]
+    assert legend_of(ax) == ["triangle, ε = 2", "circle, ε = 2", "zero curvature", "links collide"]
     assert np.abs(ax.lines[1].get_xydata()).max() == 2
     cli("curvature --eta 1/3 --gait square --out c.svg")
     assert "links collide" in Path("c.svg").read_text()

@@ -1,0 +1,66 @@
+"""The words on a figure."""
+
+from collections.abc import Mapping
+
+from purcell_fast.inputs.axes import AXES
+from purcell_fast.inputs.stroke import Settings
+from purcell_fast.text import printable
+
+LABELS = {name: spec.label for name, spec in AXES.items()} | {
+    "displacement": r"displacement $X / l$",
+    "drift": r"drift $Y / l$",
+    "rotation": "rotation (rad)",
+    "period": r"period $T_p$ ($\sqrt{c_t l^3 / P_0}$)",
+    "torque_period": r"period $T_\tau$ ($c_t l^3 / \tau_0$)",
+    "efficiency": r"efficiency $\xi$ (%)",
+    "displacement_error": r"error of displacement ($l$)",
+    "period_error": "error of period",
+    "collides": "links collide (1 is yes)",
+    "settled": "cycle found (1 is yes)",
+    "peak_angle": "peak joint angle (rad)",
+    "multiplier": "largest Floquet multiplier",
+    "torque-speed": r"speed ($\tau_0 / c_t l^2$)",
+    "becker-speed": r"speed ($\tau_0 / c_t l_1^2$)",
+    "phi1": r"joint angle $\phi_1$ (rad)",
+    "phi2": r"joint angle $\phi_2$ (rad)",
+}
+_SPRUNG = {"period": r"$\sqrt{\mathrm{mean\ power}}$ ($\sqrt{c_t l^3 f^2}$)"}
+_TORQUE_DRIVEN = {"eps": r"torque amplitude $\varepsilon$ ($c_t l^3 f$)"}
+
+
+def literal(text: object) -> str:
+    """Users' text with its dollar signs escaped, so that Matplotlib does not read it as mathematics."""
+    return printable(str(text)).replace("$", r"\$")
+
+
+def label_of(column: str, settings: Settings) -> str:
+    labels = LABELS | (_SPRUNG if settings.springs else {}) | (_TORQUE_DRIVEN if settings.drive == "torque" else {})
+    return labels.get(column, literal(column))
+
+
+def stated(values: Mapping[str, float]) -> list[str]:
+    return [f"{AXES[name].symbol} = {value:.4g}" for name, value in values.items()]
+
+
+def unusual(values: Mapping[str, float]) -> dict[str, float]:
+    """Without the axes that stand at their defaults."""
+    return {name: value for name, value in values.items() if value != AXES[name].default}
+
+
+def joints(settings: Settings) -> list[str]:
+    """How the joints are driven, if they do not simply follow the gait."""
+    if not settings.springs:
+        return []
+    where = "both joints" if settings.springs == "both" else f"joint {settings.springs}"
+    return [f"{'torque' if settings.drive == 'torque' else 'spring'} at {where}"]
+
+
+def title(phrases: list[str], width: int = 34) -> str:
+    """Join phrases, in lines of about `width` characters."""
+    lines = phrases[:1]
+    for phrase in phrases[1:]:
+        if len(lines[-1]) + len(phrase) + 2 > width:
+            lines.append(phrase)
+        else:
+            lines[-1] += f", {phrase}"
+    return ",\n".join(lines)
