@@ -3,18 +3,18 @@
 This is the method of Wiezel & Or, arXiv:1603.02268, section 3, with Gauss quadrature along the gait.
 """
 
-from functools import cache
-
 import numpy as np
 import pandas as pd
-from numpy.polynomial import legendre
 
 from purcell_fast.arrays import Floats
-from purcell_fast.asymptotics.truncated import Series, body_series
+from purcell_fast.asymptotics.harmonics import sprung_series
+from purcell_fast.asymptotics.quadrature import gauss, in_all, so_far
+from purcell_fast.asymptotics.truncated import Series, body_series, efficiency_series
 from purcell_fast.errors import InputError
 from purcell_fast.gaits.curves import Curve
-from purcell_fast.gaits.gait import GaitLike, as_gait, curve_of
-from purcell_fast.inputs.values import ValueLike, as_count, as_value
+from purcell_fast.gaits.gait import GaitLike
+from purcell_fast.inputs.stroke import Drive, SpringsLike, Stroke
+from purcell_fast.inputs.values import ValueLike, as_count
 from purcell_fast.kernels.resistance import link_terms
 from purcell_fast.spans import FULL_CYCLE, QUARTER_FROM_U
 from purcell_fast.swimmers.geometry import metric
@@ -32,17 +32,9 @@ _BLOCK = 2**13
 _NO_POWER = 4e-16
 
 
-@cache
-def _gauss(count: int) -> tuple[Floats, Floats, Floats]:
-    """Return nodes and weights on [0, 1], and the matrix that integrates values from 0 to each node."""
-    nodes, weights = legendre.leggauss(count)
-    basis = np.linalg.inv(legendre.legvander(nodes, count - 1))
-    return (nodes + 1) / 2, weights / 2, legendre.legval(nodes, legendre.legint(basis, lbnd=-1)) / 2
-
-
 def _joint_motion(curve: Curve, aspect: float, starts: Floats, widths: Floats, count: int) -> tuple[Floats, Floats]:
     """Return the joints' angles and their rates for panels of length 1, each of shape (panels, count)."""
-    t = starts[:, None] + widths[:, None] * _gauss(count)[0]
+    t = starts[:, None] + widths[:, None] * gauss(count)[0]
     return curve.joint_motion(t, t, widths[:, None], 1, aspect)
 
 
@@ -65,7 +57,7 @@ def _panels(curve: Curve, eta: Floats, drag_ratio: float, aspect: float, order: 
     def period(starts: Floats, widths: Floats) -> Floats:
         rates = _joint_motion(curve, aspect, starts, widths, _CURVED_NODES)[1]
         return np.asarray(
-            np.sqrt(np.abs(np.einsum("eij,ipn,jpn->epn", straight, rates, rates))) @ _gauss(_CURVED_NODES)[1]
+            np.sqrt(np.abs(np.einsum("eij,ipn,jpn->epn", straight, rates, rates))) @ gauss(_CURVED_NODES)[1]
         )
 
     # √power has near-kinks, where the leading term of the power nearly vanishes. Bisect toward them.
@@ -86,25 +78,17 @@ def _panels(curve: Curve, eta: Floats, drag_ratio: float, aspect: float, order: 
 def _integrate(curve: Curve, eta: Floats, drag_ratio: float, aspect: float, order: int) -> list[Series]:
     """Return x, y, θ, the period and the torque period. Each term has the shape of `eta`."""
     starts, widths, count = _panels(curve, eta, drag_ratio, aspect, order)
-    _, weights, running = _gauss(count)
     links = link_terms(eta[:, None, None], np.array(drag_ratio))
     totals = [Series([0] * (order + 1))] * 5
     size = max(_BLOCK // (count * len(eta)), 1)
     for first in range(0, len(starts), size):
         shape, rates = _joint_motion(curve, aspect, starts[first : first + size], widths[first : first + size], count)
         vx, vy, omega, power = body_series(links, shape, rates, order, 1.0)
-
-        def turned(rate: Floats) -> Floats:
-            whole = rate @ weights
-            return (np.cumsum(whole, axis=-1) - whole)[..., None] + rate @ running
-
-        cos, sin = (omega.map(turned) + totals[2].map(lambda angle: angle[:, None, None])).cos_sin(1.0)
+        cos, sin = (omega.map(so_far) + totals[2].map(lambda angle: angle[:, None, None])).cos_sin(1.0)
         fastest = np.maximum(np.abs(rates).max(axis=0), np.finfo(float).tiny)
         root = power.shifted(-1).sqrt(_NO_POWER * links.swing * links.arm * fastest**2).shifted(1)
         parts = (cos * vx - sin * vy, sin * vx + cos * vy, omega, root, power * (1 / fastest))
-        totals = [
-            t + part.map(lambda rate: (rate @ weights).sum(axis=-1)) for t, part in zip(totals, parts, strict=True)
-        ]
+        totals = [t + part.map(in_all) for t, part in zip(totals, parts, strict=True)]
     return totals
 
 
@@ -116,10 +100,7 @@ def coefficients(curve: Curve, eta: Floats, drag_ratio: float, aspect: float, or
     if curve.span != FULL_CYCLE:
         theta = theta * 0
         y = y * 0 if curve.span == QUARTER_FROM_U else y
-    # Cancelling eps⁴ over eps² keeps every term up to `order` exact.
-    x_, y_, period_ = x.shifted(-2), y.shifted(-2), period.shifted(-1)
-    period_.terms[0] = np.where(period_.terms[0] > 0, period_.terms[0], 1)
-    efficiency = ((x_ * x_ + y_ * y_) / (period_ * period_)).shifted(2)
+    efficiency = efficiency_series(x, y, period)
     found = {
         name: np.array([term + np.zeros_like(eta) for term in part.terms[: order + 1]])
         for name, part in zip(QUANTITIES, (x, y, theta, period, efficiency, torque), strict=True)
@@ -130,13 +111,29 @@ def coefficients(curve: Curve, eta: Floats, drag_ratio: float, aspect: float, or
 
 
 def series(
-    gait: GaitLike, eta: ValueLike, order: int = 4, drag_ratio: ValueLike = 2, aspect: ValueLike = 1
+    gait: GaitLike,
+    eta: ValueLike,
+    order: int = 4,
+    drag_ratio: ValueLike = 2,
+    aspect: ValueLike = 1,
+    *,
+    stiffness: ValueLike | None = None,
+    springs: SpringsLike | None = None,
+    drive: Drive | None = None,
 ) -> pd.DataFrame:
-    """Return the coefficients of a stroke's results in powers of eps, from 0 up to `order`, indexed by the power."""
-    curve, order = curve_of(as_gait(gait)), as_count("order", order, 1, MAX_ORDER)
-    inputs = np.array([as_value("eta", eta)]), as_value("drag_ratio", drag_ratio), as_value("aspect", aspect)
+    """Return the coefficients of a stroke's results in powers of eps, from 0 up to `order`, indexed by the power.
+
+    With `stiffness` or `drive="torque"`, the table also has `mean_power` and each joint's harmonics: the row of
+    epsⁿ adds `phi1_amplitude_k` · cos(2πkt + `phi1_phase_k`) to joint 1. The series is that of local drag.
+    """
+    stroke, order = Stroke.of(gait, {**locals(), "eps": 1}), as_count("order", order, 1, MAX_ORDER)
+    values = stroke.values
     with np.errstate(all="ignore"):
-        found = coefficients(curve, *inputs, order)
-    if not np.isfinite([found["period"], found["efficiency"]]).all():
+        if "stiffness" in values:
+            table = sprung_series(stroke, order)
+        else:
+            found = coefficients(stroke.curve, np.array([values["eta"]]), values["drag_ratio"], values["aspect"], order)
+            table = pd.DataFrame({name: terms[:, 0] for name, terms in found.items()})
+    if not np.isfinite(table[["period", "efficiency"]].to_numpy()).all():
         raise InputError("The series overflows float64. Use a drag ratio and an aspect nearer 1, or a lower order.")
-    return pd.DataFrame({name: terms[:, 0] for name, terms in found.items()}).rename_axis("power")
+    return table.rename_axis("power")

@@ -104,3 +104,10 @@ def body_series(
     constants = Links(*(Series.monomial(term, 0, order - 1) for term in links))
     vx, vy, omega, effort = body_motion(constants, joint_terms(cos1, sin1, cos2, sin2, rate1, rate2))
     return tuple(Series([0, *part.terms]) for part in (vx, vy, omega, effort * links.swing))
+
+
+def efficiency_series(x: Series, y: Series, period: Series) -> Series:
+    """(x² + y²) / period², for terms that are arrays. Cancelling eps⁴ over eps² first keeps every term exact."""
+    x, y, period = x.shifted(-2), y.shifted(-2), period.shifted(-1)
+    period.terms[0] = np.where(period.terms[0] > 0, period.terms[0], 1)
+    return ((x * x + y * y) / (period * period)).shifted(2)

@@ -4,7 +4,18 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from purcell_fast.cli.options import Degrees, Format, OneGait, Output, Quiet, given, with_axes
+from purcell_fast.cli.options import (
+    Degrees,
+    Drive,
+    Format,
+    GaitColumns,
+    OneGait,
+    Output,
+    Quiet,
+    Springs,
+    given,
+    with_axes,
+)
 from purcell_fast.cli.printing import print_batches, print_frames
 from purcell_fast.errors import InputError
 
@@ -22,14 +33,35 @@ def _print_exact(terms: "pd.Series", latex: bool, form: Format) -> None:
         print_batches([records], ("power", "displacement"), form)
 
 
-@with_axes("V", "drag_ratio", "aspect")
+def _print_for_people(table: "pd.DataFrame") -> None:
+    """The harmonics would make the table too wide, so they follow in one of their own."""
+    waves = [name for name in table.columns if name.startswith("phi")]
+    print_frames([table.drop(columns=waves)], Format.table, digits=10)
+    records = [
+        {"power": row["power"], "joint": int(joint[-1]), "harmonic": int(harmonic)}
+        | {"amplitude": row[name], "phase": row[name.replace("amplitude", "phase")]}
+        for row in table.to_dict("records")
+        for name in waves
+        for joint, kind, harmonic in [name.split("_")]
+        if kind == "amplitude" and row[name]
+    ]
+    if records:
+        print("\nEach row adds eps^power * amplitude * cos(2 pi harmonic t + phase) to its joint's angle.")
+        print_batches([records], list(records[0]), Format.table, digits=10)
+
+
+@with_axes("V", "drag_ratio", "aspect", "stiffness")
 def series(
     gait: OneGait = "square",
     order: Annotated[int, Option(metavar="N", help="The highest power of eps.")] = 4,
     eta: Annotated[str | None, Option(metavar="V", help="Give the coefficients as numbers, at this eta.")] = None,
     exact: Annotated[bool, Option("--exact", help="Give the displacement's as polynomials in eta.")] = False,
     latex: Annotated[bool, Option("--latex", help="With --exact: write them in LaTeX.")] = False,
+    springs: Springs = None,
+    drive: Drive = None,
+    slenderness: Annotated[str | None, Option(hidden=True)] = None,
     degrees: Degrees = None,
+    columns: GaitColumns = None,
     form: Output = Format.table,
     quiet: Quiet = False,
     **axes: str | None,
@@ -37,15 +69,23 @@ def series(
     """Derive a stroke's series in powers of eps."""
     if (eta is None) != exact or (latex and not exact):
         raise InputError("Give either --eta V, for numbers, or --exact (perhaps with --latex), for polynomials.")
-    from purcell_fast.gaits.gait import as_gait
+    if slenderness is not None:
+        raise InputError("--slenderness: the series holds only for local drag. Use `stroke` or `grid` for real rods.")
+    options = given(axes | {"springs": springs, "drive": drive})
+    if exact and (options.keys() & {"stiffness", "springs"} or options.pop("drive", "angle") != "angle"):
+        raise InputError("--exact is for joints that follow the gait. With springs or torque drive, give --eta V.")
+    from purcell_fast.inputs.gait_options import chosen_gaits
 
-    chosen = as_gait(gait, degrees)
+    (chosen,) = chosen_gaits([gait], degrees, columns, {})
     if eta is None:
         from purcell_fast.asymptotics.exact import exact_series
 
-        _print_exact(exact_series(chosen, order, **given(axes)), latex, form)
+        _print_exact(exact_series(chosen, order, **options), latex, form)
     else:
         from purcell_fast.asymptotics import expansion
 
-        table = expansion.series(chosen, eta, order, **given(axes)).reset_index()
-        print_frames([table], form, digits=10)
+        table = expansion.series(chosen, eta, order, **options).reset_index()
+        if form == Format.table:
+            _print_for_people(table)
+        else:
+            print_frames([table], form)

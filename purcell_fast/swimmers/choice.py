@@ -15,7 +15,9 @@ def model_for(axes: Iterable[str], settings: Settings) -> Model:
     """A model's module is imported only when it is chosen."""
     names = tuple(axes)
     if "stiffness" in names:
-        raise NotImplementedError("springs")
+        from purcell_fast.swimmers.springs import Sprung
+
+        return Sprung(names, settings, fluid_for(names))
 
     if "slenderness" in names:
         raise NotImplementedError("rods")

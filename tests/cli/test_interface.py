@@ -27,7 +27,7 @@ SIGNATURES = {
     "metric": "eta phi1 phi2 drag_ratio slenderness",
     "curvature": "eta phi1 phi2 drag_ratio frame slenderness",
     "trace": "eta eps gait pace drag_ratio aspect steps slenderness stiffness springs drive",
-    "series": "gait eta order drag_ratio aspect",
+    "series": "gait eta order drag_ratio aspect stiffness springs drive",
     "exact_series": "gait order drag_ratio aspect",
     "add_approximations": "table_or_path",
     "optimize_gait": "objective eta harmonics drag_ratio max_angle start",
@@ -46,7 +46,7 @@ OPTIONS = {
     "plot": "out column x y at gait",
     "stroke": "eta eps gait pace drag-ratio aspect steps out plot animate "
     "length radius viscosity frequency overwrite degrees slenderness stiffness springs drive",
-    "series": "gait order eta exact latex drag-ratio aspect degrees",
+    "series": "gait order eta exact latex drag-ratio aspect degrees stiffness springs drive slenderness columns",
     "optimize": "objective eta harmonics max-angle drag-ratio start out overwrite degrees",
     "curvature": "eta out gait eps drag-ratio frame degrees",
     "paper": "out",

@@ -1,0 +1,1 @@
+"""The periodic cycle of a swimmer whose joints sit on springs or are driven by torques."""

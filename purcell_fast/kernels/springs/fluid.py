@@ -1,0 +1,78 @@
+"""G, W and contact at a pack of shapes: all that the sprung kernels know of the fluid.
+
+Local drag is computed from `resistance`, and interacting rods are looked up in tables. A kernel is compiled for
+one of the two: the first if `tables` is None.
+"""
+
+from typing import NamedTuple
+
+from purcell_fast.arrays import Floats
+from purcell_fast.kernels.collision import SLACK, overlap
+from purcell_fast.kernels.jit import formula, routine
+from purcell_fast.kernels.resistance import Links, body_motion, joint_terms, link_terms
+from purcell_fast.kernels.simd import Pack, load, splat
+from purcell_fast.kernels.springs.layout import DRAG_RATIO, ETA
+from purcell_fast.kernels.trig import cos_sin
+
+Metric = tuple[Pack, Pack, Pack]
+Motion = tuple[Pack, Pack, Pack, Pack]
+
+# Interpolation can leave a singular W indefinite by up to this share of itself, and a spring would then run away.
+_DEFINITE = 1 + 4e-6
+
+
+class Medium(NamedTuple):
+    tables: Floats | None
+    pack: Floats  # the rows of a block, for the strokes at hand
+    work: Floats  # scratch space for looking up
+
+
+@formula
+def _links(pack: Floats) -> Links[Pack]:
+    return link_terms(load(pack, ETA, 0), load(pack, DRAG_RATIO, 0))
+
+
+def _local_metric(tables: Floats | None, pack: Floats, work: Floats, phi1: Pack, phi2: Pack) -> Metric:
+    """From the power at three rates. The compiler shares all that the three have alike."""
+    links, (cos1, sin1), (cos2, sin2) = _links(pack), cos_sin(phi1), cos_sin(phi2)
+    zero, one = splat(0.0), splat(1.0)
+    first = body_motion(links, joint_terms(cos1, sin1, cos2, sin2, one, zero))[3]
+    second = body_motion(links, joint_terms(cos1, sin1, cos2, sin2, zero, one))[3]
+    both = body_motion(links, joint_terms(cos1, sin1, cos2, sin2, one, one))[3]
+    return links.swing * first, 0.5 * links.swing * (both - first - second), links.swing * second
+
+
+def _local_motion(
+    tables: Floats | None, pack: Floats, work: Floats, phi1: Pack, phi2: Pack, rate1: Pack, rate2: Pack
+) -> Motion:
+    links, (cos1, sin1), (cos2, sin2) = _links(pack), cos_sin(phi1), cos_sin(phi2)
+    vx, vy, omega, effort = body_motion(links, joint_terms(cos1, sin1, cos2, sin2, rate1, rate2))
+    return vx, vy, omega, links.swing * effort
+
+
+def _local_contact(tables: Floats | None, pack: Floats, phi1: Pack, phi2: Pack) -> Pack:
+    eta = load(pack, ETA, 0)
+    return (1.0 - eta) * (overlap(0.5 * abs(phi1 + phi2), 0.5 * abs(phi1 - phi2), 1.0, 1.0) + SLACK) - 2.0 * eta
+
+
+_metric = formula(_local_metric)
+_motion = formula(_local_motion)
+_contact = formula(_local_contact)
+
+
+@routine
+def metric_at(medium: Medium, phi1: Pack, phi2: Pack) -> Metric:
+    """Return W11, W12 and W22."""
+    return _metric(medium.tables, medium.pack, medium.work, phi1, phi2)
+
+
+@formula
+def motion_at(medium: Medium, phi1: Pack, phi2: Pack, rate1: Pack, rate2: Pack) -> Motion:
+    """Return vx, vy, ω and the power."""
+    return _motion(medium.tables, medium.pack, medium.work, phi1, phi2, rate1, rate2)
+
+
+@routine
+def contact_at(medium: Medium, phi1: Pack, phi2: Pack) -> Pack:
+    """Positive where the links collide, for joints within ±π."""
+    return _contact(medium.tables, medium.pack, phi1, phi2)

@@ -1,0 +1,93 @@
+"""The arrays and records that the sprung kernels exchange. In scratch arrays each row is one pack."""
+
+from typing import NamedTuple
+
+from purcell_fast.arrays import Floats
+from purcell_fast.kernels.simd import Pack
+
+# The rows of `block`, shape (17, strokes): seven that the kernels read and ten that they write.
+#   TABLE_ROW  for interacting rods, where the stroke's table of G and W begins
+#   CONTACT    positive if the links collide; its size means nothing
+FIELDS = (
+    *("drag_ratio", "aspect", "eps", "eta", "stiffness", "slenderness", "table_row"),
+    *("displacement", "drift", "rotation", "period", "displacement_error", "period_error"),
+    *("peak_angle", "contact", "multiplier", "verdict"),
+)
+DRAG_RATIO, ASPECT, EPS, ETA, STIFFNESS, SLENDERNESS, TABLE_ROW = range(7)
+DISPLACEMENT, DRIFT, ROTATION, PERIOD, DISPLACEMENT_ERROR, PERIOD_ERROR = range(7, 13)
+PEAK_ANGLE, CONTACT, MULTIPLIER, VERDICT = range(13, 17)
+INPUT_ROWS, ALL_ROWS = 7, 17
+
+# What the kernels say of a stroke: its cycle was found, its branch of cycles ends before eps, or
+# the cycle on the rough mesh is not near one on the fine mesh.
+FOUND, BRANCH_ENDS, MESHES_DISAGREE = range(3)
+
+# The rows of a mesh, shape (5, steps × stages): the gait at each node, which is one stage of one step.
+#   U, W      (s1 + s2)/2 and (s1 − s2)/2
+#   DU, DW    their rates, times the step's duration
+#   DURATION  of the step
+U, W, DU, DW, DURATION = range(5)
+
+# A cycle is one array. Rows 0 and 1 hold the joints' angles at t = 0. Row 2 + 2 node + joint holds the
+# joint's *move* at that node: its rate there, times the step's duration.
+FIRST_MOVE = 2
+
+# The rows that `path` has for the end of each step.
+PATH_PHI1, PATH_PHI2, PATH_X, PATH_Y, PATH_THETA, PATH_ENERGY = range(6)
+PATH_ROWS = 6
+
+# The rows of `notes`, where each lane keeps its own place in the search.
+#   AMPLITUDE, REACHED, BEFORE  the share of eps that is being tried, the last that was solved, and the one before
+#   STRIDE                      the next increase of that share
+#   SEARCHING, CORRECTING       1 while the lane's continuation, or its Newton iteration, goes on; else 0
+#   CHANGE, LAST_CHANGE, MOVED  the size of this Newton update, of the last one, and of all so far, in radians
+#   WIDEST                      the largest angle met in this Newton iteration
+#   DETERMINANT, GROWTH         of the closing equations, and the largest multiplier, in this Newton iteration
+#   SIDE                        the sign of the determinant on the branch so far
+#   KEPT_...                    the same figures, from the last iteration that the lane took part in
+AMPLITUDE, REACHED, BEFORE, STRIDE, SEARCHING, CORRECTING, CHANGE, LAST_CHANGE, MOVED = range(9)
+WIDEST, DETERMINANT, GROWTH, SIDE, KEPT_WIDEST, KEPT_DETERMINANT, KEPT_GROWTH = range(9, 16)
+NOTE_ROWS = 16
+
+
+class Tableau(NamedTuple):
+    """A Runge–Kutta method whose last stage ends the step."""
+
+    a: Floats  # stage i stands at the step's start + Σ a[i, j] · move j
+    b: Floats  # shape (1, stages): the step ends at its start + Σ b[j] · move j
+    c: Floats  # when each stage falls, as a share of the step
+    cubic: Floats  # row n turns the moves into the coefficient of shareⁿ⁺¹ in the angle's change
+    halves: Floats  # turns the moves of a step into those of its two halves
+    explicit: bool
+
+
+class Mounting(NamedTuple):
+    """What all strokes of a call share. The joints from `first` to before `stop`, counted from 0, are sprung."""
+
+    first: int
+    stop: int
+    by_torque: bool
+    closing: float  # the mesh ends at this multiple of the first angles: 1 for a whole cycle, −1 for a mirrored half
+
+
+class Forcing(NamedTuple):
+    """At a sprung joint the torque is gain · command − stiffness · angle, and the command is eps · s(t)."""
+
+    eps: Pack
+    aspect: Pack
+    stiffness: Pack
+    gain: Pack
+
+
+class Scratch(NamedTuple):
+    """One worker's arrays, each of shape (rows, LANES). With a first axis more, those of all workers."""
+
+    notes: Floats
+    system: Floats  # the linear equations of one step
+    cycle: Floats
+    kept: Floats  # the last cycle that was solved on the rough mesh
+    earlier: Floats  # and the one before it
+    updates: Floats  # three rows for each move: its Newton update, and that update's slopes by the step's first angles
+    path: Floats
+    rough_path: Floats
+    work: Floats  # the fluid's own, of the shape that it asks for

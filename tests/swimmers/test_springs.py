@@ -1,0 +1,154 @@
+"""Sprung strokes against check values, a slow twin, and their own limits."""
+
+import numpy as np
+import pytest
+import slow_solver
+import slow_springs
+from numpy.testing import assert_allclose
+from support import MOTION, SQUARE_POINTS, TRIANGLE
+
+import purcell_fast as pf
+
+RESULTS = [*MOTION, "efficiency", "displacement_error", "period_error", "peak_angle", "multiplier"]
+
+
+def one(gait, eta, eps, stiffness=None, **inputs):
+    return pf.evaluate(eta, eps, gait, stiffness=stiffness, **inputs).iloc[0]
+
+
+def timed_gait(seed):
+    """Return a gait with no symmetry, and its path for the twin. Even seeds give polygons with a pause."""
+    random = np.random.default_rng(seed)
+    if seed % 2:
+        orders = np.arange(1, 4)[:, None]
+        (cos, sin), mean = random.uniform(-0.8, 0.8, (2, 3, 2)) / orders, random.uniform(-0.4, 0.4, 2)
+        return pf.Gait.fourier(cos, sin, mean=mean), slow_springs.fourier(cos, sin, mean)
+    points, times = random.uniform(-1.3, 1.3, (4, 2))[[0, 1, 1, 2, 3]], np.cumsum(random.uniform(0.2, 1, 6))
+    return pf.Gait.polygon([*points, points[0]], times=times), slow_springs.polygon(points, times)
+
+
+def assert_honest(row, exact, slack=3e-9):
+    """The errors are within their estimates, but for the twin's own, and the estimates within the promise."""
+    miss = np.hypot(row["displacement"] - exact["displacement"], row["drift"] - exact["drift"])
+    assert miss - slack <= row["displacement_error"] <= 1e-6
+    assert abs(row["period"] / exact["period"] - 1) - 10 * slack <= row["period_error"] / row["period"] <= 1.01e-5
+    assert row["rotation"] == pytest.approx(exact["rotation"], abs=1e-6)
+    assert row["peak_angle"] == pytest.approx(exact["peak_angle"], abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("gait", "drive", "eps", "stiffness", "springs", "expected"),
+    [
+        ("flap", "angle", 1, 0.03, 1, [0.016070892, 0.001461550, 0.107443660]),
+        ("circle", "angle", 1, 0.1, "both", [0.035012180, 0.001925216, 0.190387175]),
+        ("circle", "angle", 1, 0.05, 2, [0.011819488, -0.001337828, 0.199548103]),
+        ("circle", "torque", 0.02, None, "both", [0.014397999, 0.006799192, 0.095008647]),
+    ],
+)
+def test_check_values(gait, drive, eps, stiffness, springs, expected):
+    for steps, tolerance in ((None, 2e-7), (1024, 1e-9)):
+        row = one(gait, 1 / 3, eps, stiffness, springs=springs, drive=drive, steps=steps)
+        assert_allclose([row["displacement"], row["drift"], row["period"] ** 2], expected, rtol=0, atol=tolerance)
+    assert row["efficiency"] == pytest.approx((expected[0] ** 2 + expected[1] ** 2) / expected[2], rel=1e-6)
+    assert row["settled"] and not row["collides"] and np.isnan(row["torque_period"])
+
+
+def test_check_multipliers():
+    assert one("circle", 1 / 3, 1, 0.1)["multiplier"] == pytest.approx(3.69e-4, abs=5e-7)
+    assert one("circle", 1 / 3, 0.02, drive="torque")["multiplier"] == pytest.approx(1, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(14))
+def test_against_the_slow_twin(seed):
+    eta = (0.02, 0.98, 0.3, 0.02, 0.6, 0.98, 0.1)[seed // 2]
+    stiffness = (1e-3, 1e-3, 1e3, 1e3, 0.03, 1, 0.3)[seed // 2]
+    springs, drive = ("both", "1", "both", "2", "both")[seed % 5], "torque" if seed % 3 == 2 else "angle"
+    # A torque must stay small beside a soft spring, and eps below 4π.
+    eps = 1.2 if drive == "angle" else min(stiffness, 1.2)
+    inputs = {"springs": springs, "drive": drive, "drag_ratio": 1.5 + seed / 10, "aspect": 0.7 + seed / 20}
+    gait, path = timed_gait(seed)
+    exact = slow_springs.Swimmer(path, eta, eps, stiffness, **inputs).cycle(multiplier=stiffness < 0.1)
+    row = one(gait, eta, eps, stiffness, **inputs)
+    assert_honest(row, exact)
+    assert row["multiplier"] == pytest.approx(exact.get("multiplier", 0), abs=1e-4)
+
+
+@pytest.mark.parametrize("stiffness", [0.5, 30])
+def test_the_layers_after_corners_of_a_mirrored_gait(stiffness):
+    assert_honest(
+        one("square", 0.3, 1.3, stiffness), slow_springs.Swimmer(slow_springs.SQUARE, 0.3, 1.3, stiffness).cycle()
+    )
+
+
+@pytest.mark.parametrize("gait", ["square", "circle", TRIANGLE])
+@pytest.mark.parametrize("springs", ["both", 2])
+def test_stiff_springs_give_the_prescribed_stroke(gait, springs):
+    eta, eps = np.array([[0], [0.02], [1 / 3], [0.9], [1]]), np.array([0, 0.5, 1.4, 2.4, 3])
+    sprung, prescribed = pf.evaluate(eta, eps, gait, stiffness=1e6, springs=springs), pf.evaluate(eta, eps, gait)
+    assert_allclose(sprung[MOTION[:3]], prescribed[MOTION[:3]], rtol=0, atol=1e-6)
+    assert (sprung["collides"] == prescribed["collides"]).all() and sprung["collides"].any() == (gait != TRIANGLE)
+    assert_allclose(sprung["peak_angle"], sprung["eps"], atol=1e-4)
+    assert (sprung["multiplier"] < 1e-12).all()
+
+
+def test_the_first_grid_settles_and_its_estimates_cover_its_errors():
+    table = pf.sweep("0:1:200", 1, "flap", stiffness="1e-3:1:300:log", springs=1)
+    assert table["settled"].all()
+    assert (table.loc[table["eta"].isin([0, 1]), ["displacement", "efficiency"]] == 0).all(axis=None)
+    some = table.sample(1500, random_state=0)
+    exact = pf.evaluate(some["eta"], 1, "flap", stiffness=some["stiffness"], springs=1, steps=512).set_axis(some.index)
+    gaps = some[MOTION] - exact[MOTION]
+    assert (np.hypot(gaps["displacement"], gaps["drift"]) <= some["displacement_error"]).all()
+    assert (gaps["period"].abs() <= some["period_error"]).all()
+    assert table["displacement_error"].max() <= 1e-6
+    assert (table["period_error"] <= 1.01e-5 * table["period"]).all()
+
+
+@pytest.mark.filterwarnings("ignore:steps")
+@pytest.mark.parametrize(("stiffness", "order"), [(0.01, 4), (0.3, 5)])
+def test_soft_springs_converge_as_rk4_and_stiff_ones_as_radau(stiffness, order):
+    rough, fine, exact = (one("circle", 0.3, 1.5, stiffness, springs=1, steps=steps) for steps in (32, 64, 4096))
+    ratio = (rough["period"] - exact["period"]) / (fine["period"] - exact["period"])
+    assert np.log2(ratio) == pytest.approx(order, abs=0.3)
+
+
+@pytest.mark.parametrize(("gait", "drive"), [("circle", "torque"), (timed_gait(0)[0], "angle")])
+def test_a_row_does_not_depend_on_its_neighbours(gait, drive):
+    random = np.random.default_rng(0)
+    eta, stiffness = random.uniform(0.2, 0.5, 60), 10 ** random.uniform(-2, -1, 60)
+    eps = random.uniform(0, 3 if drive == "angle" else 0.08, 60)
+    together = pf.evaluate(eta, eps, gait, stiffness=stiffness, drive=drive)
+    for rows in (random.permutation(60)[:37], [5], [59]):
+        apart = pf.evaluate(eta[rows], eps[rows], gait, stiffness=stiffness[rows], drive=drive)
+        assert np.array_equal(apart[[*RESULTS, "collides"]], together.loc[rows, [*RESULTS, "collides"]])
+
+
+def test_collisions_come_from_the_shapes_reached():
+    assert pf.evaluate(0.2, 2.9, "circle")["collides"][0]
+    found = []
+    for stiffness in (0.03, 0.15, 0.25, 1):
+        shapes = slow_springs.Swimmer(slow_springs.CIRCLE, 0.2, 2.9, stiffness).cycle(mirrored=True)["shapes"]
+        found.append(any(slow_solver.shape_collides(0.2, *shape) for shape in shapes[::2]))
+        assert one("circle", 0.2, 2.9, stiffness)["collides"] == found[-1]
+    assert found[-1] and not found[0]
+
+
+def test_the_time_column_counts():
+    even = pf.Gait.polygon(SQUARE_POINTS, times=[0, 1, 2, 3])
+    hurried = pf.Gait.polygon(SQUARE_POINTS, times=[0, 0.2, 2, 3])
+    square, same, other = (one(gait, 0.3, 1, 0.1)["displacement"] for gait in ("square", even, hurried))
+    assert same == pytest.approx(square, abs=1e-12) and abs(other - square) > 1e-3
+
+
+def test_a_finely_sampled_circle_is_the_circle():
+    sampled = pf.Gait.polygon(pf.Gait.fourier([[0.5**0.5] * 2], [[0.5**0.5, -(0.5**0.5)]]).points(5000))
+    for stiffness in (0.05, 1e4):
+        assert_allclose(
+            *(one(gait, 0.3, 1, stiffness)[MOTION].astype(float) for gait in (sampled, "circle")), atol=1e-6
+        )
+
+
+def test_with_no_middle_link_the_cycle_is_the_limit_of_short_ones():
+    for gait in ("square", "circle"):
+        table = pf.evaluate([0, 1e-7], 1.5, gait, stiffness=0.02)
+        assert_allclose(*table[[*MOTION, "peak_angle", "multiplier"]].to_numpy(), atol=3e-6)
