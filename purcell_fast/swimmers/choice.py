@@ -20,6 +20,8 @@ def model_for(axes: Iterable[str], settings: Settings) -> Model:
         return Sprung(names, settings, fluid_for(names))
 
     if "slenderness" in names:
-        raise NotImplementedError("rods")
+        from purcell_fast.swimmers.rods import Rods
+
+        return Rods(names, settings)
 
     return LocalDrag(names, settings)

@@ -1,0 +1,74 @@
+"""Whether rods with thickness collide.
+
+They do when a joint reaches ±π, when the side links cross, or when a tip or joint comes within two radii of another
+link's centreline. Neighbours always touch at their joint, so the last counts only if the nearest point is more than
+four radii away along the body. Two segments that do not cross are nearest at an end, so no other point can touch first.
+"""
+
+import math
+
+from purcell_fast.arrays import Floats
+from purcell_fast.kernels.collision import SLACK
+from purcell_fast.kernels.jit import formula, routine
+from purcell_fast.kernels.layout import LANES, U, W
+from purcell_fast.kernels.resistance import joint_pair
+from purcell_fast.kernels.rods.layout import at_most
+from purcell_fast.kernels.simd import Pack, at_least, largest, load, sqrt
+from purcell_fast.kernels.trig import cos_sin
+
+# Points four radii apart along the body come within two only if it turns by 120° between them.
+_HARMLESS = math.pi / 3 - 1e-6
+
+
+@formula
+def _depth(x: Pack, y: Pack, length: Pack, path: Pack, radius: Pack) -> Pack:
+    """Of the point (x, y) against a link from the origin along +x, whose start is `path` from it along the body."""
+    foot = at_most(at_least(x, 0.0), length)
+    return at_most(2.0 * radius - sqrt((x - foot) * (x - foot) + y * y), path + foot - 4.0 * radius)
+
+
+@formula
+def _one_sided(
+    side: Pack, middle: Pack, radius: Pack, near: tuple[Pack, Pack], far: tuple[Pack, Pack]
+) -> tuple[Pack, Pack]:
+    """Return the deepest contact of one link's tip and joint, and how far that link straddles the other's line."""
+    (cos, sin), (other_cos, other_sin) = near, far
+    depth = _depth(-side * cos, side * sin, middle, side, radius)
+    # The same joint and tip as the other side link sees them.
+    joint_x, joint_y = -middle * other_cos, middle * other_sin
+    tip_x = joint_x + side * (sin * other_sin - cos * other_cos)
+    tip_y = joint_y + side * (sin * other_cos + cos * other_sin)
+    depth = at_least(depth, _depth(joint_x, joint_y, side, middle, radius))
+    depth = at_least(depth, _depth(tip_x, tip_y, side, middle + side, radius))
+    return depth, at_least(at_most(joint_y, -tip_y), at_most(-joint_y, tip_y))
+
+
+@formula
+def depth_of_contact(eta: Pack | float, slenderness: Pack | float, phi1: Pack, phi2: Pack) -> Pack:
+    """Positive where the rods collide, else about minus the gap between them. It leaves out the joints' limit of ±π."""
+    radius = 1.0 / slenderness + (phi1 - phi1)
+    middle = at_most(1.0 - 2.0 * radius, eta)
+    side = 0.5 * (1.0 - middle) - radius
+    first, second = cos_sin(phi1), cos_sin(phi2)
+    depth1, across1 = _one_sided(side, middle, radius, first, second)
+    depth2, across2 = _one_sided(side, middle, radius, second, first)
+    # Side links that share a joint, at eta = 0, only touch each other's lines. They cross when their turn reaches π.
+    crossing = at_most(at_most(across1, across2) + SLACK, abs(phi1 + phi2) - (math.pi - SLACK))
+    return at_least(at_least(depth1, depth2), crossing)
+
+
+@formula
+def touching(eta: Pack | float, slenderness: Pack | float, phi1: Pack, phi2: Pack) -> Pack:
+    """Positive where the shape collides."""
+    folded = at_least(abs(phi1), abs(phi2)) - (math.pi - SLACK)
+    return at_least(depth_of_contact(eta, slenderness, phi1, phi2), folded)
+
+
+@routine
+def stroke_collides(outline: Floats, eta: float, slenderness: float, eps: float, aspect: float) -> bool:
+    """`outline`, shape (2, points), holds |u| and |w| along the gait."""
+    for n in range(0, outline.shape[1], LANES):
+        larger, smaller = joint_pair(load(outline, U, n), load(outline, W, n), eps, aspect)
+        if largest(larger) > _HARMLESS and largest(touching(eta, slenderness, larger, smaller)) > 0:
+            return True
+    return False

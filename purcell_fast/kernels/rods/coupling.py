@@ -1,0 +1,167 @@
+"""How the force on one link moves another that touches it, or itself: the blocks whose integrals are nearly singular.
+
+At each node of the first link, the flow of each shape of the second is integrated by a rule made for that node. The
+rule is cut at the nearest point and at the mobility's kinks, and crowds toward the nearest point.
+"""
+
+from typing import NamedTuple
+
+from purcell_fast.arrays import Floats
+from purcell_fast.kernels.jit import formula, routine
+from purcell_fast.kernels.layout import LANES
+from purcell_fast.kernels.rods.layout import (
+    BLOCK,
+    FAR_COLLAR,
+    FAR_END,
+    HALFWAY,
+    LINE,
+    MATRIX,
+    MODES,
+    NEAR_COLLAR,
+    NEAR_END,
+    OWN,
+    SHAPES,
+    SIDES,
+    Body,
+    at_most,
+    get,
+    put,
+)
+from purcell_fast.kernels.rods.mobility import mobility
+from purcell_fast.kernels.rods.shapes import (
+    CROWDING,
+    bent,
+    bent_slope,
+    collar_of,
+    finish_block,
+    gauss,
+    link_rule,
+    place_of,
+)
+from purcell_fast.kernels.simd import Pack, at_least, largest, peek, splat, sqrt
+
+_OUTER = link_rule(22, 5, 0.25)
+_LONG_PANEL, _SHORT_PANEL = gauss(14), gauss(5)
+# In diameters. Nodes crowd toward the nearest point on the scale of the gap, but on no finer one than this.
+_FINEST = 0.5
+
+
+class Link(NamedTuple):
+    """From (x, y) in the direction (ex, ey), in diameters."""
+
+    x: Pack
+    y: Pack
+    ex: Pack
+    ey: Pack
+    length: Pack
+
+
+@formula
+def _unbent(place: Pack, crowding: float) -> Pack:
+    """Invert `bent` by Newton's method. A place beyond the piece gives its end."""
+    u = place = at_most(at_least(place, -1.0), 1.0)
+    for _ in range(4 if crowding else 0):
+        u = u - (bent(u, crowding) - place) / bent_slope(u, crowding)
+    return u
+
+
+@formula
+def _eighth_power_slope(a: Pack, b: Pack) -> Pack:
+    """(a⁸ − b⁸) / (a − b), with no digits lost."""
+    aa, bb = a * a, b * b
+    return (a + b) * (aa + bb) * (aa * aa + bb * bb)
+
+
+@routine
+def _add_piece(work: Floats, shape: int, foot: Pack, gap: Pack, half: Pack) -> None:
+    """Add to LINE the flow of a piece's shapes, in the piece's frame, at the point (foot, gap) from its centre."""
+    modes, crowding = (MODES, CROWDING) if shape == 0 else (2, 0.0)
+    # The spheres begin to overlap this far to either side of the foot.
+    kink, inverse = sqrt(at_least(1.0 - gap * gap, 0.0)), 1.0 / half
+    nearest = _unbent(foot * inverse, crowding)
+    beyond = foot - half * bent(nearest, crowding)
+    scale = sqrt(gap * gap + beyond * beyond + _FINEST**2) * abs(inverse) / bent_slope(nearest, crowding)
+    for sign in (-1.0, 1.0):
+        split = nearest
+        if largest(kink) > 0:
+            split = _unbent(foot * inverse + sign * kink * abs(inverse), crowding)
+        for low, high in ((nearest, split), (split, splat(sign))):
+            length = sign * (high - low)
+            if largest(length) <= 0:
+                continue
+            # Even steps in the eighth root of the distance are nearly even in its logarithm, at less cost.
+            offset = sign * (low - nearest) + scale
+            first = sqrt(sqrt(sqrt(offset)))
+            width = length / _eighth_power_slope(first, sqrt(sqrt(sqrt(offset + length))))
+            rule = _LONG_PANEL if shape == 0 else _SHORT_PANEL
+            for node in range(rule.shape[1]):
+                step = width * (0.5 + 0.5 * peek(rule, 0, node))
+                u = low + sign * step * _eighth_power_slope(first, first + step)
+                parts = mobility(foot - half * bent(u, crowding), gap, 0.0)
+                # Legendre's recurrence, with the node's weight riding along.
+                mode = _eighth_power_slope(first + step, first + step) * width * (0.5 * peek(rule, 1, node))
+                before = mode
+                for n in range(MODES):
+                    if n == modes:
+                        break
+                    for k in range(3):
+                        put(work, LINE + 3 * (shape + n) + k, get(work, LINE + 3 * (shape + n) + k) + mode * parts[k])
+                    mode, before = ((2 * n + 1) / (n + 1)) * u * mode - (n / (n + 1)) * before, mode
+
+
+@routine
+def _couple(work: Floats, first: Link, length: Pack, block: int) -> None:
+    """Fill `block`: the shapes of `first` by those of a link of that length from the origin along +x."""
+    collar, count = collar_of(length), _OUTER.shape[1]
+    for node in range(count):
+        along = place_of(_OUTER, node, first.length)
+        x, y = first.x + along * first.ex, first.y + along * first.ey
+        for place in range(LINE, LINE + 3 * FAR_END):
+            put(work, place, splat(0.0))
+        for shape, centre, half in (
+            (0, 0.5 * length, 0.5 * length - collar),
+            (NEAR_COLLAR, 0.5 * collar, 0.5 * collar),
+            (FAR_COLLAR, length - 0.5 * collar, -0.5 * collar),
+        ):
+            _add_piece(work, shape, x - centre, y, half)
+        for shape, dx in ((FAR_END, x - length), (NEAR_END, x)):
+            for k, part in enumerate(mobility(dx, y, 0.0)[:3]):
+                put(work, LINE + 3 * shape + k, part)
+        for shape in range(SHAPES):
+            for k in range(3):
+                put(work, HALFWAY + 3 * (count * shape + node) + k, get(work, LINE + 3 * shape + k))
+    finish_block(work, _OUTER, block)
+
+
+@routine
+def couple_links_to_themselves(work: Floats, body: Body) -> None:
+    """Fill OWN for links along +x: lane 0 for a side link, and lane 1 for the middle one."""
+    zero = splat(0.0)
+    put(work, OWN, zero + body.side / body.diameter)
+    work[0, OWN * LANES + 1] = body.middle / body.diameter
+    lengths = get(work, OWN)
+    _couple(work, Link(zero, zero, zero + 1.0, zero, lengths), lengths, OWN)
+
+
+@routine
+def couple_at_joint(work: Floats, body: Body, cos: Pack, sin: Pack, block: int) -> None:
+    """Fill `block` for joint 1 at this angle: side link's shapes by middle link's, both measured from the joint."""
+    zero = splat(0.0)
+    side = Link(zero, zero, -cos, sin, zero + body.side / body.diameter)
+    _couple(work, side, zero + body.middle / body.diameter, block)
+
+
+@routine
+def couple_close_sides(work: Floats, body: Body, cos1: Pack, sin1: Pack, cos2: Pack, sin2: Pack, share: Pack) -> None:
+    """Move SIDES by `share` toward what holds however close the links come. MATRIX serves as scratch space."""
+    side, middle = splat(body.side / body.diameter), body.middle / body.diameter
+    link_1 = Link(-middle * cos2, middle * sin2, sin1 * sin2 - cos1 * cos2, sin1 * cos2 + cos1 * sin2, side)
+    _couple(work, link_1, side, MATRIX)
+    # Turn each tensor from link 2's frame into the middle link's.
+    cos, sin = cos2 * cos2 - sin2 * sin2, 2.0 * sin2 * cos2
+    for place in range(0, BLOCK, 3):
+        xx, xy, yy = get(work, MATRIX + place), get(work, MATRIX + place + 1), get(work, MATRIX + place + 2)
+        mean, excess = 0.5 * (xx + yy), 0.5 * (xx - yy)
+        turned = cos * excess - sin * xy
+        for k, part in enumerate((mean + turned, sin * excess + cos * xy, mean - turned)):
+            put(work, SIDES + place + k, (1.0 - share) * get(work, SIDES + place + k) + share * part)

@@ -1,0 +1,56 @@
+"""How many steps a stroke of rods gets, and what its errors come to. docs/rods.md says how the factors were fitted."""
+
+import numpy as np
+
+from purcell_fast.arrays import Bools, Column, Columns, Floats, Ints
+from purcell_fast.gaits.curves import Curve
+from purcell_fast.kernels.rods.promise import PERIOD_SLACK_COUNTS, SLACK_COUNTS, allowed_errors
+from purcell_fast.swimmers import steps as step_rule
+
+# RK4's gap from half the steps overstates its error about 15 times.
+_STEP_GAP_COUNTS = 0.25
+# Steps are doubled while they take more than this share of the allowed error.
+_STEPS_SHARE = 0.15
+_GAIN_COUNTS, _PERIOD_GAIN_COUNTS = 0.2, 1.0
+# What no comparison shows, as a share of the value.
+_FLOOR, _PERIOD_FLOOR = 1e-4, 1e-4
+# Given steps are blamed for a stroke's error only if it has fewer than this many for each radian of amplitude.
+_AMPLE_STEPS = 40
+
+
+def default_steps(curve: Curve, aspect: Floats, eps: Floats, doublings: int = 0) -> Ints:
+    """Half of what local drag takes, since the promise is looser."""
+    rungs = step_rule.default_rungs(curve, np.array(2.0), aspect, eps).astype(np.int64) - step_rule.DOUBLE
+    rungs = np.maximum(rungs, 0) + doublings * step_rule.DOUBLE
+    return np.asarray(step_rule.LADDER[np.minimum(rungs, step_rule.TOP_RUNG)])
+
+
+def need_more_steps(strokes: Column) -> Bools:
+    """For an array of the kernel's records."""
+    allowed, allowed_period = allowed_errors(np.hypot(strokes["displacement"], strokes["drift"]), strokes["period"])
+    limit = _STEPS_SHARE / _STEP_GAP_COUNTS
+    coarse = (strokes["step_gap"] > limit * allowed) | (strokes["period_step_gap"] > limit * allowed_period)
+    return np.asarray(coarse & (strokes["collides"] == 0))
+
+
+def errors(strokes: Column, slenderness: float) -> tuple[Floats, Floats]:
+    """Return the estimates for displacement and period, from the kernel's records."""
+    distance, period = np.hypot(strokes["displacement"], strokes["drift"]), strokes["period"]
+    # A stroke moves by the square of a small amplitude, and so does its error: the sums along it mostly cancel.
+    kept = np.minimum(strokes["peak"], 1)
+    of_model = kept * (_GAIN_COUNTS * strokes["gain"] + SLACK_COUNTS * strokes["slack"])
+    of_period = _PERIOD_GAIN_COUNTS * strokes["period_gain"] + PERIOD_SLACK_COUNTS * strokes["period_slack"]
+    return (
+        _STEP_GAP_COUNTS * strokes["step_gap"] + of_model + _FLOOR * distance,
+        _STEP_GAP_COUNTS * strokes["period_step_gap"] + of_period + _PERIOD_FLOOR * period,
+    )
+
+
+def short_of_steps(columns: Columns, steps: int | None) -> Ints:
+    """The rows that miss the promise for want of given steps. Near contact no steps help, and the columns say so."""
+    if steps is None:
+        return np.zeros(0, np.int64)
+    allowed, allowed_period = allowed_errors(np.hypot(columns["displacement"], columns["drift"]), columns["period"])
+    missed = (columns["displacement_error"] > allowed) | (columns["period_error"] > allowed_period)
+    few = steps < _AMPLE_STEPS * np.maximum(columns["eps"] * np.maximum(columns["aspect"], 1), 1)
+    return np.flatnonzero(missed & few & ~columns["collides"])
