@@ -11,10 +11,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.transforms import Affine2D
 from PIL import Image
 
 from purcell_fast.arrays import Column, Floats
 from purcell_fast.disk import check_output_file, replacing
+from purcell_fast.figures import labels
 from purcell_fast.figures.body import Body, link_ends
 from purcell_fast.figures.sheet import Sheet
 from purcell_fast.figures.stroke import draw_joint_angles, title_of
@@ -53,13 +55,19 @@ def _poses(trace: pd.DataFrame, cycles: int) -> tuple[Floats, Floats, Column, Fl
     return np.tile(phi1[:-1], cycles), np.tile(phi2[:-1], cycles), centres.ravel(), (turned + theta[:-1]).ravel()
 
 
-def _frame_the_pool(ax: Axes, ends: Column) -> None:
+def _frame_the_pool(ax: Axes, ends: Column, trace: pd.DataFrame) -> float:
+    """Set the limits and labels, in SI if the trace is a robot's. Return the body's length in the panel's units."""
+    length, names = 1.0, ("$x / l$", "$y / l$")
+    if "robot" in trace.attrs:
+        size, unit = labels.prefixed(trace.attrs["robot"]["length"], "m")
+        length, names = trace.attrs["robot"]["length"] / size, (f"x ({unit})", f"y ({unit})")
     for corner in (-1 - 1j, 1 + 1j):
-        padded = ends.ravel() + _MARGIN * corner
+        padded = length * (ends.ravel() + _MARGIN * corner)
         ax.update_datalim(np.column_stack([padded.real, padded.imag]))
     ax.margins(0)
-    ax.set(xlabel=r"$x / l$", ylabel=r"$y / l$")
+    ax.set(xlabel=names[0], ylabel=names[1])
     ax.set_aspect("equal", adjustable="datalim")
+    return length
 
 
 def _frames(trace: pd.DataFrame, title: str, cycles: int) -> Iterator[Image.Image]:
@@ -69,14 +77,14 @@ def _frames(trace: pd.DataFrame, title: str, cycles: int) -> Iterator[Image.Imag
     sheet = Sheet(figure.subplots(1, 2, width_ratios=(1.6, 1)), 1, 2, _INCHES)
     pool, plane = sheet.axes[0]
     figure.suptitle(title)
-    _frame_the_pool(pool, np.array([link_ends(eta, *pose) for pose in poses]))
+    length = _frame_the_pool(pool, np.array([link_ends(eta, *pose) for pose in poses]), trace)
     entries = draw_joint_angles(plane, trace)
     plane.margins(0.12)
     plane.set_aspect("equal", adjustable="datalim")
     plane.locator_params(nbins=5)
     (track,) = pool.plot([], [], color="#009E73", linewidth=1)
     (dot,) = plane.plot([], [], "o", color="black", markerfacecolor="#009E73", markersize=11)
-    body = Body(pool, eta)
+    body = Body(pool, eta, Affine2D().scale(length))
     moving = [track, dot, *body.artists]
     sheet.finish({"path of the middle link": track} | entries)
     for artist in moving:
@@ -87,7 +95,7 @@ def _frames(trace: pd.DataFrame, title: str, cycles: int) -> Iterator[Image.Imag
     pool.autoscale()
     canvas.draw()
     background = canvas.copy_from_bbox(figure.bbox)
-    trail = np.array([centre for _, _, centre, _ in poses])
+    trail = length * np.array([centre for _, _, centre, _ in poses])
     for number, pose in enumerate(poses):
         body.move(*pose)
         track.set_data(trail[: number + 1].real, trail[: number + 1].imag)

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.transforms import Transform
 
 from purcell_fast.arrays import Column, Floats
 from purcell_fast.figures.style import halo
@@ -20,9 +21,12 @@ def _xy(points: Column) -> tuple[Floats, Floats]:
 
 
 class Body:
-    """The three links, with the middle one's length and the joint angles marked. `move` gives it a pose."""
+    """The three links, with the middle one's length and the joint angles marked.
 
-    def __init__(self, ax: Axes, eta: float) -> None:
+    `move` gives it a pose in body lengths, which `to_data` turns into the panel's units.
+    """
+
+    def __init__(self, ax: Axes, eta: float, to_data: Transform) -> None:
         self._eta = eta
         (self._guide,) = ax.plot([], [], "--", color="0.5", linewidth=0.8)
         colours = ("#D55E00", "#0072B2")
@@ -33,6 +37,8 @@ class Body:
             for name, colour in zip((r"$\phi_1$", r"$\phi_2$", r"$\eta\,l$"), (*colours, "black"), strict=True)
         ]
         self.artists: list[Artist] = [self._guide, *self._arcs, self._links, *self._names]
+        for artist in self.artists:
+            artist.set_transform(to_data + ax.transData)
 
     def move(self, phi1: float, phi2: float, centre: complex, theta: float) -> None:
         eta, heading = self._eta, np.exp(1j * theta)

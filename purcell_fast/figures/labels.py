@@ -1,5 +1,6 @@
 """The words on a figure."""
 
+import math
 from collections.abc import Mapping
 
 from purcell_fast.inputs.axes import AXES
@@ -24,8 +25,11 @@ LABELS = {name: spec.label for name, spec in AXES.items()} | {
     "phi1": r"joint angle $\phi_1$ (rad)",
     "phi2": r"joint angle $\phi_2$ (rad)",
 }
+SIGNED_DISTANCE = r"distance a cycle ($l$), − in reverse"
+UNSETTLED = "no cycle found"
 _SPRUNG = {"period": r"$\sqrt{\mathrm{mean\ power}}$ ($\sqrt{c_t l^3 f^2}$)"}
 _TORQUE_DRIVEN = {"eps": r"torque amplitude $\varepsilon$ ($c_t l^3 f$)"}
+_PREFIXES = dict(zip(range(-24, 1, 3), [*"yzafpnµm", ""], strict=True))
 
 
 def literal(text: object) -> str:
@@ -36,6 +40,12 @@ def literal(text: object) -> str:
 def label_of(column: str, settings: Settings) -> str:
     labels = LABELS | (_SPRUNG if settings.springs else {}) | (_TORQUE_DRIVEN if settings.drive == "torque" else {})
     return labels.get(column, literal(column))
+
+
+def prefixed(largest: float, unit: str) -> tuple[float, str]:
+    """The size and name of the SI unit, such as µm, in which `largest` lies between 1 and 1000."""
+    power = min(max(3 * math.floor(math.log10(largest or 1) / 3), min(_PREFIXES)), 0)
+    return 10.0**power, _PREFIXES[power] + unit
 
 
 def stated(values: Mapping[str, float]) -> list[str]:

@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 
 from purcell_fast.arrays import Floats
 from purcell_fast.errors import InputError, named
-from purcell_fast.figures import labels, style
+from purcell_fast.figures import labels, scales, style
 from purcell_fast.figures.sheet import Sheet
 from purcell_fast.gaits.gait import Gait, GaitsLike, as_gaits, data_of
 from purcell_fast.inputs.axes import AS_TYPED
@@ -75,7 +75,7 @@ def plot_curvature(
     angles = np.linspace(-reach, reach, _POINTS)
     forward = curvature(phi1=angles, phi2=angles[:, None], frame=frame, **values)[..., 0]
     collides = fluid_for(values).collides(values, angles, angles[:, None])
-    top, _, extend = style.colour_range(forward, ~collides)
+    top, _, extend = scales.colour_range(forward, ~collides)
     top = max(top, 1e-12)
 
     sheet = Sheet(ax, 1, 1, (5.2, 4.9))

@@ -19,7 +19,6 @@ _UNITS = {
     "torque": (r"time ($c_t l^3 / \tau_0$)", r"torque $\tau / \tau_0$"),
 }
 _SI_COLUMNS = {"time": "time_s", "x": "x_m", "y": "y_m", "torque1": "torque1_N_m", "torque2": "torque2_N_m"}
-_PREFIXES = dict(zip(range(-24, 4, 3), [*"yzafpnµm", "", "k"], strict=True))
 
 
 def title_of(trace: pd.DataFrame) -> str:
@@ -47,15 +46,15 @@ def draw_joint_angles(ax: Axes, trace: pd.DataFrame) -> style.Entries:
 def _in_units(trace: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:
     """Return the columns to draw and their labels: in SI if the trace has that, with a prefix that suits each."""
     if not set(_SI_COLUMNS.values()) <= set(trace):
-        time, torque = _UNITS[trace.attrs["pace"]]
+        time, torque = _UNITS.get(trace.attrs["pace"], _UNITS["gait"])
         return trace, {"time": time, "x": "$x / l$", "y": "$y / l$", "torque1": torque}
     shown = pd.DataFrame({name: trace[column] for name, column in _SI_COLUMNS.items()})
+    shown["limit"] = trace.attrs.get("robot", {}).get("max_torque") or np.nan
     names: dict[str, str] = {}
     for columns, unit in ((["time"], "s"), (["x", "y"], "m"), (["torque1", "torque2"], "N m")):
-        largest = np.abs(shown[columns].to_numpy()).max() or 1
-        power = int(np.clip(3 * (np.log10(largest) // 3), min(_PREFIXES), 0 if unit == "s" else max(_PREFIXES)))
-        shown[columns] /= 10.0**power
-        names |= {name: f"{name.rstrip('12')} ({_PREFIXES[power]}{unit})" for name in columns}
+        size, prefixed = labels.prefixed(np.abs(shown[columns].to_numpy()).max(), unit)
+        shown[[*columns, "limit"] if unit == "N m" else columns] /= size
+        names |= {name: f"{name.rstrip('12')} ({prefixed})" for name in columns}
     return shown, names
 
 
@@ -71,6 +70,13 @@ def _draw_torques(ax: Axes, trace: pd.DataFrame, shown: pd.DataFrame) -> style.E
         for joint_name in "12" if settings.springs == "both" else str(settings.springs):
             command = unit * trace[f"command{joint_name}"]
             (entries["commanded torque"],) = ax.plot(shown["time"], command, color="0.8", linewidth=5, zorder=1)
+    # A limit far above the torques would only flatten them.
+    if (
+        "limit" in shown
+        and (limit := shown["limit"].iloc[0]) < 3 * shown[["torque1", "torque2"]].abs().to_numpy().max()
+    ):
+        for side in (1, -1):
+            entries["torque limit"] = ax.axhline(side * limit, color="0.4", linewidth=0.8, zorder=1)
     return entries
 
 

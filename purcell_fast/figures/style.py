@@ -26,8 +26,6 @@ Entries: TypeAlias = dict[str, Artist]
 DIVERGING = "RdBu_r"
 _COLOURS = ("black", "#D55E00", "#0072B2", "#009E73", "#CC79A7")
 _DASHES = ("-", "--", "-.", ":")
-# Values below this are rounding, and must not be stretched over a colour scale.
-_SMALLEST_SCALE = 1e-14
 _HATCH = "////"
 _HATCH_COLOUR = "0.25"
 _SAVING = {"svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "purcell-fast"}
@@ -67,16 +65,6 @@ def hatch_collisions(ax: Axes, x: Floats, y: Floats, collides: Bools) -> Entries
         region.set(hatch_linewidth=0.5)
         key.set(hatch_linewidth=0.5)
     return {"links collide": key}
-
-
-def colour_range(values: Floats, usable: Bools) -> tuple[float, bool, str]:
-    """Return the top of a colour scale that fits the usable values, whether it is signed, and the ends passed."""
-    known = np.isfinite(values)
-    top = np.abs(values[known & usable]).max(initial=0)
-    if top <= _SMALLEST_SCALE:
-        top = max(np.abs(values[known]).max(initial=0), _SMALLEST_SCALE)
-    low, high = values[known].min(initial=0), values[known].max(initial=0)
-    return top, low < -_SMALLEST_SCALE, ("neither", "min", "max", "both")[int(low < -top) + 2 * int(high > top)]
 
 
 def draw_loop(ax: Axes, points: Floats, style: Record, arrows: Iterable[float] = (0.125, 0.625)) -> Line2D:

@@ -1,0 +1,56 @@
+"""How values are laid along a figure's axes and its colour bar."""
+
+from typing import Literal
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import AutoLocator, LogLocator, NullFormatter, StrMethodFormatter
+
+from purcell_fast.arrays import Bools, Column, Floats
+from purcell_fast.inputs.axes import AXES
+from purcell_fast.inputs.ranges import Listed
+
+# Values below this are rounding, and must not be stretched over a colour scale.
+SMALLEST = 1e-14
+
+
+def as_shown(column: str, values: Column) -> Floats:
+    return 100 * values if column == "efficiency" else values.astype(float)
+
+
+def is_logarithmic(name: str, values: Floats) -> bool:
+    """Whether an axis's rising values have even ratios, or nearly so if they are of a kind that spans decades."""
+    if len(values) < 3 or values[0] <= 0:
+        return False
+    even = np.linspace(0, 1, len(values))
+    off_log, off_linear = (np.abs((v - v[0]) / np.ptp(v) - even).max() for v in (np.log(values), values))
+    spans_decades = values[-1] >= (10 if AXES[name].by_ratio else 100) * values[0]
+    return Listed(values).is_logarithmic or bool(spans_decades and 2 * off_log < off_linear)
+
+
+def make_logarithmic(ax: Axes, side: Literal["x", "y"], values: Floats) -> None:
+    ax.set(**{f"{side}scale": "log"})
+    axis, span = ax.xaxis if side == "x" else ax.yaxis, values.max() / values.min()
+    if span < 10:
+        axis.set_major_locator(AutoLocator())
+    elif span < 200:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    if span < 200:
+        axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def cell_edges(values: Floats, logarithmic: bool) -> Floats:
+    """Halfway between neighbours as the axis shows them, and at the two end values."""
+    between = np.sqrt(values[:-1]) * np.sqrt(values[1:]) if logarithmic else (values[:-1] + values[1:]) / 2
+    return np.concatenate([values[:1], between, values[-1:]])
+
+
+def colour_range(values: Floats, usable: Bools) -> tuple[float, bool, str]:
+    """Return the top of a colour scale that fits the usable values, whether any is negative, and the ends passed."""
+    known = np.isfinite(values)
+    top = np.abs(values[known & usable]).max(initial=0)
+    if top <= SMALLEST:
+        top = max(np.abs(values[known]).max(initial=0), SMALLEST)
+    low, high = values[known].min(initial=0), values[known].max(initial=0)
+    return top, low < -SMALLEST, ("neither", "min", "max", "both")[int(low < -top) + 2 * int(high > top)]

@@ -1,0 +1,105 @@
+"""Draw how the optimum moves as another axis changes."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from purcell_fast.errors import InputError, named
+from purcell_fast.figures import labels, scales, style
+from purcell_fast.figures.sheet import Sheet
+from purcell_fast.inputs.axes import AS_TYPED, AXES
+from purcell_fast.inputs.stroke import Settings
+
+_NEEDED = {"gait", "objective", "direction", "value", "collides", "on_edge"}
+_MOST_LINES = 20
+_MOST_DOTS = 30
+_SIZES = {"displacement": r"distance a cycle ($l$)", "rotation": "turn a cycle (rad)"}
+
+
+def _axes_of(table: pd.DataFrame) -> tuple[list[str], list[str]]:
+    """Return the axes that were held, whose columns come before `objective`, and those maximised over."""
+    if not isinstance(table, pd.DataFrame) or not set(table) >= _NEEDED:
+        raise InputError("Expected the DataFrame that purcell_fast.optima returns.")
+    if table.empty:
+        raise InputError("There is no optimum to draw.")
+    names, split = list(table.columns), list(table.columns).index("objective")
+    return [name for name in names[:split] if name in AXES], [name for name in names[split:] if name in AXES]
+
+
+def _draw_line(ax: Axes, rows: pd.DataFrame, along: str, column: str, number: int) -> tuple[Line2D, style.Entries]:
+    x, y = rows[along].to_numpy(), rows[column].to_numpy()
+    reverse, doubtful = (rows["direction"] == "reverse").to_numpy(), (rows["collides"] | rows["on_edge"]).to_numpy()
+    # Where the direction changes, another maximum has taken the lead.
+    breaks = np.flatnonzero(np.diff(reverse)) + 1
+    dots = {"marker": "o", "markersize": 3} if len(x) <= _MOST_DOTS else {}
+    (line,) = ax.plot(np.insert(x, breaks, np.nan), np.insert(y, breaks, np.nan), **style.line_style(number) | dots)
+    notes: style.Entries = {}
+    for label, chosen, marker in (("swims in reverse ", reverse, "<"), ("colliding or on the edge ", doubtful, "X")):
+        if chosen.any():
+            every = max(int(chosen.sum()) // _MOST_DOTS, 1)
+            (notes[label],) = ax.plot(x[chosen][::every], y[chosen][::every], marker, color="black", mfc="white")
+    return line, notes
+
+
+def _label(ax: Axes, rows: pd.DataFrame, along: str, column: str, settings: Settings) -> None:
+    objective, x, y = rows["objective"].iloc[0], np.unique(rows[along]), rows[column].to_numpy()
+    if scales.is_logarithmic(along, x):
+        scales.make_logarithmic(ax, "x", x)
+    if column in AXES and AXES[column].by_ratio and y.max() > 10 * y.min() > 0:
+        scales.make_logarithmic(ax, "y", y)
+    size = _SIZES.get(objective) or labels.label_of(objective, settings)
+    ax.set(
+        xlabel=labels.label_of(along, settings), ylabel=labels.label_of(column, settings) if column in AXES else size
+    )
+    ax.set_title(
+        f"{AXES[column].symbol} for best {objective}" if column in AXES else f"best {objective}", size="medium"
+    )
+    ax.grid(color="0.9")
+
+
+def plot_optima(table: pd.DataFrame) -> style.Panels:
+    """Draw the first optimum of each group in a table of `optima`, against the held axis with the most values.
+
+    Returns the panels: a row for each objective, with the optimum's place along each axis, and then its value.
+    """
+    held, over = _axes_of(table)
+    varying = sorted((name for name in held if table[name].nunique() > 1), key=lambda name: -table[name].nunique())
+    if not varying:
+        raise InputError(
+            f"{named('plot')}: no axis is left to draw the optimum against. Sweep another, such as "
+            f"{named('drag_ratio', '1.2:2:9')}, or leave one out of {named('over')}."
+        )
+    along, *others = varying
+    ranked = table.sort_values(["collides", "on_edge", "value"], ascending=[True, True, False], kind="stable")
+    best = ranked.drop_duplicates(["gait", "objective", *held]).sort_values(along)
+    gaits = list(table["gait"].unique())
+    lines = sorted(set(best[["gait", *others]].itertuples(index=False)), key=lambda key: (gaits.index(key[0]), key[1:]))
+    if len(lines) > _MOST_LINES:
+        raise InputError(
+            f"{named('plot')}: {len(lines)} lines are too many to tell apart. Sweep fewer gaits"
+            + "".join(f", or add {name} to {named('over')}" for name in others[:1])
+            + "."
+        )
+    # An axis with one value was not searched.
+    over = [name for name in over if table[name].nunique() > 1 or table["on_edge"].all()]
+    fixed = {name: table[name].iloc[0] for name in AS_TYPED if name in table and name not in (*varying, *over)}
+    settings, objectives = Settings.of(table.attrs.get("sweep", {})), list(table["objective"].unique())
+
+    sheet = Sheet(None, len(objectives), len(over) + 1, (3.2, 2.7))
+    entries: style.Entries = {}
+    notes: style.Entries = {}
+    for panels, objective in zip(sheet.axes, objectives, strict=True):
+        rows = best[best["objective"] == objective]
+        rows = rows.assign(value=scales.as_shown(objective, rows["value"].to_numpy()))
+        for panel, column in zip(panels, [*over, "value"], strict=True):
+            for number, key in enumerate(lines):
+                own = rows[(rows[["gait", *others]] == list(key)).all(axis=1)]
+                name = ", ".join([labels.literal(key[0]), *labels.stated(dict(zip(others, key[1:], strict=True)))])
+                entries[name], noted = _draw_line(panel, own, along, column, number)
+                notes |= noted
+            _label(panel, rows, along, column, settings)
+    if phrases := [*labels.stated(labels.unusual(fixed)), *labels.joints(settings)]:
+        sheet.axes[0, 0].figure.suptitle(labels.title(phrases, 36 * (len(over) + 1)))
+    sheet.finish(entries | notes)
+    return sheet.axes
