@@ -1,7 +1,5 @@
 """How values are laid along a figure's axes and its colour bar."""
 
-from typing import Literal
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import AutoLocator, LogLocator, NullFormatter, StrMethodFormatter
@@ -28,7 +26,7 @@ def is_logarithmic(name: str, values: Floats) -> bool:
     return Listed(values).is_logarithmic or bool(spans_decades and 2 * off_log < off_linear)
 
 
-def make_logarithmic(ax: Axes, side: Literal["x", "y"], values: Floats) -> None:
+def make_logarithmic(ax: Axes, side: str, values: Floats) -> None:
     ax.set(**{f"{side}scale": "log"})
     axis, span = ax.xaxis if side == "x" else ax.yaxis, values.max() / values.min()
     if span < 10:

@@ -60,21 +60,18 @@ def _in_units(trace: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:
 
 def _draw_torques(ax: Axes, trace: pd.DataFrame, shown: pd.DataFrame) -> style.Entries:
     entries: style.Entries = {}
-    settings = _settings(trace)
+    settings, both = _settings(trace), ["torque1", "torque2"]
+    peak = np.abs(shown[both].to_numpy()).max()
     for joint in (1, 2):
         name = f"torque{joint}"
         (entries[f"joint {joint}"],) = ax.plot(shown["time"], shown[name], **style.line_style(joint))
     if settings.drive == "torque" and {"command1", "command2"} <= set(trace):
-        both = ["torque1", "torque2"]
-        unit = np.abs(shown[both].to_numpy()).max() / (np.abs(trace[both].to_numpy()).max() or 1)
+        unit = peak / (np.abs(trace[both].to_numpy()).max() or 1)
         for joint_name in "12" if settings.springs == "both" else str(settings.springs):
             command = unit * trace[f"command{joint_name}"]
             (entries["commanded torque"],) = ax.plot(shown["time"], command, color="0.8", linewidth=5, zorder=1)
     # A limit far above the torques would only flatten them.
-    if (
-        "limit" in shown
-        and (limit := shown["limit"].iloc[0]) < 3 * shown[["torque1", "torque2"]].abs().to_numpy().max()
-    ):
+    if "limit" in shown and (limit := shown["limit"].iloc[0]) < 3 * peak:
         for side in (1, -1):
             entries["torque limit"] = ax.axhline(side * limit, color="0.4", linewidth=0.8, zorder=1)
     return entries

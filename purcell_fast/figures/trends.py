@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from purcell_fast.arrays import Record
 from purcell_fast.errors import InputError, named
 from purcell_fast.figures import labels, scales, style
 from purcell_fast.figures.sheet import Sheet
@@ -32,13 +33,14 @@ def _draw_line(ax: Axes, rows: pd.DataFrame, along: str, column: str, number: in
     reverse, doubtful = (rows["direction"] == "reverse").to_numpy(), (rows["collides"] | rows["on_edge"]).to_numpy()
     # Where the direction changes, another maximum has taken the lead.
     breaks = np.flatnonzero(np.diff(reverse)) + 1
-    dots = {"marker": "o", "markersize": 3} if len(x) <= _MOST_DOTS else {}
+    dots: Record = {"marker": "o", "markersize": 3} if len(x) <= _MOST_DOTS else {}
     (line,) = ax.plot(np.insert(x, breaks, np.nan), np.insert(y, breaks, np.nan), **style.line_style(number) | dots)
     notes: style.Entries = {}
     for label, chosen, marker in (("swims in reverse ", reverse, "<"), ("colliding or on the edge ", doubtful, "X")):
         if chosen.any():
             every = max(int(chosen.sum()) // _MOST_DOTS, 1)
-            (notes[label],) = ax.plot(x[chosen][::every], y[chosen][::every], marker, color="black", mfc="white")
+            ax.plot(x[chosen][::every], y[chosen][::every], marker, color=line.get_color(), mfc="white")
+            notes[label] = Line2D([], [], linestyle="", marker=marker, color="black", mfc="white")
     return line, notes
 
 
@@ -48,13 +50,12 @@ def _label(ax: Axes, rows: pd.DataFrame, along: str, column: str, settings: Sett
         scales.make_logarithmic(ax, "x", x)
     if column in AXES and AXES[column].by_ratio and y.max() > 10 * y.min() > 0:
         scales.make_logarithmic(ax, "y", y)
-    size = _SIZES.get(objective) or labels.label_of(objective, settings)
-    ax.set(
-        xlabel=labels.label_of(along, settings), ylabel=labels.label_of(column, settings) if column in AXES else size
-    )
-    ax.set_title(
-        f"{AXES[column].symbol} for best {objective}" if column in AXES else f"best {objective}", size="medium"
-    )
+    if column in AXES:
+        height, title = labels.label_of(column, settings), f"{AXES[column].symbol} for best {objective}"
+    else:
+        height, title = _SIZES.get(objective) or labels.label_of(objective, settings), f"best {objective}"
+    ax.set(xlabel=labels.label_of(along, settings), ylabel=height)
+    ax.set_title(title, size="medium")
     ax.grid(color="0.9")
 
 
