@@ -1,15 +1,23 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST := $(VENV)-lowest
 
-.PHONY: run test lint paper benchmark
+.PHONY: run explore test test-lowest lint paper benchmark
 
 run: $(VENV)/.base
 	$(BIN)/purcell-fast grid --eta 0:1:200 --eps 0:3:300
 	$(BIN)/purcell-fast optima results/grid.parquet
 
+explore: $(VENV)/.explore
+	$(BIN)/purcell-fast explore
+
 test: $(VENV)/.dev
 	$(BIN)/pytest -q -n auto --dist loadfile
+
+# The oldest version of each dependency that pyproject.toml allows, in an environment and a kernel cache of their own.
+test-lowest: $(LOWEST)/.installed
+	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/kernels $(LOWEST)/bin/pytest -q -n auto --dist loadfile -m "not newest"
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -29,7 +37,16 @@ $(VENV)/.base: pyproject.toml
 	touch $@
 
 $(VENV)/.dev: $(VENV)/.base
-	$(BIN)/pip install -q -e ".[dev,cluster]"
+	$(BIN)/pip install -q -e ".[dev]"
+	touch $@
+
+$(VENV)/.explore: $(VENV)/.base
+	$(BIN)/pip install -q -e ".[explore]"
+	touch $@
+
+$(LOWEST)/.installed: $(VENV)/.dev
+	$(BIN)/uv venv -q --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install -q --python $(LOWEST) --compile-bytecode --resolution lowest-direct -e ".[cluster,explore,test]"
 	touch $@
 
 $(VENV)/.bench: $(VENV)/.base

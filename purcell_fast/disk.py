@@ -1,12 +1,38 @@
 """Write files so that a failure never leaves half of one."""
 
 import os
+import re
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from purcell_fast.errors import InputError, named
+
+# What Finder, Explorer and their kind leave in any folder that they show or copy.
+_LITTER = re.compile(
+    r"\.DS_Store|\._.+|\.localized|Icon\r|(eh)?thumbs(_vista)?\.db(:encryptable)?|desktop\.ini|\.directory"
+    r"|.+:Zone\.Identifier",
+    re.IGNORECASE,
+)
+
+
+def is_litter(path: Path) -> bool:
+    return bool(_LITTER.fullmatch(path.name)) and path.is_file()
+
+
+def remove_litter(folder: Path) -> None:
+    for path in filter(is_litter, folder.iterdir()):
+        with suppress(OSError):
+            path.unlink()
+
+
+def remove_if_empty(folder: Path) -> None:
+    """A folder with only litter in it counts as empty."""
+    with suppress(OSError):
+        if all(map(is_litter, folder.iterdir())):
+            remove_litter(folder)
+            folder.rmdir()
 
 
 def sync_folder(folder: Path) -> None:

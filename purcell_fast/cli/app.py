@@ -15,7 +15,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from purcell_fast.cli import figures, optimize, queries, series, stroke, sweeps
+from purcell_fast.cli import export, figures, optimize, queries, series, stroke, sweeps
 from purcell_fast.cli.options import as_flag
 from purcell_fast.errors import InputError, RunError, spelling
 from purcell_fast.text import printable
@@ -98,6 +98,7 @@ for _command in (
     queries.info,
     queries.optima,
     queries.curve,
+    export.export,
     figures.plot,
     stroke.stroke,
     series.series,

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING
 
 from purcell_fast.errors import InputError, RunError, named
 from purcell_fast.runner.chunks import Report, compute_chunk, store_chunk
-from purcell_fast.runner.progress import notices
 from purcell_fast.runner.tally import Tally
 from purcell_fast.store.plan import Plan, numerics
 from purcell_fast.threads import limited_threads
@@ -26,6 +25,9 @@ _CONNECT_SECONDS = 10
 # How often to look for new workers, and for Ctrl-C, while nothing finishes.
 _POLL_SECONDS = 0.5
 _CARRY_ON = "Finished parts are kept: run the same command again to carry on."
+_WAITING = "Waiting for one to join; Ctrl-C keeps the finished parts."
+# Not the log of progress: a sweep that stands still says so even when it was told to be quiet.
+alerts = logging.getLogger("purcell_fast.cluster")
 
 
 def require_dask(scheduler: object) -> None:
@@ -99,7 +101,7 @@ def _hold(plan: Plan) -> Plan:
 
 def _check_workers(client: "Client", version: tuple[str, str], token: Path) -> None:
     if not client.nthreads():
-        notices.warning("Waiting for a Dask worker to join...")
+        alerts.warning("Waiting for a Dask worker to join...")
         client.wait_for_workers(1)
     for address, answer in client.run(_objection, version, token, named("path"), on_error="return").items():
         # One that has just died is the scheduler's business.
@@ -111,20 +113,40 @@ def _check_workers(client: "Client", version: tuple[str, str], token: Path) -> N
             raise RunError(f"The worker at {address} {answer}")
 
 
-def _feed(client: "Client", submit: Callable[[int], "Future"], numbers: Iterator[int], report: Report) -> None:
-    from distributed import wait
+def _deadly_chunk(plan: Plan, number: int) -> RunError:
+    rows = plan.chunk(number)
+    return RunError(
+        f"Dask workers keep dying on chunk {number:,} (rows {rows.start:,} to {rows.stop - 1:,}). The usual cause is "
+        f"too little memory: each thread needs 200 MB. Their logs may say more. {_CARRY_ON}"
+    )
+
+
+def _feed(
+    client: "Client", plan: Plan, submit: Callable[[int], "Future"], numbers: Iterator[int], report: Report
+) -> None:
+    from distributed import KilledWorker, wait
 
     running: dict[Future, int] = {}
+    threads = 1
     try:
         while True:
-            room = _TASKS_A_THREAD * max(sum(client.nthreads().values()), 1) - len(running)
+            before, threads = threads, sum(client.nthreads().values())
+            room = _TASKS_A_THREAD * max(threads, 1) - len(running)
             running |= {submit(number): number for number in itertools.islice(numbers, max(room, 0))}
             if not running:
                 return
+            if before and not threads:
+                alerts.warning(f"Every Dask worker has been lost. {_WAITING}")
+            elif threads and not before:
+                alerts.warning("A Dask worker has joined. Carrying on.")
             with suppress(TimeoutError):
                 wait(list(running), timeout=_POLL_SECONDS, return_when="FIRST_COMPLETED")
             for future in [future for future in running if future.done()]:
-                report(running.pop(future), future.result())
+                number = running.pop(future)
+                try:
+                    report(number, future.result())
+                except KilledWorker as error:
+                    raise _deadly_chunk(plan, number) from error
     finally:
         if running and client.status == "running":
             with suppress(OSError):
@@ -134,7 +156,6 @@ def _feed(client: "Client", submit: Callable[[int], "Future"], numbers: Iterator
 def run_on_cluster(
     scheduler: "Client | str", plan: Plan, numbers: Iterator[int], folder: Path, report: Report, threads: int
 ) -> None:
-    from distributed import KilledWorker
     from distributed.comm import CommClosedError
 
     version = (__version__, numerics())
@@ -147,9 +168,9 @@ def run_on_cluster(
                 _check_workers(client, version, token)
                 held = client.submit(_hold, plan, pure=False)
                 arguments = (token, version, threads)
-                _feed(client, lambda n: client.submit(_make_part, held, n, *arguments, pure=False), numbers, report)
-            except KilledWorker as error:
-                raise RunError(f"Workers keep dying on one chunk; each thread needs 200 MB. {_CARRY_ON}") from error
+                _feed(
+                    client, plan, lambda n: client.submit(_make_part, held, n, *arguments, pure=False), numbers, report
+                )
             except Exception as error:
                 if isinstance(error, CancelledError | CommClosedError) or client.status != "running":
                     raise RunError(f"Lost the Dask scheduler. {_CARRY_ON}") from error

@@ -60,7 +60,9 @@ def check_request(plan: Plan, path: Path, overwrite: bool, scheduler: Scheduler)
 
         require_dask(scheduler)
     if _OTHER_FORMATS.fullmatch(path.suffix):
-        raise refusal(path, f"a result is Parquet. Name it {path.stem}.parquet, and convert it with pandas.")
+        raise refusal(
+            path, f"a result is Parquet. Name it {path.stem}.parquet, and convert it with `purcell-fast export`."
+        )
     check_description(plan)
     old = _old_result(plan, path, overwrite)
     if old is None or overwrite:

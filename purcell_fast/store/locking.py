@@ -1,61 +1,49 @@
 """One run at a time for each output. The system holds the lock, so it dies with its process."""
 
 import errno
-import os
-import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from filelock import BaseFileLock, FileLock, Timeout
+
+from purcell_fast.disk import remove_if_empty
 from purcell_fast.errors import RunError, named
 
-_HELD = (errno.EAGAIN, errno.EACCES)
-
-if sys.platform == "win32":
-    import msvcrt
-
-    def _lock(descriptor: int) -> None:
-        msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
-else:
-    import fcntl
-
-    def _lock(descriptor: int) -> None:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+_NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
+_TRIES = 5
 
 
-def _acquire(path: Path, output: Path) -> int:
-    while True:
-        path.parent.mkdir(parents=True, exist_ok=True)
+def _acquire(lock: BaseFileLock, output: Path) -> None:
+    for tries_left in reversed(range(_TRIES)):
         try:
-            descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
-        except FileNotFoundError:
-            continue
-        try:
-            _lock(descriptor)
+            lock.acquire(blocking=False)
+        except Timeout:
+            remedy = f"Wait for it, or choose another {named('path')}."
+            raise RunError(f"Another run is writing {output}. {remedy}") from None
         except OSError as error:
-            if error.errno in _HELD:
-                os.close(descriptor)
-                remedy = f"Wait for it, or choose another {named('path')}."
-                raise RunError(f"Another run is writing {output}. {remedy}") from None
+            # A run that has just ended may have removed the folder under us.
+            if isinstance(error, FileNotFoundError | FileExistsError) and tries_left:
+                continue
+            if error.errno not in _NO_LOCKS:
+                raise
             warnings.warn(f"This file system has no locks. Start only one run for {output}.", stacklevel=2)
-        # The last holder may have removed the file between our opening and locking it.
-        with suppress(FileNotFoundError):
-            if os.path.samestat(os.fstat(descriptor), path.stat()):
-                return descriptor
-        os.close(descriptor)
+        return
 
 
 @contextmanager
 def locked(folder: Path, output: Path) -> Iterator[None]:
     """Create and hold `folder`. It is removed afterwards if nothing is left in it."""
     path = folder / "purcell-fast.lock"
-    descriptor = _acquire(path, output)
+    # A lock that is a mere file could outlive a killed run, and keep it from resuming.
+    lock = FileLock(path, fallback_to_soft=False)
+    _acquire(lock, output)
     try:
         yield
     finally:
+        # Removed while it is held, so that it is never another run's. On Windows that fails, and filelock does it.
         with suppress(OSError):
             path.unlink()
-        os.close(descriptor)
-        with suppress(OSError):
-            folder.rmdir()
+        lock.release()
+        remove_if_empty(folder)

@@ -18,7 +18,7 @@ _CHUNK_WORK = 2**31
 def numerics() -> str:
     """A digest of the code that decides a row's values. Parts made by other code are never mixed in."""
     package = Path(__file__).parent.parent
-    patterns = ("kernels/**/*.py", "swimmers/**/*.py", "gaits/curves.py")
+    patterns = ("kernels/**/*.py", "swimmers/**/*.py", "gaits/*.py", "inputs/ranges.py")
     sources = sorted(path for pattern in patterns for path in package.glob(pattern))
     text = b"".join(path.read_bytes().replace(b"\r", b"") for path in sources)
     return hashlib.sha256(__version__.encode() + text).hexdigest()[:16]

@@ -1,15 +1,13 @@
 """Refuse a sweep that cannot fit, before any work."""
 
-import os
-import re
 import shutil
-from contextlib import suppress
 from pathlib import Path
 
 from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.gait import curve_of
 from purcell_fast.inputs.sweep import Sweep
 from purcell_fast.spans import FULL_CYCLE
+from purcell_fast.store.memory import free_memory
 from purcell_fast.store.plan import Plan
 
 # Beyond this many values, Parquet's dictionary for a column stops paying.
@@ -74,19 +72,8 @@ def check_disk(plan: Plan, path: Path, already_written: int = 0) -> None:
         )
 
 
-def _free_memory() -> int | None:
-    limits = []
-    with suppress(AttributeError, ValueError, OSError):
-        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    with suppress(OSError):
-        limits += [1024 * int(kb) for kb in re.findall(r"MemAvailable: *(\d+)", Path("/proc/meminfo").read_text())]
-    with suppress(OSError, ValueError):
-        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return min(limits, default=None)
-
-
 def check_memory(rows: int, columns: int, remedy: str) -> None:
     needed = rows * 8 * columns
-    free = _free_memory() if needed > 2**26 else None
+    free = free_memory() if needed > 2**26 else None
     if free is not None and needed > free:
         raise InputError(f"{rows:,} rows need {size_text(needed)} of memory, but {size_text(free)} is free. {remedy}")

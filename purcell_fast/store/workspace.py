@@ -6,6 +6,7 @@ OUT.partial/
     replaced.result          the old OUT, for the moment of the swap
 """
 
+import itertools
 import json
 import os
 import re
@@ -14,19 +15,34 @@ from contextlib import suppress
 from pathlib import Path
 
 from purcell_fast.arrays import Record
-from purcell_fast.disk import replacing, sync_folder
+from purcell_fast.disk import is_litter, remove_if_empty, remove_litter, replacing, sync_folder
 from purcell_fast.errors import InputError, RunError, named
-from purcell_fast.store import parts
+from purcell_fast.store import parts, seal
 from purcell_fast.store.plan import Plan
 from purcell_fast.store.reading import Part
 from purcell_fast.store.stored import NotAResult, Stored, working_folder
 
 _IDENTITY = re.compile(r"[0-9a-f]{16}")
 _TEMPORARY = re.compile(r"\.?[0-9a-f]{32}\.(tmp|json)")
+_NOTE_FIELDS = {"format", "sweep", "versions", *parts.PART_FIELDS}
 
 
 def refusal(path: Path, cause: str) -> InputError:
     return InputError(f"{named('path')} {path}: {cause}")
+
+
+def _digest(header: Record) -> int:
+    return seal.digest(json.dumps(header).encode())
+
+
+def _read_note(path: Path) -> Record | None:
+    """Return None if it is damaged. Notes of the first release have no digest."""
+    try:
+        header: Record = json.loads(path.read_bytes())
+        expected = header.pop("digest", None)
+        return header if expected in (None, _digest(header)) and set(header) == _NOTE_FIELDS else None
+    except (ValueError, TypeError, AttributeError):
+        return None
 
 
 def _remove_ours(folder: Path) -> None:
@@ -36,15 +52,14 @@ def _remove_ours(folder: Path) -> None:
     for path in folder.iterdir():
         if parts.PART_NAME.fullmatch(path.name) or _TEMPORARY.fullmatch(path.name) or path.name == "sweep.json":
             path.unlink(missing_ok=True)
-    with suppress(OSError):
-        folder.rmdir()
+    remove_if_empty(folder)
 
 
 def existing_result(path: Path) -> Stored | None:
     """Return what stands at `path`, and refuse anything that is not ours."""
     if not path.exists():
         return None
-    if path.is_dir() and not any(path.iterdir()):
+    if path.is_dir() and all(map(is_litter, path.iterdir())):
         raise refusal(path, f"this is a folder of yours. Name the result too, as in {path}/grid.parquet.")
     try:
         return Stored(path)
@@ -55,7 +70,7 @@ def existing_result(path: Path) -> Stored | None:
 def check_replaceable(old: Stored) -> None:
     if not old.path.is_dir():
         return
-    for path in sorted(old.path.iterdir()):
+    for path in sorted(itertools.filterfalse(is_litter, old.path.iterdir())):
         ours = path in old.found and path.is_file()
         with suppress(*parts.UNREADABLE):
             ours = ours and (Part(path).header or {}).get("sweep") == old.header.get("sweep")
@@ -82,8 +97,11 @@ class Workspace:
         """The header of each sweep that was begun here."""
         headers = []
         for identity in self.identities():
-            with suppress(OSError, ValueError):
-                headers.append(json.loads((self.root / identity / "sweep.json").read_text()))
+            note = self.root / identity / "sweep.json"
+            with suppress(OSError):
+                if (header := _read_note(note)) is None:
+                    raise InputError(f"{note} is damaged. Run the unfinished sweep's command again to carry on.")
+                headers.append(header)
         return headers
 
     def recover(self) -> None:
@@ -101,8 +119,9 @@ class Workspace:
         for path in folder.parent.iterdir():
             if _TEMPORARY.fullmatch(path.name):
                 path.unlink(missing_ok=True)
+        header = parts.header_for(plan, 0)
         with replacing(folder.parent / "sweep.json") as temporary:
-            temporary.write_text(json.dumps(parts.header_for(plan, 0)))
+            temporary.write_text(json.dumps(header | {"digest": _digest(header)}))
         return folder
 
     def adopt(self, old: Stored, folder: Path) -> None:
@@ -122,6 +141,7 @@ class Workspace:
         folder = self.parts_folder(plan.identity)
         if not all((folder / parts.part_name(number, plan.chunks)).exists() for number in range(plan.chunks)):
             raise RunError(f"Parts were removed from {folder} during the run. Run the same command again.")
+        remove_litter(folder)
         new = folder if plan.chunks > 1 else folder / parts.part_name(0, 1)
         # A rename cannot replace a folder, nor a file by a folder.
         if self.output.is_dir() or (self.output.exists() and new.is_dir()):

@@ -41,6 +41,7 @@ OPTIONS = {
     "slenderness stiffness springs drive",
     "run": "out overwrite threads scheduler dry-run",
     "info": "toml",
+    "export": "out overwrite",
     "optima": "objective",
     "curve": "objective direction",
     "plot": "out column x y at gait",

@@ -2,6 +2,7 @@
 
 import importlib.util
 import json
+import os
 import re
 import subprocess
 import sys
@@ -23,6 +24,13 @@ from purcell_fast.store import plan
 _LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 _SCHEDULER = ["scheduler", *_LOCAL, "--port", "0", "--idle-timeout", "120s"]
 _WORKER = ["worker", *_LOCAL, "--no-nanny", "--nthreads", "1", "--death-timeout", "60"]
+_SETTINGS = {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "1"}
+_DEADLY = """
+import os
+from purcell_fast.runner import cluster
+compute = cluster.compute_chunk
+cluster.compute_chunk = lambda plan, number: os._exit(9) if number == 2 else compute(plan, number)
+"""
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +41,9 @@ def dask(tmp_path_factory):
 
         def start(arguments):
             command = [sys.executable, "-m", "dask", *arguments, "--scheduler-file", file]
-            process = stack.enter_context(subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL))
+            process = stack.enter_context(
+                subprocess.Popen(command, cwd=folder, env=os.environ | _SETTINGS, stderr=subprocess.DEVNULL)
+            )
             stack.callback(process.kill)
             return process
 
@@ -42,7 +52,7 @@ def dask(tmp_path_factory):
         workers = [start(_WORKER) for _ in range(2)]
         client = stack.enter_context(Client(json.loads(file.read_text())["address"], set_as_default=False))
         client.wait_for_workers(2, timeout=90)
-        yield client, workers, scheduler
+        yield client, workers, scheduler, start
 
 
 def test_workers_of_another_version_are_refused(dask, monkeypatch, scratch):
@@ -75,7 +85,7 @@ def test_the_manuals_example(dask):
 
 
 def test_a_worker_killed_in_mid_sweep_costs_nothing(dask, monkeypatch, scratch):
-    (client, workers, _), axes = dask, ("0:1:300", "0:3:200")
+    (client, workers, *_), axes = dask, ("0:1:300", "0:3:200")
     monkeypatch.setattr(plan, "CHUNK_ROWS", 2048)
     submit, futures, in_flight = client.submit, weakref.WeakSet(), []
 
@@ -95,6 +105,24 @@ def test_a_worker_killed_in_mid_sweep_costs_nothing(dask, monkeypatch, scratch):
     assert max(in_flight) <= 6 < len(in_flight)
     pd.testing.assert_frame_equal(pd.read_parquet("r.parquet"), pf.sweep(*axes, steps=8192), check_exact=True)
     assert list(scratch.iterdir()) == [Path("r.parquet").absolute()]
+
+
+def test_lost_workers_are_reported_and_so_is_a_chunk_that_kills_them(dask, small_chunks, scratch, caplog):
+    client, _, _, start = dask
+    (scratch / "deadly.py").write_text(_DEADLY)
+    client.run(exec, _DEADLY, {})
+    with ThreadPoolExecutor(1) as thread:
+        running = thread.submit(pf.write_sweep, "r.parquet", "0:1:20", "0:3:19", scheduler=client)
+        try:
+            wait_until(lambda: "Every Dask worker has been lost" in caplog.text or running.done(), 30)
+        finally:
+            start([*_WORKER, "--preload", scratch / "deadly.py"])
+        with pytest.raises(RuntimeError, match=r"keep dying on chunk 2 \(rows 512 to 759\)"):
+            running.result(timeout=90)
+    assert "Every Dask worker has been lost" in caplog.text
+    start(_WORKER)
+    pf.write_sweep("r.parquet", "0:1:20", "0:3:19", scheduler=client)
+    pd.testing.assert_frame_equal(pf.load("r.parquet"), pf.sweep("0:1:20", "0:3:19"), check_exact=True)
 
 
 def test_a_lost_scheduler_is_one_line_and_loses_no_part(dask, scratch):
