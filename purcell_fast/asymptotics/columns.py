@@ -10,7 +10,8 @@ from purcell_fast.asymptotics.expansion import coefficients
 from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.curves import Curve
 from purcell_fast.gaits.gait import curve_of
-from purcell_fast.query.sources import TableLike, axes_of, columns_of, gaits_of, with_inputs_as_columns
+from purcell_fast.query.sources import TableLike
+from purcell_fast.query.tables import axes_of, columns_of, gaits_of, with_inputs_as_columns
 from purcell_fast.store.loading import load
 
 _OTHER_MODELS = {"slenderness": "links that feel each other's flow", "stiffness": "springs or torque drive"}

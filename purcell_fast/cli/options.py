@@ -30,7 +30,7 @@ Objectives = Annotated[
     Option(
         "--objective",
         metavar="NAME",
-        help="displacement, efficiency, torque-speed or becker-speed. Repeatable; by default the first two.",
+        help="displacement, efficiency, rotation, torque-speed or becker-speed. Repeatable; by default the first two.",
     ),
 ]
 OneGait = Annotated[str, Option("--gait", metavar="GAIT", help=GAIT_HELP)]

@@ -1,7 +1,7 @@
 """The commands that ask something of a result."""
 
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated, cast
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -13,7 +13,6 @@ from purcell_fast.inputs.axes import AXES
 if TYPE_CHECKING:
     from purcell_fast.arrays import Record
     from purcell_fast.store.status import Status
-    from purcell_fast.swimmers.objectives import ObjectivesLike
 
 
 class Kind(StrEnum):
@@ -77,12 +76,30 @@ def info(
             _print_status(status)
 
 
-def optima(path: Result, objective: Objectives = None, form: Output = Format.table, quiet: Quiet = False) -> None:
-    """List every local maximum, polished off the grid. Usable ones come first."""
-    from purcell_fast.query import peaks
+def _why_none(objectives: list[str]) -> str:
+    from purcell_fast.swimmers.objectives import as_objectives
 
-    table = peaks.optima(path, cast("ObjectivesLike", objective or None))
-    print_frames([table], form, "No optima: no stroke in this result moves the swimmer that way.")
+    needs = {name for objective in as_objectives(objectives or None) for name in objective.needs or ("displacement",)}
+    if needs == {"torque_period"}:
+        return "No optima: no stroke in this result has a speed at constant torque."
+    return f"No optima: no stroke in this result {'turns' if needs == {'rotation'} else 'moves'} the swimmer."
+
+
+def optima(
+    path: Result,
+    objective: Objectives = None,
+    over: Annotated[
+        str | None, Option(metavar="AXES", help="The one to three axes to maximise over. By default eta,eps.")
+    ] = None,
+    form: Output = Format.table,
+    quiet: Quiet = False,
+) -> None:
+    """List every local maximum, polished off the grid. Usable ones come first."""
+    from purcell_fast.query.peaks import optima_of
+    from purcell_fast.query.sources import as_source
+
+    table = optima_of(as_source(path, not quiet), objective or None, over)
+    print_frames([table], form, _why_none(objective or []))
 
 
 def curve(
@@ -102,9 +119,11 @@ def curve(
     if direction and kind == Kind.reversal:
         raise InputError("--direction applies to ridge and pareto, not to reversal. Leave it out.")
     from purcell_fast.query import front, lines
+    from purcell_fast.query.sources import as_source
 
+    source = as_source(path, not quiet)
     if kind == Kind.ridge:
-        pieces = lines.ridge_pieces(path, objective or None, direction)
+        pieces = lines.ridge_pieces(source, objective or None, direction)
     else:
-        pieces = lines.reversal_pieces(path) if kind == Kind.reversal else front.pareto_pieces(path, direction)
+        pieces = lines.reversal_pieces(source) if kind == Kind.reversal else front.pareto_pieces(source, direction)
     print_frames(pieces, form, f"This result has no {kind} curve.")

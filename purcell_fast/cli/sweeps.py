@@ -1,14 +1,26 @@
 """The commands that run a sweep."""
 
 import logging
+import math
 import sys
 import time
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TextIO
 
 from typer import Argument, Option
 
-from purcell_fast.cli.options import GAIT_HELP, Degrees, Drive, Format, Output, Quiet, Springs, Steps, with_axes
+from purcell_fast.cli.options import (
+    GAIT_HELP,
+    Degrees,
+    Drive,
+    Format,
+    GaitColumns,
+    Output,
+    Quiet,
+    Springs,
+    Steps,
+    with_axes,
+)
 from purcell_fast.cli.printing import print_batches, print_lines, print_record
 
 if TYPE_CHECKING:
@@ -38,6 +50,22 @@ def _print_estimate(plan: "Plan", out: Path, threads: int | None, form: Format) 
     print_lines(lines | {"time": f"about {duration_text(seconds)} on this machine", "path": f"{out} (nothing written)"})
 
 
+def _print_sweep(plan: "Plan", file: TextIO) -> None:
+    from purcell_fast.gaits.gait import curve_of
+    from purcell_fast.inputs.gait_options import how_read
+
+    sweep, lines = plan.sweep, plan.describe()
+    if sweep.settings.drive != "torque":
+        eps, aspect = sweep.axes["eps"].limits[1], sweep.axes["aspect"].limits[1]
+        peaks = ((gait.name, eps * curve_of(gait).widest_angle(aspect)) for gait in sweep.gaits)
+        shown = ", ".join(f"{peak:.4g} rad ({math.degrees(peak):.3g} deg) for {name}" for name, peak in peaks)
+        lines["peak angle"] = shown + (", as commanded" if sweep.settings.drive else "")
+    print_lines(lines, file)
+    for gait in sweep.gaits:
+        if reading := how_read(gait):
+            print_lines({"read": f"{gait.name}: {reading}"}, file)
+
+
 def _execute(
     sweep: "Sweep",
     out: Path | str,
@@ -59,11 +87,11 @@ def _execute(
     logging.getLogger("purcell_fast.progress").disabled = quiet
     prose = sys.stdout if form == Format.table else sys.stderr
     if dry_run:
-        print_lines(plan.describe(), prose)
+        _print_sweep(plan, prose)
         _print_estimate(plan, path, threads, form)
         return
     check_request(plan, path, overwrite, scheduler)
-    print_lines(plan.describe(), prose)
+    _print_sweep(plan, prose)
     outcome = run_sweep(plan, path, overwrite, threads, scheduler, not quiet)
     rows, where = f"{plan.rows:,}", str(path)
     if outcome.already_there:
@@ -71,6 +99,8 @@ def _execute(
     elif outcome.kept_rows:
         rows += f" (resumed: {outcome.kept_rows:,} were already done)"
     print_lines({"rows": rows, "time": duration_text(time.perf_counter() - began), "path": where}, prose)
+    for reason, gaps in outcome.tally.gaps.items():
+        print_lines({"not settled": f"{gaps:,} {'rows have' if gaps > 1 else 'row has'} no result: {reason}"}, prose)
     print("\nBest collision-free strokes on the grid:", file=prose)
     best = outcome.tally.best_strokes([gait.name for gait in sweep.gaits])
     held = [name for name in plan.model.columns if name not in (*plan.model.results, *_BEST)]
@@ -92,6 +122,7 @@ def grid(
     scheduler: Scheduler = None,
     dry_run: DryRun = False,
     degrees: Degrees = None,
+    columns: GaitColumns = None,
     form: Output = Format.table,
     quiet: Quiet = False,
     **axes: str | None,
@@ -100,10 +131,10 @@ def grid(
 
     An AXIS is start:stop:count (add :log for even ratios), one value, or a comma list.
     """
-    from purcell_fast.gaits.gait import as_gait
+    from purcell_fast.inputs.gait_options import chosen_gaits
     from purcell_fast.inputs.sweep import Sweep
 
-    gaits = [as_gait(name, degrees) for name in gait] if gait else None
+    gaits = chosen_gaits(gait, degrees, columns, {"eps": axes["eps"]}) or None
     sweep = Sweep.of(gaits, {**axes, "steps": steps, "springs": springs, "drive": drive})
     _execute(sweep, out, overwrite, threads, scheduler, dry_run, form, quiet)
 

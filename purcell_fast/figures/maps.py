@@ -15,9 +15,11 @@ from purcell_fast.figures.labels import label_of, literal
 from purcell_fast.figures.sheet import Sheet
 from purcell_fast.figures.style import Entries, Panels, PanelsLike
 from purcell_fast.inputs.axes import AXES
+from purcell_fast.query.cells import Cells
 from purcell_fast.query.sections import Section
-from purcell_fast.query.sources import Cells, TableLike, as_source
-from purcell_fast.query.windows import has_direction, moving
+from purcell_fast.query.sources import TableLike, as_source
+from purcell_fast.query.windows import has_direction
+from purcell_fast.swimmers.objectives import moves
 
 _SIGNED = ("displacement", "drift", "rotation")
 _OBJECTIVES = ("displacement", "efficiency")
@@ -136,7 +138,7 @@ def plot(
         raise InputError(f"{len(names)} gaits are too many to show side by side. Choose some with {named('gait')}.")
     gaits = {name: section.cells(name, columns) for name in names}
     for cells in gaits.values():
-        if not moving(cells).any():
+        if not moves(cells).any():
             # Left as it is, the integrator's error would fill the scale.
             cells |= {name: 0 * cells[name] for name in _OBJECTIVES if name in cells}
     shape = (len(columns), len(names)) if is_map else (1, len(columns))

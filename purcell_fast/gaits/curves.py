@@ -46,6 +46,15 @@ class Curve(ABC):
     def extremes(self) -> Floats:
         """Parameters at which a joint may peak or the curve crosses φ1 = φ2."""
 
+    def widest_angle(self, aspect: float) -> float:
+        """The largest size that a joint's angle reaches at eps = 1. Between a curve's samples it may be 1e-6 more."""
+        u, w = self.position(np.append(self.knots, np.linspace(0, self.duration, int(4096 * self.harmonic))))
+        return float((np.abs(u) + aspect * np.abs(w)).max())
+
+    def nearest_diagonal(self) -> Floats:
+        """Parameters among which are all those at which |w| is least."""
+        return self.extremes()
+
     @property
     def one_joint_aspect(self) -> float | None:
         """The aspect at which the gait moves one joint at a time, if there is one."""
@@ -168,6 +177,9 @@ class Fourier(Curve):
         du, dw = 1j * self._orders * self._amplitudes
         crossings = [self._zeros(wave, near=1e-3) for wave in (du + dw, du - dw, self._amplitudes[1])]
         return np.concatenate([self.knots, *crossings])
+
+    def nearest_diagonal(self) -> Floats:
+        return np.append(self.extremes(), self._zeros(1j * self._orders * self._amplitudes[1], near=1e-3))
 
     def _zeros(self, wave: Floats, near: float) -> Floats:
         """Where Re Σ wave[n] e^{int} vanishes, or would after a complex shift of t by less than `near`."""

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from purcell_fast.query.answers import as_frame, gathered, no_answer
-from purcell_fast.query.sources import MOTION, Cells, TableLike, as_source, joined, subset
-from purcell_fast.query.windows import moving
-from purcell_fast.swimmers.objectives import Direction, as_direction, distance
+from purcell_fast.query.answers import Doubts, as_frame, details, gathered, no_answer
+from purcell_fast.query.cells import Cells, joined, subset
+from purcell_fast.query.grids import size_of, tiles
+from purcell_fast.query.sources import MOTION, PLANE, Source, TableLike, as_source
+from purcell_fast.query.windows import Window, windows
+from purcell_fast.swimmers.objectives import Direction, as_direction, direction_of, distance, moves
 
 FRONT = ["direction", "eta", "eps", "distance", "displacement", "efficiency", "collides"]
 
@@ -20,26 +22,35 @@ def _unbeaten(cells: Cells) -> Cells:
     return subset(cells, order[efficiency > best_farther])
 
 
-def pareto_pieces(table_or_path: TableLike, direction: str | None) -> Iterator[pd.DataFrame]:
-    direction, source = as_direction(direction), as_source(table_or_path)
+def _front(window: Window, direction: str | None) -> Cells:
+    cells: Cells = window.cells | {"distance": distance(window.cells)}
+    usable = moves(cells) & ~cells["collides"] & (cells["efficiency"] > 0)
+    return _unbeaten(subset(cells, usable & ((cells["x"] < 0) == (direction == "reverse")) if direction else usable))
+
+
+def pareto_pieces(source: Source, direction: str | None) -> Iterator[pd.DataFrame]:
+    direction, doubts = as_direction(direction), Doubts(source)
+    columns = [*{*MOTION, "efficiency", *details(source)}]
     yield no_answer(source, FRONT)
-    for plane in source.planes([*MOTION, "efficiency"]):
-        fronts = []
-        for cells in plane.batches():
-            usable = moving(cells) & ~cells["collides"] & (cells["efficiency"] > 0)
-            if direction:
-                usable &= (cells["displacement"] < 0) == (direction == "reverse")
-            shown = {name: cells[name] for name in ("eta", "eps", "displacement", "efficiency", "collides")}
-            fronts.append(_unbeaten(subset(shown | {"distance": distance(cells)}, usable)))
-            if len(fronts) > 16:
-                fronts = [_unbeaten(joined(fronts))]
-        yield as_frame(plane, _unbeaten(joined(fronts)), FRONT).iloc[::-1]
+    with source.meter("Searching", source.rows) as advance:
+        for gait in source.gaits:
+            for grid, box in source.boxes(gait, [], columns):
+                for plane in tiles(box, [name for name in box if name not in PLANE], 1):
+                    fronts: list[Cells] = []
+                    for window in windows(grid, plane, source.stroke(gait), columns):
+                        fronts.append(_front(window, direction))
+                        fronts = [_unbeaten(joined(fronts))] if len(fronts) > 16 else fronts
+                        advance(size_of(window.inner))
+                    cells = _unbeaten(joined(fronts))
+                    doubts.check_turning(gait, cells)
+                    yield as_frame(source, gait, cells, FRONT, direction=direction_of(cells["x"])).iloc[::-1]
 
 
 def pareto(table_or_path: TableLike, *, direction: Direction | None = None) -> pd.DataFrame:
     """Return the collision-free strokes that no other beats in both distance and efficiency, by rising distance.
 
-    Each gait, drag ratio and aspect has its own front. `direction`, "forward" or "reverse", keeps to strokes
+    Each gait and each combination of the axes other than eta and eps has its own front.
+    `direction`, "forward" or "reverse", keeps to strokes
     that swim that way.
     """
-    return gathered(pareto_pieces(table_or_path, direction))
+    return gathered(pareto_pieces(as_source(table_or_path), direction))

@@ -1,15 +1,19 @@
 """Curves across the (eta, eps) plane: the ridge of an objective, and where the direction reverses."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from purcell_fast.query.answers import MAXIMA, as_frame, gathered, no_answer, planes_with_objectives, usable_first
-from purcell_fast.query.polish import move_to_tops, polisher_for
-from purcell_fast.query.sources import MOTION, Cells, Plane, TableLike, as_source, joined, subset
-from purcell_fast.query.windows import ALONG_EPS, at_end, has_direction, local_maxima, moving, strips, windows
+from purcell_fast.arrays import Floats
+from purcell_fast.query import grids
+from purcell_fast.query.answers import MAXIMA, Doubts, as_frame, details, gathered, no_answer
+from purcell_fast.query.cells import Cells, begins_group, count, joined, subset
+from purcell_fast.query.grids import Box, Grid, ranks_of, size_of, tiles
+from purcell_fast.query.maxima import Advance, Maxima
+from purcell_fast.query.probe import Probe, probe_for
+from purcell_fast.query.sources import MOTION, PLANE, Source, TableLike, as_source
+from purcell_fast.query.windows import has_direction, windows
 from purcell_fast.swimmers.objectives import (
     Direction,
     Objective,
@@ -20,35 +24,46 @@ from purcell_fast.swimmers.objectives import (
 )
 
 REVERSAL = ["eta", "eps", "turns", "collides", "polished"]
-_CARRIED = ("eta", "eps", *MOTION)
 
 
-def _ridge_of(plane: Plane, objective: Objective, cells: Cells, direction: str | None) -> pd.DataFrame:
-    if direction:
-        cells = subset(cells, direction_of(cells["displacement"]) == direction)
-    cells["polished"] = np.zeros(len(cells["eta"]), bool)
-    free = ~cells["by_hole"]
-    if polisher := polisher_for(plane, subset(cells, free)):
-        tops = polisher.at(cells["eta"][free], polisher.climb_along_eps(objective, subset(cells, free)))
-        move_to_tops(cells, free, tops, objective)
-    cells["on_edge"] = cells["by_hole"] | at_end(plane, cells, "eps")
-    cells = subset(cells, moving(cells))
-    cells = subset(cells, usable_first(cells, cells["eta"]))
-    best = subset(cells, np.unique(cells["eta"], return_index=True)[1])
-    return as_frame(plane, best, MAXIMA, objective=objective.name)
+def _planes(box: Box) -> Iterator[Box]:
+    """Cut a box into whole planes, as many at a time as a strip can hold."""
+    return tiles(box, [name for name in box if name not in PLANE], max(grids.WIDEST // len(box["eta"]), 1))
+
+
+def _ridge_strips(
+    source: Source, gait: str, grid: Grid, box: Box, objective: Objective, direction: str | None, advance: Advance
+) -> Iterator[Cells]:
+    search = Maxima(source, gait, ["eps"], [objective])
+    for strip in tiles(box, ["eta"], grids.WIDEST):
+        (cells,) = search.on_grid([(grid, strip)], advance)
+        cells = subset(cells, direction_of(cells["x"]) == direction) if direction else cells
+        cells = search.finished(cells, objective, probe_for(source, gait, cells), lambda done: None)
+        yield subset(cells, begins_group(cells, search.groups))
 
 
 def ridge_pieces(
-    table_or_path: TableLike, objective: str | Iterable[str] | None, direction: str | None
+    source: Source, objective: str | Iterable[str] | None, direction: str | None
 ) -> Iterator[pd.DataFrame]:
-    objectives, direction = as_objectives(objective), as_direction(direction)
-    source = as_source(table_or_path)
+    objectives, direction, doubts = as_objectives(objective), as_direction(direction), Doubts(source)
+
+    def frames(gait: str, grid: Grid, box: Box) -> Iterator[pd.DataFrame]:
+        for aim in objectives:
+            for cells in _ridge_strips(source, gait, grid, box, aim, direction, advance):
+                doubts.check_turning(gait, cells)
+                yield as_frame(source, gait, cells, MAXIMA, objective=aim.name)
+
     yield no_answer(source, MAXIMA)
-    for plane, aims in planes_with_objectives(source, objectives):
-        for aim in aims:
-            for strip in strips(plane):
-                cells = joined([local_maxima(window, aim, ALONG_EPS) for window in windows(plane, strip)])
-                yield _ridge_of(plane, aim, cells, direction)
+    with source.meter("Searching", source.rows * len(objectives)) as advance:
+        for gait in source.gaits:
+            doubts.check_objectives(gait, objectives)
+            for grid, box in source.boxes(gait, ["eps"], Maxima(source, gait, ["eps"], objectives).columns):
+                for planes in _planes(box):
+                    if len(planes["eta"]) > grids.WIDEST:
+                        yield from frames(gait, grid, planes)
+                        continue
+                    table = gathered([no_answer(source, MAXIMA), *frames(gait, grid, planes)])
+                    yield table.sort_values([name for name in source.axes if name not in PLANE], kind="stable")
 
 
 def ridge(
@@ -56,62 +71,80 @@ def ridge(
 ) -> pd.DataFrame:
     """Return the best eps for each eta and objective, in the columns of `optima`.
 
-    Best means first in the order of `optima`: a maximum along eps that neither collides nor lies on the edge, if
+    Best means first in the order of `optima`: a maximum along eps that neither collides nor lies on an edge, if
     there is one. `direction`, "forward" or "reverse", keeps to strokes that swim that way.
     """
-    return gathered(ridge_pieces(table_or_path, objective, direction))
+    return gathered(ridge_pieces(as_source(table_or_path), objective, direction))
 
 
-def _sign_changes(plane: Plane, strip: range) -> tuple[Cells, Cells]:
-    """Return the cells before and after each change of sign down the strip, skipping those that are noise."""
-    befores, afters = [], []
-    last: Cells = {}
-    for window in windows(plane, strip):
-        # Transposed, the cells of one column follow each other.
-        chosen = (window["inner"] & has_direction(window)).T
-        cells = {name: window[name].T[chosen] for name in (*_CARRIED, "eta_rank")}
+def _sign_changes(source: Source, gait: str, grid: Grid, strip: Box, along: str) -> tuple[Cells, Cells]:
+    """Return the cells before and after each change of direction along an axis, skipping those that are noise."""
+    befores, afters, last = [], [], Cells()
+    across, axis = [name for name in strip if name != along], list(strip).index(along)
+    for window in windows(grid, strip, source.stroke(gait), [*{*MOTION, *details(source)}]):
+        ranks = ranks_of(window.box)
+        line = np.ravel_multi_index([ranks[name] for name in across], [len(grid.axes[name]) for name in across])
+        cells = window.cells | {"line": np.broadcast_to(line, window.cells["x"].shape)}
+        # With that axis last, the cells of one line follow each other.
+        chosen = np.moveaxis(has_direction(cells), axis, -1)
+        cells = {name: np.moveaxis(values, axis, -1)[chosen] for name, values in cells.items()}
         if last:
             cells = joined([last, cells])
-            cells = subset(cells, np.argsort(cells["eta_rank"], kind="stable"))
-        same_column = np.diff(cells["eta_rank"], append=-1) == 0
-        changes = np.flatnonzero(same_column[:-1] & np.diff(cells["displacement"] < 0))
+            cells = subset(cells, np.argsort(cells["line"], kind="stable"))
+        same_line = np.diff(cells["line"], append=-1) == 0
+        changes = np.flatnonzero(same_line[:-1] & np.diff(cells["x"] < 0))
         befores.append(subset(cells, changes))
         afters.append(subset(cells, changes + 1))
-        last = subset(cells, ~same_column)
+        last = subset(cells, ~same_line)
     before, after = joined(befores), joined(afters)
-    order = np.argsort(before["eta_rank"], kind="stable")
+    order = np.argsort(before["line"], kind="stable")
     return subset(before, order), subset(after, order)
 
 
-def _reversal_of(plane: Plane, along: str, before: Cells, after: Cells) -> pd.DataFrame:
-    share = before["displacement"] / (before["displacement"] - after["displacement"])
-    cells = {name: before[name] + share * (after[name] - before[name]) for name in ("eta", "eps")}
-    cells["turns"] = direction_of(after["displacement"])
-    cells["collides"] = np.where(share < 0.5, before["collides"], after["collides"])
-    polisher = polisher_for(plane, before)
-    if polisher:
-        cells[along] = polisher.cross(along, before, after)
-        cells = subset(cells, ~np.isnan(cells[along]))
-        cells["collides"] = polisher.at(cells["eta"], cells["eps"])["collides"]
-    return as_frame(plane, cells, REVERSAL, polished=polisher is not None)
+def _crossings(probe: Probe, along: str, before: Cells, after: Cells) -> Floats:
+    """Return where the direction changes between pairs of cells; NaN where it does not after all."""
+    from scipy.optimize import elementwise
+
+    def forward(values: Floats, rows: Floats) -> Floats:
+        return probe.at(subset(before, rows.astype(int)) | {along: values}, factor=4)["displacement"]
+
+    bracket, rows = (before[along], after[along]), np.arange(count(before))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.asarray(elementwise.find_root(forward, bracket, args=(rows,), tolerances={"xatol": 1e-12}).x)
 
 
-def _transposed(plane: Plane) -> Plane:
-    return replace(plane, eps=plane.eta, eta=plane.eps, read=lambda rows, columns: plane.read(columns, rows))
+def reversals(source: Source, gait: str, along: str | None, advance: Advance) -> Iterator[Cells]:
+    """By default they are sought along eps, or along eta if eps has one value."""
+    for grid, box in source.boxes(gait, [along or "eps"], [*MOTION, *details(source)]):
+        axis = along or ("eps" if len(box["eps"]) > 1 else "eta")
+        for planes in _planes(box) if axis in PLANE else [box]:
+            for strip in tiles(planes, [name for name in planes if name != axis], grids.WIDEST):
+                before, after = _sign_changes(source, gait, grid, strip, axis)
+                share = before["x"] / (before["x"] - after["x"])
+                cells = before | {axis: before[axis] + share * (after[axis] - before[axis])}
+                cells["turns"] = direction_of(after["x"])
+                cells["collides"] = np.where(share < 0.5, before["collides"], after["collides"])
+                if probe := probe_for(source, gait, before):
+                    cells[axis] = _crossings(probe.from_standard_start(), axis, before, after)
+                    cells = subset(cells, ~np.isnan(cells[axis]))
+                    cells["collides"] = probe.collides(cells)
+                advance(size_of(strip))
+                yield cells | {"polished": np.full(count(cells), probe is not None)}
 
 
-def reversal_pieces(table_or_path: TableLike) -> Iterator[pd.DataFrame]:
-    source = as_source(table_or_path)
+def reversal_pieces(source: Source) -> Iterator[pd.DataFrame]:
+    doubts = Doubts(source)
     yield no_answer(source, REVERSAL)
-    for plane in source.planes(MOTION):
-        along, walked = ("eps", plane) if len(plane.eps) > 1 else ("eta", _transposed(plane))
-        for strip in strips(walked):
-            yield _reversal_of(plane, along, *_sign_changes(walked, strip))
+    with source.meter("Searching", source.rows) as advance:
+        for gait in source.gaits:
+            for cells in reversals(source, gait, None, advance):
+                doubts.check_turning(gait, cells)
+                yield as_frame(source, gait, cells, REVERSAL)
 
 
 def reversal(table_or_path: TableLike) -> pd.DataFrame:
-    """Return each (eta, eps) at which displacement changes sign as eps grows, or as eta does if eps is fixed.
+    """Return each (eta, eps) at which the direction changes as eps grows, or as eta does if eps is fixed.
 
     `turns` is the direction beyond that point.
     """
-    return gathered(reversal_pieces(table_or_path))
+    return gathered(reversal_pieces(as_source(table_or_path)))

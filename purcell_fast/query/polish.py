@@ -1,134 +1,151 @@
-"""Move a point found on the grid to the exact one nearby, with the kernel and SciPy."""
+"""Move maxima found on the grid to the exact ones nearby, inside the swept range."""
 
-import warnings
+from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import elementwise, minimize
 
-from purcell_fast.arrays import Column, Floats
-from purcell_fast.inputs.stroke import MAX_STEPS, Stroke
-from purcell_fast.query.sources import Cells, Plane
-from purcell_fast.query.windows import across_reversal, at_end
-from purcell_fast.swimmers.choice import model_for
-from purcell_fast.swimmers.objectives import Objective, distance
-from purcell_fast.swimmers.rows import compute_points
+from purcell_fast.arrays import Bools, Columns, Floats, Ints
+from purcell_fast.inputs.axes import AXES
+from purcell_fast.query.cells import Cells, count, subset
+from purcell_fast.query.climbing import climb
+from purcell_fast.query.probe import Probe
+from purcell_fast.query.sources import PLANE
+from purcell_fast.swimmers.objectives import Objective
 
-# Central differences with this step are good to about 1e-10.
-_DIFFERENCE = 1e-5
-_FIRST_REACH = 0.02
-_STENCIL = np.array([[0, 0], [-1, 0], [1, 0], [0, -1], [0, 1]])
+# Central differences with these steps put a top within about 1e-7, and one on the colliding region's edge within 1e-4.
+_SPACING, _EDGE_SPACING = 2e-4, 1e-3
+_BISECTIONS = 26
+_LONGEST_SLIDE = 0.02
+# A stroke at the edge keeps this far from it, so that it is collision-free also when rounded for printing.
+_SETBACK = 2e-6
 
 
-class Polisher:
-    """Evaluates a plane's strokes anywhere, at one generous number of steps."""
+class Scale:
+    """Coordinates in which a hill is about 1 wide. `low` and `high` of cells have a column for each axis `over`."""
 
-    def __init__(self, plane: Plane, stroke: Stroke) -> None:
-        self.plane, self.stroke = plane, stroke.at(eta=plane.eta.limits[1], eps=plane.eps.limits[1])
-        self.steps = model_for(self.stroke.values, stroke.settings).smooth_steps(self.stroke, 4)
+    def __init__(self, over: Sequence[str], cells: Columns) -> None:
+        self.over = over
+        self._by_ratio = np.array([name not in PLANE for name in over]) & (cells["low"] > 0).all(axis=0)
+        self._unit = cells["high"].max(axis=0, initial=1e-100).clip(max=1)
 
-    def at(self, eta: Floats, eps: Floats, finer: int = 1) -> Cells:
-        steps = min(finer * self.steps, MAX_STEPS)
-        return dict(compute_points(self.stroke.with_steps(steps), {"eta": eta, "eps": eps}))
+    def to(self, values: Floats) -> Floats:
+        return np.where(self._by_ratio, np.log(np.maximum(values, 1e-300)), values.clip(max=1e100) / self._unit)
 
-    def _onward(self, objective: Objective, cells: Cells, x: Floats, y: Floats) -> Floats:
-        """The objective, negative across a reversal from the motion (x, y), so that no search crosses one."""
-        beyond = across_reversal(x, y, cells["displacement"], cells["drift"])
-        return objective.of(cells) * np.where(beyond, -1, 1)
+    def back(self, points: Floats) -> Floats:
+        return np.asarray(np.where(self._by_ratio, np.exp(points * self._by_ratio), points * self._unit))
 
-    def climb(self, objective: Objective, start: Cells) -> tuple[float, float]:
-        """Return the (eta, eps) of the maximum above one cell, within the swept range."""
-        low, high = np.transpose([self.plane.eta.limits, self.plane.eps.limits])
-        point = np.array([start["eta"], start["eps"]])
-        high[0] = max(min(high[0], objective.highest_eta), point[0])
-        unit = np.array([1, min(high[1], 1)])
+    def of(self, cells: Columns) -> Floats:
+        return self.to(np.stack([cells[name] for name in self.over], axis=1))
 
-        def loss(scaled: Floats) -> tuple[float, Floats]:
-            points = np.clip((scaled + _DIFFERENCE * _STENCIL) * unit, 0, [1, np.inf])
-            values = self._onward(objective, self.at(*points.T), start["displacement"], start["drift"])
-            values = -values / start["value"]
-            widths = (points[2::2] - points[1::2]).diagonal() / unit
-            return values[0], (values[2::2] - values[1::2]) / widths
 
-        # A box that moves on only when the search meets its wall keeps the search on this hill.
-        reach = _FIRST_REACH * unit
-        for _ in range(100):
-            floor, ceiling = np.maximum(point - reach, low), np.minimum(point + reach, high)
-            if (floor == ceiling).all():
-                break
-            bounds = np.transpose([floor, ceiling]) / unit[:, None]
-            options = {"ftol": 0, "gtol": 2e-9, "maxls": 8, "maxiter": 100}
-            found = minimize(loss, point / unit, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x
-            point = np.select([found <= bounds[:, 0], found >= bounds[:, 1]], [floor, ceiling], found * unit)
-            if not (((point == floor) & (floor > low)) | ((point == ceiling) & (ceiling < high))).any():
-                break
-            reach = np.minimum(2 * reach, 8 * _FIRST_REACH * unit)
-        return float(point[0]), float(point[1])
+class _Search:
+    """Some cells' surroundings, in the coordinates of a `Scale`."""
 
-    def climb_along_eps(self, objective: Objective, starts: Cells) -> Floats:
-        """Return the eps of the maximum above each cell, at its own eta."""
-        axis, rank = self.plane.eps, starts["eps_rank"]
-        low, high = axis.limits
-        if low == high:
-            return starts["eps"]
+    def __init__(self, probe: Probe, objective: Objective, scale: Scale, cells: Cells) -> None:
+        self.probe, self.objective, self.scale, self.cells = probe, objective, scale, cells
+        self.starts, self.low, self.high = scale.of(cells), scale.to(cells["low"]), scale.to(cells["high"])
+        self.domain = scale.to(np.array([(AXES[name].low, AXES[name].high) for name in scale.over]).T)
+        self.varying = np.flatnonzero((self.low < self.high).any(axis=0))
 
-        def loss(eps: Floats, eta: Floats, x: Floats, y: Floats) -> Floats:
-            return -self._onward(objective, self.at(eta, eps), x, y)
+    def _inputs(self, hills: Ints, points: Floats) -> Cells:
+        held = {name: self.cells[name][hills, None] for name in self.probe.stroke.values}
+        return held | dict(zip(self.scale.over, np.moveaxis(self.scale.back(points), -1, 0), strict=True))
 
-        left, right = axis.ranked(np.maximum(rank - 1, 0)), axis.ranked(np.minimum(rank + 1, len(axis) - 1))
-        # From the grid's edge, a point just inside tells whether the top lies in the last cell or beyond it.
-        margin = np.minimum(1e-6, (right - left) / 4)
-        middle = starts["eps"].clip(left + margin, right - margin)
-        given = (starts["eta"], starts["displacement"], starts["drift"])
-        inward = ~at_end(self.plane, starts, "eps") | (loss(middle, *given) < loss(starts["eps"], *given))
-        best = starts["eps"].copy()
-        if inward.any():
-            others = tuple(values[inward] for values in given)
-            bracket = elementwise.bracket_minimum(
-                loss, middle[inward], xl0=left[inward], xr0=right[inward], xmin=low, xmax=high, args=others
+    def heights(self, hills: Ints, points: Floats) -> tuple[Floats, Floats]:
+        found = self.probe.at(self._inputs(hills, points))
+        heading = ("displacement", "drift") if self.objective.sign == "x" else (self.objective.sign,)
+        return self.objective.of(found), np.stack([found[name] for name in heading], axis=-1)
+
+    def _whole(self, hills: Ints, axes: Ints, points: Floats) -> Floats:
+        """Complete points along some axes by the starts' other coordinates."""
+        whole = self.starts[hills, None].repeat(points.shape[1], axis=1)
+        whole[..., axes] = points
+        return whole
+
+    def _climb(self, hills: Ints, axes: Ints, edge: int | None = None) -> Floats:
+        def placed(chosen: Ints, points: Floats) -> Floats:
+            whole = self._whole(chosen, axes, points)
+            return whole if edge is None else self._onto_edge(chosen, edge, whole)
+
+        def landscape(chosen: Ints, points: Floats) -> tuple[Floats, Floats]:
+            return self.heights(hills[chosen], placed(hills[chosen], points))
+
+        starts, low, high = (values[hills][:, axes] for values in (self.starts, self.low, self.high))
+        tops = climb(landscape, starts, low, high, self.domain[:, axes], _SPACING if edge is None else _EDGE_SPACING)
+        return placed(hills, tops[:, None])[:, 0]
+
+    def _onto_edge(self, hills: Ints, axis: int, points: Floats) -> Floats:
+        """Slide points along an axis to where strokes begin to collide, or to its far end if they never do."""
+
+        def collides(along: Floats) -> Bools:
+            points[..., axis] = along
+            return self.probe.collides(self._inputs(hills, points))
+
+        near, far = np.broadcast_arrays(self.low[hills, axis, None], self.high[hills, axis, None], points[..., 0])[:2]
+        # A long middle link keeps the side links apart.
+        near, far = (far, near) if self.scale.over[axis] == "eta" else (near, far)
+        swap = collides(near)
+        free, blocked = np.where(swap, far, near), np.where(swap, near, far)
+        end, open_ended = blocked, ~collides(blocked)
+        for _ in range(_BISECTIONS):
+            middle = (free + blocked) / 2
+            hit = collides(middle)
+            free, blocked = np.where(hit, free, middle), np.where(hit, middle, blocked)
+        points[..., axis] = np.where(open_ended, end, free - _SETBACK * np.sign(blocked - free))
+        return points
+
+    def _into_corner(self, hills: Ints, edge: int, points: Floats) -> Floats:
+        """Where the region's edge leaves the swept range it has a corner, which a climb only comes near."""
+        room = np.stack([points - self.low[hills], self.high[hills] - points])[..., edge]
+        near = np.flatnonzero(room.min(axis=0) < _LONGEST_SLIDE)
+        for axis in self.varying[self.varying != edge].tolist() if len(near) else ():
+            corner, chosen = points[near, None], hills[near]
+            corner[:, 0, edge] = np.where(room[0] < room[1], self.low[hills, edge], self.high[hills, edge])[near]
+            both = np.hstack([points[near, None], self._onto_edge(chosen, axis, corner)])
+            heights, free = self.heights(chosen, both)[0], ~self.probe.collides(self._inputs(chosen, both))
+            better = free[:, 1] & (heights[:, 1] > heights[:, 0]) & (np.ptp(both, axis=1).max(axis=1) < _LONGEST_SLIDE)
+            points[near[better]] = both[better, 1]
+        return points
+
+    def tops(self) -> tuple[Floats, Bools]:
+        """Return the maxima, and which lie against the colliding region. Only hemmed cells go to its edge."""
+        points, against = self.starts.copy(), self.cells["hemmed"].copy()
+        if len(hemmed := np.flatnonzero(against)):
+            edge = min(map(int, self.varying), key=lambda n: self.scale.over[n] != "eps")
+            points[hemmed] = self._into_corner(
+                hemmed, edge, self._climb(hemmed, self.varying[self.varying != edge], edge)
             )
-            # Flat tops make SciPy's parabolas degenerate, which it handles after the division.
-            with np.errstate(divide="ignore", invalid="ignore"):
-                found = elementwise.find_minimum(loss, bracket.bracket, args=others, tolerances={"xatol": 1e-7})
-            last_tried = np.choose(np.argmin(bracket.f_bracket, axis=0), bracket.bracket)
-            best[inward] = np.where(found.success, found.x, last_tried)
-        return best
-
-    def cross(self, along: str, before: Cells, after: Cells) -> Floats:
-        """Return where displacement changes sign between pairs of cells; NaN where it does not after all."""
-        other = "eta" if along == "eps" else "eps"
-
-        def displacement(moving: Floats, fixed: Floats) -> Floats:
-            eta, eps = (fixed, moving) if along == "eps" else (moving, fixed)
-            return self.at(eta, eps)["displacement"]
-
-        bracket = (before[along], after[along])
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return np.asarray(
-                elementwise.find_root(displacement, bracket, args=(before[other],), tolerances={"xatol": 1e-12}).x
-            )
+            # Where the objective rises away from the edge, the grid was too coarse to show the top beside it.
+            beside = points[hemmed, None].repeat(3, axis=1)
+            beside[:, 1:, edge] += (-_SPACING, _SPACING)
+            beside = beside.clip(self.low[hemmed, None], self.high[hemmed, None])
+            heights, free = self.heights(hemmed, beside)[0], ~self.probe.collides(self._inputs(hemmed, beside))
+            against[hemmed] = free[:, 0] & ~(free & (heights > heights[:, :1])).any(axis=1)
+        inner = np.flatnonzero(~against)
+        points[inner] = self._climb(inner, self.varying)
+        return points, against
 
 
-def move_to_tops(cells: Cells, chosen: Column, tops: Cells, objective: Objective) -> None:
-    """Replace the chosen cells by the polished strokes."""
-    for name in set(tops) & set(cells):
-        cells[name][chosen] = tops[name]
-    cells["value"][chosen] = objective.of(tops)
-    cells["polished"][chosen] = True
-
-
-def polisher_for(plane: Plane, cells: Cells) -> Polisher | None:
-    """Return None, with a warning, unless the kernel gives back the table's own values at some of `cells`."""
-    if not len(cells["eta"]):
-        return None
-    if plane.stroke is None:
-        cause = "the table has lost the gait's data. Pass the result's path, or keep the table's .attrs"
-    else:
-        polisher = Polisher(plane, plane.stroke)
-        some = {name: values[:: len(values) // 8 + 1] for name, values in cells.items()}
-        moved, again = (distance(source) for source in (some, polisher.at(some["eta"], some["eps"])))
-        # One agreement shows that the gait is the right one; a coarse stroke may outrun its error estimate.
-        if (np.abs(moved - again) <= 4 * some["displacement_error"] + 1e-4 * moved).any():
-            return polisher
-        cause = "the table's values are not those of this gait"
-    warnings.warn(f"Results for {plane.name} stay on the grid: {cause}.", stacklevel=2)
-    return None
+def polished(probe: Probe, objective: Objective, scale: Scale, cells: Cells) -> Cells:
+    """Return the cells at their exact maxima. `hemmed` then marks those against the colliding region or a hole."""
+    obstacles = cells | dict(zip(scale.over, cells["obstacle"].T, strict=True))
+    # Beside rows that are missing for another reason, a climb would only lead into them.
+    movable = ~cells["hemmed"]
+    movable[cells["hemmed"]] = probe.collides(subset(obstacles, cells["hemmed"])) & ~cells["collides"][cells["hemmed"]]
+    starts = subset(cells, movable)
+    if not count(starts):
+        return cells
+    search = _Search(probe, objective, scale, starts)
+    points, against = search.tops()
+    values = np.select(
+        [points <= search.low, points >= search.high], [starts["low"], starts["high"]], scale.back(points)
+    )
+    tops = probe.at(starts | dict(zip(scale.over, values.T, strict=True)), factor=8)
+    tops |= {"value": objective.of(tops), "hemmed": against, "polished": np.ones(len(points), bool)}
+    # A top that is no better, or that a collision-free start has lost in the colliding region, stays on the grid.
+    lost = starts["hemmed"] & (tops["collides"] | (tops["value"] < 0.999 * starts["value"]))
+    found = np.isfinite(tops["value"]) & ~lost
+    moved = {name: values.copy() for name, values in cells.items()}
+    for name in moved.keys() & tops.keys():
+        moved[name][np.flatnonzero(movable)[found]] = tops[name][found]
+    return moved

@@ -1,81 +1,101 @@
-"""Walk over a plane in windows of bounded size, and find the cells that top their neighbours."""
+"""Walk over a grid in windows of bounded size, and find the cells that top their neighbours."""
 
+import itertools
+from collections import deque
 from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import NamedTuple
 
 import numpy as np
 
-from purcell_fast.arrays import Bools, Floats
-from purcell_fast.query.sources import Cells, Plane
-from purcell_fast.swimmers.objectives import Objective, distance, is_motion
+from purcell_fast.arrays import Bools, Columns, Floats, Ints
+from purcell_fast.inputs.stroke import Stroke
+from purcell_fast.query.cells import Cells
+from purcell_fast.query.grids import Box, Grid, tiles
+from purcell_fast.swimmers.bearing import standard_motion
+from purcell_fast.swimmers.objectives import Objective, is_motion
 
-WINDOW_CELLS = 2**18
-WIDEST = 2**15
-
-ALONG_EPS = ((-1, 0), (1, 0))
-ALL_AROUND = (*ALONG_EPS, (0, -1), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1))
-
-
-def _pieces(length: int, size: int) -> Iterator[range]:
-    return (range(start, min(start + size, length)) for start in range(0, length, size))
+WINDOW_CELLS = 2**19
 
 
-def strips(plane: Plane) -> Iterator[range]:
-    """Yield stretches of eta's ranks."""
-    plane.check_is_grid()
-    return _pieces(len(plane.eta), WIDEST)
+class Window(NamedTuple):
+    """`cells` fill `box`, which is `inner` with a border. `x` and `y` among them are from the standard start."""
+
+    box: Box
+    inner: Box
+    cells: Cells
 
 
-def windows(plane: Plane, strip: range) -> Iterator[Cells]:
-    """Yield the strip by rising eps, each window with a border one cell wide.
+def windows(
+    grid: Grid, box: Box, stroke: Stroke | None, columns: Sequence[str], bordered: Sequence[str] = ()
+) -> Iterator[Window]:
+    """Yield the box in row order. Along the `bordered` axes a window also has its neighbours' nearest cells."""
 
-    Besides the columns, a window has `eps_rank`, `eta_rank`, `inside` (not beyond the grid's edge), `inner`
-    (not in the border) and `moves` (present, and more than noise).
+    def read(inner: Box) -> Window:
+        wider = {
+            name: range(max(inner[name].start - 1, 0), min(inner[name].stop + 1, len(grid.axes[name])))
+            for name in bordered
+        }
+        return Window({**inner, **wider}, inner, grid.within({**inner, **wider}, columns))
+
+    # The next window is read while this one is searched.
+    with ThreadPoolExecutor(1) as reader:
+        reading: deque[Future[Window]] = deque()
+        for inner in itertools.chain(tiles(box, list(box), WINDOW_CELLS), [None]):
+            reading.extend([reader.submit(read, inner)] if inner else [])
+            if len(reading) > 1 or inner is None:
+                window = reading.popleft().result()
+                window.cells["x"], window.cells["y"] = standard_motion(stroke, window.cells)
+                yield window
+
+
+def has_direction(cells: Columns) -> Bools:
+    """A gait that drifts may move, and yet have a direction that is noise."""
+    return is_motion(np.abs(cells["x"]), cells)
+
+
+def _unbeaten_along(axis: int, value: Floats, *sides: Bools) -> Bools:
+    """A quick first sieve: the cells that no neighbour along one axis beats, of those on the same `sides`."""
+    before, after = ((*[slice(None)] * axis, part) for part in (slice(None, -1), slice(1, None)))
+    apart = np.logical_or.reduce([side[before] != side[after] for side in sides])
+    unbeaten = value > 0
+    unbeaten[before] &= apart | ~(value[after] > value[before])
+    unbeaten[after] &= apart | ~(value[before] >= value[after])
+    return unbeaten
+
+
+def local_maxima(window: Window, objective: Objective, over: Sequence[str]) -> tuple[Cells, dict[str, Ints]]:
+    """Return the window's maxima, flat, and their ranks.
+
+    They gain `value`; `negative`, their side of the objective's zero; `hemmed`, if a neighbour is missing, or is
+    higher but collides while they do not; and `obstacle`, that neighbour's values along the axes `over`.
     """
-    eta_rank = np.arange(strip.start - 1, strip.stop + 1)
-    for band in _pieces(len(plane.eps), max(WINDOW_CELLS // len(eta_rank), 1)):
-        eps_rank = np.arange(band.start - 1, band.stop + 1)[:, None]
-        rows, columns = eps_rank.clip(0, len(plane.eps) - 1), eta_rank.clip(0, len(plane.eta) - 1)
-        cells = plane.read(rows, columns)
-        cells["eps_rank"], cells["eta_rank"] = np.broadcast_arrays(eps_rank, eta_rank)
-        cells["inside"] = (rows == eps_rank) & (columns == eta_rank)
-        cells["inner"] = np.pad(np.ones((len(band), len(strip)), bool), 1)
-        cells["moves"] = cells["inside"] & moving(cells)
-        yield cells
+    cells, names = window.cells, list(window.box)
+    value, negative, collides = objective.of(cells), cells[objective.sign] < 0, cells["collides"]
+    axes = sorted(names.index(name) for name in over)
+    longest = max(axes, key=lambda axis: (value.shape[axis] > 1, axis))
+    place = np.array(np.unravel_index(np.flatnonzero(_unbeaten_along(longest, value, negative, collides)), value.shape))
+    origin = np.array([[window.box[name].start] for name in names])
+    low, high = np.array([(window.inner[name].start, window.inner[name].stop) for name in names]).T[..., None] - origin
+    place = place[:, ((low <= place) & (place < high)).all(axis=0)]
+    obstacle, hemmed = place.copy(), np.zeros(place.shape[1], bool)
 
+    for step in filter(any, itertools.product((0, -1, 1), repeat=len(axes))):
+        moved = place.copy()
+        moved[axes] += np.array(step)[:, None]
+        inside = ((moved >= 0) & (moved < np.array(value.shape)[:, None])).all(axis=0)
+        here, there = tuple(place), tuple(np.where(inside, moved, place))
+        # Of equal neighbours the first counts.
+        higher = inside & (value[there] >= value[here] if step < (0,) * len(axes) else value[there] > value[here])
+        # One on the other side of zero is across a valley, however high. But a stroke that drifts can turn round.
+        valley = (cells["y"][here] == 0) & (cells["y"][there] == 0) if objective.sign == "x" else True
+        higher &= ~((negative[here] != negative[there]) & valley)
+        blocked = (higher & collides[there] & ~collides[here]) | np.isnan(value[there])
+        obstacle, hemmed, kept = np.where(blocked, moved, obstacle), hemmed | blocked, blocked | ~higher
+        place, obstacle, hemmed = place[:, kept], obstacle[:, kept], hemmed[kept]
 
-def moving(cells: Cells) -> Bools:
-    return is_motion(distance(cells), cells)
-
-
-def has_direction(cells: Cells) -> Bools:
-    """A gait that drifts may move, and yet have a displacement whose sign is noise."""
-    return is_motion(np.abs(cells["displacement"]), cells)
-
-
-def across_reversal(x: Floats, y: Floats, other_x: Floats, other_y: Floats) -> Bools:
-    """Whether the motion must pass through zero between two strokes. One that drifts can turn round instead."""
-    return np.asarray(((x < 0) != (other_x < 0)) & (y == 0) & (other_y == 0))
-
-
-def local_maxima(cells: Cells, objective: Objective, neighbours: Sequence[tuple[int, int]]) -> Cells:
-    """Return the window's maxima, flat, with their `value` and whether they lie `by_hole`."""
-    width = cells["moves"].shape[1]
-    value = np.where(cells["moves"], objective.of(cells), np.nan).ravel()
-    x, y = cells["displacement"].ravel(), cells["drift"].ravel()
-    tops = np.flatnonzero(cells["inner"].ravel() & (value > 0))
-    offsets = [down * width + right for down, right in neighbours]
-    for offset in offsets:
-        other = tops + offset
-        # Of equal neighbours the first counts. One that swims the other way is across a valley, however high.
-        higher = value[other] >= value[tops] if offset < 0 else value[other] > value[tops]
-        tops = tops[~(higher & ~across_reversal(x[tops], y[tops], x[other], y[other]))]
-    hole = cells["inside"].ravel() & np.isnan(x)
-    at = np.divmod(tops, width)
-    found = {name: values[at] for name, values in cells.items()}
-    return found | {"value": value[tops], "by_hole": hole[tops[:, None] + offsets].any(axis=1)}
-
-
-def at_end(plane: Plane, cells: Cells, name: str) -> Bools:
-    """Whether cells lie at either end of an axis. One with a single value was not searched, so has no edge."""
-    low, high = (plane.eta if name == "eta" else plane.eps).limits
-    return (low < high) & ((cells[name] <= low) | (cells[name] >= high))
+    here = tuple(place)
+    found = {name: values[here] for name, values in cells.items()}
+    found |= {"value": value[here], "negative": negative[here], "hemmed": hemmed}
+    found["obstacle"] = np.stack([cells[name][tuple(obstacle)] for name in over], axis=1)
+    return found, dict(zip(names, place + origin, strict=True))

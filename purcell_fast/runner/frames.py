@@ -12,7 +12,7 @@ from purcell_fast.gaits.gait import GaitLike, GaitsLike, as_gait, as_gaits, to_r
 from purcell_fast.inputs.stroke import Drive, Settings, SpringsLike, Stroke, axes_in_use
 from purcell_fast.inputs.sweep import Sweep, fold
 from purcell_fast.inputs.values import AxisLike, as_threads, as_values, broadcast_shape
-from purcell_fast.runner.tally import Tally
+from purcell_fast.runner.tally import Tally, tally_rows
 from purcell_fast.store import parts
 from purcell_fast.store.plan import Plan
 from purcell_fast.store.resources import check_memory
@@ -29,9 +29,7 @@ def _gait_type(names: tuple[str, ...]) -> pd.CategoricalDtype:
 
 
 def _frame(model: Model, block: Block, description: Record) -> pd.DataFrame:
-    tally, names = Tally(), tuple(gait["name"] for gait in description["gaits"])
-    tally.count_rough(model, block)
-    tally.warn_if_rough(model.settings.steps)
+    names = tuple(gait["name"] for gait in description["gaits"])
     codes = np.arange(len(names), dtype=np.min_scalar_type(-len(names) - 1)).repeat(block.count // len(names))
     gait = pd.Categorical.from_codes(codes, dtype=_gait_type(names), validate=False)
     frame = pd.DataFrame({"gait": gait, **block}, copy=False)
@@ -68,13 +66,17 @@ def sweep(
     with limited_threads(as_threads(threads)):
         for rows in map(plan.chunk, range(plan.chunks)):
             compute_rows(plan.model, plan.sweep, rows, block, rows.start)
+    tally_rows(plan, range(plan.rows), block, with_best=False).warn_if_rough(plan.sweep.settings.steps)
     return _frame(plan.model, block, plan.sweep.record)
 
 
 def table_of(stroke: Stroke, varied: Values) -> pd.DataFrame:
     model, (gait,) = model_for({**stroke.values, **varied}, stroke.settings), as_gaits(stroke.gait)
     check_memory(math.prod(broadcast_shape(varied)), len(model.columns), "Evaluate fewer points at a time.")
-    return _frame(model, compute_points(stroke, varied), {"gaits": [fold(to_record(gait))], **stroke.settings.record})
+    block, tally = compute_points(stroke, varied), Tally()
+    tally.count_rough(model, block)
+    tally.warn_if_rough(stroke.settings.steps)
+    return _frame(model, block, {"gaits": [fold(to_record(gait))], **stroke.settings.record})
 
 
 def evaluate(

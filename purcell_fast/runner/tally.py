@@ -1,18 +1,45 @@
 """What a sweep's closing lines need, gathered chunk by chunk."""
 
 import warnings
+from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from purcell_fast.arrays import Columns, Record
+from purcell_fast.arrays import Columns, Floats, Ints, Record
 from purcell_fast.errors import named
+from purcell_fast.gaits.gait import curve_of
+from purcell_fast.gaits.restart import from_standard_start
 from purcell_fast.inputs.axes import AXES
+from purcell_fast.inputs.stroke import Stroke
+from purcell_fast.spans import FULL_CYCLE
+from purcell_fast.store.plan import Plan
+from purcell_fast.swimmers.bearing import standard_motion
 from purcell_fast.swimmers.model import Model
-from purcell_fast.swimmers.objectives import distance, is_motion
+from purcell_fast.swimmers.objectives import OBJECTIVES, moves, turns, warn_of_circles
+from purcell_fast.swimmers.rows import stretches
 
 # A value, minus its row's number, and the row's inputs by name.
 _Entry = tuple[float, int, tuple[tuple[str, float], ...]]
+
+_FIRST_FEW = 256
+
+
+def _rows(column: Columns, rows: Ints | slice) -> Columns:
+    return {name: values[rows] for name, values in column.items()}
+
+
+def _signed(stroke: Stroke | None, column: Columns, values: Floats) -> Floats:
+    """Sign the values by direction. Where that takes computing, those below the best forward one may be left 0."""
+    if stroke is None or from_standard_start(stroke.gait) == stroke.gait:
+        return np.copysign(values, column["displacement"] + 0.0)
+    signed, values = np.zeros_like(values), np.where(moves(column), values, 0)
+    best = np.argpartition(-values, min(_FIRST_FEW, len(values) - 1))[:_FIRST_FEW]
+    for rows in (best, np.flatnonzero(values)):
+        signed[rows] = np.copysign(values[rows], standard_motion(stroke, _rows(column, rows))[0] + 0.0)
+        if signed.max() > 0:
+            break
+    return signed
 
 
 @dataclass
@@ -21,6 +48,10 @@ class Tally:
     worst_error: float = 0.0
     # (gait's number, objective, direction) → the best so far
     best: dict[tuple[int, str, str], _Entry] = field(default_factory=dict)
+    # By a gait's name: its largest turn in a cycle, if it turns.
+    turning: dict[str, float] = field(default_factory=dict)
+    # How many rows have no result, by the reason.
+    gaps: Counter[str] = field(default_factory=Counter)
 
     def count_rough(self, model: Model, column: Columns) -> None:
         errors, rough = (column["displacement_error"], column["period_error"]), model.rough(column)
@@ -28,16 +59,27 @@ class Tally:
             self.rough_rows += len(rough)
             self.worst_error = max(self.worst_error, *(float(error[rough].max()) for error in errors))
 
-    def seek_best(self, column: Columns, gait: int, first_row: int) -> None:
-        x, moved = column["displacement"], distance(column)
-        usable = ~column["collides"] & is_motion(moved, column)
-        for direction, heading in (("forward", x >= 0), ("reverse", x < 0)):
-            chosen = usable & heading
-            for objective, values in (("displacement", moved), ("efficiency", column["efficiency"])):
-                at = int(np.argmax(values * chosen))
-                if chosen[at]:
+    def seek_doubts(self, model: Model, stroke: Stroke, column: Columns) -> None:
+        self.gaps.update(model.gaps(stroke.gait, column))
+        may_turn = curve_of(stroke.gait).span == FULL_CYCLE or model is not model.fluid
+        if may_turn and (turning := turns(column)).any():
+            self._note_turn(stroke.gait.name, float(np.abs(column["rotation"][turning]).max()))
+
+    def _note_turn(self, gait: str, turn: float) -> None:
+        self.turning[gait] = max(turn, self.turning.get(gait, 0))
+
+    def seek_best(self, column: Columns, gait: int, first_row: int, stroke: Stroke | None = None) -> None:
+        for objective in ("displacement", "efficiency"):
+            signed = _signed(stroke, column, OBJECTIVES[objective].of(column) * ~column["collides"])
+            ends = np.array([signed.argmax(), signed.argmin()])
+            # Noise and missing rows seldom come out on top, so they are sought only when one has.
+            if (signed[ends] != 0)[~moves(_rows(column, ends))].any():
+                signed = np.where(moves(column), signed, 0)
+                ends = np.array([signed.argmax(), signed.argmin()])
+            for direction, at, value in zip(("forward", "reverse"), ends.tolist(), signed[ends] * (1, -1), strict=True):
+                if value > 0:
                     inputs = tuple((name, float(column[name][at])) for name in AXES if name in column)
-                    self._offer((gait, objective, direction), (float(values[at]), -first_row - at, inputs))
+                    self._offer((gait, objective, direction), (float(value), -first_row - at, inputs))
 
     def _offer(self, key: tuple[int, str, str], entry: _Entry) -> None:
         self.best[key] = max(entry, self.best.get(key, entry))
@@ -45,8 +87,11 @@ class Tally:
     def add(self, other: "Tally") -> None:
         self.rough_rows += other.rough_rows
         self.worst_error = max(self.worst_error, other.worst_error)
+        self.gaps += other.gaps
         for key, entry in other.best.items():
             self._offer(key, entry)
+        for gait, turn in other.turning.items():
+            self._note_turn(gait, turn)
 
     def best_strokes(self, names: list[str]) -> list[Record]:
         """The best forward strokes, and each reverse one that does better."""
@@ -59,6 +104,8 @@ class Tally:
         return records
 
     def warn_if_rough(self, steps: int | None) -> None:
+        for gait, turn in self.turning.items():
+            warn_of_circles(gait, turn)
         if not self.rough_rows:
             return
         found = f"the error estimates of {self.rough_rows:,} strokes are high, up to {self.worst_error:.1e}"
@@ -67,3 +114,16 @@ class Tally:
         else:
             message = f"{named('steps', steps)} is too low: {found}. Raise it, or leave it out."
         warnings.warn(message, stacklevel=3)
+
+
+def tally_rows(plan: Plan, rows: range, column: Columns, with_best: bool = True) -> Tally:
+    """`column` holds just these rows of the sweep."""
+    tally, sweep = Tally(), plan.sweep
+    tally.count_rough(plan.model, column)
+    for gait, part in stretches(sweep, rows):
+        stroke = Stroke(sweep.gaits[gait], {name: axis.limits[1] for name, axis in sweep.axes.items()}, sweep.settings)
+        own = _rows(column, part)
+        tally.seek_doubts(plan.model, stroke, own)
+        if with_best:
+            tally.seek_best(own, gait, rows.start + part.start, stroke)
+    return tally

@@ -41,6 +41,12 @@ class LocalDrag(Fluid):
 
         compute(curve_of(gait), block, self.settings.steps, rows, firsts)
 
+    def collisions(self, gait: Gait, block: Block) -> None:
+        from purcell_fast.swimmers.runs import compute
+
+        # The search for collisions does not depend on the steps.
+        compute(curve_of(gait), block, 1, range(block.count), None)
+
     def compute_sampled(self, samples: Floats, span: int, block: Block) -> None:
         from purcell_fast.swimmers.runs import compute_sampled
 

@@ -27,6 +27,8 @@ class Model(ABC):
 
     results: ClassVar[tuple[str, ...]] = RESULTS
     nullable: ClassVar[tuple[str, ...]] = ("torque_period",)
+    # What a step costs, in those of local drag.
+    step_cost: ClassVar[int] = 1
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -48,8 +50,8 @@ class Model(ABC):
         """Fill at least `collides`, for every row. A model that can tell without integrating does so."""
         self.compute(gait, block, range(block.count))
 
-    def gaps(self, columns: Columns) -> dict[str, int]:
-        """How many rows have no result, by the reason."""
+    def gaps(self, gait: Gait, columns: Columns) -> dict[str, int]:
+        """How many of these rows of one gait have no result, by the reason."""
         return {}
 
     @abstractmethod

@@ -1,5 +1,6 @@
 """The quantities that can be maximised. Each is a magnitude, computed from a table's columns."""
 
+import warnings
 from collections.abc import Callable, Iterable
 from typing import Literal, NamedTuple, get_args
 
@@ -10,7 +11,7 @@ from purcell_fast.errors import InputError, named
 from purcell_fast.inputs.values import as_choice
 
 Direction = Literal["forward", "reverse"]
-ObjectiveName = Literal["displacement", "efficiency", "torque-speed", "becker-speed"]
+ObjectiveName = Literal["displacement", "efficiency", "rotation", "torque-speed", "becker-speed"]
 ObjectivesLike = ObjectiveName | Iterable[ObjectiveName] | None
 
 _ROUNDING_A_RADIAN = 1e-14
@@ -24,6 +25,18 @@ def distance(column: Columns) -> Floats:
 def is_motion(size: Floats, column: Columns) -> Bools:
     """Whether a distance stands clear of the error of its steps and of rounding."""
     return size > column["displacement_error"] + _ROUNDING_A_RADIAN * column["eps"]
+
+
+def moves(column: Columns) -> Bools:
+    return is_motion(distance(column), column)
+
+
+def warn_of_circles(gait: str, rotation: float) -> None:
+    warnings.warn(
+        f"{gait} turns, by up to {rotation:.3g} rad a cycle, so the swimmer goes round in circles. Its distance and "
+        "efficiency then depend on the point at which the gait starts; its rotation does not.",
+        stacklevel=3,
+    )
 
 
 def turns(column: Columns) -> Bools:
@@ -48,6 +61,9 @@ class Objective(NamedTuple):
     needs: tuple[str, ...] = ()
     # A speed at constant torque is 0/0 at eta = 1, where the side links vanish.
     highest_eta: float = 1.0
+    # Whether a value is more than noise, and the column whose sign tells its hills apart. `x` is the direction's.
+    is_real: Callable[[Columns], Bools] = moves
+    sign: str = "x"
 
 
 OBJECTIVES = {
@@ -55,6 +71,7 @@ OBJECTIVES = {
     for objective in (
         Objective("displacement", distance),
         Objective("efficiency", lambda column: column["efficiency"], ("efficiency",)),
+        Objective("rotation", lambda column: np.abs(column["rotation"]), ("rotation",), is_real=turns, sign="rotation"),
         Objective("torque-speed", _torque_speed, ("torque_period",), 0.999),
         Objective("becker-speed", _becker_speed, ("torque_period",), 0.999),
     )

@@ -19,7 +19,7 @@ SIGNATURES = {
     "slenderness stiffness springs drive",
     "load": "path columns filters",
     "evaluate": "eta eps gait drag_ratio aspect steps threads slenderness stiffness springs drive",
-    "optima": "table_or_path objective",
+    "optima": "table_or_path objective over",
     "ridge": "table_or_path objective direction",
     "reversal": "table_or_path",
     "pareto": "table_or_path direction",
@@ -37,12 +37,12 @@ SIGNATURES = {
     "plot_curvature": "eta gait eps drag_ratio frame ax",
 }
 OPTIONS = {
-    "grid": "eta eps gait drag-ratio aspect steps out overwrite threads scheduler dry-run degrees "
+    "grid": "eta eps gait drag-ratio aspect steps out overwrite threads scheduler dry-run degrees columns "
     "slenderness stiffness springs drive",
     "run": "out overwrite threads scheduler dry-run",
     "info": "toml",
     "export": "out overwrite",
-    "optima": "objective",
+    "optima": "over objective",
     "curve": "objective direction",
     "plot": "out column x y at gait",
     "stroke": "eta eps gait pace drag-ratio aspect steps out plot animate "

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from support import TRIANGLE
 
 import purcell_fast as pf
-from purcell_fast.query import sources, windows
+from purcell_fast.query import grids, windows
 from purcell_fast.store import plan
 
 CONVERGED = [
@@ -32,8 +32,9 @@ def test_optima_of_the_everyday_grid(everyday):
     columns = "gait drag_ratio aspect objective direction eta eps value collides on_edge polished"
     assert list(found) == columns.split()
     assert_converged_optima_come_first(found)
-    assert found["direction"].tolist() == ["forward", "reverse"] * 4
-    backward = found[1::2]
+    assert found["direction"].tolist() == ["forward", "reverse", "reverse"] * 4
+    assert (found[1::3]["on_edge"] & ~found[1::3]["collides"]).all()
+    backward = found[2::3]
     assert backward["collides"].all()
     assert backward["on_edge"].tolist() == [True, False, True, True]
     assert_allclose(backward.iloc[1][["eta", "eps", "value"]].astype(float), [0.317741, 2.982308, 0.015513], atol=1e-6)
@@ -82,6 +83,7 @@ def test_a_drifting_gait_that_turns_round_has_no_false_maxima():
             gait,
             steps=4096,
         )
+        around = around if top.collides else around[~around["collides"]]
         assert np.hypot(around["displacement"], around["drift"]).max() <= top.value + 1e-9
 
 
@@ -187,8 +189,7 @@ def test_part_by_part_gives_the_answers_of_the_whole_table(query, monkeypatch):
     monkeypatch.setattr(plan, "CHUNK_ROWS", 16)
     path = pf.write_sweep("r.parquet", "0:1:9", "3:0:11", ["circle", TRIANGLE], drag_ratio=[2, 1.5])
     whole = query(pd.read_parquet(path))
-    monkeypatch.setattr(windows, "WIDEST", 2)
+    monkeypatch.setattr(grids, "WIDEST", 2)
     monkeypatch.setattr(windows, "WINDOW_CELLS", 4)
-    monkeypatch.setattr(sources, "BATCH_ROWS", 5)
     assert len(whole) > 3
     pd.testing.assert_frame_equal(query(path), whole, rtol=0, atol=1e-7)
