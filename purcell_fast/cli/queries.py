@@ -1,12 +1,14 @@
 """The commands that ask something of a result."""
 
 from enum import StrEnum
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from purcell_fast.cli.options import Format, Objectives, Output, Quiet, Result
+from purcell_fast.cli.options import FIGURE_SUFFIXES, Format, Objectives, Output, Quiet, Result
 from purcell_fast.cli.printing import print_batches, print_frames, print_lines
+from purcell_fast.disk import check_output_file
 from purcell_fast.errors import InputError
 from purcell_fast.inputs.axes import AXES
 
@@ -91,14 +93,23 @@ def optima(
     over: Annotated[
         str | None, Option(metavar="AXES", help="The one to three axes to maximise over. By default eta,eps.")
     ] = None,
+    plot: Annotated[
+        Path | None, Option(metavar="FIGURE", help="Draw each best usable stroke against an axis that is not searched.")
+    ] = None,
     form: Output = Format.table,
     quiet: Quiet = False,
 ) -> None:
     """List every local maximum, polished off the grid. Usable ones come first."""
+    if plot:
+        check_output_file(plot, "plot", FIGURE_SUFFIXES)
     from purcell_fast.query.peaks import optima_of
     from purcell_fast.query.sources import as_source
 
     table = optima_of(as_source(path, not quiet), objective or None, over)
+    if plot:
+        from purcell_fast.figures import style, trends
+
+        style.save(trends.plot_optima(table)[0, 0].figure, plot)
     print_frames([table], form, _why_none(objective or []))
 
 

@@ -42,7 +42,7 @@ OPTIONS = {
     "run": "out overwrite threads scheduler dry-run",
     "info": "toml",
     "export": "out overwrite",
-    "optima": "over objective",
+    "optima": "over plot objective",
     "curve": "objective direction",
     "plot": "out column x y at gait",
     "stroke": "eta eps gait pace drag-ratio aspect steps out plot animate "
