@@ -65,7 +65,20 @@ class Swimmer:
     would hold it. A stiff spring's torque would be lost in the rounding of the angle itself.
     """
 
-    def __init__(self, path, eta, eps, stiffness, springs="both", drive="angle", drag_ratio=2, aspect=1, fluid=None):
+    def __init__(
+        self,
+        path,
+        eta,
+        eps,
+        stiffness,
+        springs="both",
+        drive="angle",
+        drag_ratio=2,
+        aspect=1,
+        fluid=None,
+        tolerance=1e-10,
+    ):
+        self.tolerance = tolerance
         self.path, self.stiffness, self.sprung = path, stiffness, SPRUNG[springs]
         self.gain = stiffness if drive == "angle" else 1
         self.held = self.gain / stiffness if stiffness else 0
@@ -97,10 +110,10 @@ class Swimmer:
             *(rates - self.held * wanted_rates)[sprung],
         ]
 
-    def swim(self, lags, until=1.0, tolerance=1e-10):
+    def swim(self, lags, until=1.0):
         """Return the last state, and each leg's command and solution."""
         state, legs = np.append(np.zeros(4), lags), []
-        options = {"rtol": tolerance, "atol": tolerance / 10 * self.sizes[: len(state)], "dense_output": True}
+        options = {"rtol": self.tolerance, "atol": self.tolerance / 10 * self.sizes[: len(state)], "dense_output": True}
         for start, end, command in self.path:
             if start < until - 1e-12:
                 solved = solve_ivp(self.field, (start, min(end, until)), state, "LSODA", args=(command,), **options)
@@ -122,7 +135,7 @@ class Swimmer:
         for _ in range(40):
             end = self.swim(lags, until)[0][4:]
             miss = np.abs(end - closing * lags).max()
-            if miss < 4e-9 * self.sizes[4]:
+            if miss < 40 * self.tolerance * self.sizes[4]:
                 return lags
             if miss > last / 30:
                 ends = [self.swim(lags + step, until)[0][4:] for step in 1e-5 * np.eye(len(lags))]

@@ -8,6 +8,7 @@ stride is taken back and shortened unless Newton's method finds the new cycle cl
 from purcell_fast.arrays import Floats
 from purcell_fast.kernels.jit import formula, routine
 from purcell_fast.kernels.layout import LANES
+from purcell_fast.kernels.rods.layout import at_most
 from purcell_fast.kernels.simd import at_least, load, splat, store
 from purcell_fast.kernels.springs.fluid import Medium
 from purcell_fast.kernels.springs.layout import (
@@ -93,7 +94,7 @@ def follow(
 
     for _ in range(_MOST_STRIDES):
         reached = load(notes, REACHED, 0)
-        amplitude = -at_least(-(reached + load(notes, STRIDE, 0)), -1.0)
+        amplitude = at_most(reached + load(notes, STRIDE, 0), 1.0)
         store(notes, AMPLITUDE, 0, amplitude)
         store(notes, CORRECTING, 0, load(notes, SEARCHING, 0))
         onward = (amplitude - reached) / (reached - load(notes, BEFORE, 0))

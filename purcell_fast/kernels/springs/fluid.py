@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 from purcell_fast.arrays import Floats
 from purcell_fast.kernels.collision import SLACK, overlap
-from purcell_fast.kernels.jit import formula, routine
+from purcell_fast.kernels.jit import by_presence, formula, routine
 from purcell_fast.kernels.resistance import Links, body_motion, joint_terms, link_terms
+from purcell_fast.kernels.rods.contact import depth_of_contact
+from purcell_fast.kernels.rods.lattice import look_up
 from purcell_fast.kernels.simd import Pack, load, splat
-from purcell_fast.kernels.springs.layout import DRAG_RATIO, ETA
+from purcell_fast.kernels.springs.layout import DRAG_RATIO, ETA, SLENDERNESS, TABLE_ROW
 from purcell_fast.kernels.trig import cos_sin
 
 Metric = tuple[Pack, Pack, Pack]
@@ -42,6 +44,11 @@ def _local_metric(tables: Floats | None, pack: Floats, work: Floats, phi1: Pack,
     return links.swing * first, 0.5 * links.swing * (both - first - second), links.swing * second
 
 
+def _rods_metric(tables: Floats, pack: Floats, work: Floats, phi1: Pack, phi2: Pack) -> Metric:
+    found = look_up(tables, load(pack, TABLE_ROW, 0), phi1, phi2, work)
+    return _DEFINITE * found.w11, found.w12, _DEFINITE * found.w22
+
+
 def _local_motion(
     tables: Floats | None, pack: Floats, work: Floats, phi1: Pack, phi2: Pack, rate1: Pack, rate2: Pack
 ) -> Motion:
@@ -50,14 +57,26 @@ def _local_motion(
     return vx, vy, omega, links.swing * effort
 
 
+def _rods_motion(
+    tables: Floats, pack: Floats, work: Floats, phi1: Pack, phi2: Pack, rate1: Pack, rate2: Pack
+) -> Motion:
+    x1, x2, y1, y2, turn1, turn2, w11, w12, w22 = look_up(tables, load(pack, TABLE_ROW, 0), phi1, phi2, work)
+    power = w11 * rate1 * rate1 + 2.0 * w12 * rate1 * rate2 + w22 * rate2 * rate2
+    return x1 * rate1 + x2 * rate2, y1 * rate1 + y2 * rate2, turn1 * rate1 + turn2 * rate2, power
+
+
 def _local_contact(tables: Floats | None, pack: Floats, phi1: Pack, phi2: Pack) -> Pack:
     eta = load(pack, ETA, 0)
     return (1.0 - eta) * (overlap(0.5 * abs(phi1 + phi2), 0.5 * abs(phi1 - phi2), 1.0, 1.0) + SLACK) - 2.0 * eta
 
 
-_metric = formula(_local_metric)
-_motion = formula(_local_motion)
-_contact = formula(_local_contact)
+def _rods_contact(tables: Floats, pack: Floats, phi1: Pack, phi2: Pack) -> Pack:
+    return depth_of_contact(load(pack, ETA, 0), load(pack, SLENDERNESS, 0), phi1, phi2)
+
+
+_metric = by_presence(_local_metric, _rods_metric)
+_motion = by_presence(_local_motion, _rods_motion)
+_contact = by_presence(_local_contact, _rods_contact)
 
 
 @routine

@@ -5,6 +5,8 @@ import numpy as np
 from purcell_fast.arrays import Floats
 from purcell_fast.kernels.launch import parallel_lock, workers_for
 from purcell_fast.kernels.layout import LANES
+from purcell_fast.kernels.rods.lattice import SCRATCH_SHAPE
+from purcell_fast.kernels.rods.layout import aligned
 from purcell_fast.kernels.springs.drivers import find_in_parallel, find_share
 from purcell_fast.kernels.springs.layout import (
     ALL_ROWS,
@@ -25,19 +27,11 @@ _CALL_NODES = 10**6
 _HELD_NODES = 2**20
 
 
-def _aligned(*shape: int) -> Floats:
-    """Zeros whose packs each lie within one cache line."""
-    size = int(np.prod(shape))
-    spare = np.zeros(size + 8)
-    skipped = -spare.ctypes.data // 8 % 8
-    return spare[skipped : skipped + size].reshape(shape)
-
-
 def _scratch(workers: int, nodes: int, stages: int) -> Scratch:
     fine, rough = FIRST_MOVE + 2 * nodes, FIRST_MOVE + nodes
     path = PATH_ROWS * nodes // stages
     rows = (NOTE_ROWS, SYSTEM_ROWS, fine, rough, rough, 6 * nodes, path, path // 2)
-    return Scratch(*(_aligned(workers, *shape) for shape in [*((count, LANES) for count in rows), (1, LANES)]))
+    return Scratch(*(aligned(workers, *shape) for shape in [*((count, LANES) for count in rows), SCRATCH_SHAPE]))
 
 
 def find_all(
@@ -45,7 +39,7 @@ def find_all(
 ) -> tuple[Floats, Scratch]:
     """Return the block of the strokes with these input rows, and the scratch space, which holds the last cycles."""
     count, nodes = inputs.shape[1], fine.shape[1]
-    packs = _aligned(-(-count // LANES), ALL_ROWS, LANES)
+    packs = aligned(-(-count // LANES), ALL_ROWS, LANES)
     # Spare lanes repeat the last stroke.
     strokes = np.minimum(np.arange(len(packs) * LANES), count - 1).reshape(-1, LANES)
     packs[:, : len(inputs)] = inputs[:, strokes].swapaxes(0, 1)

@@ -5,6 +5,7 @@ import math
 from purcell_fast.arrays import Floats
 from purcell_fast.kernels.collision import SLACK
 from purcell_fast.kernels.jit import formula, routine
+from purcell_fast.kernels.rods.layout import at_most
 from purcell_fast.kernels.simd import Pack, at_least, largest, load, peek, splat, sqrt
 from purcell_fast.kernels.springs.fluid import Medium, contact_at
 from purcell_fast.kernels.springs.layout import (
@@ -35,7 +36,7 @@ def _at(cubic: Cubic, share: Pack) -> Pack:
 
 @formula
 def _within_step(share: Pack) -> Pack:
-    return -at_least(-at_least(share, 0.0), -1.0)
+    return at_most(at_least(share, 0.0), 1.0)
 
 
 @routine

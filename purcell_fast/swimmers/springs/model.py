@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from purcell_fast.arrays import Columns, Floats, Ints
+from purcell_fast.arrays import Columns, Ints
 from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.gait import Gait
 from purcell_fast.gaits.timetable import timetable_of
 from purcell_fast.inputs.stroke import MAX_STEPS, Stroke
 from purcell_fast.swimmers.block import RESULTS, Block
 from purcell_fast.swimmers.model import Fluid, Limits, Model, Values
+from purcell_fast.swimmers.rods import Rods
 from purcell_fast.swimmers.springs.accuracy import excess
 from purcell_fast.swimmers.springs.plans import Plan, usual_counts
 from purcell_fast.swimmers.springs.problem import SPRUNG_JOINTS, Problem
@@ -61,17 +62,8 @@ class Sprung(Model):
         speed = np.hypot(out["displacement"], out["drift"]) / np.where(out["period"] == 0, np.inf, out["period"])
         out["efficiency"][:], out["torque_period"][:] = speed**2, np.nan
         out["settled"][:], out["collides"][:] = settled, settled & (found["contact"] >= 0)
-        if "drag_ratio" not in self.axes:
-            out["drag_ratio"][:] = self._own_drag_ratio(gait, out)
-
-    def _own_drag_ratio(self, gait: Gait, columns: Columns) -> Floats:
-        """Ask the fluid, which gives it with every stroke, by strokes that do not move."""
-        distinct, place = np.unique(columns["slenderness"], return_inverse=True)
-        block = Block(self.fluid.columns, len(distinct))
-        for name, value in {"slenderness": distinct, "eta": 0.5, "eps": 0, "aspect": 1}.items():
-            block[name][:] = value
-        self.fluid.compute(gait, block, range(len(distinct)))
-        return block["drag_ratio"][place]
+        if isinstance(self.fluid, Rods):
+            out["drag_ratio"][:] = self.fluid.drag_ratio(out)
 
     def why_unsettled(self, gait: Gait, columns: Columns) -> dict[str, int]:
         """Count these rows of one gait that are not settled, by the reason."""

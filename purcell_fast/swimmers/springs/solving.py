@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from purcell_fast.arrays import Bools, Floats, Ints
+from purcell_fast.kernels.rods.lattice import POINTS
 from purcell_fast.kernels.springs import layout
 from purcell_fast.kernels.springs.launch import find_all
 from purcell_fast.kernels.springs.layout import Mounting, Scratch, Tableau
@@ -48,7 +49,12 @@ def _batches(problem: Problem, block: Floats, strokes: Ints) -> Iterator[tuple[I
     if problem.fluid_axis != "slenderness":
         yield strokes, None
         return
-    raise NotImplementedError("springs on interacting rods")
+    from purcell_fast.swimmers.springs.tables import tables_of
+
+    bodies, place = np.unique(block[layout.ETA, strokes] + 1j * block[layout.SLENDERNESS, strokes], return_inverse=True)
+    block[layout.TABLE_ROW, strokes] = place % _TABLES_AT_ONCE * POINTS
+    for batch, members in enumerate(_alike(place // _TABLES_AT_ONCE)):
+        yield strokes[members], tables_of(tuple(bodies[batch * _TABLES_AT_ONCE :][:_TABLES_AT_ONCE]))
 
 
 def _solve(problem: Problem, tables: Floats | None, plan: Plan, block: Floats, strokes: Ints) -> Solved | None:
