@@ -65,7 +65,7 @@ class Sprung(Model):
         if isinstance(self.fluid, Rods):
             out["drag_ratio"][:] = self.fluid.drag_ratio(out)
 
-    def why_unsettled(self, gait: Gait, columns: Columns) -> dict[str, int]:
+    def gaps(self, gait: Gait, columns: Columns) -> dict[str, int]:
         """Count these rows of one gait that are not settled, by the reason."""
         rows = np.flatnonzero(~columns["settled"])
         if not len(rows):
