@@ -8,8 +8,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from purcell_fast.arrays import Columns
-from purcell_fast.runner.tally import Tally
+from purcell_fast.runner.tally import Tally, tally_rows
 from purcell_fast.store import parts
 from purcell_fast.store.plan import Plan
 from purcell_fast.swimmers.block import Block
@@ -19,14 +18,6 @@ Report = Callable[[int, Tally], None]
 
 # One writes while the other waits for the disk to sync.
 _WRITERS = 2
-
-
-def tally_chunk(plan: Plan, number: int, column: Columns) -> Tally:
-    rows, tally = plan.chunk(number), Tally()
-    tally.count_rough(plan.model, column)
-    for gait, part in stretches(plan.sweep, rows):
-        tally.seek_best({name: values[part] for name, values in column.items()}, gait, rows.start + part.start)
-    return tally
 
 
 def chunk_table(plan: Plan, rows: range, strokes: Block) -> pa.Table:
@@ -45,7 +36,7 @@ def compute_chunk(plan: Plan, number: int, spare: Block | None = None) -> Block:
 
 def store_chunk(plan: Plan, number: int, strokes: Block, folder: Path) -> Tally:
     parts.write_part(plan, number, chunk_table(plan, plan.chunk(number), strokes), folder)
-    return tally_chunk(plan, number, strokes)
+    return tally_rows(plan, plan.chunk(number), strokes)
 
 
 def run_here(plan: Plan, numbers: Iterable[int], folder: Path, report: Report) -> None:

@@ -3,12 +3,19 @@
 import logging
 import sys
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import cached_property
+from typing import TYPE_CHECKING, NoReturn
+
+if TYPE_CHECKING:
+    from tqdm import tqdm
 
 notices = logging.getLogger("purcell_fast.progress")
 
-_FIRST_LINE_SECONDS = 5.0
+_BAR_SECONDS = 0.5
+_FIRST_LINE_SECONDS = 1.0
 _LONGEST_SILENCE_SECONDS = 300.0
 
 
@@ -20,30 +27,56 @@ def duration_text(seconds: float) -> str:
 
 
 @contextmanager
-def progress_meter(label: str, total: int, done: int, shown: bool) -> Iterator[Callable[[int], object]]:
-    """Yield a function to call with each number of rows finished."""
+def progress_meter(
+    label: str, total: int, done: int, shown: bool, unit: str = "rows"
+) -> Iterator[Callable[[int], object]]:
+    """Yield a function to call with each number of rows finished. Work that ends soon shows nothing."""
     if not shown:
         yield lambda rows: None
-    elif sys.stderr.isatty() or "ipykernel" in sys.modules:
-        from tqdm import tqdm
-
-        with tqdm(desc=label, total=total, initial=done, unit=" rows", unit_scale=True, leave=False) as bar:
-            yield bar.update
-    else:
-        yield _PlainLines(label, total, done).update
+        return
+    meter = (_Bar if sys.stderr.isatty() or "ipykernel" in sys.modules else _PlainLines)(label, total, done, unit)
+    with meter.cleanup:
+        yield meter.advance
 
 
-class _PlainLines:
-    def __init__(self, label: str, total: int, done: int) -> None:
-        self.label, self.total, self.initial, self.done = label, total, done, done
-        self.started = time.monotonic()
-        self.due = _FIRST_LINE_SECONDS
+class _Meter(ABC):
+    due: float
 
-    def update(self, rows: int) -> None:
-        self.done += rows
+    def __init__(self, label: str, total: int, done: int, unit: str) -> None:
+        self.label, self.total, self.initial, self.done, self.unit = label, total, done, done, unit
+        self.started, self.cleanup = time.monotonic(), ExitStack()
+
+    def advance(self, count: int) -> None:
+        self.done += count
         elapsed = time.monotonic() - self.started
         if elapsed >= self.due and self.done < self.total:
-            self.due = elapsed + min(elapsed, _LONGEST_SILENCE_SECONDS)
-            left = duration_text(elapsed * (self.total - self.done) / (self.done - self.initial))
-            share = f"{self.done:,} of {self.total:,} rows ({self.done / self.total:.0%})"
-            print(f"{self.label}: {share}, about {left} left", file=sys.stderr, flush=True)
+            self.show(elapsed)
+
+    @abstractmethod
+    def show(self, elapsed: float) -> None: ...
+
+
+class _Bar(_Meter):
+    due = _BAR_SECONDS
+
+    @cached_property
+    def _bar(self) -> "tqdm[NoReturn]":
+        from tqdm import tqdm
+
+        scale, unit = self.total >= 1000, f" {self.unit}"
+        bar = tqdm(desc=self.label, total=self.total, initial=self.done, unit=unit, unit_scale=scale, leave=False)
+        return self.cleanup.enter_context(bar)
+
+    def show(self, elapsed: float) -> None:
+        self._bar.update(self.done - self._bar.n)
+
+
+class _PlainLines(_Meter):
+    due = _FIRST_LINE_SECONDS
+
+    def show(self, elapsed: float) -> None:
+        self.due = elapsed + min(elapsed, _LONGEST_SILENCE_SECONDS)
+        line = f"{self.label}: {self.done:,} of {self.total:,} {self.unit} ({self.done / self.total:.0%})"
+        if self.done > self.initial:
+            line += f", about {duration_text(elapsed * (self.total - self.done) / (self.done - self.initial))} left"
+        print(line, file=sys.stderr, flush=True)

@@ -14,7 +14,7 @@ from purcell_fast.inputs.stroke import Drive, SpringsLike
 from purcell_fast.inputs.sweep import Sweep
 from purcell_fast.inputs.values import AxisLike, as_threads
 from purcell_fast.runner.progress import notices, progress_meter
-from purcell_fast.runner.tally import Tally
+from purcell_fast.runner.tally import Tally, tally_rows
 from purcell_fast.store import parts
 from purcell_fast.store.locking import locked
 from purcell_fast.store.plan import Plan
@@ -75,8 +75,6 @@ def check_request(plan: Plan, path: Path, overwrite: bool, scheduler: Scheduler)
 
 def _verify(plan: Plan, files: dict[int, Path], identity: str, progress: bool) -> tuple[Outcome, set[int]]:
     """Read parts back. Return what the sound ones hold, and their numbers."""
-    from purcell_fast.runner.chunks import tally_chunk
-
     outcome, sound = Outcome(), set()
     total = sum(len(plan.chunk(number)) for number in files)
     with progress_meter("Checking", total, 0, progress and bool(files)) as advance:
@@ -84,7 +82,7 @@ def _verify(plan: Plan, files: dict[int, Path], identity: str, progress: bool) -
             table = read_sound_part(path, identity, number)
             if table is not None:
                 column = {name: parts.unwrap(table[name]) for name in plan.model.columns}
-                outcome.tally.add(tally_chunk(plan, number, column))
+                outcome.tally.add(tally_rows(plan, plan.chunk(number), column))
                 outcome.kept_rows += table.num_rows
                 sound.add(number)
             advance(len(plan.chunk(number)))

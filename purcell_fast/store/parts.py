@@ -110,7 +110,7 @@ def write_options(plan: Plan) -> Record:
         "compression": {name: "snappy" if name in squeezed else "none" for name in ("gait", *plan.model.columns)},
         "write_statistics": inputs,
         "write_page_checksum": True,
-        "write_batch_size": 2**13,
+        "write_batch_size": GROUP_ROWS,
     }
 
 

@@ -31,7 +31,7 @@ class Plan:
         self.sweep, self.rows, self.model = sweep, sweep.rows, model_for(sweep.axes, sweep.settings)
         limits = {name: axis.limits for name, axis in sweep.axes.items()}
         self._most_steps = [self.model.most_steps(gait, limits) for gait in sweep.gaits]
-        affordable = _CHUNK_WORK // max(self._most_steps)
+        affordable = max(_CHUNK_WORK // (max(self._most_steps) * self.model.step_cost), 1)
         self.chunk_rows: int = chunk_rows or min(CHUNK_ROWS, 2 ** (affordable.bit_length() - 1))
         self.chunks = -(-self.rows // self.chunk_rows)
 

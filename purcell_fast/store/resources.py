@@ -9,6 +9,7 @@ from purcell_fast.inputs.sweep import Sweep
 from purcell_fast.spans import FULL_CYCLE
 from purcell_fast.store.memory import free_memory
 from purcell_fast.store.plan import Plan
+from purcell_fast.swimmers.block import FLAGS
 
 # Beyond this many values, Parquet's dictionary for a column stops paying.
 _DICTIONARY_VALUES = 2**12
@@ -36,12 +37,15 @@ def plain_inputs(sweep: Sweep) -> list[str]:
 
 
 def disk_bytes(plan: Plan) -> int:
-    """Estimated from the columns that do not compress. Drift and rotation are 0 for a symmetric gait."""
+    """Estimated from the columns that do not compress. Rows without a result take less."""
     total, sweep = 0.0, plan.sweep
+    always = len(set(plan.model.results) - {*FLAGS, "drift", "rotation", "torque_period"}) + len(plain_inputs(sweep))
+    follows_gait = sweep.settings.drive is None
     for gait in sweep.gaits:
         curve = curve_of(gait)
-        floats = 5 + 2 * (curve.span == FULL_CYCLE) + len(plain_inputs(sweep))
-        total += 8 * (floats + (curve.one_joint_aspect is not None) / len(sweep.axes["aspect"])) + 2
+        # Drift and rotation are 0 for a symmetric gait, and one aspect at most has a torque period.
+        floats = always + 2 * (curve.span == FULL_CYCLE or not follows_gait)
+        total += 8 * (floats + (follows_gait and curve.one_joint_aspect is not None) / len(sweep.axes["aspect"])) + 2
     return int(total * sweep.rows_a_gait) + (plan.chunks + 3) * (plan.record_bytes + _FOOTER_BYTES)
 
 
