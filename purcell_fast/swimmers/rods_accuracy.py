@@ -4,16 +4,21 @@ import numpy as np
 
 from purcell_fast.arrays import Bools, Column, Columns, Floats, Ints
 from purcell_fast.gaits.curves import Curve
-from purcell_fast.kernels.rods.promise import PERIOD_SLACK_COUNTS, SLACK_COUNTS, allowed_errors
+from purcell_fast.kernels.rods.promise import GAIN_COUNTS, PERIOD_GAIN_COUNTS, PERIOD_SLACK_COUNTS, SLACK_COUNTS, allowed_errors
 from purcell_fast.swimmers import steps as step_rule
 
 # RK4's gap from half the steps overstates its error about 15 times.
 _STEP_GAP_COUNTS = 0.25
 # Steps are doubled while they take more than this share of the allowed error.
 _STEPS_SHARE = 0.15
-_GAIN_COUNTS, _PERIOD_GAIN_COUNTS = 0.2, 1.0
-# What no comparison shows, as a share of the value.
-_FLOOR, _PERIOD_FLOOR = 1e-4, 1e-4
+# What no comparison shows: as shares of the distance and the period, and of how far such a stroke can move, which
+# covers where the distance passes through zero.
+_FLOOR, _PERIOD_FLOOR, _REACH_FLOOR = 2e-4, 4e-4, 4e-5
+# A very short side link stirs the middle link's force on a finer scale than its shapes have, so the solve
+# with fewer modes shares the error. This is that error in the period, for a link that has no length.
+_STUB_ERROR = 4e-3
+# A link is that short up to this many radii, or this share of the swimmer.
+_STUB_RADII, _STUB_LENGTH = 2, 1e-3
 # Given steps are blamed for a stroke's error only if it has fewer than this many for each radian of amplitude.
 _AMPLE_STEPS = 40
 
@@ -36,13 +41,15 @@ def need_more_steps(strokes: Column) -> Bools:
 def errors(strokes: Column, slenderness: float) -> tuple[Floats, Floats]:
     """Return the estimates for displacement and period, from the kernel's records."""
     distance, period = np.hypot(strokes["displacement"], strokes["drift"]), strokes["period"]
+    side = np.maximum((1 - strokes["eta"]) / 2 - 1 / slenderness, 0)
+    stub = _STUB_ERROR * np.maximum(strokes["peak"], 1) ** 2 / (1 + (side / max(_STUB_RADII / slenderness, _STUB_LENGTH)) ** 3)
+    reach = strokes["peak"] ** 2 * side * (side + 2 / slenderness)
     # A stroke moves by the square of a small amplitude, and so does its error: the sums along it mostly cancel.
-    kept = np.minimum(strokes["peak"], 1)
-    of_model = kept * (_GAIN_COUNTS * strokes["gain"] + SLACK_COUNTS * strokes["slack"])
-    of_period = _PERIOD_GAIN_COUNTS * strokes["period_gain"] + PERIOD_SLACK_COUNTS * strokes["period_slack"]
+    of_motion = np.minimum(strokes["peak"], 1) * (GAIN_COUNTS * strokes["gain"] + SLACK_COUNTS * strokes["slack"])
+    of_period = PERIOD_GAIN_COUNTS * strokes["period_gain"] + PERIOD_SLACK_COUNTS * strokes["period_slack"]
     return (
-        _STEP_GAP_COUNTS * strokes["step_gap"] + of_model + _FLOOR * distance,
-        _STEP_GAP_COUNTS * strokes["period_step_gap"] + of_period + _PERIOD_FLOOR * period,
+        _STEP_GAP_COUNTS * strokes["step_gap"] + of_motion + _FLOOR * distance + (_REACH_FLOOR + stub / 8) * reach,
+        _STEP_GAP_COUNTS * strokes["period_step_gap"] + of_period + (_PERIOD_FLOOR + stub) * period,
     )
 
 

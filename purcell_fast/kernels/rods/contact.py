@@ -1,8 +1,12 @@
 """Whether rods with thickness collide.
 
-They do when a joint reaches ±π, when the side links cross, or when a tip or joint comes within two radii of another
-link's centreline. Neighbours always touch at their joint, so the last counts only if the nearest point is more than
-four radii away along the body. Two segments that do not cross are nearest at an end, so no other point can touch first.
+Rods touch where their centrelines come within two radii, but neighbours always do so at their joint. So they collide
+
+- when a joint reaches ±π, or the side links cross;
+- when a joint is bent past a right angle, and its side link's tip touches the middle link;
+- when an end of one side link touches the other, at a point more than four radii away along the body.
+
+Two segments that do not cross are nearest at an end, so no other point can touch first.
 """
 
 import math
@@ -21,8 +25,8 @@ _HARMLESS = math.pi / 3 - 1e-6
 
 
 @formula
-def _depth(x: Pack, y: Pack, length: Pack, path: Pack, radius: Pack) -> Pack:
-    """Of the point (x, y) against a link from the origin along +x, whose start is `path` from it along the body."""
+def _depth(x: Pack, y: Pack, length: Pack, path: Pack | float, radius: Pack) -> Pack:
+    """Of the point (x, y) in a link from the origin along +x, whose start is `path` from it along the body."""
     foot = at_most(at_least(x, 0.0), length)
     return at_most(2.0 * radius - sqrt((x - foot) * (x - foot) + y * y), path + foot - 4.0 * radius)
 
@@ -33,7 +37,7 @@ def _one_sided(
 ) -> tuple[Pack, Pack]:
     """Return the deepest contact of one link's tip and joint, and how far that link straddles the other's line."""
     (cos, sin), (other_cos, other_sin) = near, far
-    depth = _depth(-side * cos, side * sin, middle, side, radius)
+    depth = at_most(_depth(-side * cos, side * sin, middle, 1.0, radius), -side * cos - SLACK)
     # The same joint and tip as the other side link sees them.
     joint_x, joint_y = -middle * other_cos, middle * other_sin
     tip_x = joint_x + side * (sin * other_sin - cos * other_cos)

@@ -32,7 +32,7 @@ from purcell_fast.kernels.simd import load, peek, store
 POWER, SPEED_GAIN, POWER_GAIN, SPEED_SLACK, POWER_SLACK, _SHARE, NODE_COLUMNS = range(3, 10)
 
 # Four-point interpolation may differ from six-point by this much, in G and relatively in W, before the table yields.
-_MOST_ROUGHNESS = 3e-3
+_MOST_ROUGHNESS = 6e-3
 
 
 @formula

@@ -39,11 +39,12 @@ class Sheets:
     def __init__(self, slenderness: float) -> None:
         self.slenderness, self._diameter = slenderness, body_of(0, slenderness).diameter
         self._centreline = 1 - 2 / slenderness
+        # The model has a kink where a link is one diameter long. Sheets lie on those, and no interpolation crosses one.
         last = self._centreline - 2 * _LAST_SIDE * self._diameter
-        self._start, stop = self._stretched(np.array([0, last]))
-        count = int(stop - self._start) + 2
-        self._step = (stop - self._start) / (count - 1)
-        self.etas = invert(self._stretched, self._start + self._step * np.arange(count), last)
+        self._kinks = self._stretched(np.array([0, self._diameter, self._centreline - 2 * self._diameter, last]))
+        self._on_kinks = np.append(0, np.cumsum(np.ceil(np.diff(self._kinks)))).astype(np.int64)
+        count = self._on_kinks[-1] + 1
+        self.etas = invert(self._stretched, np.interp(np.arange(count), self._on_kinks, self._kinks), last)
         self.points = aligned(count * SHEET_POINTS, WIDTH)
         self.solved = np.zeros((count, SHEET_POINTS), bool)
 
@@ -53,9 +54,12 @@ class Sheets:
 
     def around(self, etas: Floats) -> tuple[Ints, Floats]:
         """Return each eta's first sheet, and the weights of its six: quintic and cubic, shape (len(etas), 2, 6)."""
-        position = (self._stretched(np.minimum(etas, self._centreline)) - self._start) / self._step
+        stretched = self._stretched(np.minimum(etas, self._centreline))
+        piece = np.searchsorted(self._kinks[1:-1], stretched)
+        low, high = self._on_kinks[piece], self._on_kinks[piece + 1]
+        position = low + (high - low) * (stretched - self._kinks[piece]) / np.diff(self._kinks)[piece]
         below = position.astype(np.int64)
-        first, inner = (np.clip(below + 1 - reach // 2, 0, len(self.etas) - reach) for reach in (REACH, 4))
+        first, inner = (np.clip(below + 1 - reach // 2, low, high + 1 - reach) for reach in (REACH, 4))
         weights = np.zeros((len(etas), 2, REACH))
         weights[:, 0] = _lagrange(position - first, REACH)
         np.put_along_axis(weights[:, 1], (inner - first)[:, None] + np.arange(4), _lagrange(position - inner, 4), 1)

@@ -15,6 +15,8 @@ _RULE = link_rule(14, 3, 0.0)
 # No pair counts as closer than this part of the spacing. Links that cross would otherwise feel each other more
 # than themselves, and the matrix would not be positive definite.
 _CLOSEST = 0.5
+# Up to this distance, in diameters, the mobility is too flat to need that.
+_RESOLVED = 0.25
 # Nor as closer than this part of its distance from the joints. Touching links lock, and a peak that sharp would spread
 # through the interpolation to shapes that do not touch.
 _SOFTEST = 0.12
@@ -34,7 +36,7 @@ def couple_sides(work: Floats, body: Body, cos1: Pack, sin1: Pack, cos2: Pack, s
         x, y = body.middle / body.diameter + s * cos1, s * sin1
         for j in range(count - 1):
             t, other = get(work, NODES + 2 * j), get(work, NODES + 2 * j + 1)
-            least = (0.5 * _CLOSEST**2) * (width * width + other * other)
+            least = at_least((0.5 * _CLOSEST**2) * (width * width + other * other) - _RESOLVED**2, 0.0)
             dx, dy, soft = x + t * cos2, t * sin2 - y, (_SOFTEST**2 * s) * t
             xx, xy, yy, far = mobility(dx, dy, at_least(least, soft))
             put(work, LINE + 3 * j, xx)

@@ -10,7 +10,7 @@ from purcell_fast.kernels.layout import PER_RATE, PIECE_NODES
 from purcell_fast.kernels.rk4 import Pose, rk4_step, whole_cycle
 from purcell_fast.kernels.rods.layout import TINY
 from purcell_fast.kernels.rods.motion import POWER, POWER_GAIN, POWER_SLACK, SPEED_GAIN, SPEED_SLACK
-from purcell_fast.kernels.rods.promise import PERIOD_SLACK_COUNTS, SLACK_COUNTS, allowed_errors
+from purcell_fast.kernels.rods.promise import GAIN_COUNTS, PERIOD_GAIN_COUNTS, PERIOD_SLACK_COUNTS, SLACK_COUNTS, allowed_errors
 from purcell_fast.kernels.rods.records import StrokeRecord
 from purcell_fast.kernels.simd import peek
 from purcell_fast.spans import FULL_CYCLE
@@ -18,6 +18,8 @@ from purcell_fast.spans import FULL_CYCLE
 # The turn in a step, in radians, up to which the heading's short polynomials need no help.
 _SMALL_TURN = 0.1
 _MOST_HALVINGS = 60
+# From this share of the allowed error on, nodes are solved directly.
+_CONCERN = 0.7
 
 _allowed_errors = formula(allowed_errors)
 # RK4 is typed for packs, and serves plain floats as well.
@@ -86,7 +88,8 @@ def integrate_stroke(stroke: StrokeRecord, samples: Floats, span: int, nodes: Fl
 
 @formula
 def urgency_of(stroke: StrokeRecord) -> float:
-    """Rises from 0 to 1 as the table's share of the allowed error grows from a half to all of it."""
+    """Rises from 0 to 1 as the table's error outgrows what is allowed, and what the modes would leave anyway."""
     allowed, allowed_period = _allowed_errors(math.hypot(stroke.displacement, stroke.drift), stroke.period)
-    of_period = PERIOD_SLACK_COUNTS * stroke.period_slack / (allowed_period + TINY)
-    return min(2 * max(SLACK_COUNTS * stroke.slack / allowed, of_period) - 1, 1.0)
+    of_motion = SLACK_COUNTS * stroke.slack / max(allowed, GAIN_COUNTS * stroke.gain)
+    of_period = PERIOD_SLACK_COUNTS * stroke.period_slack / max(allowed_period, PERIOD_GAIN_COUNTS * stroke.period_gain, TINY)
+    return min(max(of_motion, of_period) / _CONCERN - 1, 1.0)
