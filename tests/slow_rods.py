@@ -6,6 +6,7 @@ It shares no code with the package.
 import math
 
 import numpy as np
+from numpy.polynomial import legendre
 from scipy.linalg import cho_factor, cho_solve
 
 
@@ -73,3 +74,47 @@ def connection_and_metric(eta, slenderness, phi1, phi2, density=1.0, drag=None):
     full = resistance(eta, slenderness, phi1, phi2, density) / (drag or straight_drag(slenderness, density)[0])
     connection = -np.linalg.solve(full[:3, :3], full[:3, 3:])
     return connection, full[3:, 3:] + full[3:, :3] @ connection
+
+
+def stroke(path, eta, eps, slenderness, nodes=10, density=1.0):
+    """Follow a path of `slow_solver`'s, with Gauss's rule on each piece. The heading is its interpolant's integral."""
+    points, weights = legendre.leggauss(nodes)
+    up_to = legendre.legval(points, legendre.legint(np.linalg.inv(legendre.legvander(points, nodes - 1)), lbnd=-1)).T
+    drag = straight_drag(slenderness, density)[0]
+    position = heading = period = 0
+    for piece in path:
+        motion = []
+        for angles, rates in (piece((1 + point) / 2) for point in points):
+            connection, metric = connection_and_metric(eta, slenderness, *eps * angles, density, drag)
+            motion.append([*connection @ rates, math.sqrt(abs(rates @ metric @ rates))])
+        vx, vy, omega, root_power = eps / 2 * np.transpose(motion)
+        position += weights @ ((vx + 1j * vy) * np.exp(1j * (heading + up_to @ omega)))
+        heading, period = heading + weights @ omega, period + weights @ root_power
+    return {"displacement": position.real, "drift": position.imag, "rotation": heading, "period": period}
+
+
+def cut(path, parts):
+    """The same path in more pieces."""
+
+    def part(piece, k):
+        return lambda t: (piece((k + t) / parts)[0], piece((k + t) / parts)[1] / parts)
+
+    return [part(piece, k) for piece in path for k in range(parts)]
+
+
+def shape_collides(eta, slenderness, phi1, phi2):
+    """The rule of docs/rods.md, with each link as a row of points."""
+    radius, middle = 1 / slenderness, min(eta, 1 - 2 / slenderness)
+    along = np.linspace(0, (1 - middle) / 2 - radius, 400)
+    link1, link2 = -middle / 2 - along * np.exp(-1j * phi1), middle / 2 + along * np.exp(1j * phi2)
+    gaps = abs(np.subtract.outer(link1, link2))
+    if max(abs(phi1), abs(phi2)) >= math.pi or gaps[1:, 1:].min() < along[1]:
+        return True
+    for phi, link, ends in ((phi1, link1, gaps), (phi2, link2, gaps.T)):
+        if abs(phi) > math.pi / 2 and abs(link[-1] - np.linspace(-middle, middle, 800) / 2).min() < 2 * radius:
+            return True
+        for end in (0, -1):
+            nearest = ends[end].argmin()
+            if ends[end, nearest] < 2 * radius and along[end] + middle + along[nearest] > 4 * radius:
+                return True
+    return False

@@ -4,7 +4,13 @@ import numpy as np
 
 from purcell_fast.arrays import Bools, Column, Columns, Floats, Ints
 from purcell_fast.gaits.curves import Curve
-from purcell_fast.kernels.rods.promise import GAIN_COUNTS, PERIOD_GAIN_COUNTS, PERIOD_SLACK_COUNTS, SLACK_COUNTS, allowed_errors
+from purcell_fast.kernels.rods.promise import (
+    GAIN_COUNTS,
+    PERIOD_GAIN_COUNTS,
+    PERIOD_SLACK_COUNTS,
+    SLACK_COUNTS,
+    allowed_errors,
+)
 from purcell_fast.swimmers import steps as step_rule
 
 # RK4's gap from half the steps overstates its error about 15 times.
@@ -42,7 +48,11 @@ def errors(strokes: Column, slenderness: float) -> tuple[Floats, Floats]:
     """Return the estimates for displacement and period, from the kernel's records."""
     distance, period = np.hypot(strokes["displacement"], strokes["drift"]), strokes["period"]
     side = np.maximum((1 - strokes["eta"]) / 2 - 1 / slenderness, 0)
-    stub = _STUB_ERROR * np.maximum(strokes["peak"], 1) ** 2 / (1 + (side / max(_STUB_RADII / slenderness, _STUB_LENGTH)) ** 3)
+    stub = (
+        _STUB_ERROR
+        * np.maximum(strokes["peak"], 1) ** 2
+        / (1 + (side / max(_STUB_RADII / slenderness, _STUB_LENGTH)) ** 3)
+    )
     reach = strokes["peak"] ** 2 * side * (side + 2 / slenderness)
     # A stroke moves by the square of a small amplitude, and so does its error: the sums along it mostly cancel.
     of_motion = np.minimum(strokes["peak"], 1) * (GAIN_COUNTS * strokes["gain"] + SLACK_COUNTS * strokes["slack"])

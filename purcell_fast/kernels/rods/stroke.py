@@ -10,7 +10,13 @@ from purcell_fast.kernels.layout import PER_RATE, PIECE_NODES
 from purcell_fast.kernels.rk4 import Pose, rk4_step, whole_cycle
 from purcell_fast.kernels.rods.layout import TINY
 from purcell_fast.kernels.rods.motion import POWER, POWER_GAIN, POWER_SLACK, SPEED_GAIN, SPEED_SLACK
-from purcell_fast.kernels.rods.promise import GAIN_COUNTS, PERIOD_GAIN_COUNTS, PERIOD_SLACK_COUNTS, SLACK_COUNTS, allowed_errors
+from purcell_fast.kernels.rods.promise import (
+    GAIN_COUNTS,
+    PERIOD_GAIN_COUNTS,
+    PERIOD_SLACK_COUNTS,
+    SLACK_COUNTS,
+    allowed_errors,
+)
 from purcell_fast.kernels.rods.records import StrokeRecord
 from purcell_fast.kernels.simd import peek
 from purcell_fast.spans import FULL_CYCLE
@@ -91,5 +97,7 @@ def urgency_of(stroke: StrokeRecord) -> float:
     """Rises from 0 to 1 as the table's error outgrows what is allowed, and what the modes would leave anyway."""
     allowed, allowed_period = _allowed_errors(math.hypot(stroke.displacement, stroke.drift), stroke.period)
     of_motion = SLACK_COUNTS * stroke.slack / max(allowed, GAIN_COUNTS * stroke.gain)
-    of_period = PERIOD_SLACK_COUNTS * stroke.period_slack / max(allowed_period, PERIOD_GAIN_COUNTS * stroke.period_gain, TINY)
+    of_period = (
+        PERIOD_SLACK_COUNTS * stroke.period_slack / max(allowed_period, PERIOD_GAIN_COUNTS * stroke.period_gain, TINY)
+    )
     return min(max(of_motion, of_period) / _CONCERN - 1, 1.0)
