@@ -46,7 +46,7 @@ def usual_counts(timetable: Timetable, travel: Floats) -> Floats:
     """The Radau steps a cycle of the rough mesh. The constants are fitted, so that few strokes need doubling."""
     travel, harmonic = np.nan_to_num(travel), max(timetable.curve.harmonic, 1)
     with np.errstate(over="ignore"):
-        counts = np.maximum(harmonic * np.maximum(12, 6 * np.sqrt(travel)), 1.2 * travel**1.1)
+        counts = np.maximum(harmonic * np.maximum(12, 6 * np.sqrt(travel)), 0.55 * travel**1.1)
     return np.asarray(np.minimum(counts, _MOST_COUNT))
 
 

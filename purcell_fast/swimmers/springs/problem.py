@@ -106,5 +106,5 @@ class Problem:
         return {
             "a link of no length meets no drag, so with no spring nothing resists the torque": no_drag,
             "with no spring, only a gait that mirrors itself after half a cycle has a definite cycle": adrift,
-            f"the torque would wind a joint more than {MOST_TURNS} turns; lower eps or raise the stiffness": wound,
+            f"the torque could wind a joint {MOST_TURNS} turns or more; lower eps or raise the stiffness": wound,
         }
