@@ -6,6 +6,7 @@ from pathlib import Path
 from purcell_fast.errors import InputError
 
 MAX_FILE_BYTES = 32 * 2**20
+TOO_LARGE = f"larger than the limit of {MAX_FILE_BYTES // 2**20} MiB"
 
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -17,14 +18,18 @@ _MARKS = (
 )
 
 
+def check_size(data: bytes, path: Path) -> None:
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"{path}: larger than the limit of {MAX_FILE_BYTES // 2**20} MiB.")
+
+
 def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot read it: {error.strerror}.") from None
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError(f"{path}: larger than the limit of {MAX_FILE_BYTES // 2**20} MiB.")
+    check_size(data, path)
     return data
 
 

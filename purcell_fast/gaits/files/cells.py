@@ -3,7 +3,6 @@
 import csv
 import math
 import re
-from pathlib import Path
 from typing import NamedTuple
 
 from purcell_fast.errors import InputError
@@ -12,7 +11,17 @@ from purcell_fast.errors import InputError
 SEPARATORS = (";", "\t", "|", None, ",")
 LOOKAHEAD = 500
 
-_NUMBER = re.compile(r"([+-]?(?:\d+(?:[.,]\d+|\.)?|[.,]\d+)(?:[ed][+-]?\d+)?)(?: ?(°|deg))?", re.ASCII | re.I)
+_DIGITS = r"(?:\d+(?:[.,]\d+|\.)?|[.,]\d+)(?:[ed][+-]?\d+)?"
+_UNIT = r"°|º|deg(?:rees?)?|rad(?:ians?)?"
+# As the command line takes a value: 0.5, 1/3, -2*pi/3 or 60deg.
+_NUMBER = re.compile(
+    rf"(?P<sign>[+-])?(?P<factor>{_DIGITS})?(?: ?(?(factor)\*?) ?(?P<pi>(?:np\.|math\.)?pi|π))?"
+    rf"(?: ?/ ?(?P<divisor>{_DIGITS}))?(?: ?(?P<unit>{_UNIT}))?",
+    re.ASCII | re.IGNORECASE,
+)
+_LOOSE_UNIT = re.compile(rf"(?<=\d) (?=(?:{_UNIT})(?:\s|$))")
+DATE = r"\d{1,4}[-./]\d\d?[-./]\d{1,4}"
+CLOCK = rf"(?:({DATE})[ T_])?(\d\d?):(\d\d):(\d\d)(?:[.,:](\d{{1,9}}))?(?: ?([AP]M))?(?:Z|[+-]\d\d:?\d\d)?"
 _COMMENT = re.compile(r"\s*\"?(?:#(?![A-Z/0]+[!?]|N/A)|%|//)+\s*")
 _TRAILING_COMMENT = re.compile(r"(?<=[\d\s.])(?:#(?![A-Z/0]+[!?]|N/A|IND|INF|QNAN)|%\s*[^\W\d]|//)")
 # Between blanks, a unit or a joint's number stays with the name before it.
@@ -23,10 +32,11 @@ class Line(NamedTuple):
     number: int
     text: str
     is_comment: bool
+    stamp: str = ""  # the time that a serial monitor wrote before it
 
 
-def fault(path: Path, line: Line | int, cause: str) -> InputError:
-    return InputError(f"{path}, line {line.number if isinstance(line, Line) else line}: {cause}")
+def fault(source: str, line: Line | int, cause: str) -> InputError:
+    return InputError(f"{source}, line {line.number if isinstance(line, Line) else line}: {cause}")
 
 
 def lines_of(text: str) -> list[Line]:
@@ -43,6 +53,8 @@ def lines_of(text: str) -> list[Line]:
 def split(text: str, separator: str | None) -> list[str]:
     """Return the cells, without empty ones at the end."""
     if separator is None:
+        joined, units = _LOOSE_UNIT.subn("", text)
+        text = joined if units > 1 else text
         cells = re.findall(r'"[^"]*"|\S+', text) if '"' in text else text.split()
     elif '"' in text and len(text) < csv.field_size_limit():
         cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
@@ -66,12 +78,34 @@ def split_names(text: str, separator: str | None) -> list[str]:
     return [name.strip('"') for name in _NAME.findall(text)] if separator is None else split(text, separator)
 
 
-def number_in(cell: str) -> float | None:
-    match = _NUMBER.fullmatch(cell.replace("−", "-")) if len(cell) < 400 else None
+def _float(digits: str | None) -> float:
+    return float(digits.lower().replace(",", ".").replace("d", "e")) if digits else 1.0
+
+
+def value_in(cell: str) -> tuple[float, str] | None:
+    """Return a cell's number, and "deg" or "rad" if it has a unit of its own."""
+    match = _NUMBER.fullmatch(cell.replace("−", "-").replace("\xa0", " ")) if len(cell) < 400 else None
     if not match:
         return None
-    value = float(match[1].lower().replace(",", ".").replace("d", "e"))
-    return value if math.isfinite(value) else None
+    sign, factor, pi, divisor, unit = match.groups()
+    if not (factor or pi) or not _float(divisor):
+        return None
+    value = _float(factor) * (math.pi if pi else 1) / _float(divisor)
+    unit = ("rad" if unit[0] in "rR" else "deg") if unit else "rad" if pi else ""
+    return (-value if sign == "-" else value, unit) if math.isfinite(value) else None
+
+
+def number_in(cell: str) -> float | None:
+    return value[0] if (value := value_in(cell)) else None
+
+
+def seconds_in(cell: str) -> float | None:
+    """The seconds since midnight of a time such as 12:00:01.250, which a date may precede."""
+    if not (match := re.fullmatch(CLOCK, cell, re.ASCII)):
+        return None
+    _, hours, minutes, seconds, fraction, half = match.groups()
+    hour = int(hours) % 12 + 12 * (half == "PM") if half else int(hours)
+    return 3600 * hour + 60 * int(minutes) + int(seconds) + float(f"0.{fraction or 0}")
 
 
 def count_numbers(cells: list[str]) -> int:
