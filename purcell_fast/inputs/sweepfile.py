@@ -3,16 +3,19 @@
 import difflib
 import json
 import os
+import re
 import tomllib
+import warnings
 from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
 
 from purcell_fast.arrays import Record
-from purcell_fast.errors import InputError
-from purcell_fast.gaits.gait import BUILT_IN, Gait, as_gait, from_record, to_record
+from purcell_fast.errors import InputError, spelling
+from purcell_fast.gaits.gait import BUILT_IN, Gait, from_record, to_record
 from purcell_fast.inputs.axes import AXES
+from purcell_fast.inputs.gait_options import chosen_gaits
 from purcell_fast.inputs.ranges import Axis, Range
 from purcell_fast.inputs.stroke import SETTINGS
 from purcell_fast.inputs.sweep import Sweep
@@ -26,25 +29,48 @@ _KEYS: dict[str, tuple[tuple[type, ...], str]] = {
     **dict.fromkeys((name.replace("_", "-") for name in AXES), _AXIS),
     "gait": ((str, list, dict), "a name, a path, a table, or a list of these"),
     **dict.fromkeys(("steps", "threads"), _COUNT),
+    "columns": ((str, list), 'two names or positions, as in "q1,q2" or [2, 3]'),
     "springs": ((str, int), '1, 2 or "both"'),
     **dict.fromkeys(("drive", "out", "scheduler", "format"), _TEXT),
     **dict.fromkeys(("degrees", "overwrite", "dry-run", "quiet"), _FLAG),
 }
 # A backslash in a Windows path, read as an escape.
 _ESCAPED = "\b\t\n\f\r"
+_UNKNOWN = "\N{REPLACEMENT CHARACTER}"
+_ODD_BLANK = re.compile("[\xa0\u2000-\u200a\u202f\u205f\u3000]")
+_INVISIBLE = re.compile("[\xad\u200b-\u200f\u2060\ufeff]")
+# A comment, a string of any of TOML's four kinds, or what lies between them.
+_PIECE = re.compile(
+    r'''(?P<kept>#.*|"""(?:\\[\s\S]|[^\\])*?(?:"{3,5}|\\?\Z)|"(?:\\.|[^"\\\n])*+"?|'''
+    r"""'{3}[\s\S]*?(?:'{3,5}|\Z)|'[^'\n]*'?)|[^#"']+"""
+)
 _BACKSLASHES = "Write paths with / or in 'single quotes'."
 
 
-def _parse(path: Path) -> Record:
+def _plain_blanks(text: str) -> str:
+    return _ODD_BLANK.sub(" ", _INVISIBLE.sub("", text))
+
+
+def _text_of(path: Path) -> str:
+    """Text that was copied from a web page or a word processor has odd blanks. In a path they are kept."""
+    data = read_bytes(path)
     # A Windows code page is harmless in a comment, but in a path it would have to be guessed.
-    text = decode(read_bytes(path), path, fallback="ascii")
+    text = decode(data, path, fallback="ascii")
+    # They all agree on the no-break space.
+    if _UNKNOWN in text and _UNKNOWN.encode() not in data and 0 not in data:
+        text = decode(data.replace(b"\xa0", b" "), path, fallback="ascii")
+    return _PIECE.sub(lambda piece: piece[0] if piece["kept"] else _plain_blanks(piece[0]), text)
+
+
+def _parse(path: Path) -> Record:
+    text = _text_of(path)
     try:
         table = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
         hint = _BACKSLASHES if "\\" in text else 'Text needs straight quotes, as in eta = "0:1:200".'
         raise InputError(f"{path}: not valid TOML: {error}. {hint}") from None
     for key, value in table.items():
-        if "\N{REPLACEMENT CHARACTER}" in str(value):
+        if _UNKNOWN in text and _UNKNOWN in str(value):
             raise InputError(f"{path}: {key} holds a character in an unknown code page. Save the file as UTF-8.")
     return table
 
@@ -65,7 +91,9 @@ def _checked(path: Path, table: Record) -> Record:
             raise InputError(f"{path}: {written} = {value!r:.60} holds a backslash escape. {_BACKSLASHES}")
         if key.replace("-", "_") in options:
             raise InputError(f"{path}: {written} is given twice. Keep one.")
-        options[key.replace("-", "_")] = value
+        if key not in ("gait", "out", "columns"):
+            items = [_plain_blanks(item) if isinstance(item, str) else item for item in items]
+        options[key.replace("-", "_")] = items if isinstance(value, list) else items[0]
     for key in reversed(AXES):
         if AXES[key].required and key not in options:
             raise InputError(f'{path}: {key} is missing. Add a line such as {key} = "0:1:200".')
@@ -76,21 +104,41 @@ def _portable(text: str) -> str:
     return text.replace("\\", os.sep)
 
 
+def _as_key(parameter: str, value: object) -> str:
+    return parameter if value is None else f"{parameter} = {json.dumps(value, ensure_ascii=False)}"
+
+
+def _take_gaits(options: Record, folder: Path) -> list[Gait] | None:
+    """Remove the keys that concern the gaits, and return those."""
+    degrees, columns, given = (options.pop(key, None) for key in ("degrees", "columns", "gait"))
+    listed = given if isinstance(given, list) else [] if given is None else [given]
+    names = [
+        from_record(gait) if isinstance(gait, dict) else _portable(gait) if isinstance(gait, str) else gait
+        for gait in listed
+    ]
+    eps = ",".join(map(str, options["eps"])) if isinstance(options["eps"], list) else str(options["eps"])
+    if degrees and any(isinstance(gait, dict) and "degrees" not in gait for gait in listed):
+        warnings.warn(
+            "degrees = true does not reach a gait that is given as a table, which is read as radians. "
+            "Put degrees = true, or false, inside its braces.",
+            stacklevel=3,
+        )
+    # `run` has no options for these, so its messages must name the keys.
+    spelt = spelling.set(_as_key)
+    try:
+        gaits = chosen_gaits(names, degrees, columns, {"eps": eps}, folder)
+    finally:
+        spelling.reset(spelt)
+    return None if given is None else gaits
+
+
 def read_sweep_file(path: Path) -> tuple[Sweep, Record]:
     """Return the sweep, and the file's other options under their Python names."""
     options = _checked(path, _parse(path))
     try:
-        degrees = options.pop("degrees", None)
-        if "gait" in options:
-            listed = options["gait"] if isinstance(options["gait"], list) else [options["gait"]]
-            options["gait"] = [
-                from_record(gait)
-                if isinstance(gait, dict)
-                else as_gait(_portable(gait) if isinstance(gait, str) else gait, degrees, path.parent)
-                for gait in listed
-            ]
+        gaits = _take_gaits(options, path.parent)
         given = {key: options.pop(key) for key in (*AXES, *SETTINGS) if key in options}
-        sweep = Sweep.of(options.pop("gait", None), given)
+        sweep = Sweep.of(gaits, given)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     if "out" in options:
@@ -99,8 +147,10 @@ def read_sweep_file(path: Path) -> tuple[Sweep, Record]:
 
 
 def _toml(value: object) -> str:
-    # JSON's strings and lists are valid TOML, given that names hold no control characters.
-    return json.dumps(value, ensure_ascii=False)
+    """In pure ASCII, which every console's code page leaves as it is."""
+    # JSON's strings and lists are valid TOML, but for the surrogate pairs with which it escapes an emoji.
+    text = json.dumps(value, ensure_ascii=False)
+    return re.sub("[^ -~]", lambda char: f"\\U{ord(char[0]):08X}", text)
 
 
 def _axis_value(axis: Axis) -> object:
