@@ -12,13 +12,16 @@ from purcell_fast.swimmers.rows import compute_rows
 from purcell_fast.threads import limited_threads
 
 _SAMPLES = 24
+# Costly strokes get fewer samples, so that nobody waits long for an estimate.
+_FEWEST_SAMPLES, _PATIENCE_SECONDS = 4, 2.0
 _GOLDEN = (5**0.5 - 1) / 2
 
 
 def estimate_seconds(plan: Plan, threads: int | None) -> float:
     """Compute and encode stretches spread over the sweep. The disk's own speed is not measured."""
     size = min(max(plan.chunk_rows // 16, 1), plan.rows)
-    count = min(_SAMPLES, -(-plan.rows // size))
+    size = plan.rows if plan.rows < 2 * size else size
+    count = min(_SAMPLES, plan.rows // size)
     strokes = Block(plan.model.columns, size)
 
     def timed(share: float) -> float:
@@ -29,7 +32,9 @@ def estimate_seconds(plan: Plan, threads: int | None) -> float:
         return time.perf_counter() - began
 
     with limited_threads(threads):
-        timed(0)  # loads the kernels
-        # Golden-ratio spacing cannot fall in step with an axis.
-        seconds = [timed((0.5 + n * _GOLDEN) % 1) for n in range(count)]
+        timed(0.5)  # loads the kernels
+        seconds: list[float] = []
+        while len(seconds) < count and (len(seconds) < _FEWEST_SAMPLES or sum(seconds) < _PATIENCE_SECONDS):
+            # Golden-ratio spacing cannot fall in step with an axis.
+            seconds.append(timed((0.5 + len(seconds) * _GOLDEN) % 1))
     return float(np.mean(seconds)) * plan.rows / size

@@ -43,8 +43,8 @@ def disk_bytes(plan: Plan) -> int:
     follows_gait = sweep.settings.drive is None
     for gait in sweep.gaits:
         curve = curve_of(gait)
-        # Drift and rotation are 0 for a symmetric gait, and one aspect at most has a torque period.
-        floats = always + 2 * (curve.span == FULL_CYCLE or not follows_gait)
+        # A symmetric gait does not turn, nor drift unless springs lag. One aspect at most has a torque period.
+        floats = always + (2 if curve.span == FULL_CYCLE else not follows_gait)
         total += 8 * (floats + (follows_gait and curve.one_joint_aspect is not None) / len(sweep.axes["aspect"])) + 2
     return int(total * sweep.rows_a_gait) + (plan.chunks + 3) * (plan.record_bytes + _FOOTER_BYTES)
 

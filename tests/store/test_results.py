@@ -171,12 +171,20 @@ def test_large_gaits_are_stored_once_a_part_and_bounded(cli, small_chunks, monke
         pf.write_sweep("s.parquet", 0.3, 1, gait)
 
 
-def test_dry_run_estimates_and_writes_nothing(cli, scratch):
-    line = "grid --eta 0:1:300 --eps 0:3:300 --out r.parquet"
+@pytest.mark.parametrize(
+    ("axes", "rows"),
+    [
+        ("--eta 0:1:300 --eps 0:3:300", 180_000),
+        ("--eta 0.2:0.5:4 --eps 0:1:400 --slenderness 50,200", 6400),
+        ("--eta 0.1:0.9:30 --eps 0:1:30 --stiffness 0.1,1", 3600),
+    ],
+)
+def test_dry_run_estimates_and_writes_nothing(cli, scratch, axes, rows):
+    line = f"grid {axes} --out r.parquet"
     (estimate,) = cli.records(line, "--dry-run")
     assert not any(scratch.iterdir())
     cli(line)
-    assert estimate["rows"] == 180_000
+    assert estimate["rows"] == rows
     assert estimate["seconds"] > 0
     assert estimate["disk_bytes"] == pytest.approx((scratch / "r.parquet").stat().st_size, rel=0.15)
     assert "does not fit" in cli("grid --eta 0:1:1e7 --eps 0:3:1e7 --dry-run").stdout
