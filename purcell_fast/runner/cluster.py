@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from distributed import Client, Future
 
 _TASKS_A_THREAD = 2
-_CONNECT_SECONDS = 10
+_CONNECT_SECONDS, _FETCH_SECONDS = 10, 5
 # How often to look for new workers, and for Ctrl-C, while nothing finishes.
 _POLL_SECONDS = 0.5
 _CARRY_ON = "Finished parts are kept: run the same command again to carry on."
@@ -142,11 +142,16 @@ def _feed(
             with suppress(TimeoutError):
                 wait(list(running), timeout=_POLL_SECONDS, return_when="FIRST_COMPLETED")
             for future in [future for future in running if future.done()]:
-                number = running.pop(future)
                 try:
-                    report(number, future.result())
+                    tally = future.result(timeout=_FETCH_SECONDS)
                 except KilledWorker as error:
-                    raise _deadly_chunk(plan, number) from error
+                    raise _deadly_chunk(plan, running[future]) from error
+                except TimeoutError:
+                    if future.status == "error" and isinstance(future.exception(), TimeoutError):
+                        raise
+                    # Its worker has died since it finished, so Dask waits to compute it again.
+                    break
+                report(running.pop(future), tally)
     finally:
         if running and client.status == "running":
             with suppress(OSError):

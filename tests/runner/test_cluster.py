@@ -10,6 +10,7 @@ import weakref
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
+from unittest.mock import Mock, patch
 
 import pandas as pd
 import pytest
@@ -138,6 +139,18 @@ def test_a_lost_scheduler_is_one_line_and_loses_no_part(dask, scratch):
     assert (process.returncode, message.count("\n")) == (1, 1), message
     assert "Lost the Dask scheduler" in message
     assert any(scratch.rglob("part-*"))
+
+
+def test_a_worker_lost_with_a_finished_chunk_is_reported(caplog):
+    """Dask then waits for the answer for as long as it takes another worker to join."""
+    workers, reported = iter([{"a": 1}, {}, {"b": 1}, {"b": 1}]), []
+    client = Mock(nthreads=lambda: next(workers))
+    future = Mock(status="lost", result=Mock(side_effect=[TimeoutError, TimeoutError, "tally"]))
+    with patch("distributed.wait"):
+        cluster._feed(client, None, lambda number: future, iter([7]), lambda *given: reported.append(given))
+    assert all(call.kwargs["timeout"] for call in future.result.call_args_list)
+    assert reported == [(7, "tally")]
+    assert [message[:17] for message in caplog.messages] == ["Every Dask worker", "A Dask worker has"]
 
 
 def test_without_the_extra_the_message_says_what_to_install(cli, monkeypatch, scratch):
