@@ -12,34 +12,11 @@ from numpy.typing import ArrayLike
 from purcell_fast.arrays import Floats, Record
 from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.curves import Curve, Fourier, Polygon
-from purcell_fast.gaits.limits import MAX_ANGLE, MAX_HARMONIC, MAX_POINTS, MIN_SIZE
+from purcell_fast.gaits.limits import MAX_HARMONIC, MAX_POINTS, MIN_SIZE, angle_pairs, finite_numbers
 from purcell_fast.text import printable, read_bytes
 
 # A file's two angles, by name or by position from 1: "q1,q2", ("q1", "q2") or (2, 3).
 ColumnsLike = str | Sequence[str | int]
-
-
-def _numbers(values: ArrayLike, what: str) -> Floats:
-    try:
-        if np.iscomplexobj(values):
-            raise TypeError
-        array = np.array(values, dtype=float)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{what} must be an array of real numbers.") from None
-    if not np.isfinite(array).all():
-        raise InputError(f"{what} must be finite, but a value is missing or infinite.")
-    return np.asarray(array + 0.0)
-
-
-def _pairs(values: ArrayLike, what: str, degrees: bool) -> Floats:
-    array = _numbers(values, what)
-    if array.ndim != 2 or array.shape[1] != 2:
-        raise InputError(f"{what} must be rows of (phi1, phi2), shape (n, 2), not {array.shape}.")
-    array = np.radians(array) if degrees else array
-    if array.size and np.abs(array).max() > MAX_ANGLE:
-        remedy = "" if degrees else " If they are degrees, pass degrees=True."
-        raise InputError(f"{what} reach {np.abs(array).max():g} rad, beyond the limit of 4π.{remedy}")
-    return array
 
 
 class Gait:
@@ -74,7 +51,7 @@ class Gait:
 
         `times` says when each point is reached; it affects only `trace`. Without it the pace is even.
         """
-        corners = _pairs(points, "A polygon's points", degrees)
+        corners = angle_pairs(points, "A polygon's points", degrees)
         if len(corners) > MAX_POINTS:
             raise InputError(f"A gait may have {MAX_POINTS:,} points, not {len(corners):,}. Thin it out.")
         distinct = len(np.unique(corners @ [1, 1j]))
@@ -82,7 +59,7 @@ class Gait:
             raise InputError("Too few points: a gait needs 2 distinct ones to move its joints, and 3 to swim.")
         data = {"points": corners}
         if times is not None:
-            data["times"] = _numbers(times, "A polygon's times")
+            data["times"] = finite_numbers(times, "A polygon's times")
             if data["times"].shape != (len(corners),):
                 raise InputError(f"times must hold one value for each of the {len(corners)} points.")
             waits = np.diff(data["times"])
@@ -101,8 +78,9 @@ class Gait:
         degrees: bool = False,
     ) -> "Gait":
         """s(t) = mean + Σ cos[n−1] cos nt + sin[n−1] sin nt. Each row is (phi1, phi2), from harmonic 1 up."""
-        cosines, sines = (_pairs(cos, "The cos coefficients", degrees), _pairs(sin, "The sin coefficients", degrees))
-        centre = _pairs(np.array([mean], object), "The mean angles", degrees)
+        cosines = angle_pairs(cos, "The cos coefficients", degrees)
+        sines = angle_pairs(sin, "The sin coefficients", degrees)
+        centre = angle_pairs(np.array([mean], object), "The mean angles", degrees)
         if len(cosines) != len(sines):
             raise InputError(f"cos has {len(cosines)} harmonics and sin {len(sines)}. Pad the shorter with zeros.")
         if len(cosines) > MAX_HARMONIC:

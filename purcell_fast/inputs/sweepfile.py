@@ -104,6 +104,11 @@ def _portable(text: str) -> str:
     return text.replace("\\", os.sep)
 
 
+def _gait_path(text: str, folder: Path) -> str:
+    """An odd blank is part of the file's name only if there is such a file."""
+    return _portable(text if os.path.exists(folder / os.path.expanduser(_portable(text))) else _plain_blanks(text))
+
+
 def _as_key(parameter: str, value: object) -> str:
     return parameter if value is None else f"{parameter} = {json.dumps(value, ensure_ascii=False)}"
 
@@ -113,7 +118,7 @@ def _take_gaits(options: Record, folder: Path) -> list[Gait] | None:
     degrees, columns, given = (options.pop(key, None) for key in ("degrees", "columns", "gait"))
     listed = given if isinstance(given, list) else [] if given is None else [given]
     names = [
-        from_record(gait) if isinstance(gait, dict) else _portable(gait) if isinstance(gait, str) else gait
+        from_record(gait) if isinstance(gait, dict) else _gait_path(gait, folder) if isinstance(gait, str) else gait
         for gait in listed
     ]
     eps = ",".join(map(str, options["eps"])) if isinstance(options["eps"], list) else str(options["eps"])

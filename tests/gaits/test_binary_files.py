@@ -93,6 +93,7 @@ def read_variables(request, matlab_in_process):
         ({"gait": np.degrees(KITE), "inDegrees": 1}, None, False),
         ({"gait": KITE, "time": TIME, "vel": -KITE}, None, True),
         ({"gait": KITE.T}, None, False),
+        ({"phi": KITE, "drag": np.eye(3)}, None, False),
         ({"data": np.column_stack([TIME, KITE])}, None, True),
         ({"data": np.column_stack([TIME, ONE * 2, TWO, ONE, TIME])}, "4,3", True),
         ({"hip": ONE, "knee": TWO, "alpha1": TWO, "alpha2": ONE}, "hip,knee", False),
@@ -170,6 +171,11 @@ def test_npy_files(read):
     assert is_kite(read(saved(np.save, np.asfortranarray(KITE).astype(">f4")), "g.npy"))
     records = pd.DataFrame({"phi2": TWO, "t": TIME, "phi1": ONE}).to_records()
     assert how_read(read(saved(np.save, records), "g.npy")).startswith("variables phi1, phi2")
+
+
+def test_damaged_text_beside_the_points(read):
+    note = np.uint32([ord("a"), 0x7F000061]).view("<U2")
+    assert is_kite(read(saved(np.savez, gait=np.degrees(KITE), note=note, unit=np.array("deg", ">U5")), "g.npz"))
 
 
 class Trap:

@@ -86,6 +86,7 @@ def test_the_angles_among_other_columns(read, header, cells):
         ("q0,q1,q2", "bax", "has two joints", "q1,q0"),
         ("joint1_angle,joint2_angle,joint3_angle", "abx", "has two joints", "1,2"),
         ("theta1,theta2,joint3", "abx", "has two joints", "1,2"),
+        ("a1,a2,a3", "tab", "cannot tell", "2,3"),
         ("t,torque1,torque2", "tab", "no angle", "torque1,torque2"),
         ("φ̇1,φ̇2", "ab", "no angle", "1,2"),
         ("t,hip (deg),knee (deg),load", "tABx", "t, hip .deg., knee .deg., load", "hip,knee"),
@@ -127,14 +128,26 @@ def test_wrong_columns(read, columns, cause):
         read(table("a,b,c,c", "abxy"), columns=columns)
 
 
+def test_fourier_coefficients_are_never_taken_for_points(read):
+    with pytest.warns(UserWarning, match="no columns are picked"):
+        assert "cos" in data_of(read("n,cos1,cos2,sin1,sin2\n1,1,0,0,1\n2,0,1,0,0\n3,1,1,0,0", columns="2,3"))
+
+
 def test_a_third_joint_among_fourier_coefficients(read):
     with pytest.raises(ValueError, match="phi3_cos belongs to a third joint"):
         read("harmonic,phi1_cos,phi2_cos,phi3_cos,phi1_sin,phi2_sin,phi3_sin\n1,1,0,1,0,1,0")
 
 
-SETTINGS = ["inDegrees=yes", "inDegrees = true", "in_degrees: 1", "# INDEGREES=YES", "radians=false"]
+SETTINGS = [
+    "inDegrees=yes",
+    "inDegrees = true",
+    "in_degrees: 1",
+    "# INDEGREES=YES",
+    "radians=false",
+    "<inDegrees>true</inDegrees>",
+]
 SENTENCES = ["# units: deg", "Units,degrees", "AngleUnits=Degrees", "# all angles are degrees", "# Winkel in Grad"]
-SENTENCES += ["# angles in degrees, rates in rad/s", "# converted from radians to degrees"]
+SENTENCES += ["# angles in degrees, rates in rad/s", "# converted from radians to degrees", "# units: s, deg"]
 
 
 @pytest.mark.parametrize("note", SETTINGS + SENTENCES)
@@ -149,6 +162,8 @@ def test_notes_that_say_degrees(read, note, recwarn):
     "note",
     [
         "inDegrees=no\nRotations are in degrees (yes) or radians (no).",
+        "version=1 inDegrees=no rows=4",
+        "# degree: 1",
         "# rates in deg/s",
         "# two degrees of freedom, amplitude 45 degrees",
         "# in radians, not degrees",
@@ -166,6 +181,7 @@ def test_notes_that_do_not(read, note):
         ("t,phi1,phi2\n# s,deg,deg", "{t},{A},{B}"),
         ("s,deg,deg\nt,phi1,phi2", "{t},{A},{B}"),
         ("t,phi1,phi2\ns,-,-", "{t},{a},{b}"),
+        ("```csv\nphi1,phi2,note\n-,-,text", "{a},{b},ok"),
         ("| phi1 | phi2 |\n|---|---|", "| {a} | {b} |"),
         ("phi1,phi2,unit", "{A},{B},deg"),
         ("phi1 phi2", "{A} deg {B} deg"),
@@ -234,6 +250,9 @@ def test_a_sorted_loop(read, joint, sense, count):
         ("12:00:0{t}.123 > phi1 = {A} deg, phi2 = {B} deg", 1),
         ("[2024-05-01 12:00:0{t}.123] {a}\t{b}", 1),
         ("[  {t}.000] {a} {b}", 1),
+        ("12:00:0{t}.123 {a},{b}", 1),
+        ("{n}: {a}, {b}", 100),
+        ("time=12:00:0{t} q1={a} q2={b}", 1),
         ("00:0{t}.5 -> {a} {b}", 1),
         ("\x1b[0;32mI ({n}) servo: angle1={a} angle2={b}\x1b[0m", 100),
         ("{n} ms: Angle1: {a} Angle2: {b}", 100),

@@ -86,7 +86,9 @@ def test_odd_blanks_in_a_sweep_file(blank, encoding):
     assert sweep_of(text.replace(" ", blank), encoding).record == sweep_of(text).record
 
 
-def test_a_no_break_space_in_a_path_is_kept():
+def test_a_no_break_space_in_a_path():
+    WEDGE.write("a b.csv")
+    assert sweep_of("eps = 1\ngait = 'a\xa0b.csv'").gaits[0].name == "a b"
     WEDGE.write("my\xa0#gait.csv")
     assert len(sweep_of("eps\xa0= 1\ngait =\xa0['my\xa0#gait.csv',\xa0\"square\"]").gaits) == 2
 

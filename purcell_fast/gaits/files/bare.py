@@ -24,6 +24,8 @@ from purcell_fast.gaits.files.headers import ANGLES, LIKELY, Column
 from purcell_fast.gaits.files.tables import Table, as_times, rising
 
 WORD = re.compile(r"(?!nan|inf\b|infinity|null|none|ovf)\b[^\W\d]{3}", re.IGNORECASE)
+# The names that R, MATLAB and spreadsheets give to columns that have none.
+_GENERIC = re.compile(r"(?i)(?:v|x|var|col|column) ?1$")
 _NAME_THEM = "Name the angles' columns phi1 and phi2 in a header line."
 
 
@@ -74,7 +76,8 @@ def _heed_title(table: Table, line: Line, separator: str | None, width: int) -> 
     columns = [headers.column_of(name) for name in names[-2:]]
     digits = [re.findall(r"\d+", name) for name in names[-2:]]
     has_time = any(column.kind == "time" for column in columns) and (width == 2 or not line.is_comment)
-    misleads = joints or has_time or digits == [["2"], ["1"]]
+    is_chain = [re.findall(r"\d+", name) for name in names] == [["1"], ["2"], ["3"]] and not _GENERIC.match(names[0])
+    misleads = joints or has_time or digits == [["2"], ["1"]] or is_chain
     if joints[:2] == ["2", "1"] or (fits and misleads):
         raise fault(table.source, line, f"cannot tell the columns from {quoted}. {_name_or_pick()}")
     if not fits:

@@ -45,7 +45,7 @@ def lines_of(text: str) -> list[Line]:
     for number, line in enumerate(text.split("\n"), start=1):
         if comment := _COMMENT.match(line):
             lines.append(Line(number, line[comment.end() :], True))
-        elif line.strip(' \t,;|"\xa0\u200b\ufeff'):
+        elif line.strip(' \t,;|"\xa0\u200b\ufeff') and not line.startswith("```"):
             lines.append(Line(number, line, False))
     return lines
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 ANGLES = ("phi1", "phi2")
@@ -136,6 +137,7 @@ def _named(name: str) -> Column:
     return with_unit(Column(kind, None, joint, family, rank), unit)
 
 
+@lru_cache(1024)
 def column_of(name: str) -> Column:
     # A capital T is as often a temperature, so it counts only if it rises.
     if name == "T":

@@ -1,6 +1,7 @@
 """Find which lines of a gait file are data, and which one names their columns."""
 
 import re
+import warnings
 
 import numpy as np
 
@@ -53,8 +54,14 @@ def _find_header(above: list[Line], separator: str | None, width: int, wanted: W
 
 def _take_units(table: Table, header: Line, separator: str | None) -> list[list[str]]:
     """Return the rows of units beside the header, and take them out of the data."""
+
+    def holds_units(cells: list[str]) -> bool:
+        # Below a name that we do not know, the row may hold anything.
+        known = [cell for cell, column in zip(cells, table.columns, strict=False) if column.kind != "unknown"]
+        return _is_units_row(cells) or (sum(map(bool, known)) > 1 and count_numbers(cells) < 2 and _is_units_row(known))
+
     found = []
-    while len(found) < 3 and len(table.rows) > 1 and _is_units_row(table.rows[0][1]):
+    while len(found) < 3 and len(table.rows) > 1 and holds_units(table.rows[0][1]):
         found.append(table.rows.pop(0)[1])
     for note in [note for note in table.notes if abs(note.number - header.number) == 1]:
         for cells in (split_names(note.text, candidate) for candidate in (separator, *SEPARATORS)):
@@ -76,6 +83,9 @@ def _with_header(table: Table, header: Line, separator: str | None, wanted: Want
         if np.array_equal(index[1:], index[:-1] + 1):
             table.names, table.columns = ["", *table.names], [Column("unknown"), *table.columns]
     check_widths(table, len(table.names), f"the header names {len(table.names)} columns")
+    if wanted and holds_waves(table.columns) and any(column.kind == "harmonic" for column in table.columns):
+        warnings.warn(f"{table.at_header}: these are Fourier coefficients, so no columns are picked.", stacklevel=2)
+        return table
     if wanted:
         table.pair = wanted_pair(wanted, table.names, table.at_header)
         return table

@@ -20,8 +20,11 @@ def variable_of(name: str, array: Column) -> Variable:
         with np.errstate(all="ignore"):
             return Variable(name, array.shape, REAL, array.astype(float))
     if array.dtype.kind in "US":
-        words = (each.decode("latin-1") if isinstance(each, bytes) else each for each in array.flat[:50].tolist())
-        return Variable(name, array.shape, "text", text=" ".join(words)[:LONGEST_TEXT])
+        # NumPy would turn a damaged character into a string that Python cannot work with.
+        encoding = "latin-1" if array.dtype.kind == "S" else "utf-32-le"
+        cells = array.flat[:50].astype(array.dtype.newbyteorder("<"))[:, np.newaxis]
+        words = " ".join(cell.tobytes().decode(encoding, "replace").rstrip("\0") for cell in cells)
+        return Variable(name, array.shape, "text", text=words[:LONGEST_TEXT])
     return Variable(name, array.shape, "complex numbers" if array.dtype.kind == "c" else str(array.dtype.name))
 
 

@@ -18,10 +18,10 @@ _TICKS = r"\d+(?:\.\d+)?"
 _TIME = rf"{CLOCK}|\d\d:\d\d\.\d+|{_TICKS}"
 # As the Arduino IDE and PlatformIO write it, as terminals and kernels do, and as the ESP32's logger does.
 _STAMPS = (
-    re.compile(rf"\s*(?P<time>{_TIME}) ?(?:m?s )?(?:-?>|→)\s*"),
+    re.compile(rf"\s*(?P<time>{_TIME}) ?(?:m?s )?(?:-?>|→|: )\s*"),
     re.compile(rf"\s*[\[(]\s*(?P<time>{_TIME}) ?(?:m?s)?\s*[\])]:?(?![,;])\s*"),
     re.compile(r"[IWEDV] \((?P<time>\d+)\) [\w.-]+: "),
-    re.compile(rf"\s*(?P<time>{CLOCK})(?::| -) +"),
+    re.compile(rf"\s*(?P<time>{CLOCK})(?: - +| +(?=[-+.\d]+(?:[,;] ?[-+.\d]+)+\s*$))"),
 )
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _LEVEL = re.compile(r"^[\[<]?(?:INFO|DEBUG|DATA|LOG)\b[\]>:]?\s*")
@@ -30,7 +30,8 @@ _LEADING_TIME = re.compile(rf"\s*(?P<time>{_TIME})(?: ?m?s\b)?(?![\d.])")
 _NAME = r"[^\W\d]\w{0,30}"
 _UNIT = rf"{headers.RATE_UNITS}|{headers.DEGREES}|{headers.RADIANS}|{headers.STRANGE_UNITS}|[mμu]?s|m?v|ma|n.?m|rpm|%"
 _VALUE = (
-    r"\"?(?P<value>[-+−]?(?:(?:\d+(?:\.\d*|(?(numbered),\d+|\.))?|\.\d+)(?:e[-+]?\d+)?|(?:nan|inf|ovf|null)\b))"
+    rf"\"?(?P<value>{CLOCK}|"
+    r"[-+−]?(?:(?:\d+(?:\.\d*|(?(numbered),\d+|\.))?|\.\d+)(?:e[-+]?\d+)?|(?:nan|inf|ovf|null)\b))"
     rf"(?: ?(?P<unit>(?:{_UNIT})(?![\w/])(?! ?[:=])|[^\W\d][\w/^]{{0,12}}(?= ?(?:[,;|]|$))))?"
 )
 _BRACKETS = r"(?: ?[(\[][^()\[\]]{1,12}[)\]])?"

@@ -18,11 +18,14 @@ Where = Callable[[int], str]
 _CONVERT = "Convert the angles, and write deg or rad in its place."
 WORDS = {"deg": "degrees", "rad": "radians"}
 _ANGLE_UNIT = rf"(?<![^\W\d])(?:(?P<deg>{DEGREES})|(?P<rad>{RADIANS}))(?!\w)"
-_FLAG = re.compile(
-    rf"(?:angles? )?(?:in ?|is ?|use ?)?{_ANGLE_UNIT} ?[:=,; ] ?(?:(?P<yes>yes|true|1)|no|false|0)[ ,;]*"
+_SETTING = r"(?:(?P<deg>deg|degrees)|rad|radians)"
+# On a line of its own, or among other settings.
+_FLAGS = (
+    re.compile(rf"^(?:angles? )?(?:in ?|is ?|use ?)?{_SETTING} ?[:=,; ] ?(?:(?P<yes>yes|true|1)|no|false|0)[ ,;]*$"),
+    re.compile(rf"\b(?:in ?|is ?|use ?)?{_SETTING} ?[:=>] ?(?:(?P<yes>yes|true)|no|false)(?= ?(?:[^\w ]|$|[\w ]+=))"),
 )
-_ANNOUNCED = r"(?:\b(?:in|en|to) |\bunits?(?: are| is)?\W{0,3}|\bangles?(?: are| is)?\W{1,3}|\beinheit\W{1,3}|[(\[]|^)"
-_STATED = re.compile(rf"{_ANNOUNCED}{_ANGLE_UNIT}")
+_ANNOUNCED = r"(?:\b(?:in|en|converted +to) |\b(?:units?|einheit)\b[^.]{0,20}?|\bangles?(?: are| is)?\W{1,3}|[(\[])"
+_STATED = re.compile(rf"{_ANNOUNCED}{_ANGLE_UNIT}|(?:^|[:=] ?)(?:{DEGREES}|{RADIANS})\W*$")
 _STRANGE = re.compile(
     rf"(?:^\W*(?:all )?(?:in|(?:joint |angle |angular )?units?)"
     r"|\b(?:angles?|values|phi ?[12])(?: are| units?)?(?: in)?)"
@@ -30,7 +33,7 @@ _STRANGE = re.compile(
 )
 # Degrees that are not the angles' unit.
 _ASIDE = re.compile(
-    rf"{RATE_UNITS}|(?:{DEGREES}) ?(?:[cf]\b|celsius|fahrenheit|kelvin|of freedom)"
+    rf"{RATE_UNITS}|(?:{DEGREES}) ?(?:[cf]\b|celsius|fahrenheit|kelvin|of freedom)|degree\W{{0,3}}\d"
     rf"|\b(?:not|from)(?: in)? (?:{DEGREES}|{RADIANS})"
     rf"|(?<![\w.])[\d.]+[ -]?(?:{DEGREES}|{RADIANS})|\b(?:temp\w*|heading|phase|yaw)\W{{1,3}}(?:in )?(?:{DEGREES})"
 )
@@ -54,7 +57,7 @@ def _words_of(note: Note) -> str:
 def _flagged(notes: Sequence[Note]) -> str | None:
     """The unit that a setting gives, such as OpenSim's inDegrees=yes."""
     for note in notes:
-        if flag := _FLAG.fullmatch(re.sub(r"^in(?=deg|rad)", "in ", _words_of(note))):
+        if flag := _FLAGS[0].search(_words_of(note)) or _FLAGS[1].search(_words_of(note)):
             return "deg" if bool(flag["deg"]) == bool(flag["yes"]) else "rad"
     return None
 
@@ -70,7 +73,7 @@ def _described(notes: Sequence[Note], largest: float, degrees: bool | None) -> s
         units = {match.lastgroup for match in re.finditer(_ANGLE_UNIT, text)}
         if len(units) == 1 and _STATED.search(text):
             stated.setdefault(units.pop(), note)
-        elif "deg" in units:
+        elif "deg" in units and re.search("deg|°", text):
             mentions.append(note)
     if degrees is not None:
         chosen, other = ("deg", "rad") if degrees else ("rad", "deg")

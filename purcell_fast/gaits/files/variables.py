@@ -156,6 +156,8 @@ def _recognised(source: str, variables: Sequence[Variable]) -> list[_Series]:
     matrices = [each for each in arrays if each.is_matrix]
     if len(matrices) > 1:
         matrices = [each for each in matrices if column_of(each.name).kind != "other"] or matrices
+    if [column_of(each.name).kind for each in matrices].count("angle") == 1:
+        matrices = [each for each in matrices if column_of(each.name).kind == "angle" or each.width == 2]
     vectors = [each for each in arrays if each.is_vector and column_of(each.name).kind not in ("time", "other")]
     # Beside other arrays, a matrix must say by its name that it holds the angles.
     if len(matrices) == 1 and (len(vectors) < 2 or column_of(matrices[0].name).kind == "angle"):
