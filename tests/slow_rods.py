@@ -55,7 +55,7 @@ def mobility(beads, b):
     return matrix.reshape(2 * len(beads), -1)
 
 
-def resistance(eta, slenderness, phi1, phi2, density=1.0):
+def resistance(eta, slenderness, phi1, phi2, density=1.0, mobility=mobility):
     """The 5 × 5 resistance at viscosity 1. Its error falls as the spacing squared."""
     found = []
     for split in (1, 2):
@@ -108,6 +108,8 @@ def shape_collides(eta, slenderness, phi1, phi2):
     along = np.linspace(0, (1 - middle) / 2 - radius, 400)
     link1, link2 = -middle / 2 - along * np.exp(-1j * phi1), middle / 2 + along * np.exp(1j * phi2)
     gaps = abs(np.subtract.outer(link1, link2))
+    if along[-1] < 1e-12:
+        return max(abs(phi1), abs(phi2)) >= math.pi
     if max(abs(phi1), abs(phi2)) >= math.pi or gaps[1:, 1:].min() < along[1]:
         return True
     for phi, link, ends in ((phi1, link1, gaps), (phi2, link2, gaps.T)):

@@ -18,8 +18,8 @@ from purcell_fast.swimmers.block import Block
 from purcell_fast.swimmers.runs import Sampled
 from purcell_fast.swimmers.sampling import outline, sample, step_pairs
 
-# Bounds the memory of the kernel's records.
-_BATCH_STROKES = 2**16
+# Bounds the memory of the kernel's records, and of what it marks for each eta.
+_BATCH_STROKES = 2**14
 # Samplings with more steps go one at a time, and are not kept.
 _KEPT_STEPS = 2**13
 _MOST_DOUBLINGS = 3

@@ -132,7 +132,7 @@ def test_metric_is_positive_semi_definite():
 
 
 def test_both_symmetries():
-    """The package solves one of four mirror images, so the beads must agree with each, and diagonals with themselves."""
+    """One of four mirror images is solved. So the beads must agree with each, and a diagonal with itself."""
     for phi1, phi2 in ((1.1, 0.4), (-1.1, -0.4), (0.4, 1.1), (-0.4, -1.1)):
         connection, metric = slow_rods.connection_and_metric(0.3, 20, phi1, phi2, density=2)
         assert pf.connection(0.3, phi1, phi2, slenderness=20) == pytest.approx(connection, abs=5e-5)
@@ -153,12 +153,12 @@ def test_scallop_theorem():
 
 
 def test_approach_to_local_drag():
-    """What is missing falls as 1 / ln(slenderness), so a parabola in that leads to the local value."""
+    """What is missing falls with the rod's drag, as 1 / ln(slenderness). So a parabola in it leads to local drag."""
     slenderness = np.array([100, 300, 1000, 3000, 10000])
     rods, local = pf.evaluate(1 / 3, 1, slenderness=slenderness), pf.evaluate(1 / 3, 1)
     for name in ("displacement", "period", "drag_ratio"):
         assert (np.diff(np.abs(rods[name] - local[name][0])) < 0).all()
-        assert np.polyfit(1 / np.log(slenderness), rods[name], 2)[-1] == pytest.approx(local[name][0], rel=0.03)
+        assert np.polyfit(straight_drags(slenderness)[:, 0], rods[name], 2)[-1] == pytest.approx(local[name][0], rel=0.01)
 
 
 def test_curvature_gives_a_small_loops_motion():

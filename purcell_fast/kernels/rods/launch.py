@@ -1,5 +1,6 @@
 """Start the kernels for strokes of rods, and build whole tables for other kernels."""
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -7,7 +8,8 @@ import numpy as np
 from purcell_fast.arrays import Column, Floats, Ints
 from purcell_fast.kernels.launch import parallel_lock, workers_for
 from purcell_fast.kernels.rods.direct import straight_drags
-from purcell_fast.kernels.rods.drivers import INTEGRATE, SOLVE, SURVEY, Job, share_out, take_share
+from purcell_fast.kernels.rods.drivers import Job, fill_sheet, integrate_run, share_out, survey_run
+from purcell_fast.kernels.rods.indirect import address_of
 from purcell_fast.kernels.rods.lattice import IMAGE_ROWS, IMAGE_SIGNS, IMAGE_TERMS, POINTS, REACH, SHEET_POINTS, WIDTH
 from purcell_fast.kernels.rods.layout import TERMS, aligned, body_of
 from purcell_fast.kernels.rods.motion import NODE_COLUMNS
@@ -26,20 +28,22 @@ _CALL_COST = 2**20
 _LOCAL_NODES = 0.5
 
 
-def _run_stage(job: Job, stage: int, costs: Ints, longest: int) -> None:
+def _run_stage(job: Job, stage: Callable[[Job, int, Bench, Floats], None], costs: Ints, longest: int) -> None:
     before = np.cumsum(costs) - costs
     workers = workers_for(int(_LOCAL_NODES * costs.sum()), len(costs))
     # The spare rows keep two workers from writing to one cache line.
     space, nodes = benches(workers), np.empty((workers, longest + 2, NODE_COLUMNS))
-    done = 0
+    bench = Bench(*(part[0] for part in space))
+    if workers == 1:
+        for task in np.flatnonzero(costs).tolist():
+            stage(job, task, bench, nodes[0])
+        return
+    address, done = address_of(stage, (job, 0, bench, nodes[0])), 0
     while done < len(costs):
         stop = int(np.searchsorted(before, before[done] + workers * _CALL_COST))
-        stop, turn = min(max(stop, done + workers), len(costs)), np.array([done])
-        if workers == 1:
-            take_share(job, stage, Bench(*(part[0] for part in space)), nodes[0], turn, stop)
-        else:
-            with parallel_lock:
-                share_out(job, stage, space, nodes, turn, stop)
+        stop = min(max(stop, done + workers), len(costs))
+        with parallel_lock:
+            share_out(address, job, space, nodes, np.array([done]), stop)
         done = stop
 
 
@@ -53,14 +57,23 @@ def _job(
 ) -> Job:
     fluid, lattice = (sheets.slenderness, _unit_of_force(sheets.slenderness)), (sheets.etas, sheets.points)
     return Job(
-        *fluid, strokes, bounds, samples, outline, span, *sheets.around(etas), *lattice, np.zeros_like(sheets.solved)
+        *fluid,
+        strokes,
+        bounds,
+        samples,
+        outline,
+        span,
+        np.zeros((len(etas), SHEET_POINTS), bool),
+        *sheets.around(etas),
+        *lattice,
+        np.zeros_like(sheets.solved),
     )
 
 
 def _solve_wanted(job: Job, sheets: Sheets) -> None:
     job.wanted[sheets.solved] = False
     if job.wanted.any():
-        _run_stage(job, SOLVE, _POINT_COST * job.wanted.sum(axis=1), 0)
+        _run_stage(job, fill_sheet, _POINT_COST * job.wanted.sum(axis=1), 0)
         # Marked only now, so that another thread, or a call after Ctrl-C, never reads half a point.
         sheets.solved[job.wanted] = True
 
@@ -72,9 +85,9 @@ def integrate_strokes(slenderness: float, strokes: Column, samples: Floats, outl
     firsts, sheets = np.flatnonzero(starts), sheets_of(float(slenderness))
     job = _job(sheets, strokes["eta"][firsts], strokes, np.append(firsts, len(strokes)), samples, outline, span)
     costs = np.add.reduceat(lengths, firsts) + _TABLE_COST
-    _run_stage(job, SURVEY, costs // 8 + 1, 0)
+    _run_stage(job, survey_run, costs // 8 + 1, 0)
     _solve_wanted(job, sheets)
-    _run_stage(job, INTEGRATE, costs, lengths.max())
+    _run_stage(job, integrate_run, costs, lengths.max())
 
 
 def whole_tables(etas: Floats, slenderness: Floats | float) -> Floats:

@@ -54,7 +54,6 @@ class Bench(NamedTuple):
     table: Floats
     scratch: Floats
     visited: Bools  # for each cell of the lattice, by the first of its 6 × 6 points
-    needed: Bools  # for each point of a sheet
     queue: Ints
 
 
@@ -65,22 +64,19 @@ def benches(workers: int) -> Bench:
         aligned(workers, POINTS, WIDTH),
         aligned(workers, *SCRATCH_SHAPE),
         np.zeros((workers, POINTS), bool),
-        np.zeros((workers, SHEET_POINTS), bool),
         np.zeros((workers, SHEET_POINTS + LANES), np.int64),
     )
 
 
 @routine
-def mark_needed(bench: Bench) -> None:
-    """Turn the visited cells into the points that they need."""
-    for point in range(SHEET_POINTS):
-        bench.needed[point] = False
+def mark_needed(visited: Bools, needed: Bools) -> None:
+    """Turn the visited cells into the points that they need, and wipe them."""
     for corner in range(POINTS):
-        if bench.visited[corner]:
-            bench.visited[corner] = False
+        if visited[corner]:
+            visited[corner] = False
             for i in range(REACH):
                 for j in range(REACH):
-                    bench.needed[SOLVED_AS[corner + i * SIDE + j]] = True
+                    needed[SOLVED_AS[corner + i * SIDE + j]] = True
 
 
 @routine
@@ -125,14 +121,14 @@ def solve_sheet(bench: Bench, body: Body, drag: float, wanted: Bools, points: Fl
 
 
 @routine
-def blend_table(bench: Bench, body: Body, points: Floats, first_row: int, weights: Floats) -> None:
+def blend_table(bench: Bench, body: Body, needed: Bools, points: Floats, first_row: int, weights: Floats) -> None:
     """Fill the needed points of the bench's table, and their mirror images, from six sheets."""
     scratch = bench.scratch
     g_scale, w_scale = scales(body)
     for term in range(WIDTH):
         scratch[2, term] = w_scale if 6 <= term < TERMS else 1.0 if term >= TERMS else g_scale
     for point in range(SHEET_POINTS):
-        if not bench.needed[point]:
+        if not needed[point]:
             continue
         for first in range(0, WIDTH, LANES):
             quintic = cubic = splat(0.0)
