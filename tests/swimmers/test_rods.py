@@ -153,12 +153,13 @@ def test_scallop_theorem():
 
 
 def test_approach_to_local_drag():
-    """What is missing falls with the rod's drag, as 1 / ln(slenderness). So a parabola in it leads to local drag."""
+    """What is missing falls with the rod's drag, as 1 / ln(slenderness). So a cubic in it leads to local drag."""
     slenderness = np.array([100, 300, 1000, 3000, 10000])
     rods, local = pf.evaluate(1 / 3, 1, slenderness=slenderness), pf.evaluate(1 / 3, 1)
+    drag = straight_drags(slenderness)[:, 0]
     for name in ("displacement", "period", "drag_ratio"):
         assert (np.diff(np.abs(rods[name] - local[name][0])) < 0).all()
-        assert np.polyfit(straight_drags(slenderness)[:, 0], rods[name], 2)[-1] == pytest.approx(local[name][0], rel=0.01)
+        assert np.polyfit(drag, rods[name], 3)[-1] == pytest.approx(local[name][0], rel=0.01)
 
 
 def test_curvature_gives_a_small_loops_motion():
