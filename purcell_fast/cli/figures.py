@@ -37,6 +37,7 @@ def plot(
         list[str] | None, Option(metavar="AXIS=V", help="Hold another axis at its value nearest V. Repeatable.")
     ] = None,
     gait: Annotated[list[str] | None, Option(metavar="NAME", help="Show only this gait. Repeatable.")] = None,
+    ridge: Annotated[bool, Option("--ridge", help="On a map, draw the best y for each x.")] = False,
     form: Output = Format.table,
     quiet: Quiet = False,
 ) -> None:
@@ -48,7 +49,7 @@ def plot(
     from purcell_fast.figures import maps, style
 
     held = dict(setting.split("=", 1) for setting in at or [])
-    axes = maps.plot(path, column or None, x=x, y=y, at=held, gait=gait or None)
+    axes = maps.plot(path, column or None, x=x, y=y, at=held, gait=gait or None, ridge=ridge)
     style.save(axes[0, 0].figure, out)
     print_record({"figure": str(out)}, form)
 

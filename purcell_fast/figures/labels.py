@@ -25,7 +25,7 @@ LABELS = {name: spec.label for name, spec in AXES.items()} | {
     "phi1": r"joint angle $\phi_1$ (rad)",
     "phi2": r"joint angle $\phi_2$ (rad)",
 }
-SIGNED_DISTANCE = r"distance a cycle ($l$), − in reverse"
+SIGNED_DISTANCE = r"signed distance ($l$)"
 UNSETTLED = "no cycle found"
 _SPRUNG = {"period": r"$\sqrt{\mathrm{mean\ power}}$ ($\sqrt{c_t l^3 f^2}$)"}
 _TORQUE_DRIVEN = {"eps": r"torque amplitude $\varepsilon$ ($c_t l^3 f$)"}
@@ -61,8 +61,8 @@ def joints(settings: Settings) -> list[str]:
     """How the joints are driven, if they do not simply follow the gait."""
     if not settings.springs:
         return []
-    where = "both joints" if settings.springs == "both" else f"joint {settings.springs}"
-    return [f"{'torque' if settings.drive == 'torque' else 'spring'} at {where}"]
+    what = "torque" if settings.drive == "torque" else "spring"
+    return [f"{what}s at both joints" if settings.springs == "both" else f"{what} at joint {settings.springs}"]
 
 
 def title(phrases: list[str], width: int = 34) -> str:

@@ -18,8 +18,9 @@ from purcell_fast.inputs.values import AxisLike, ValueLike, as_value
 from purcell_fast.swimmers.choice import fluid_for
 from purcell_fast.swimmers.geometry import Frame, curvature
 
-_POINTS = 401
+_POINTS_A_SIDE = 200
 _MOST_AMPLITUDES = 20
+_SMALLEST = 1e-12
 
 
 def path_of(gait: Gait) -> Floats:
@@ -44,13 +45,12 @@ def _paths(gait: GaitsLike, eps: AxisLike) -> dict[str, Floats]:
 
 
 def _write_signs(ax: Axes, angles: Floats, forward: Floats) -> None:
-    """In greyscale both ends of the colour scale are dark, so the highest and lowest places say which they are."""
-    for sign, field in (("+", forward), ("−", -forward)):
-        row, column = np.unravel_index(field.argmax(), field.shape)
-        # The curvature is the same at opposite shapes.
-        for side in (1, -1) if field.max() > 0 else ():
-            x, y = side * np.clip(angles[[column, row]], 0.95 * angles[0], 0.95 * angles[-1])
-            ax.text(x, y, sign, ha="center", va="center", fontsize="large", path_effects=style.halo(2.5))
+    """In greyscale both ends of the colour scale are dark, so the signs are written on the line φ1 = −φ2."""
+    along = np.where(np.abs(angles) < 2.5, np.nan_to_num(forward[::-1].diagonal()), 0)
+    for sign, sizes in (("+", along), ("−", -along)):
+        if sizes.max() > _SMALLEST:
+            for angle in {angles[sizes.argmax()], -angles[sizes.argmax()]}:
+                ax.text(angle, -angle, sign, ha="center", va="center", fontsize="large", path_effects=style.halo(2.5))
 
 
 def plot_curvature(
@@ -72,11 +72,17 @@ def plot_curvature(
     values = {name: as_value(name, given[name]) for name in AS_TYPED if name in given and name != "aspect"}
     paths = _paths(gait, eps)
     reach = max([np.pi - 1e-6, *(1.03 * np.abs(path).max() for path in paths.values())])
-    angles = np.linspace(-reach, reach, _POINTS)
+    # Exact mirror images share a solve, which for rods is slow enough to want fewer points as well.
+    half = _POINTS_A_SIDE // (2 if "slenderness" in values else 1)
+    angles = np.arange(-half, half + 1) * (reach / half)
     forward = curvature(phi1=angles, phi2=angles[:, None], frame=frame, **values)[..., 0]
     collides = fluid_for(values).collides(values, angles, angles[:, None])
-    top, _, extend = scales.colour_range(forward, ~collides)
-    top = max(top, 1e-12)
+    # Between rods that nearly touch the curvature soars, and once they do it means nothing.
+    if "slenderness" in values:
+        forward[collides] = np.nan
+    sizes = np.where(collides, 0, np.abs(forward))
+    top, _, extend = scales.colour_range(forward, ~collides & (sizes <= np.percentile(sizes, 99)))
+    top = max(top, _SMALLEST)
 
     sheet = Sheet(ax, 1, 1, (5.2, 4.9))
     panel: Axes = sheet.axes[0, 0]
@@ -86,10 +92,10 @@ def plot_curvature(
     for number, (name, path) in enumerate(paths.items()):
         panel.plot(*np.vstack([path, path[:1]]).T, color="white", linewidth=3)
         entries[name] = style.draw_loop(panel, path, {"linewidth": 1.6, **style.line_style(number)})
-    if forward.min() < -1e-12 and forward.max() > 1e-12:
+    if np.nanmin(forward) < -_SMALLEST and np.nanmax(forward) > _SMALLEST:
         panel.contour(angles, angles, np.ma.masked_where(collides, forward), levels=[0], colors="0.3", linewidths=0.7)
         entries["zero curvature"] = Line2D([], [], color="0.3", linewidth=0.7)
-        _write_signs(panel, angles, np.where(collides, 0, forward))
+        _write_signs(panel, angles, forward)
     entries |= style.hatch_collisions(panel, angles, angles, collides)
     title = labels.title([*labels.stated(labels.unusual(values)), f"{frame} frame"], 48)
     panel.set(xlabel=labels.LABELS["phi1"], ylabel=labels.LABELS["phi2"], aspect="equal", title=title)

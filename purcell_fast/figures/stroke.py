@@ -69,7 +69,9 @@ def _draw_torques(ax: Axes, trace: pd.DataFrame, shown: pd.DataFrame) -> style.E
         unit = peak / (np.abs(trace[both].to_numpy()).max() or 1)
         for joint_name in "12" if settings.springs == "both" else str(settings.springs):
             command = unit * trace[f"command{joint_name}"]
-            (entries["commanded torque"],) = ax.plot(shown["time"], command, color="0.8", linewidth=5, zorder=1)
+            colour = style.line_style(int(joint_name))["color"]
+            (band,) = ax.plot(shown["time"], command, color=colour, linewidth=5, alpha=0.25, zorder=1)
+            entries[f"commanded at joint {joint_name}"] = band
     # A limit far above the torques would only flatten them.
     if "limit" in shown and (limit := shown["limit"].iloc[0]) < 3 * peak:
         for side in (1, -1):

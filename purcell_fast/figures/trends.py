@@ -11,6 +11,7 @@ from purcell_fast.figures import labels, scales, style
 from purcell_fast.figures.sheet import Sheet
 from purcell_fast.inputs.axes import AS_TYPED, AXES
 from purcell_fast.inputs.stroke import Settings
+from purcell_fast.query.sources import PLANE
 
 _NEEDED = {"gait", "objective", "direction", "value", "collides", "on_edge"}
 _MOST_LINES = 20
@@ -19,13 +20,13 @@ _SIZES = {"displacement": r"distance a cycle ($l$)", "rotation": "turn a cycle (
 
 
 def _axes_of(table: pd.DataFrame) -> tuple[list[str], list[str]]:
-    """Return the axes that were held, whose columns come before `objective`, and those maximised over."""
+    """Return the axes that were held, and those maximised over."""
     if not isinstance(table, pd.DataFrame) or not set(table) >= _NEEDED:
         raise InputError("Expected the DataFrame that purcell_fast.optima returns.")
     if table.empty:
         raise InputError("There is no optimum to draw.")
-    names, split = list(table.columns), list(table.columns).index("objective")
-    return [name for name in names[:split] if name in AXES], [name for name in names[split:] if name in AXES]
+    over = list(table.attrs.get("over", PLANE))
+    return [name for name in AS_TYPED if name in table and name not in over], over
 
 
 def _draw_line(ax: Axes, rows: pd.DataFrame, along: str, column: str, number: int) -> tuple[Line2D, style.Entries]:

@@ -1,0 +1,55 @@
+import base64
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from PIL import Image
+from support import TRIANGLE
+
+import purcell_fast as pf
+from purcell_fast.figures import animation
+
+
+def legend_of(axes):
+    return [text.get_text() for text in axes[0].figure.legends[0].get_texts()]
+
+
+def test_the_animation_is_a_path_that_jupyter_shows():
+    path = pf.animate_stroke(pf.trace(1 / 3, 1), "new/s.gif", cycles=1)
+    assert isinstance(path, Path)
+    assert path == Path("new/s.gif") == pickle.loads(pickle.dumps(path))
+    assert base64.b64encode(path.read_bytes()).decode() in path._repr_html_()
+    assert path.parent._repr_html_() is path.with_name("other.gif")._repr_html_() is None
+    with Image.open(path) as gif:
+        assert (gif.size, gif.n_frames) == ((960, 440), 40)
+        dots = []
+        for frame in (0, 10, 20):
+            gif.seek(frame)
+            plane = np.asarray(gif.convert("RGB"), dtype=int)[:380, 640:]
+            dots.append(np.argwhere(np.abs(plane - (0, 158, 115)).max(axis=2) < 40).mean(axis=0))
+    # The dot goes down the square's right side, and then left along its bottom.
+    assert np.sign(np.round(np.diff(dots, axis=0), -1)).tolist() == [[1, 0], [0, -1]]
+
+
+def test_cycles_of_a_turning_gait_follow_on():
+    *_, centres, headings = animation._poses(pf.trace(0.3, 2, TRIANGLE), 3)
+    (twice,) = pf.evaluate(0.3, 2, pf.Gait.polygon([(0, 0), (0, 1), (1, 0)] * 2)).itertuples()
+    assert_allclose([centres[80], headings[80]], [twice.displacement + 1j * twice.drift, twice.rotation], atol=1e-6)
+
+
+def test_a_sprung_stroke_shows_the_commanded_and_the_real_path():
+    axes = pf.plot_stroke(pf.trace(1 / 3, 1, "flap", stiffness=0.03, springs=1))
+    commanded, real = (line.get_xydata() for line in axes[0].lines[:2])
+    assert legend_of(axes)[:2] == ["commanded", "real"]
+    assert np.ptp(commanded, axis=0) == pytest.approx([0, 2], abs=1e-4)
+    assert np.ptp(real[:, 0]) > 0.5
+    assert axes[0].get_title().replace("\n", " ") == "flap, η = 0.3333, ε = 1, κ = 0.03, spring at joint 1"
+
+
+def test_commanded_torques_are_not_drawn_as_angles():
+    axes = pf.plot_stroke(pf.trace(1 / 3, 0.02, "circle", drive="torque"))
+    assert "commanded" not in legend_of(axes)
+    assert "commanded at joint 1" in legend_of(axes)
+    assert_allclose(axes[2].lines[2].get_ydata(), axes[2].lines[0].get_ydata(), atol=1e-6)
