@@ -280,6 +280,7 @@ def test_serial_logs(read, form, times):
         ("q1: 0 q2: 0\nq2: 1", "q1: {a} q2: {b}", "line 2: the value of phi1 is missing"),
         ("q1: 0 q2: 0\nq1: ovf q2: 1", "q1: {a} q2: {b}", "line 2: phi1 is 'ovf'"),
         ("q1: 0 q2: 0\nq1: 0 1 q2: 1", "q1: {a} q2: {b}", "line 2: .* number with no label"),
+        ("pos: 0, 0\npos: nan, 1", "pos: {a}, {b}", "line 2: "),
         ("q2: 1", "q1: {a}\nq2: {b}", "pair up wrongly"),
     ],
 )
@@ -291,6 +292,8 @@ def test_logs_that_cannot_be_trusted(read, head, form, cause):
 def test_a_log_that_is_cut_short_or_passes_midnight(read):
     with pytest.warns(UserWarning, match="cut short"):
         assert is_kite(read(lines("gle1: 3 Angle2: 4", "Angle1: {a} Angle2: {b}") + "\nAngle1: 3"))
+    with pytest.warns(UserWarning, match="lines like 'home: .* are left out"):
+        assert is_kite(read(lines("home: q1=0 q2=0", "now: q1={a} q2={b}")))
     late = read("23:59:59.5 -> 0 0\n00:00:00.5 -> 1 0\n00:00:02.5 -> 0 1")
     assert data_of(late)["times"].tolist() == [0, 1, 3]
     assert is_kite(read(lines("", "12:00:0{t} -> c: {x} b: {b} a: {a}"), columns="a,b"))

@@ -55,6 +55,10 @@ class _Reading(NamedTuple):
     unit: str
 
 
+# The readings of one moment by their label and repeat, and the line on which they begin.
+_Record = tuple[Line, dict[tuple[str, int], _Reading]]
+
+
 def without_stamps(lines: list[Line]) -> list[Line]:
     """Move each line's time stamp out of its text."""
     head = [_COLOUR.sub("", line.text) for line in lines[:LOOKAHEAD] if not line.is_comment]
@@ -87,8 +91,11 @@ def without_tag(source: str, lines: list[Line]) -> list[Line]:
         return lines
     if len(repeated) > 1:
         raise InputError(f"{source}: it mixes lines of {listed(repeated)}. Keep only those that hold the angles.")
+    # A broken line with this label stays, to be reported.
     rows = [
-        line._replace(text=match[2]) if match and match[1] == repeated[0] else line._replace(is_comment=True)
+        line._replace(text=match[2])
+        if match and match[1] == repeated[0]
+        else line._replace(is_comment=line.is_comment or not re.match(rf"\s*{re.escape(repeated[0])} ?[:=]", line.text))
         for line, match in zip(lines, matches, strict=True)
     ]
     first = next(row for row in rows if not row.is_comment)
@@ -124,20 +131,19 @@ def _labels_pattern(lines: list[Line]) -> re.Pattern[str] | None:
     return None
 
 
-def _records(
-    source: str, lines: list[Line], pattern: re.Pattern[str]
-) -> tuple[list[tuple[Line, dict[tuple[str, int], _Reading]]], list[Line]]:
+def _records(source: str, lines: list[Line], pattern: re.Pattern[str]) -> tuple[list[_Record], list[Line]]:
     """Gather the readings of each moment, which may stand on several lines. The other lines are notes."""
     parsed = [_readings(line, pattern) for line in lines if not line.is_comment]
     # Lines such as "cmd: a=1 b=2" and "meas: a=1 b=2" hold different things under the same labels.
-    if sum(count > 2 for count in Counter(tag for _, tag, readings, _ in parsed if len(readings) > 1).values()) > 1:
-        parsed = [
-            (line, tag, [each._replace(label=f"{tag} {each.label}".strip()) for each in readings], strays)
-            for line, tag, readings, strays in parsed
-        ]
+    tags = Counter(tag for _, tag, readings, _ in parsed if len(readings) > 1).most_common(2)
+    if len(tags) > 1:
+        usual = tags[0][0] if tags[0][1] >= 2 * tags[1][1] else ""
+        for _, tag, readings, _ in parsed:
+            if tag and tag != usual:
+                readings[:] = [each._replace(label=f"{tag} {each.label}") for each in readings]
     counts = Counter(each[:2] for _, _, readings, _ in parsed for each in readings)
     often = max(counts.values(), default=0) / 2
-    records: list[tuple[Line, dict[tuple[str, int], _Reading]]] = []
+    records: list[_Record] = []
     notes = [line for line in lines if line.is_comment]
     for line, _, readings, strays in parsed:
         regular = {each[:2]: each for each in readings if counts[each[:2]] > often}
@@ -183,6 +189,9 @@ def labelled_table(source: str, lines: list[Line], wanted: Wanted) -> Table | No
     if first > second and not wanted and keys[first][0] not in rows[0][0].text:
         cause = f"the log starts with {table.names[second]}, so its lines may pair up wrongly"
         raise fault(source, rows[0][0], f"{cause}. Remove the lines before the first {table.names[first]}.")
+    labels = [re.compile(rf"\b{re.escape(table.names[place].split()[-1])}\W{{1,3}}\d") for place in table.pair]
+    for note in [note for note in notes if not note.is_comment and all(each.search(note.text) for each in labels)][:1]:
+        warnings.warn(f"{source}, line {note.number}: lines like {note.text.strip()!r:.40} are left out.", stacklevel=2)
     for end in (0, -1):
         line, cells = table.rows[end]
         if len(table.rows) > 3 and not all(cells[place] for place in table.pair):
