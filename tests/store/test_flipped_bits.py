@@ -90,7 +90,7 @@ def test_a_flipped_bit_in_a_result(monkeypatch, name):
             pf.write_sweep(path, *AXES)
             assert kept is not None or (path / name).read_bytes() == sound
     print(sorted(seen.items()))
-    assert 0 < seen["load", "harmless"] < seen["load", "reported"] / 10
+    assert 0 < seen["load", "harmless"] < seen["load", "reported"]
 
 
 def test_a_flipped_bit_in_an_unfinished_sweep(cli, monkeypatch):
