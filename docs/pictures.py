@@ -4,7 +4,6 @@ import sys
 from pathlib import Path
 
 import matplotlib.pyplot as plt
-from PIL import Image
 
 import purcell_fast as pf
 from purcell_fast.figures.trends import plot_optima
@@ -15,14 +14,10 @@ ROOT = Path(__file__).parent.parent
 def save(ax, path):
     ax.figure.savefig(path, dpi=150)
     plt.close(ax.figure)
-    # A palette makes the file a third of the size.
-    with Image.open(path) as picture:
-        small = picture.convert("RGB").quantize(dither=Image.Dither.NONE)
-    small.save(path, optimize=True)
 
 
 def main(folder):
-    pf.animate_stroke(pf.trace(1 / 3, 1), folder / "swimmer.gif")
+    pf.animate_stroke(pf.trace(1 / 3, 1), folder / "swimmer.gif", cycles=2)
     save(pf.plot(pf.sweep("0:1:200", "0:3:300"))[0, 0], folder / "map.png")
     save(pf.plot_curvature(0.25, [ROOT / "sweeps/gaits/farthest.csv", "square"]), folder / "curvature.png")
     best = pf.optima(pf.sweep("0:1:21", "0:2.5:26", drag_ratio="1.2:2:9"))

@@ -11,7 +11,7 @@ MOST_PIECES = 12
 # Between fewer values than this along an axis, a contour is a guess.
 _FEWEST_VALUES = 8
 # Half the width and height of a number, as shares of the panel.
-_HALF_LABEL = np.array([0.065, 0.03])
+_HALF_LABEL = np.array([0.06, 0.03])
 
 
 def _thinned(points: Floats) -> Floats:
@@ -29,7 +29,7 @@ def _write_values(ax: Axes, pieces: list[tuple[float, Floats]]) -> None:
         ends = places[:0] if (piece[0] == piece[-1]).all() else places[[0, -1]]
         gaps = (np.abs(places[:, None] - np.vstack([*taken, ends])) / _HALF_LABEL).max(axis=2)
         room = np.minimum(gaps.min(axis=1, initial=4), (np.minimum(places, 1 - places) / _HALF_LABEL).min(axis=1))
-        if room.max() > 1:
+        if room.max() > 1.4:
             at, text = places[room.argmax()], f"{level:g}".replace("-", "−")
             x, y = to_panel.inverted().transform(at)
             ax.text(x, y, text, size=7, ha="center", va="center", path_effects=style.halo(2), in_layout=False)

@@ -26,6 +26,8 @@ Entries: TypeAlias = dict[str, Artist]
 DIVERGING = "RdBu_r"
 _COLOURS = ("black", "#D55E00", "#0072B2", "#009E73", "#CC79A7")
 _DASHES = ("-", "--", "-.", ":")
+# Colliding strokes are often the extreme ones. Paled, they neither hide the hatching nor draw the eye.
+_VEIL = (1, 1, 1, 0.45)
 _HATCH = "////"
 _HATCH_COLOUR = "0.25"
 _SAVING = {"svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "purcell-fast"}
@@ -58,7 +60,7 @@ def hatch_collisions(ax: Axes, x: Floats, y: Floats, collides: Bools) -> Entries
     """Return the legend's entry, if there is anything to hatch."""
     if not collides.any():
         return {}
-    region = ax.contourf(x, y, collides.astype(float), levels=[0.5, 1.5], colors="none", hatches=[_HATCH])
+    region = ax.contourf(x, y, collides.astype(float), levels=[0.5, 1.5], colors=[_VEIL], hatches=[_HATCH])
     region.set(edgecolor=_HATCH_COLOUR, linewidth=0.5)
     key = Patch(facecolor="none", edgecolor=_HATCH_COLOUR, hatch=_HATCH, linewidth=0.5)
     if hasattr(key, "set_hatch_linewidth"):  # since Matplotlib 3.10

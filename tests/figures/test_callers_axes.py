@@ -35,7 +35,7 @@ def test_a_whole_figure(table, layout):
 
 
 def test_one_panel_among_the_callers_others(table):
-    figure, (ours, theirs) = plt.subplots(2, 1, figsize=(6, 9))
+    figure, (ours, theirs) = plt.subplots(2, 1, figsize=(6, 9), gridspec_kw={"hspace": 0.3})
     theirs.set_title("theirs")
     before = theirs.get_position().bounds
     pf.plot(table, "efficiency", gait="circle", ax=ours)
