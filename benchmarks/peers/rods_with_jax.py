@@ -13,7 +13,7 @@ from purcell_fast.kernels.rods.shapes import CROWDING, bent, bent_slope, gauss, 
 
 jax.config.update("jax_enable_x64", True)
 
-_OUTER, _PRODUCT, _EXACT = link_rule(18, 4, 0.2), link_rule(14, 3, 0), link_rule(MODES, 2, 0)
+_OUTER, _PRODUCT, _EXACT = link_rule(22, 4, 0.25), link_rule(14, 3, 0), link_rule(MODES, 2, 0)
 # Turns the middle link's shapes round, for joint 2.
 _BACKWARD = np.eye(SHAPES)[[*range(MODES), FAR_COLLAR, FAR_COLLAR + 1, NEAR_COLLAR, NEAR_COLLAR + 1, NEAR_END, FAR_END]]
 _BACKWARD[1:MODES:2] *= -1

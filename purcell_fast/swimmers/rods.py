@@ -3,7 +3,7 @@
 Kernels are imported where they are used, since reading a result needs no Numba.
 """
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
@@ -38,6 +38,8 @@ def _straight_drags(slenderness: Floats | float) -> Floats:
 
 
 class Rods(Fluid):
+    step_cost: ClassVar[int] = 128
+
     def compute(self, gait: Gait, block: Block, rows: range, firsts: Ints | None = None) -> None:
         from purcell_fast.swimmers.rods_strokes import compute
 

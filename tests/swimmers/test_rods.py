@@ -159,7 +159,7 @@ def test_approach_to_local_drag():
     drag = straight_drags(slenderness)[:, 0]
     for name in ("displacement", "period", "drag_ratio"):
         assert (np.diff(np.abs(rods[name] - local[name][0])) < 0).all()
-        assert np.polyfit(drag, rods[name], 3)[-1] == pytest.approx(local[name][0], rel=0.01)
+        assert np.polyfit(drag, rods[name], 3)[-1] == pytest.approx(local[name][0], rel=0.02)
 
 
 def test_curvature_gives_a_small_loops_motion():

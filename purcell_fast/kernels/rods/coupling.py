@@ -40,7 +40,7 @@ from purcell_fast.kernels.rods.shapes import (
 )
 from purcell_fast.kernels.simd import Pack, at_least, largest, peek, splat, sqrt
 
-_OUTER = link_rule(18, 4, 0.2)
+_OUTER = link_rule(22, 4, 0.25)
 _LONG_PANEL, _SHORT_PANEL = gauss(12), gauss(4)
 # In diameters. Nodes crowd toward the nearest point on the scale of the gap, but on no finer one than this.
 _FINEST = 0.5

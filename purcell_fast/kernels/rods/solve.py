@@ -13,6 +13,7 @@ W = R_uu + R_buᵀ G.
 import numpy as np
 
 from purcell_fast.arrays import Floats
+from purcell_fast.kernels.collision import overlap
 from purcell_fast.kernels.jit import formula, routine
 from purcell_fast.kernels.rods.assembly import assemble, entry_at
 from purcell_fast.kernels.rods.coupling import couple_at_joint, couple_close_sides
@@ -45,6 +46,9 @@ from purcell_fast.kernels.trig import cos_sin
 _LEAST_PIVOT = 1e-9
 # A doubt above this calls for `couple_close_sides`.
 MOST_DOUBT = 1e-5
+# Rods that cross lock together, and the model gives them no finite resistance. The diagonal rises by up to this
+# fraction as they do, which lets them slip and keeps G tame.
+_SLIP = 0.1
 
 
 @formula
@@ -128,6 +132,10 @@ def solve_with_joints(work: Floats, body: Body, phi1: Pack, phi2: Pack, drag: fl
         couple_close_sides(work, body, cos1, sin1, cos2, sin2, at_most(at_least(doubt / MOST_DOUBT - 1.0, 0.0), 1.0))
         doubt = at_most(doubt, MOST_DOUBT)
     assemble(work, body, cos1, sin1, cos2, sin2)
+    crossed = overlap(0.5 * abs(phi1 + phi2), 0.5 * abs(phi1 - phi2), 1.0, 1.0) - body.middle / body.side
+    looser = 1.0 + _SLIP * at_most(at_least(crossed, 0.0), 1.0)
+    for k in range(UNKNOWNS):
+        put(work, entry_at(k, k), looser * get(work, entry_at(k, k)))
     _factor(work)
     unit = UNIT * body.diameter / drag
     coarse, fine = _respond(work, COARSE_UNKNOWNS, unit), _respond(work, UNKNOWNS, unit)

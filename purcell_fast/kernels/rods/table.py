@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from purcell_fast.arrays import Bools, Floats, Ints
-from purcell_fast.kernels.jit import routine
+from purcell_fast.kernels.jit import formula, routine
 from purcell_fast.kernels.layout import LANES
 from purcell_fast.kernels.rods.coupling import couple_at_joint, couple_links_to_themselves
 from purcell_fast.kernels.rods.lattice import (
@@ -33,6 +33,7 @@ from purcell_fast.kernels.rods.layout import (
     Body,
     aligned,
     get,
+    is_straight,
     put,
 )
 from purcell_fast.kernels.rods.sheets import scales
@@ -66,6 +67,12 @@ def benches(workers: int) -> Bench:
         np.zeros((workers, POINTS), bool),
         np.zeros((workers, SHEET_POINTS + LANES), np.int64),
     )
+
+
+@formula
+def _scale_of(term: int, body: Body) -> float:
+    g_scale, w_scale = scales(body)
+    return g_scale if term < 6 else w_scale if term < TERMS else 1.0
 
 
 @routine
@@ -109,24 +116,23 @@ def solve_sheet(bench: Bench, body: Body, drag: float, wanted: Bools, points: Fl
     for pack in range(SHEET_INDICES[0, queue[count - 1]] // LANES + 1):
         cos, sin = cos_sin(load(_PACKED_ANGLES, 0, pack * LANES))
         couple_at_joint(work, body, cos, sin, WORK_PACKS + pack * BLOCK)
-    g_scale, w_scale = scales(body)
     for first in range(0, count, LANES):
         for joint in range(2):
             _fetch_joint(bench, first, count, joint)
         solve_with_joints(work, body, load(bench.scratch, 0, 0), load(bench.scratch, 1, 0), drag, np.bool_(False))
         for lane in range(min(LANES, count - first)):
             for term in range(BLUR):
-                scale = w_scale if 6 <= term < TERMS else 1.0 if term >= TERMS else g_scale
-                points[first_row + queue[first + lane], term] = peek(work, 0, (ANSWER + term) * LANES + lane) / scale
+                points[first_row + queue[first + lane], term] = peek(
+                    work, 0, (ANSWER + term) * LANES + lane
+                ) / _scale_of(term, body)
 
 
 @routine
 def blend_table(bench: Bench, body: Body, needed: Bools, points: Floats, first_row: int, weights: Floats) -> None:
     """Fill the needed points of the bench's table, and their mirror images, from six sheets."""
     scratch = bench.scratch
-    g_scale, w_scale = scales(body)
     for term in range(WIDTH):
-        scratch[2, term] = w_scale if 6 <= term < TERMS else 1.0 if term >= TERMS else g_scale
+        scratch[2, term] = 0.0 if is_straight(body) else _scale_of(term, body)
     for point in range(SHEET_POINTS):
         if not needed[point]:
             continue
