@@ -131,3 +131,7 @@ def main() -> None:
         app()
     finally:
         gc.freeze()
+        if _interrupted.is_set():
+            # After Ctrl-C inside an `exec`, as during imports, Python would end by the signal and not with our code.
+            sys.stderr.flush()
+            os._exit(_INTERRUPTED)

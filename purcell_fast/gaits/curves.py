@@ -14,6 +14,8 @@ from purcell_fast.spans import FULL_CYCLE, QUARTER_FROM_S, QUARTER_FROM_U
 
 # A departure from symmetry below this, relative to the gait's size, is rounding.
 ROUNDING = 1e-12
+# Below this share of their mean speed, the joints count as nearly stopped.
+_STALL = 0.3
 
 
 def to_modes(angles: Floats) -> Floats:
@@ -159,8 +161,19 @@ class Fourier(Curve):
     def knots(self) -> Floats:  # type: ignore[override]
         # As eta → 0 the power tends to a multiple of (du/dt)², so its root has a kink where u turns round.
         turns = self._zeros(1j * self._orders * self._amplitudes[0], near=0.1)
+        # It has one at any eta where both joints nearly stop.
+        stalls = self._stalls()
+        turns = np.sort([*turns, *(t for t in stalls if np.abs(turns - t).min(initial=1) > 1e-3)])
         turns = turns[(turns > 1e-6) & (turns < self.duration - 1e-6)]
         return np.concatenate([[0], turns[np.diff(turns, prepend=0) > 1e-6], [self.duration]])
+
+    def _stalls(self) -> Floats:
+        """Where the speed has a minimum far below its mean."""
+        t = np.linspace(0, self.duration, 256 * len(self._orders), endpoint=False)
+        squared = np.square(self.velocity(t, t) / self.size).sum(axis=0)
+        before, after = np.roll(squared, 1), np.roll(squared, -1)
+        low = (squared < before) & (squared <= after) & (squared < _STALL**2 * squared.mean())
+        return np.asarray(t[low] + t[1] / 2 * (before - after)[low] / (before + after - 2 * squared)[low])
 
     def position(self, t: Floats) -> Floats:
         return np.asarray(np.polynomial.polynomial.polyval(np.exp(1j * t), self._amplitudes.T).real)

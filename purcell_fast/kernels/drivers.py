@@ -6,7 +6,7 @@ from numba import prange
 from purcell_fast.arrays import Bools, Column, Floats, Ints
 from purcell_fast.kernels.collision import mark_collisions
 from purcell_fast.kernels.jit import entry, formula, routine
-from purcell_fast.kernels.layout import ASPECT, EPS, FIELDS, INPUTS, LANES
+from purcell_fast.kernels.layout import ASPECT, EPS, FIELDS, INPUTS, LANES, Blend
 from purcell_fast.kernels.simd import load, store
 from purcell_fast.kernels.stroke import integrate_pack, tabulate_joints
 from purcell_fast.kernels.tickets import draw
@@ -56,6 +56,8 @@ def integrate_share(
     samples: Floats,
     outline: Floats,
     span: int,
+    blend: Blend,
+    halved: int | None,
     packs: Floats,
     table: Floats | None,
     next_run: Ints,
@@ -63,7 +65,8 @@ def integrate_share(
     """Integrate runs until none is left. The arrays are described in `layout`.
 
     `packs`, shape (workers, ≥ 12, LANES), is scratch space. So is `table`, shape (workers, 12 × nodes), for runs
-    whose strokes share one eps and aspect; for other runs it is None.
+    whose strokes share one eps and aspect; for other runs it is None. So is `halved`, if no run has halvings.
+    Of a run without nodes only the collisions are sought.
     """
     pack = packs[worker]
     # Drawing runs as they go keeps threads level, though runs differ in cost and a core may be busy writing. Each
@@ -76,15 +79,16 @@ def integrate_share(
             break
         # Cost grows with eps. Starting at the end leaves the cheap runs for last, to even out the finish.
         run = runs[len(runs) - 1 - drawn]
-        stop = run.first + run.count
+        has_nodes = run.end > run.begin
+        stop = run.first + run.count * has_nodes
         if table is not None:
             lead = order[run.first]
             tabulate_joints(table, int(worker), samples, run, block[EPS, lead], block[ASPECT, lead])
         for first in range(run.first, stop, LANES):
             _gather(block, order, first, stop, pack)
-            integrate_pack(pack, samples, run, span, table, int(worker))
+            integrate_pack(pack, samples, run, span, blend, table, int(worker), halved)
             _scatter(block, order, first, stop, pack)
-        mark_collisions(block, order, run, outline, table is not None, collides)
+        mark_collisions(block, order, run, outline, table is not None and has_nodes, collides)
 
 
 @entry(parallel=True)
@@ -96,9 +100,25 @@ def integrate_in_parallel(
     samples: Floats,
     outline: Floats,
     span: int,
+    blend: Blend,
+    halved: int | None,
     packs: Floats,
     table: Floats | None,
     next_run: Ints,
 ) -> None:
     for worker in prange(len(packs)):
-        integrate_share(np.int64(worker), block, collides, order, runs, samples, outline, span, packs, table, next_run)
+        integrate_share(
+            np.int64(worker),
+            block,
+            collides,
+            order,
+            runs,
+            samples,
+            outline,
+            span,
+            blend,
+            halved,
+            packs,
+            table,
+            next_run,
+        )

@@ -1,17 +1,13 @@
-"""JIT options, and a compile cache that cannot go stale."""
+"""JIT options, and the ways in which a function is compiled."""
 
-import hashlib
-import logging
 from collections.abc import Callable
-from pathlib import Path
 from typing import TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.core.base import BaseContext
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
 from numba.extending import overload, register_jitable
+
+from purcell_fast.kernels.cache import SOURCE_DIGEST, KernelCache, notices
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -21,9 +17,6 @@ OPTIONS: dict[str, object] = {"fastmath": {"contract", "nsz", "arcp"}, "error_mo
 # Inner functions never allocate, so they need no reference counting, and Python never calls them.
 _INNER: dict[str, object] = {**OPTIONS, "_nrt": False, "no_cfunc_wrapper": True}
 
-_log = logging.getLogger("purcell_fast.progress")
-_SOURCES = sorted(Path(__file__).parent.rglob("*.py"))
-SOURCE_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:12]
 _announcements: dict[object, str] = {}
 
 
@@ -50,25 +43,16 @@ def by_presence(absent: Function, present: Callable[..., object]) -> Function:
     return cast(Function, choose)
 
 
-class _Cache(FunctionCache):
-    def load_overload(self, signature: object, context: BaseContext) -> object:
-        # Numba would first load all that it can compile, SciPy's BLAS included. Finished code needs only its runtime.
-        rtsys.initialize(context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)
-
-
 def entry(*, parallel: bool = False) -> Callable[[Function], Function]:
     """Compile for Python to call, cached on disk wherever a folder is writable."""
 
     def compile_lazily(function: Function) -> Function:
-        # Numba checks only the file that defines a cached function, not its callees'. It names the cache
-        # after the function, so a digest of every kernel source in that name retires stale code.
-        function.__qualname__ += f"_{SOURCE_DIGEST}"
+        # The name of the cached file, and of the compiled code's symbols.
+        function.__qualname__ += f"_{function.__module__.rpartition('.')[2]}_{SOURCE_DIGEST}"
         options = {"nogil": True, "parallel": parallel, "no_cfunc_wrapper": True, **OPTIONS}
         kernel: Function = numba.njit(**options)(function)
         try:
-            vars(kernel)["_cache"] = _Cache(function)
+            vars(kernel)["_cache"] = KernelCache(function)
             _announcements[kernel] = "Compiling kernels (first use only)..."
         except RuntimeError:
             _announcements[kernel] = (
@@ -86,7 +70,7 @@ class _CompileNotice(event.Listener):
         message = _announcements.get(compilation.data["dispatcher"])
         if message:
             _announcements.clear()
-            _log.warning(message)
+            notices.warning(message)
 
     def on_end(self, compilation: event.Event) -> None:
         pass

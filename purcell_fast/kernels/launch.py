@@ -9,7 +9,7 @@ from numba.core.compiler_lock import global_compiler_lock
 
 from purcell_fast.arrays import Bools, Column, Floats, Ints
 from purcell_fast.kernels.drivers import integrate_in_parallel, integrate_share
-from purcell_fast.kernels.layout import FIELDS, LANES
+from purcell_fast.kernels.layout import FIELDS, LANES, Blend
 from purcell_fast.kernels.resistance import Joints
 from purcell_fast.threads import thread_limit
 
@@ -19,6 +19,10 @@ MAX_THREADS: int = numba.config.NUMBA_NUM_THREADS
 _CALL_WORK = 2 * 10**7
 # Below this, waking other threads costs more than it saves.
 _PARALLEL_WORK = 10**5
+# Loading the parallel kernel takes about as long as this much work, and compiling it far longer. So a process does
+# its first strokes on one thread, and a short command never needs it.
+_WARM_UP_WORK = 15 * 10**6
+_work_done = 0
 
 # Numba's workqueue layer aborts the process when two threads enter it at once.
 parallel_lock = threading.Lock()
@@ -61,12 +65,16 @@ def integrate_runs(
     samples: Floats,
     outline: Floats,
     span: int,
+    blend: Blend,
     shared: bool,
 ) -> None:
     """Fill the outputs of `block` and `collides`. With `shared`, each run's strokes have one eps and aspect."""
+    global _work_done
     nodes = runs["end"] - runs["begin"]
     work = np.cumsum(nodes * np.maximum(runs["count"], LANES))
-    workers = workers_for(int(work[-1]), len(runs))
+    _work_done += int(work[-1])
+    workers = workers_for(int(work[-1]), len(runs)) if _work_done >= _WARM_UP_WORK else 1
+    halved = 1 if runs["halvings"].any() else None
     # Twice the rows needed, so that no two workers write to one cache line.
     packs = np.empty((workers, 2 * len(FIELDS), LANES))
     table = np.empty((workers, len(Joints._fields) * (nodes.max() + 2 * LANES))) if shared else None
@@ -75,7 +83,20 @@ def integrate_runs(
         budget = (work[done - 1] if done else 0) + workers * _CALL_WORK
         stop = max(int(np.searchsorted(work, budget)), done + workers)
         next_run = np.zeros(1, np.int64)
-        arguments = (block, collides, order, runs[done:stop], samples, outline, span, packs, table, next_run)
+        arguments = (
+            block,
+            collides,
+            order,
+            runs[done:stop],
+            samples,
+            outline,
+            span,
+            blend,
+            halved,
+            packs,
+            table,
+            next_run,
+        )
         if workers == 1:
             integrate_share(0, *arguments)
         else:

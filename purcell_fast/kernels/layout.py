@@ -1,6 +1,6 @@
 """The arrays that kernels exchange with their callers."""
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -27,6 +27,22 @@ class Run(Protocol):
 
 
 RUN = np.dtype((np.record, [(name, "i8") for name in Run.__annotations__]))
+
+
+class Blend(NamedTuple):
+    """How results and error estimates follow from a stroke's integration at its steps, and at half as many.
+
+    A result is the fine one plus `…_extrapolation` times the gap to the coarse one. An estimate is the size of that gap
+    and of the wiggle, each times its weight. A wiggle is a fourth difference over a pair of steps.
+    """
+
+    motion_extrapolation: float
+    motion_gap: float
+    motion_wiggle: float
+    period_extrapolation: float
+    period_gap: float
+    period_wiggle: float
+
 
 # The rows of `block`, shape (12, strokes): four that the kernels read and eight that they write.
 INPUTS = ("drag_ratio", "aspect", "eps", "eta")

@@ -22,6 +22,7 @@ from purcell_fast.kernels.layout import (
     PIECE_NODES,
     ROTATION,
     TORQUE_PERIOD,
+    Blend,
     Run,
     U,
     W,
@@ -35,6 +36,9 @@ from purcell_fast.spans import FULL_CYCLE
 
 # Where nothing moves, quotients are 0/0. Dividing by at least this makes them 0 without a branch.
 _TINY = 1e-300
+_ASIDE = 0.3
+# Where W is singular the effort may be all rounding, and its root is then this share of the usual.
+_ROOT_OF_ROUNDING = 5e-8
 _TERMS = len(Joints._fields)
 
 
@@ -105,55 +109,90 @@ def _visit(
     return vx, vy, omega, effort, sqrt(abs(effort))
 
 
+@formula
+def _wiggle(a: Pack, b: Pack, c: Pack, d: Pack, e: Pack) -> Pack:
+    """The fourth difference: the part of a pair of steps in the gap between Simpson's rule at h and at 2h."""
+    return abs((a + e) + 6.0 * c - 4.0 * (b + d))
+
+
+def _never_halved(marker: None, run: Run) -> int:
+    return 0
+
+
+def _as_run_says(marker: int, run: Run) -> int:
+    return run.halvings
+
+
+# The usual case is compiled apart, so that the constant 0 removes the doubling loops.
+_halvings: Callable[..., int] = by_presence(_never_halved, _as_run_says)
+
+
 @routine
-def integrate_pack(pack: Floats, samples: Floats, run: Run, span: int, table: Floats | None, worker: int) -> None:
+def integrate_pack(
+    pack: Floats,
+    samples: Floats,
+    run: Run,
+    span: int,
+    blend: Blend,
+    table: Floats | None,
+    worker: int,
+    halved: int | None,
+) -> None:
     """Fill the outputs in `pack`, shape (12, LANES), from its inputs. Without `table`, eps may differ by lane."""
-    eps, aspect = load(pack, EPS, 0), load(pack, ASPECT, 0)
-    links = link_terms(load(pack, ETA, 0), load(pack, DRAG_RATIO, 0))
-    halvings = run.halvings
-    zero = splat(0.0)
-    # `rough` takes one step for every two, through the same nodes. Its distance from `pose` is the error estimate.
+    eps, aspect, eta = load(pack, EPS, 0), load(pack, ASPECT, 0), load(pack, ETA, 0)
+    links = link_terms(eta, load(pack, DRAG_RATIO, 0))
+    halvings, zero = _halvings(halved, run), splat(0.0)
+    # `rough` takes one step for every two, through the same nodes.
     pose = rough = Pose(zero, zero, zero, zero + 1.0, zero)
-    # The periods do not feed back into the motion, so for them RK4 is Simpson's rule: sums over three kinds of node.
-    ends = middles = quarters = torque = zero
+    # The periods do not feed back into the motion, so for them RK4 is Simpson's rule, and they are sums over nodes.
+    period = period_gap = torque = wiggles = worst_wiggle = zero
+    beyond = blend.period_extrapolation
+    of_ends, of_quarters, of_middle = 1 - beyond, 4 + 4 * beyond, 2 - 6 * beyond
 
     n = run.begin
     while n < run.end:
-        last = n + int(samples[PIECE_NODES, n]) - 1
-        per_rate = samples[PER_RATE, n]
+        last = n + int(peek(samples, PIECE_NODES, n)) - 1
+        per_rate = peek(samples, PER_RATE, n)
         a = _visit(links, eps, aspect, samples, n, table, worker, run)
         while n < last:
             b = _visit(links, eps, aspect, samples, n + 1, table, worker, run)
             c = _visit(links, eps, aspect, samples, n + 2, table, worker, run)
             d = _visit(links, eps, aspect, samples, n + 3, table, worker, run)
             e = _visit(links, eps, aspect, samples, n + 4, table, worker, run)
-            # The usual case gets its own copy, in which the constant 0 removes the doubling loops.
-            if halvings == 0:
-                pose = rk4_step(rk4_step(pose, a, b, c, 1.0, 0), c, d, e, 1.0, 0)
-                rough = rk4_step(rough, a, c, e, 2.0, 0)
-            else:
-                pose = rk4_step(rk4_step(pose, a, b, c, 1.0, halvings), c, d, e, 1.0, halvings)
-                rough = rk4_step(rough, a, c, e, 2.0, halvings)
-            ends = ends + (a[4] + e[4])
-            middles = middles + c[4]
-            quarters = quarters + (b[4] + d[4])
-            torque = torque + per_rate * (a[3] + e[3] + 2.0 * c[3] + 4.0 * (b[3] + d[3]))
+            pose = rk4_step(rk4_step(pose, a, b, c, 1.0, halvings), c, d, e, 1.0, halvings)
+            rough = rk4_step(rough, a, c, e, 2.0, halvings)
+            ends, quarters = a[4] + e[4], b[4] + d[4]
+            period = period + (ends + 2.0 * c[4] + 4.0 * quarters)
+            gap = 4.0 * quarters - ends - 6.0 * c[4]
+            period_gap, worst_wiggle = period_gap + gap, at_least(worst_wiggle, abs(gap))
+            wiggles = wiggles + _wiggle(a[2], b[2], c[2], d[2], e[2])
+            torque = torque + per_rate * (of_ends * (a[3] + e[3]) + of_quarters * (b[3] + d[3]) + of_middle * c[3])
             a = e
             n += 4
         n += 1
 
     x, y, theta = whole_cycle(pose, 1.0, span)
-    rough_x, rough_y, _ = whole_cycle(rough, 2.0, span)
+    rough_x, rough_y, rough_theta = whole_cycle(rough, 2.0, span)
+    gap_x, gap_y = x - rough_x, y - rough_y
+    # With no middle link the swimmer is a scallop. It returns exactly, and all that RK4 finds is its own error.
+    still = at_least(1.0 - eta * (1 / _TINY), 0.0)
+    x, y = x + blend.motion_extrapolation * gap_x, y + blend.motion_extrapolation * gap_y
+    theta = theta + blend.motion_extrapolation * (theta - rough_theta)
+    x, y, theta = x - still * x, y - still * y, theta - still * theta
     weight = (1.0 if span == FULL_CYCLE else 4.0) / 6
     time_scale = weight * sqrt(links.swing)
-    period = time_scale * (ends + 2.0 * middles + 4.0 * quarters)
+    period = time_scale * (period + beyond * period_gap)
+    # The gap passes through zero by chance, at some strokes of a map. The sideways one, which symmetry cancels in the
+    # result, and the wiggles cover there.
+    aside = _ASIDE * weight * (pose.y - 2.0 * rough.y)
+    gap = sqrt(gap_x * gap_x + gap_y * gap_y + aside * aside)
+    error = blend.motion_gap * gap + weight * blend.motion_wiggle * wiggles
     store(pack, DISPLACEMENT, 0, x)
     store(pack, DRIFT, 0, y)
     store(pack, ROTATION, 0, theta)
     store(pack, PERIOD, 0, period)
     store(pack, EFFICIENCY, 0, (x * x + y * y) / at_least(period * period, _TINY))
     store(pack, TORQUE_PERIOD, 0, weight * links.swing * abs(torque) / at_least(eps, _TINY))
-    gap = sqrt((x - rough_x) * (x - rough_x) + (y - rough_y) * (y - rough_y))
-    # A gap along one line passes through zero by chance. The sideways one, which symmetry cancels, covers there.
-    store(pack, DISPLACEMENT_ERROR, 0, at_least(gap, abs(pose.y - 2.0 * rough.y) / 96))
-    store(pack, PERIOD_ERROR, 0, abs(period - time_scale * (2.0 * ends + 8.0 * middles)))
+    store(pack, DISPLACEMENT_ERROR, 0, error - still * error)
+    error = time_scale * (blend.period_gap * abs(period_gap) + blend.period_wiggle * worst_wiggle)
+    store(pack, PERIOD_ERROR, 0, at_least(error, _ROOT_OF_ROUNDING * still * period))

@@ -11,6 +11,7 @@ import numpy as np
 from purcell_fast.arrays import Bools, Column, Columns, Floats, Ints
 from purcell_fast.gaits.gait import Gait, curve_of
 from purcell_fast.inputs.stroke import MAX_STEPS, Stroke
+from purcell_fast.swimmers import extrapolation
 from purcell_fast.swimmers import steps as step_rule
 from purcell_fast.swimmers.block import Block
 from purcell_fast.swimmers.model import Fluid, Limits, Values
@@ -39,13 +40,12 @@ class LocalDrag(Fluid):
     def compute(self, gait: Gait, block: Block, rows: range, firsts: Ints | None = None) -> None:
         from purcell_fast.swimmers.runs import compute
 
-        compute(curve_of(gait), block, self.settings.steps, rows, firsts)
+        compute(gait, block, self.settings.steps, rows, firsts)
 
     def collisions(self, gait: Gait, block: Block) -> None:
-        from purcell_fast.swimmers.runs import compute
+        from purcell_fast.swimmers.runs import seek_collisions
 
-        # The search for collisions does not depend on the steps.
-        compute(curve_of(gait), block, 1, range(block.count), None)
+        seek_collisions(curve_of(gait), block)
 
     def compute_sampled(self, samples: Floats, span: int, block: Block) -> None:
         from purcell_fast.swimmers.runs import compute_sampled
@@ -59,7 +59,8 @@ class LocalDrag(Fluid):
 
     def most_steps(self, gait: Gait, limits: Limits) -> int:
         curve, given = curve_of(gait), self.settings.steps
-        wanted = given or step_rule.default_steps(curve, limits["drag_ratio"], limits["aspect"][1], limits["eps"][1])
+        hardest = np.array(limits["drag_ratio"]), np.array(limits["aspect"][1]), np.array(limits["eps"][1])
+        wanted = given or int(step_rule.LADDER[extrapolation.rungs(gait, *hardest).max()])
         return 2 * repeats(curve.span) * int(step_pairs(curve, curve.span, wanted, given is not None).sum())
 
     def smooth_steps(self, stroke: Stroke, factor: int) -> int:

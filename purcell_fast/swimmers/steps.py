@@ -1,4 +1,4 @@
-"""How many RK4 steps a stroke gets, and when its error estimates call for more."""
+"""How many plain RK4 steps a stroke gets, and when its error estimates call for more."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -6,7 +6,6 @@ from numpy.typing import ArrayLike, NDArray
 from purcell_fast.arrays import Floats, Ints
 from purcell_fast.gaits.curves import Curve
 from purcell_fast.inputs.stroke import MAX_STEPS
-from purcell_fast.kernels.layout import DISPLACEMENT_ERROR, ETA, PERIOD_ERROR
 from purcell_fast.spans import FULL_CYCLE
 
 # Default counts come from a ladder, so that strokes of similar size share their samples.
@@ -18,17 +17,21 @@ DOUBLE = _RUNGS_AN_OCTAVE
 
 # Halving RK4's step divides its error by 16, so an estimate is about 15 times the true error. These limits
 # keep that within 1e-7. The period below eta = 0.1 converges more slowly, and is held to 1e-5.
-_ESTIMATE_LIMIT = 1.2e-6
-_THIN_PERIOD_LIMIT = 2e-5
+_LIMITS = (1.2e-6, 1.2e-6, 2e-5)
 _THIN_ETA = 0.1
-_ROUNDING_A_RADIAN = 1e-14
 
 # The joints' travel in one step, in radians, up to which the heading's short polynomials need no help.
 _SMALL_TRAVEL = 0.125
 
 
+def rung_of(steps: Floats) -> NDArray[np.uint8]:
+    """The lowest rung with at least these steps."""
+    rungs = np.ceil(_RUNGS_AN_OCTAVE * np.log2(np.minimum(np.maximum(steps, _FEWEST), MAX_STEPS) / _FEWEST))
+    return np.asarray(rungs, np.uint8)
+
+
 def default_rungs(curve: Curve, drag_ratio: Floats, aspect: Floats, eps: Floats) -> NDArray[np.uint8]:
-    """Return each stroke's place on the ladder. The constants are fitted; docs/model.md gives the method."""
+    """Return each stroke's place on the ladder. The constants are fitted so that plain RK4 is good to 1e-7."""
     with np.errstate(over="ignore", invalid="ignore"):
         travel = curve.length * eps * np.maximum(aspect, 1)
         # Powers of 1/4 because square roots are fast. An unusual drag ratio sharpens the peaks of G.
@@ -37,9 +40,7 @@ def default_rungs(curve: Curve, drag_ratio: Floats, aspect: Floats, eps: Floats)
         steps = 3.9 * travel * np.sqrt(root) * np.maximum(sharpness, 1)
         if curve.harmonic:
             steps = np.maximum(np.maximum(steps, 40 * curve.harmonic * root), 64 * curve.harmonic)
-        steps = steps * (1.25 if curve.span == FULL_CYCLE else 1) * (2 if curve.may_stall else 1)
-        rungs = np.ceil(_RUNGS_AN_OCTAVE * np.log2(np.clip(steps, _FEWEST, MAX_STEPS) / _FEWEST))
-    return np.asarray(rungs.astype(np.uint8))
+        return rung_of(steps * (1.25 if curve.span == FULL_CYCLE else 1) * (2 if curve.may_stall else 1))
 
 
 def default_steps(curve: Curve, drag_ratio: ArrayLike, aspect: ArrayLike, eps: ArrayLike) -> int:
@@ -52,14 +53,11 @@ def halvings(step_travel: Floats) -> NDArray[np.uint8]:
     return np.ceil(np.log2(np.clip(step_travel / _SMALL_TRAVEL, 1, 2.0**40))).astype(np.uint8)
 
 
-def too_rough(eta: Floats, displacement_error: Floats, period_error: Floats) -> Ints:
-    """Return the indices of the strokes whose error estimates exceed the accuracy that default steps give."""
-    if displacement_error.max(initial=0) <= _ESTIMATE_LIMIT and period_error.max(initial=0) <= _ESTIMATE_LIMIT:
+def too_rough(eta: Floats, motion: Floats, period: Floats, limits: tuple[float, float, float] = _LIMITS) -> Ints:
+    """Return the strokes whose error estimates exceed the limits: of the motion, the period, and that at small eta."""
+    of_motion, of_period, of_thin_period = limits
+    if motion.max(initial=0) <= of_motion and period.max(initial=0) <= of_period:
         return np.zeros(0, np.int64)
-    suspects = np.flatnonzero(~((displacement_error <= _ESTIMATE_LIMIT) & (period_error <= _ESTIMATE_LIMIT)))
-    excused = (eta[suspects] < _THIN_ETA) & (period_error[suspects] <= _THIN_PERIOD_LIMIT)
-    return suspects[~(excused & (displacement_error[suspects] <= _ESTIMATE_LIMIT))]
-
-
-def inaccurate(block: Floats) -> Ints:
-    return too_rough(block[ETA], block[DISPLACEMENT_ERROR], block[PERIOD_ERROR])
+    suspects = np.flatnonzero(~((motion <= of_motion) & (period <= of_period)))
+    excused = (eta[suspects] < _THIN_ETA) & (period[suspects] <= of_thin_period) & (motion[suspects] <= of_motion)
+    return suspects[~excused]

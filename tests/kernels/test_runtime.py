@@ -7,6 +7,7 @@ import shutil
 import signal
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -38,6 +39,48 @@ def test_only_the_first_run_compiles_and_an_edited_callee_compiles_again(own_cop
     assert float(python(STROKE).stdout) == 2 * float(first.stdout)
 
 
+def cached_files(folder):
+    return sorted(path for path in folder.rglob("*") if path.is_file())
+
+
+def test_first_runs_at_once_all_succeed_and_a_damaged_cache_heals(scratch, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(scratch / "cache"))
+    # Few steps need another form of the kernel, so these race to store two.
+    codes = [STROKE, STROKE.replace("512", "32")]
+    with ThreadPoolExecutor(3) as pool:
+        first = list(pool.map(python, [*codes, STROKE]))
+    later = [python(code) for code in codes]
+    assert [float(done.stdout) for done in first + later] == pytest.approx([0.0601875211] * 5, abs=1e-5)
+    assert not any("Compiling" in done.stderr for done in later)
+
+    stored = cached_files(scratch / "cache")
+    for path in stored:
+        path.write_bytes(path.read_bytes()[:-9])
+    older = [stored[0].with_name(f"drivers.integrate_share_0123456789ab-51.py311.{end}") for end in ("nbi", "1.nbc")]
+    for path in older:
+        path.write_bytes(b"older code")
+    assert python(STROKE).stdout == first[0].stdout
+    assert python(STROKE).stderr == ""
+    assert cached_files(scratch / "cache") == stored
+
+
+def test_a_cache_that_cannot_be_written_is_named_and_stops_nothing(scratch):
+    limited = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (30000, 30000)); import purcell_fast.cli as c"
+    done = python(f"{limited}; c.main()", "grid", "--eta=0.3", "--eps=1", NUMBA_CACHE_DIR=str(scratch / "cache"))
+    assert done.returncode == 0, done.stderr
+    assert "Could not save the compiled kernels" in done.stderr
+    assert cached_files(scratch / "cache") == []
+
+
+def test_optima_needs_no_kernel_that_grid_has_not_compiled():
+    code = (
+        "import purcell_fast as pf; from purcell_fast.kernels import drivers as d;"
+        "pf.optima(pf.sweep('0:1:200', '0:3:300'));"
+        "print(len(d.integrate_share.signatures), d.integrate_in_parallel.signatures)"
+    )
+    assert python(code).stdout.split() == ["1", "[]"]
+
+
 def test_it_runs_with_no_writable_folder(own_copy, scratch):
     # Files stand where the folders would go, which stops root as well.
     (own_copy / "kernels" / "__pycache__").touch()
@@ -56,6 +99,9 @@ THREADS_AND_FORKS = """
 import multiprocessing
 from concurrent.futures import ThreadPoolExecutor
 import purcell_fast as pf
+from purcell_fast.kernels import launch
+
+launch._WARM_UP_WORK = 0
 
 def total(_):
     return pf.sweep("0:1:100", "0:3:100").displacement.sum()

@@ -1,5 +1,7 @@
 """Convergence, default steps and the error columns."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,8 +11,10 @@ from support import MOTION, SQUARE_POINTS, TRIANGLE, random_gait
 
 import purcell_fast as pf
 from purcell_fast.gaits.gait import as_gait, curve_of
+from purcell_fast.kernels import launch
 from purcell_fast.kernels.trig import cos_sin
 from purcell_fast.spans import FULL_CYCLE
+from purcell_fast.swimmers import runs
 
 few_steps = pytest.mark.filterwarnings("ignore:steps")
 
@@ -27,21 +31,43 @@ def assert_promised_accuracy(table, converged):
     assert period[table["eta"] >= 0.1].max() <= 1e-7
 
 
+def assert_errors_are_covered(*pairs):
+    """Each table's estimates cover its errors, and all together they overstate them by less than 100 times."""
+    for kind, column in enumerate(("displacement_error", "period_error")):
+        found = [(errors(table, converged)[kind], table[column]) for table, converged in pairs]
+        assert min((error <= estimate + 1e-12).mean() for error, estimate in found) >= 0.999
+        assert 5 < pd.concat([(estimate / error)[error > 1e-12] for error, estimate in found]).median() < 100
+
+
 @pytest.mark.parametrize("gait", ["square", "circle"])
 def test_default_steps_on_the_everyday_grid(everyday, gait):
     table = everyday[everyday["gait"] == gait].reset_index()
     converged = pf.sweep("0:1:200", "0:3:300", gait, steps=16384)
     assert_promised_accuracy(table, converged)
-    moved, period = errors(table, converged)
-    assert (moved <= table["displacement_error"] + 1e-12).mean() >= 0.999
-    assert (period <= table["period_error"] + 1e-12).mean() >= 0.999
-    assert 5 < (table["displacement_error"] / moved)[moved > 1e-12].median() < 20
+    assert_errors_are_covered((table, converged))
 
 
-@pytest.mark.parametrize("seed", range(16))
-def test_default_steps_hold_for_any_gait(seed):
-    arguments = "0:1:41", "0:3:31", random_gait(seed)[0]
-    assert_promised_accuracy(pf.sweep(*arguments), pf.sweep(*arguments, steps=32768))
+@pytest.mark.parametrize("seeds", [range(0, 16, 2), range(1, 16, 2)], ids=["polygons", "Fourier"])
+def test_default_steps_hold_for_any_gait(seeds):
+    gaits = [random_gait(seed)[0] for seed in seeds]
+    pairs = [[pf.sweep("0:1:41", "0:3:31", gait, steps=steps) for steps in (None, 32768)] for gait in gaits]
+    for pair in pairs:
+        assert_promised_accuracy(*pair)
+    assert_errors_are_covered(*pairs)
+
+
+@pytest.mark.parametrize("drag_ratio", [1, 1.3, 1.7, 2])
+def test_default_steps_hold_where_they_have_no_margin(drag_ratio):
+    arguments = "0:1:101", "0:pi:131", None, drag_ratio
+    assert_promised_accuracy(pf.sweep(*arguments), pf.sweep(*arguments, steps=4096))
+
+
+def test_a_row_does_not_depend_on_the_kernel_that_computes_it(monkeypatch):
+    grid = pf.sweep("0:1:23", "0:3.5:17", "circle")
+    for few_steps in (0, 2**30):
+        monkeypatch.setattr(runs, "_FEW_STEPS", few_steps)
+        again = pf.evaluate(grid["eta"], grid["eps"], pickle.loads(pickle.dumps(as_gait("circle"))))
+        pd.testing.assert_frame_equal(again, grid, rtol=0, atol=1e-14)
 
 
 @pytest.mark.parametrize(("drag_ratio", "aspect"), [(2, 1), (0.1, 1), (30, 1), (2, 0.05), (2, 4)])
@@ -127,7 +153,8 @@ def test_polynomial_cosine_and_sine_are_good_to_rounding():
     assert_allclose(cos_sin(angles), [np.cos(angles), np.sin(angles)], rtol=0, atol=5e-16)
 
 
-def test_any_thread_count_gives_the_same_table():
+def test_any_thread_count_gives_the_same_table(monkeypatch):
+    monkeypatch.setattr(launch, "_WARM_UP_WORK", 0)
     one, *others = (pf.sweep("0:1:67", "0:3:91", ["circle", TRIANGLE], threads=count) for count in (1, 2, 64))
     for other in others:
         pd.testing.assert_frame_equal(one, other, check_exact=True)
