@@ -19,5 +19,6 @@ from .store.loading import load as load
 from .swimmers.geometry import connection as connection
 from .swimmers.geometry import curvature as curvature
 from .swimmers.geometry import metric as metric
+from .swimmers.robot import Robot as Robot
 from .swimmers.tracing import trace as trace
 from .version import __version__ as __version__

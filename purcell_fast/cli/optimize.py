@@ -3,56 +3,124 @@
 import sys
 import warnings
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from purcell_fast.cli.options import GAIT_HELP, Degrees, Format, Output, Quiet, given, with_axes
-from purcell_fast.cli.printing import print_record
+from purcell_fast.cli import robots
+from purcell_fast.cli.options import GAIT_HELP, Degrees, Format, GaitColumns, Output, Quiet, given, with_axes
+from purcell_fast.cli.printing import print_batches, print_record
 from purcell_fast.disk import check_output_file
 from purcell_fast.errors import InputError
 
+if TYPE_CHECKING:
+    from purcell_fast.design.search import GaitOptimum
 
-@with_axes("V", "drag_ratio")
+_SIGNATURE = "purcell-fast optimize"
+_FIELDS = ("objective", "direction", "eta", "value", "converged", "gain_over_square", "gain_over_circle")
+# What a list for people shows of each optimum, beside the best one's whole record.
+_LISTED = ("objective", "direction", "eta", "value", "starts", "converged", "shape", "symmetry", "on_limit")
+
+
+def _record(found: "GaitOptimum", saved: Path | None) -> dict[str, object]:
+    from purcell_fast.gaits.gait import data_of
+    from purcell_fast.inputs.stroke import Stroke
+    from purcell_fast.swimmers.totals import peak_angle
+
+    return {
+        **{name: getattr(found, name) for name in _FIELDS},
+        "max_angle": peak_angle(Stroke(found.gait, {"eps": 1, "aspect": 1})),
+        "saved": str(saved) if saved else None,
+        "shape": "polygon" if "points" in data_of(found.gait) else "fourier",
+        "symmetry": found.symmetry,
+        "on_limit": ", ".join(found.on_limit) or None,
+        "starts": found.starts,
+        **found.si,
+    }
+
+
+def _save(found: "GaitOptimum", out: Path, fluid: str) -> None:
+    from purcell_fast.gaits.files.writing import write_gait
+    from purcell_fast.gaits.gait import data_of
+
+    comments = [f"{_SIGNATURE}: {found.objective} {found.value!r} at eps 1, eta {found.eta!r}, {fluid}"]
+    if "times" in data_of(found.gait):
+        comments.append("Times are in seconds, and angles in radians. The last row begins the next cycle.")
+    write_gait(data_of(found.gait), out, comments)
+
+
+def _print_list(records: list[dict[str, object]], form: Format) -> None:
+    if form != Format.table:
+        print_batches([records], list(records[0]), form)
+        return
+    print_batches([records], _LISTED, form)
+    print("\nThe first of these:")
+    print_record(records[0], form)
+
+
+@with_axes("V", "drag_ratio", "slenderness")
 def optimize(
-    objective: Annotated[str, Option(metavar="NAME", help="displacement or efficiency.")],
+    objective: Annotated[str, Option(metavar="NAME", help="displacement, efficiency, rotation, or a robot's speed.")],
     eta: Annotated[str | None, Option(metavar="V", help="Fix eta. By default it is optimised too.")] = None,
     harmonics: Annotated[int, Option(metavar="N", help="The highest harmonic.")] = 7,
     max_angle: Annotated[str | None, Option(metavar="V", help="Bound both joints, in radians or as 60deg.")] = None,
+    search: Annotated[
+        str, Option(metavar="local|global", help="Climb to the nearest optimum, or list those of many starts.")
+    ] = "local",
+    direction: Annotated[
+        str, Option(metavar="forward|reverse|any", help="The way in which a clockwise loop must swim.")
+    ] = "any",
     start: Annotated[str | None, Option(metavar="GAIT", help=f"Where to start: {GAIT_HELP}")] = None,
-    out: Annotated[Path | None, Option(metavar="GAIT.csv", help="Save the gait. Use it with --eps 1.")] = None,
+    length: robots.Length = None,
+    radius: robots.Radius = None,
+    viscosity: robots.Viscosity = None,
+    density: robots.Density = None,
+    frequency: robots.Frequency = None,
+    max_power: robots.MaxPower = None,
+    max_torque: robots.MaxTorque = None,
+    max_rate: robots.MaxRate = None,
+    out: Annotated[Path | None, Option(metavar="GAIT.csv", help="Save the best gait. Use it with --eps 1.")] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace a file that optimize did not write.")] = False,
     degrees: Degrees = None,
+    columns: GaitColumns = None,
     form: Output = Format.table,
     quiet: Quiet = False,
     **axes: str | None,
 ) -> None:
-    """Find the Fourier gait that swims farthest or most efficiently."""
-    from purcell_fast.design.ascent import widest_angle
+    """Find the gait that swims farthest, most efficiently or fastest, or that turns most."""
+    options = dict(locals())
     from purcell_fast.design.search import optimize_gait
-    from purcell_fast.gaits.files.writing import SUFFIXES, write_gait
-    from purcell_fast.gaits.gait import as_gait, data_of
+    from purcell_fast.gaits.files.writing import SUFFIXES
+    from purcell_fast.inputs.gait_options import chosen_gaits, how_read
+    from purcell_fast.inputs.stroke import Stroke
+    from purcell_fast.swimmers.robot import Robot, with_slenderness
 
-    signature = "purcell-fast optimize"
     if out:
         check_output_file(out, "out", SUFFIXES)
-        if out.exists() and not overwrite and not out.read_bytes().startswith(f"# {signature}".encode()):
+        if out.exists() and not overwrite and not out.read_bytes().startswith(f"# {_SIGNATURE}".encode()):
             raise InputError(f"--out {out}: a file of yours is there. Add --overwrite, or choose another path.")
-    first = None if start is None else as_gait(start, degrees)
+    first = next(iter(chosen_gaits([] if start is None else [start], degrees, columns, {"max_angle": max_angle})), None)
+    if first and (how := how_read(first)):
+        print(f"Read the start as {how}.", file=sys.stderr)
+    robot = Robot.of(options)
+    choices = given({**axes, "objective": objective, "search": search, "direction": direction})
     found = optimize_gait(
-        eta=eta, harmonics=harmonics, max_angle=max_angle, start=first, **given({**axes, "objective": objective})
+        eta=eta, harmonics=harmonics, max_angle=max_angle, start=first, robot=robot, progress=not quiet, **choices
     )
     if not found.converged:
         warnings.warn("The search did not converge. Try fewer --harmonics, or another --start.", stacklevel=1)
-    if "points" in data_of(found.gait):
-        print(
-            f"No gait of {harmonics} harmonics beats the square within this bound, so it is the result.",
-            file=sys.stderr,
-        )
+    best = Stroke.of(found.gait, with_slenderness({**axes, "eta": found.eta, "eps": 1}, robot))
     if out:
-        drag_ratio = axes["drag_ratio"] or 2
-        made = f"{signature}: {found.objective} {found.value!r} at eps 1, eta {found.eta!r}, drag ratio {drag_ratio}"
-        write_gait(data_of(found.gait), out, [made])
-    names = ("objective", "direction", "eta", "value", "converged", "gain_over_square", "gain_over_circle")
-    record = {name: getattr(found, name) for name in names}
-    print_record(record | {"max_angle": widest_angle(found.gait), "saved": str(out) if out else None}, form)
+        name = "slenderness" if "slenderness" in best.values else "drag_ratio"
+        _save(found, out, f"{name.replace('_', ' ')} {best.values[name]:.15g}")
+    if robot:
+        robots.compare_with_rods(best, "gait", robot, found.si)
+
+    if search.strip().lower() == "local":
+        print_record(_record(found, out), form)
+        note = "This is the nearest optimum. --search global looks for better ones, in both directions."
+    else:
+        _print_list([_record(found, out), *(_record(other, None) for other in found.others)], form)
+        starts = found.starts + sum(other.starts for other in found.others)
+        note = f"These are the optima that {starts} seeded starts reached. Nothing proves that there is no better one."
+    print(note, file=sys.stderr)

@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from purcell_fast.cli import robots
 from purcell_fast.cli.options import (
     FIGURE_SUFFIXES,
     Degrees,
     Drive,
     Format,
+    GaitColumns,
     OneGait,
     Output,
     Quiet,
@@ -25,23 +27,26 @@ from purcell_fast.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
+    from purcell_fast.inputs.stroke import Stroke
+    from purcell_fast.swimmers.robot import Robot
+
 _TABLE_SUFFIXES = (".csv", ".json", ".parquet")
 
 
 def _holds_a_trace(path: Path) -> bool:
     """A robot's log may share some of a trace's columns, so all of them must match, in order."""
     from purcell_fast.store.parts import UNREADABLE, open_part
-    from purcell_fast.swimmers.tracing import COLUMNS
+    from purcell_fast.swimmers.tracing import LAYOUTS
 
     if path.suffix.lower() == ".parquet":
         try:
-            return tuple(open_part(path).schema.names) == COLUMNS
+            return tuple(open_part(path).schema.names) in LAYOUTS
         except UNREADABLE:
             return False
     with path.open(encoding="utf-8", errors="replace") as file:
-        first, second = file.readline(1000), file.readline(1000)
+        first, second = file.readline(2000), file.readline(2000)
     names = first.strip().split(",") if path.suffix.lower() == ".csv" else re.findall(r'"([^"]*)":', second)
-    return tuple(names) == COLUMNS
+    return tuple(names) in LAYOUTS
 
 
 def _check_trace_output(out: Path, overwrite: bool) -> None:
@@ -61,6 +66,26 @@ def _write_trace(table: "pd.DataFrame", out: Path) -> None:
             )
 
 
+def _motion(chosen: "Stroke", table: "pd.DataFrame", robot: "Robot | None") -> dict[str, object]:
+    """The stroke's row of a result table, and where it takes the swimmer."""
+    from purcell_fast.runner.frames import table_of
+    from purcell_fast.swimmers.objectives import moves, turns, warn_of_circles
+    from purcell_fast.swimmers.totals import direction, peak_angle, turn_radius
+
+    row = table_of(chosen.with_steps(table.attrs["steps"]), {})
+    record: dict[str, object] = {str(name): value for name, value in row.to_dict("records")[0].items()}
+    columns = {name: row[name].to_numpy() for name in row.columns}
+    if "peak_angle" not in record:
+        record["peak_angle"] = peak_angle(chosen)
+    record["direction"] = direction(table, chosen) if moves(columns)[0] else None
+    if turns(columns)[0]:
+        warn_of_circles(chosen.gait.name, abs(columns["rotation"][0]))
+        record["turn_radius"] = radius = turn_radius(table)
+        if robot:
+            record["turn_radius_m"] = radius * robot.length
+    return record
+
+
 @with_axes("V")
 def stroke(
     gait: OneGait = "square",
@@ -74,33 +99,40 @@ def stroke(
     out: Annotated[Path | None, Option(metavar="PATH", help="Save the trace as .csv, .json or .parquet.")] = None,
     plot: Annotated[Path | None, Option(metavar="FIGURE", help="Draw the gait, the path and the torques.")] = None,
     animate: Annotated[Path | None, Option(metavar="GIF", help="Write an animation of the swimmer.")] = None,
-    length: Annotated[str | None, Option(metavar="M", help="For SI units: the total length, in metres.")] = None,
-    radius: Annotated[str | None, Option(metavar="M", help="For SI units: the links' radius, in metres.")] = None,
-    viscosity: Annotated[str | None, Option(metavar="PA_S", help="For SI units: dynamic viscosity, in Pa s.")] = None,
-    frequency: Annotated[str | None, Option(metavar="HZ", help="For SI units: cycles a second.")] = None,
+    length: robots.Length = None,
+    radius: robots.Radius = None,
+    viscosity: robots.Viscosity = None,
+    density: robots.Density = None,
+    frequency: robots.Frequency = None,
+    max_power: robots.MaxPower = None,
+    max_torque: robots.MaxTorque = None,
+    max_rate: robots.MaxRate = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Let --out replace a file that is no trace.")] = False,
     degrees: Degrees = None,
+    columns: GaitColumns = None,
     form: Output = Format.table,
     quiet: Quiet = False,
     **axes: str | None,
 ) -> None:
     """Follow one stroke through time: its motion, torques and power, also in SI units."""
-    from purcell_fast.gaits.gait import as_gait, data_of
+    options = {**locals(), **axes}
+    from purcell_fast.gaits.gait import data_of
+    from purcell_fast.inputs.gait_options import chosen_gaits, how_read
     from purcell_fast.inputs.stroke import Stroke
-    from purcell_fast.runner.frames import table_of
-    from purcell_fast.swimmers.choice import fluid_for
-    from purcell_fast.swimmers.robot import Robot, stroke_totals
+    from purcell_fast.swimmers.robot import Robot, as_robot, with_slenderness
+    from purcell_fast.swimmers.totals import totals, warn_of_inertia
     from purcell_fast.swimmers.tracing import trace_of
 
-    robot = Robot.of(length=length, radius=radius, viscosity=viscosity, frequency=frequency)
+    robot = as_robot(Robot.of(options))
     for option, path, suffixes in (("plot", plot, FIGURE_SUFFIXES), ("animate", animate, (".gif",))):
         if path:
             check_output_file(path, option, suffixes)
     if out:
         _check_trace_output(out, overwrite)
-    chosen = Stroke.of(as_gait(gait, degrees), {**axes, "steps": steps, "springs": springs, "drive": drive})
-    table = trace_of(chosen, pace)
-    (record,) = table_of(chosen.with_steps(table.attrs["steps"]), {}).to_dict("records")
+    (path_followed,) = chosen_gaits([gait], degrees, columns, {"eps": axes["eps"]})
+    chosen = Stroke.of(path_followed, with_slenderness(options, robot))
+    table, si = trace_of(chosen, pace, robot)
+    record = _motion(chosen, table, robot)
     if out:
         _write_trace(table, out)
     if plot or animate:
@@ -112,5 +144,10 @@ def stroke(
             save(drawing.plot_stroke(table)[0].figure, plot)
         if animate:
             animation.animate_stroke(table, animate)
+    if robot:
+        warn_of_inertia(si["reynolds"])
+        robots.compare_with_rods(chosen, pace, robot, si)
+    if how := how_read(chosen.gait):
+        record["read_as"] = how
     pacing = {"pace": table.attrs["pace"], "gait_has_times": "times" in data_of(chosen.gait)}
-    print_record({**record, **pacing, **stroke_totals(table, fluid_for(chosen.values), robot)}, form, digits=9)
+    print_record({**record, **pacing, **totals(table), **si}, form, digits=9)

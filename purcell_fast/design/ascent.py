@@ -1,113 +1,146 @@
-"""Climb within one family of gaits, keeping the links apart and the joints within their bound."""
+"""Climb within one family of gaits: a single loop, with the links apart and the joints within their bound."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
 
 from purcell_fast.arrays import Floats
-from purcell_fast.design.families import Family
-from purcell_fast.gaits.gait import Gait, curve_of
-from purcell_fast.inputs.stroke import Stroke
-from purcell_fast.swimmers.choice import fluid_for
-from purcell_fast.swimmers.objectives import OBJECTIVES
-from purcell_fast.swimmers.rows import compute_points
+from purcell_fast.design.families import Family, Path
+from purcell_fast.design.problem import SHARPEST, Problem
 
-ETA_LIMITS = (0.01, 0.99)
-# A joint at π has folded back onto the middle link.
-WIDEST_ANGLE = np.pi - 1e-3
-
-_FIRST_ETA = 0.3
 _ETA_SCALE = 0.05
-_DIFFERENCE = 1e-4
-_CLEARANCE = 1e-3
-_MOST_ITERATIONS = 1000
+_DIFFERENCE = 1e-6
+_MOST_ITERATIONS = 600
+# A point counts as within the limits if it passes none by more than this. `summits.confirmed` takes up the rest.
+_TRESPASS = 1e-6
+# A climb ends when this many trials in a row have gained less than its patience allows.
+_IDLE_TRIALS = 20
 
 
-class Summit(NamedTuple):
-    gait: Gait
+class Place(NamedTuple):
+    """A member of a family, at some eta."""
+
+    family: Family
     parameters: Floats
     eta: float
-    value: float
-    displacement: float
-    converged: bool
+    score: float = 0.0
+    converged: bool = False
+
+    @property
+    def point(self) -> Floats:
+        return np.append(self.parameters, self.eta)
+
+    @property
+    def path(self) -> Path:
+        return self.family.path(self.parameters)
+
+    def within(self, family: Family) -> "Place":
+        return Place(family, family.fit(self.path), self.eta)
 
 
-def widest_angle(gait: Gait) -> float:
-    return float(np.abs(curve_of(gait).position(curve_of(gait).extremes())).sum(axis=0).max())
+def mended(place: Place, mend: Callable[[Floats, float], Floats], is_sound: Callable[[Place], bool]) -> Place:
+    """Apply `mend` to the parameters in growing doses, until the place is sound."""
+    dose = 1e-7
+    for _ in range(1000):
+        if is_sound(place):
+            return place
+        place, dose = place._replace(parameters=mend(place.parameters, dose)), min(2 * dose, 0.02)
+    raise AssertionError("a small, plain loop keeps every limit")
 
 
-@dataclass
-class Problem:
-    objective: str
-    eta: float | None  # None is free
-    values: dict[str, float]  # the other axes, with eps and aspect at 1
-    max_angle: float
+def rounder(place: Place) -> Callable[[Floats, float], Floats]:
+    """A mend that draws a path toward the plain loop of the same extent."""
+    symmetry, points = place.family.symmetry, place.path(np.linspace(0, 2 * np.pi, 257))
+    radii, centre = np.ptp(points, axis=1)[:, None] / 2, (points.max(axis=1) + points.min(axis=1))[:, None] / 2
+    plain = place.family.fit(lambda t: centre + np.maximum(radii, 0.2 * radii.max()) * symmetry.plain(t))
+    return lambda parameters, dose: parameters + dose * (plain - parameters)
 
-    def __post_init__(self) -> None:
-        self.fluid = fluid_for([*self.values, "eta"])
 
-    def _speeds(self, family: Family, points: Floats) -> Floats:
-        """The objective, or its root, with the displacement's sign: no search can then cross a reversal.
+def smaller(parameters: Floats, dose: float) -> Floats:
+    return parameters * (1 - dose)
 
-        A point holds the family's parameters and then eta.
-        """
-        column = family.integrate(self.fluid, points[:, :-1], {**self.values, "eta": points[:, -1]})
-        per = np.maximum(column["period"], 1e-300) if self.objective == "efficiency" else 1
-        return column["displacement"] / per
 
-    def _clearances(self, family: Family, point: Floats) -> Floats:
-        """Positive where the stroke keeps its limits."""
-        (u, w), eta = np.abs(family.outline(point[:-1])), point[-1]
-        within = 1 - (u + w) / self.max_angle
-        # Side links can meet only past a right angle.
-        if self.max_angle < np.pi / 2:
-            return np.asarray(within)
-        return np.append(within, self.fluid.clearance({**self.values, "eta": eta}, u, w, _CLEARANCE))
+def _feasible(problem: Problem, place: Place) -> Place:
+    def least(place: Place, limit: str) -> float:
+        return float(problem.room(place.family, place.point[None]).get(limit, np.ones(1)).min())
 
-    def _feasible(self, family: Family, point: Floats) -> Floats:
-        widest = np.abs(family.outline(point[:-1])).sum(axis=0).max()
-        point = np.append(point[:-1] * min(self.max_angle / widest, 1), point[-1])
-        while self._clearances(family, point).min() < -1e-12:
-            point[:-1] *= 0.99
-        return point
+    # A loop that is very small beside the bound would count as all neck.
+    extent = np.ptp(place.path(place.family.symmetry.arc(16)), axis=1).max()
+    place = place._replace(parameters=place.parameters * max(0.2 * problem.size / extent, 1))
+    place = mended(place, rounder(place), lambda place: least(place, "loop") > -_TRESPASS)
+    place = place._replace(parameters=place.parameters / max(1 - least(place, "angle"), 1))
+    return mended(place, smaller, lambda place: least(place, "collision") > -_TRESPASS)
 
-    def climb(self, family: Family, parameters: Floats, eta: float = _FIRST_ETA) -> Summit:
-        start = self._feasible(family, np.append(parameters, self.eta or eta))
-        # In these units the optimiser's first steps are short, and stay on the starting hill.
-        scales = np.append(family.scales * min(self.max_angle, 1), _ETA_SCALE if self.eta is None else 0)
-        axes = np.diag(scales)[scales > 0]
-        stencil = _DIFFERENCE * np.vstack([np.zeros(len(axes)), np.eye(len(axes)), -np.eye(len(axes))])
-        unit = self._speeds(family, start[None])[0] or 1.0
 
-        def loss(offset: Floats) -> tuple[float, Floats]:
-            values = -self._speeds(family, start + (offset + stencil) @ axes) / unit
-            return values[0], np.subtract(*values[1:].reshape(2, -1)) / (2 * _DIFFERENCE)
+class _Level(Exception):
+    """The climb has stopped gaining."""
 
-        limits = np.array([(-np.pi, np.pi)] * len(parameters) + [ETA_LIMITS]) - start[:, None]
+
+class _Climb:
+    """In the units of its offsets the optimiser's first steps are short, and stay on the starting hill."""
+
+    def __init__(self, problem: Problem, start: Place, patience: float, sharpness: float) -> None:
+        self.problem, self.family, self.origin = problem, start.family, start.point
+        self.patience, self.sharpness = patience, sharpness
+        self.scales = np.append(self.family.scales * problem.size, _ETA_SCALE * (np.ptp(problem.eta_limits) > 0))
+        self.axes = np.diag(self.scales)[self.scales > 0]
+        self._stencil = _DIFFERENCE * np.eye(len(self.axes) + 1, len(self.axes), -1)
+        scores = self._scores(np.zeros(len(self.axes)))
+        steepness = np.linalg.norm(scores[1:] - scores[0]) / _DIFFERENCE
+        self.unit = np.copysign(max(abs(scores[0]), steepness, 1e-300), scores[0])
+        self.best, self.heights = self.origin, [scores[0] / self.unit]
+        self._last = np.full(len(self.axes), np.nan), np.zeros(0)
+
+    def _around(self, offset: Floats) -> Floats:
+        return np.asarray(self.origin + (offset + self._stencil) @ self.axes)
+
+    def _scores(self, offset: Floats) -> Floats:
+        return self.problem.scores(self.family, self._around(offset), self.sharpness, close=True)
+
+    def _all_clearances(self, offset: Floats) -> Floats:
+        """Each trial asks for these three times."""
+        if not np.array_equal(offset, self._last[0]):
+            self._last = offset.copy(), self.problem.clearances(self.family, self._around(offset))
+        return self._last[1]
+
+    def clearances(self, offset: Floats) -> Floats:
+        return np.asarray(self._all_clearances(offset)[0])
+
+    def clearance_slopes(self, offset: Floats) -> Floats:
+        found = self._all_clearances(offset)
+        return np.asarray((found[1:] - found[0]).T / _DIFFERENCE)
+
+    def loss(self, offset: Floats) -> tuple[float, Floats]:
+        heights = self._scores(offset) / self.unit
+        if self.clearances(offset).min() > -_TRESPASS:
+            if heights[0] > self.heights[-1]:
+                self.best = self._around(offset)[0]
+            self.heights.append(max(heights[0], self.heights[-1]))
+            if len(self.heights) > _IDLE_TRIALS and self.heights[-_IDLE_TRIALS] > self.heights[-1] * (
+                1 - self.patience
+            ):
+                raise _Level
+        return -heights[0], (heights[0] - heights[1:]) / _DIFFERENCE
+
+
+def climb(problem: Problem, start: Place, patience: float = 1e-10, sharpness: float = SHARPEST) -> Place:
+    """Return the best place within the limits that SLSQP meets. Gains below the share `patience` end the climb."""
+    state = _Climb(problem, _feasible(problem, start), patience, sharpness)
+    limits = np.array([(-np.pi, np.pi)] * len(start.parameters) + [problem.eta_limits]) - state.origin[:, None]
+    free, converged = state.scales > 0, True
+    with suppress(_Level):
         found = minimize(
-            loss,
-            np.zeros(len(axes)),
+            state.loss,
+            np.zeros(free.sum()),
             jac=True,
             method="SLSQP",
-            bounds=limits[scales > 0] / scales[scales > 0, None],
-            constraints={"type": "ineq", "fun": lambda offset: self._clearances(family, start + offset @ axes)},
-            options={"ftol": 1e-13, "maxiter": _MOST_ITERATIONS},
+            bounds=limits[free] / state.scales[free, None],
+            constraints={"type": "ineq", "fun": state.clearances, "jac": state.clearance_slopes},
+            options={"ftol": patience / 100, "maxiter": _MOST_ITERATIONS},
         )
-        summit = self._confirmed(family, start + found.x @ axes, bool(found.success))
-        return summit if found.success else max(summit, self._confirmed(family, start, False), key=lambda s: s.value)
-
-    def _confirmed(self, family: Family, point: Floats, converged: bool) -> Summit:
-        """The constraints saw only samples. Shrink the stroke until it keeps them in between, too."""
-        parameters, eta = point[:-1], float(point[-1])
-        parameters = parameters * min(self.max_angle * (1 - 1e-14) / widest_angle(family.gait(parameters)), 1)
-        shrink = 1e-6
-        while True:
-            gait = family.gait(parameters)
-            stroke = Stroke(gait, {**self.values, "eta": eta})
-            column = compute_points(stroke.with_steps(self.fluid.smooth_steps(stroke, 8)), {})
-            if not column["collides"][0]:
-                value = float(OBJECTIVES[self.objective].of(column)[0])
-                return Summit(gait, parameters, eta, value, float(column["displacement"][0]), converged)
-            parameters, shrink = parameters * (1 - shrink), min(2 * shrink, 0.1)
+        converged = bool(found.success)
+    eta = float(np.clip(state.best[-1], *problem.eta_limits))
+    return Place(start.family, state.best[:-1], eta, float(state.heights[-1] * state.unit), converged)

@@ -1,26 +1,35 @@
 """Find the best gait."""
 
-import warnings
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
-from purcell_fast.arrays import Floats
-from purcell_fast.design.ascent import WIDEST_ANGLE, Problem, Summit
-from purcell_fast.design.families import fourier_family, multiples_of, nearest_fourier
+from purcell_fast.design.problem import WIDEST_ANGLE, Problem
+from purcell_fast.design.searches import Search
+from purcell_fast.design.starts import given_start
+from purcell_fast.design.summits import Summit
 from purcell_fast.errors import InputError, named
-from purcell_fast.gaits.gait import CIRCLE, SQUARE, Gait, GaitLike, as_gait, curve_of
+from purcell_fast.gaits.gait import Gait, GaitLike, as_gait, data_of
 from purcell_fast.inputs.axes import Quantity
 from purcell_fast.inputs.stroke import Given, axes_in_use
 from purcell_fast.inputs.values import ValueLike, as_choice, as_count, as_value
+from purcell_fast.swimmers.pacing import timetable
+from purcell_fast.swimmers.robot import Robot, any_limit, as_robot, with_slenderness
+from purcell_fast.swimmers.totals import warn_of_inertia
+from purcell_fast.swimmers.tracing import trace_of
+from purcell_fast.threads import limited_threads
 
-Goal = Literal["displacement", "efficiency"]
+Goal = Literal["displacement", "efficiency", "rotation", "speed"]
+Reach = Literal["local", "global"]
+Heading = Literal["forward", "reverse", "any"]
 MAX_HARMONICS = 31
 
 _MAX_ANGLE = Quantity("max_angle", 1e-3, np.pi, "must lie in [0.001, π] radians", is_angle=True)
-_NOTABLE_CHANGE = 0.2
-_LARGE_EPS = 2.9
+_SIGNS = {"forward": 1, "reverse": -1, "any": None}
 
 
 @dataclass(frozen=True)
@@ -32,41 +41,83 @@ class GaitOptimum:
     value: float
     converged: bool
     objective: str
-    direction: str
+    direction: str  # "forward" or "reverse"; for rotation, "left" (anticlockwise) or "right"
     gain_over_square: float
     gain_over_circle: float
+    on_limit: tuple[str, ...] = ()
+    symmetry: str = ""
+    starts: int = 1  # how many climbs ended here
+    si: Mapping[str, float] = field(default_factory=dict, hash=False)  # a robot's speed, frequency, peaks and so on
+    others: tuple["GaitOptimum", ...] = field(default=(), repr=False)  # a global search's lesser optima, best first
+
+
+def _eta_limits(eta: object, slenderness: float) -> tuple[float, float]:
+    """A real rod's side link must be a few radii long."""
+    if eta is None:
+        return 0.01, min(0.99, 1 - 6 / slenderness)
+    fixed, highest = as_value("eta", eta), min(0.999, 1 - 4 / slenderness)
+    if not 1e-4 <= fixed <= highest:
+        cause = f"with a link all but missing, nothing swims. Give one from 1e-4 to {highest:g}."
+        raise InputError(f"{named('eta')} {eta}: {cause}")
+    return fixed, fixed
 
 
 def _problem(given: Given) -> Problem:
-    eta, drag_ratio, max_angle = given["eta"], given["drag_ratio"], given["max_angle"]
-    others = {name: value for name, value in axes_in_use({**given, "eps": 1}).items() if name != "eta"}
-    problem = Problem(
-        as_choice("objective", given["objective"], get_args(Goal)),
-        None if eta is None else as_value("eta", eta),
-        {name: as_value(name, value) for name, value in others.items()},
-        WIDEST_ANGLE if max_angle is None else min(as_value(_MAX_ANGLE, max_angle), WIDEST_ANGLE),
-    )
-    if problem.eta is not None and not 1e-4 <= problem.eta <= 0.999:
-        cause = "with a link all but missing, nothing swims. Give one from 1e-4 to 0.999."
-        raise InputError(f"{named('eta')} {eta}: {cause}")
-    if abs(problem.values["drag_ratio"] - 1) < 1e-6 or not 1e-6 <= problem.values["drag_ratio"] <= 1e6:
-        cause = "give one from 1e-6 to 1e6, but not 1, at which nothing swims."
-        raise InputError(f"{named('drag_ratio')} {drag_ratio}: {cause}")
-    return problem
-
-
-def _starting_parameters(start: Gait, harmonics: int) -> Floats:
-    parameters, missed = nearest_fourier(start, harmonics)
-    if min(np.abs(half).max() for half in parameters.reshape(2, -1)) < 1e-6 * curve_of(start).size:
-        cause = "its symmetric part encloses no area. Start from a loop about (0, 0)."
-        raise InputError(f"{named('start')} {start.name}: {cause}")
-    if missed > _NOTABLE_CHANGE:
-        warnings.warn(
-            f"The search is over symmetric gaits, so it starts from the one nearest to {start.name}, which differs "
-            f"from it by {missed:.0%}.",
-            stacklevel=3,
+    objective, robot = as_choice("objective", given["objective"], get_args(Goal)), given["robot"]
+    if objective == "speed" and not (isinstance(robot, Robot) and robot.limits):
+        body = "" if robot else f", and describe the robot: {named('length')}, {named('radius')}, {named('viscosity')}"
+        instead = f" in place of {named('frequency')}" if isinstance(robot, Robot) and robot.frequency else ""
+        raise InputError(
+            f"{named('objective', 'speed')} has no answer without a limit on power, torque or rate: any gait swims "
+            f"twice as fast at twice the pace. Give {any_limit()}{instead}{body}."
         )
-    return parameters
+    robot, max_angle = as_robot(robot), given["max_angle"]
+    axes = axes_in_use({**with_slenderness(given, robot), "eps": 1})
+    values = {name: as_value(name, value) for name, value in axes.items() if name != "eta"}
+    if abs((ratio := values.get("drag_ratio", 2)) - 1) < 1e-6 or not 1e-6 <= ratio <= 1e6:
+        cause = "give one from 1e-6 to 1e6, but not 1, at which nothing swims."
+        raise InputError(f"{named('drag_ratio')} {given['drag_ratio']}: {cause}")
+    widest = WIDEST_ANGLE if max_angle is None else min(as_value(_MAX_ANGLE, max_angle), WIDEST_ANGLE)
+    return Problem(objective, _eta_limits(given["eta"], values.get("slenderness", math.inf)), values, widest, robot)
+
+
+def _backward(gait: Gait) -> Gait:
+    data = data_of(gait)
+    if "points" in data:
+        return Gait.polygon(np.roll(data["points"][::-1], 1, axis=0), name=gait.name)
+    return Gait.fourier(data["cos"][1:], -data["sin"][1:], mean=data["cos"][0], name=gait.name)
+
+
+def _gains(search: Search, summit: Summit) -> list[float]:
+    """Neither the square nor the circle turns. Against a reverse stroke, their own reverse strokes compete too."""
+    if search.problem.objective == "rotation":
+        return [math.nan, math.nan]
+    rivals = [[shape.best(sign) for sign in {shape.small_sign, summit.sign}] for shape in search.shapes]
+    return [summit.value / max(rival.value for rival in each if rival) - 1 for each in rivals]
+
+
+def _optimum(search: Search, summit: Summit, sense: int) -> GaitOptimum:
+    problem, stroke, value, on_limit = search.problem, summit.stroke, summit.value, summit.on_limit
+    stroke, si = stroke if sense > 0 else replace(stroke, gait=_backward(stroke.gait)), {}
+    if robot := problem.robot:
+        if problem.objective == "speed":
+            stroke = replace(stroke, gait=timetable(stroke, robot))
+        si = trace_of(stroke, "gait", robot).si
+        if problem.objective == "speed":
+            value = si["speed_m_s"]
+            on_limit += tuple(name for name in robot.limits if si[f"{name.removeprefix('max_')}_limit_share"] > 0)
+    names = ("left", "right") if problem.objective == "rotation" else ("forward", "reverse")
+    square, circle = _gains(search, summit)
+    return GaitOptimum(
+        *(stroke.gait, summit.place.eta, value, summit.place.converged, problem.objective),
+        direction=names[sense * summit.sign < 0],
+        gain_over_square=square,
+        gain_over_circle=circle,
+        on_limit=on_limit,
+        symmetry=summit.place.family.symmetry.name,
+        starts=summit.starts,
+        si=si,
+    )
 
 
 def optimize_gait(
@@ -74,34 +125,44 @@ def optimize_gait(
     eta: ValueLike | None = None,
     harmonics: int = 7,
     *,
-    drag_ratio: ValueLike = 2,
+    drag_ratio: ValueLike | None = None,
     max_angle: ValueLike | None = None,
     start: GaitLike | None = None,
+    slenderness: ValueLike | None = None,
+    search: Reach = "local",
+    direction: Heading = "any",
+    robot: Robot | None = None,
+    progress: bool = False,
 ) -> GaitOptimum:
-    """Maximise "displacement" or "efficiency" over symmetric Fourier gaits whose links never collide.
+    """Maximise "displacement", "efficiency", "rotation" or a robot's "speed", over loops whose links never collide.
 
-    `eta` is free unless given. `harmonics` is the highest harmonic. `max_angle` bounds both joints along the
-    whole stroke. The search climbs from the best circle, or from `start` as written, to the nearest maximum.
+    `eta` is free unless given. `harmonics` is the highest harmonic; where corners do better, the gait is a polygon.
+    `max_angle` bounds both joints along the whole stroke. The "local" search climbs from the best circle, or from
+    `start` as written, to the nearest maximum. The "global" one climbs from many seeded starts, and lists the lesser
+    optima in the result's `others`; it proves nothing. `direction` is that in which a clockwise loop swims.
+
+    "speed" is in m/s, and needs a `robot` with limits. Its gait has times in seconds.
     """
     problem = _problem(locals())
     harmonics = as_count("harmonics", harmonics, 1, MAX_HARMONICS)
-    parameters = None if start is None else _starting_parameters(as_gait(start), harmonics)
-    family = fourier_family(harmonics)
-    square, circle = (problem.climb(multiples_of(shape), np.ones(1)) for shape in (SQUARE, CIRCLE))
-
-    def climb_from(known: Summit) -> Summit:
-        return problem.climb(family, nearest_fourier(known.gait, harmonics)[0], known.eta)
-
-    best = climb_from(circle) if parameters is None else problem.climb(family, parameters)
-    if start is None and max_angle is not None and best.value < square.value:
-        # Under a tight bound the best stroke runs along it, and a few harmonics cannot turn its corners.
-        best = max(best, climb_from(square), square, key=lambda summit: summit.value)
-    if best.displacement * square.displacement < 0:
-        # On the reverse branch, large squares and circles compete too.
-        square, circle = (
-            max(known, problem.climb(multiples_of(shape), np.array([_LARGE_EPS]), best.eta), key=lambda s: s.value)
-            for known, shape in ((square, SQUARE), (circle, CIRCLE))
+    everywhere = as_choice("search", search, get_args(Reach)) == "global"
+    sign = _SIGNS[as_choice("direction", direction, get_args(Heading))]
+    if sign and problem.objective == "rotation":
+        cause = "a turning swimmer goes round in circles. Leave it out; run backward, a gait turns the other way."
+        raise InputError(f"{named('direction', direction)} does not apply to rotation: {cause}")
+    first, sense = (None, 1) if start is None else given_start(problem, as_gait(start), harmonics)
+    sense = 1 if everywhere or sign else sense
+    chosen = Search(problem, harmonics, sign, progress)
+    # A climb is thousands of tiny products. Threads would only wait for each other, and for long on a busy machine.
+    with threadpool_limits(1, "blas"), limited_threads(1):
+        summits = chosen.everywhere(first) if everywhere else chosen.nearby(first)
+        optima = [_optimum(chosen, summit, sense) for summit in summits]
+    if not optima:
+        tried = "" if everywhere else f"Try {named('search', 'global')}, or leave it out. "
+        raise InputError(
+            f"{named('direction', direction)}: no clockwise loop within these limits was found to swim that way. "
+            f"{tried}Any gait swims the other way when it is run backward."
         )
-    direction = "reverse" if best.displacement < 0 else "forward"
-    gains = (best.value / known.value - 1 for known in (square, circle))
-    return GaitOptimum(best.gait, best.eta, best.value, best.converged, problem.objective, direction, *gains)
+    best, *others = optima
+    warn_of_inertia(best.si.get("reynolds", 0))
+    return replace(best, others=tuple(others))

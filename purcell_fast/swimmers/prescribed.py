@@ -89,16 +89,17 @@ def _with_pauses(table: pd.DataFrame, paused: Floats, in_all: float) -> pd.DataF
     return pd.concat([table, starts, ends]).sort_index().reset_index(drop=True)
 
 
-def _check_pace(stroke: Stroke, pace: str) -> None:
-    eta, eps, aspect = (stroke.values[name] for name in ("eta", "eps", "aspect"))
+def _check_pace(stroke: Stroke, pace: str, power: Floats) -> None:
+    eta, aspect = stroke.values["eta"], stroke.values["aspect"]
     chosen, as_written = named("pace", pace), named("pace", "gait")
     if pace == "torque" and not stroke.curve.moves_one_joint(aspect):
         raise InputError(
             f"{chosen} needs a gait that moves one joint at a time, and {stroke.gait.name} at aspect {aspect:g} "
             f"moves both. Use {named('pace', 'power')} or {as_written}."
         )
-    if pace != "gait" and (eps == 0 or eta == 1):
-        raise InputError(f"{chosen}: at eps 0 or eta 1 a stroke meets no drag and takes no time. Use {as_written}.")
+    if pace != "gait" and not power.any():
+        cause = "at eps 0, or with no side links (eta 1), a stroke meets no drag and takes no time"
+        raise InputError(f"{chosen}: {cause}. Use {as_written}.")
     if pace == "power" and eta == 0:
         warnings.warn(
             "At eta 0 some joint motion meets no drag, so at constant power its rate has no bound.", stacklevel=3
@@ -106,13 +107,13 @@ def _check_pace(stroke: Stroke, pace: str) -> None:
 
 
 def follow(fluid: Fluid, stroke: Stroke, pace: str) -> pd.DataFrame:
-    _check_pace(stroke, pace)
     path = _path(stroke)
     with np.errstate(all="ignore"):
         *velocity, power = fluid.motion(stroke.values, path.angles, path.rates)
         pose = _pose(path, tuple(velocity))
     if not np.isfinite([pose["x"][-1], power.max()]).all():
         raise InputError("The stroke overflows float64. Use a drag ratio and an aspect nearer 1.")
+    _check_pace(stroke, pace, power)
 
     paused, paused_in_all = np.zeros(len(power)), np.zeros(1)
     if pace == "gait":

@@ -26,11 +26,12 @@ SIGNATURES = {
     "connection": "eta phi1 phi2 drag_ratio slenderness",
     "metric": "eta phi1 phi2 drag_ratio slenderness",
     "curvature": "eta phi1 phi2 drag_ratio frame slenderness",
-    "trace": "eta eps gait pace drag_ratio aspect steps slenderness stiffness springs drive",
+    "trace": "eta eps gait pace drag_ratio aspect steps slenderness stiffness springs drive robot",
+    "Robot": "length radius viscosity density frequency max_power max_torque max_rate",
     "series": "gait eta order drag_ratio aspect stiffness springs drive",
     "exact_series": "gait order drag_ratio aspect",
     "add_approximations": "table_or_path",
-    "optimize_gait": "objective eta harmonics drag_ratio max_angle start",
+    "optimize_gait": "objective eta harmonics drag_ratio max_angle start slenderness search direction robot progress",
     "plot": "table_or_path column x y at gait ax",
     "plot_stroke": "trace ax",
     "animate_stroke": "trace path cycles",
@@ -46,9 +47,11 @@ OPTIONS = {
     "curve": "objective direction",
     "plot": "out column x y at gait",
     "stroke": "eta eps gait pace drag-ratio aspect steps out plot animate "
-    "length radius viscosity frequency overwrite degrees slenderness stiffness springs drive",
+    "length radius viscosity frequency overwrite degrees slenderness stiffness springs drive "
+    "columns density max-power max-torque max-rate",
     "series": "gait order eta exact latex drag-ratio aspect degrees stiffness springs drive slenderness columns",
-    "optimize": "objective eta harmonics max-angle drag-ratio start out overwrite degrees",
+    "optimize": "objective eta harmonics max-angle drag-ratio start out overwrite degrees columns slenderness "
+    "search direction length radius viscosity density frequency max-power max-torque max-rate",
     "curvature": "eta out gait eps drag-ratio frame degrees",
     "paper": "out",
 }

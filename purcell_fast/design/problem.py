@@ -1,0 +1,104 @@
+"""What is sought: the objective's value for many gaits at once, and the limits that they must keep."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from purcell_fast.arrays import Floats
+from purcell_fast.design.families import Family, joint_angles
+from purcell_fast.design.symmetry import BUILT_IN
+from purcell_fast.swimmers.choice import fluid_for
+from purcell_fast.swimmers.model import Fluid, Values
+from purcell_fast.swimmers.pacing import demands
+from purcell_fast.swimmers.robot import Robot, resistance
+
+# A joint at π has folded back onto the middle link.
+WIDEST_ANGLE = np.pi - 1e-3
+# The tightest of a motor's limits is a maximum, whose kinks stall a climb. A norm of this order stands in for it.
+SHARPEST = 4096
+
+_CLEARANCE = 1e-3
+# Links can touch only if the body turns by 120° or more.
+_HARMLESS_ANGLE = np.pi / 3 + 1e-9
+_DIFFERENCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Its methods take points, one a row: a family's parameters, and then eta."""
+
+    objective: str
+    eta_limits: tuple[float, float]  # equal, if eta is fixed
+    values: dict[str, float]  # the other axes, with eps and aspect at 1
+    max_angle: float
+    robot: Robot | None
+
+    @cached_property
+    def fluid(self) -> Fluid:
+        return fluid_for([*self.values, "eta"])
+
+    @cached_property
+    def _drag(self) -> float:
+        assert self.robot
+        return resistance(self.robot, self.fluid)
+
+    @property
+    def size(self) -> float:
+        """The scale of the joint angles."""
+        return min(self.max_angle, 1)
+
+    @property
+    def has_kinks(self) -> bool:
+        """Whether the objective itself may favour corners."""
+        return self.objective == "speed" and self.robot is not None and set(self.robot.limits) != {"max_power"}
+
+    def _at(self, eta: Floats) -> Values:
+        return {**self.values, "eta": eta}
+
+    def _metrics(self, places: Floats, close: bool) -> Floats:
+        """W at each (φ1, φ2, eta), shape (3, rows, points). Rows `close` to the first need only its slopes."""
+        if not close or places.shape[1] == 1:
+            return self.fluid.metric(self._at(places[2]), places[0], places[1])
+        first = places[:, :1]
+        probed = self._metrics(first + _DIFFERENCE * np.eye(3, 4, 1)[..., None], close=False)
+        slopes = (probed[1:] - probed[0]) / _DIFFERENCE
+        return np.asarray(probed[0] + np.einsum("krn,knij->rnij", places - first, slopes))
+
+    def _seconds(self, family: Family, points: Floats, sharpness: float, close: bool) -> Floats:
+        assert self.robot
+        gauge = np.tensordot(points[:, :-1], family.gauge, 1).swapaxes(0, 1)
+        angles, rates = joint_angles(gauge[:2]), joint_angles(gauge[2:])
+        metrics = self._metrics(np.array([*angles, np.broadcast_to(points[:, -1:], angles[0].shape)]), close)
+        torques = np.einsum("rnij,jrn->irn", metrics, rates)
+        needs = np.concatenate(list(demands(self.robot, self._drag, rates, torques).values()))
+        most = np.maximum(needs.max(axis=0), 1e-300)
+        return np.asarray((most * ((needs / most) ** sharpness).sum(axis=0) ** (1 / sharpness)).sum(axis=1))
+
+    def scores(self, family: Family, points: Floats, sharpness: float = SHARPEST, close: bool = False) -> Floats:
+        """The objective, or a root or multiple of it. Its sign tells the direction, so no climb crosses a reversal."""
+        column = family.integrate(self.fluid, points[:, :-1], self._at(points[:, -1]))
+        if self.objective == "rotation":
+            return column["rotation"]
+        moved = column["displacement"]
+        if family.symmetry is not BUILT_IN:
+            # Such a gait may start with the middle link across its course, so the sign is only a hint.
+            moved = np.copysign(np.hypot(moved, column["drift"]), 1 if close else moved)
+        if self.objective == "speed":
+            return moved / self._seconds(family, points, sharpness, close)
+        return moved / np.maximum(column["period"], 1e-300) if self.objective == "efficiency" else moved
+
+    def room(self, family: Family, points: Floats) -> dict[str, Floats]:
+        """By limit, values of shape (rows, places) that are positive where a stroke keeps it."""
+        knots = np.tensordot(points[:, :-1], family.at_knots, 1)
+        angles = np.hstack(tuple(np.abs(joint_angles(knots.swapaxes(0, 1)))))
+        # With both mirrors, φ1 is the wider throughout the first quarter.
+        angles = angles[:, : knots.shape[-1]] if family.symmetry is BUILT_IN else angles
+        found = {"angle": 1 - angles / self.max_angle, "loop": family.symmetry.slack(family.knots, knots / self.size)}
+        if self.max_angle > _HARMLESS_ANGLE:
+            u, w = np.abs(np.tensordot(points[:, :-1], family.outline, 1)).swapaxes(0, 1)
+            found["collision"] = self.fluid.clearance(self._at(points[:, -1:]), u, w, _CLEARANCE)
+        return found
+
+    def clearances(self, family: Family, points: Floats) -> Floats:
+        return np.hstack(list(self.room(family, points).values()))

@@ -1,0 +1,118 @@
+"""The two searches: up the nearest hill, or up many from seeded starts."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from purcell_fast.design.ascent import Place, climb
+from purcell_fast.design.families import fourier_family
+from purcell_fast.design.problem import Problem
+from purcell_fast.design.starts import USUAL_ETA, Multiples, most_symmetric, random_starts
+from purcell_fast.design.summits import Summit, best_of, confirmed, cornered, polished
+from purcell_fast.design.symmetry import BUILT_IN, EIGHT, symmetries_for
+from purcell_fast.gaits.gait import CIRCLE, SQUARE
+from purcell_fast.runner.progress import progress_meter
+
+_ROUGH_HARMONICS = 7
+_ROUGH_PATIENCE, _ROUGH_SHARPNESS = 1e-4, 16
+# For each direction: in the usual symmetry, and in each other.
+_STARTS, _OTHER_STARTS = 8, 4
+# Two summits are one if they differ by less than this share of their value, and this much in eta.
+_SAME_VALUE, _SAME_ETA = 0.01, 0.03
+
+Item = TypeVar("Item")
+
+
+def _same(one: Summit, other: Summit) -> bool:
+    alike = one.sign == other.sign and one.place.family.symmetry is other.place.family.symmetry
+    return alike and other.value > one.value * (1 - _SAME_VALUE) and abs(one.place.eta - other.place.eta) < _SAME_ETA
+
+
+def _distinct(summits: Iterable[Summit]) -> list[Summit]:
+    """Best first. Each counts the starts of those that it stands for."""
+    kept: list[Summit] = []
+    for summit in sorted(summits, key=lambda summit: -summit.value):
+        twin = next((number for number, better in enumerate(kept) if _same(better, summit)), None)
+        if twin is None:
+            kept.append(summit)
+        else:
+            kept[twin] = kept[twin]._replace(starts=kept[twin].starts + summit.starts)
+    return kept
+
+
+@dataclass(frozen=True)
+class Search:
+    problem: Problem
+    harmonics: int
+    sign: int | None  # of the direction that is wanted
+    progress: bool
+
+    @cached_property
+    def shapes(self) -> tuple[Multiples, Multiples]:
+        return Multiples(self.problem, SQUARE), Multiples(self.problem, CIRCLE)
+
+    @contextmanager
+    def _meter(self, label: str, climbs: int) -> Iterator[Callable[[Item], Item]]:
+        """Yield a function that counts a climb's result, and returns it."""
+        with progress_meter(label, climbs, 0, self.progress, unit="climbs") as advance:
+
+            def counted(result: Item) -> Item:
+                advance(1)
+                return result
+
+            yield counted
+
+    def _wanted(self, summits: Iterable[Summit]) -> list[Summit]:
+        return [summit for summit in summits if self.sign in (None, summit.sign)]
+
+    def _from_built_in(self, sign: int, counted: Callable[[Summit | None], Summit | None]) -> list[Summit]:
+        """Climb from the best circle. Under a tight bound the best stroke runs along it, so try the square too."""
+        square, circle = (counted(shape.best(sign)) for shape in self.shapes)
+        if (first := circle or square) is None:
+            return []
+        best = polished(self.problem, first.place.within(fourier_family(BUILT_IN, self.harmonics)))
+        counted(best)
+        if square and best.value < square.value * (1 + 1e-9):
+            best = best_of(square, best, cornered(self.problem, square.place))
+        return [best_of(best, first)]
+
+    def _plain_eight(self) -> Place:
+        family, eta = fourier_family(EIGHT, self.harmonics), float(np.clip(USUAL_ETA, *self.problem.eta_limits))
+        return Place(family, family.fit(lambda t: self.problem.size * np.array([[1], [0.4]]) * EIGHT.plain(t)), eta)
+
+    def nearby(self, start: Place | None) -> list[Summit]:
+        if start is None and self.problem.objective != "rotation":
+            with self._meter("optimize", 4) as counted:
+                return self._wanted(self._from_built_in(self.sign or self.shapes[0].small_sign, counted))
+        with self._meter("optimize", 1):
+            return self._wanted([polished(self.problem, start or self._plain_eight())])
+
+    def _roughly(self, start: Place) -> Summit:
+        """A climb with less symmetry often ends at a gait with more, and is then counted there."""
+        summit = confirmed(self.problem, climb(self.problem, start, _ROUGH_PATIENCE, _ROUGH_SHARPNESS))
+        nearest = most_symmetric(self.problem, summit.stroke.gait)
+        if nearest.symmetry is not BUILT_IN or start.family.symmetry is BUILT_IN:
+            return summit
+        family = fourier_family(BUILT_IN, min(self.harmonics, _ROUGH_HARMONICS), rough=True)
+        return self._roughly(Place(family, family.fit(nearest.path), summit.place.eta))
+
+    def everywhere(self, start: Place | None) -> list[Summit]:
+        problem, signs = self.problem, (self.sign,) if self.sign else (1, -1)
+        starts = [] if start is None else [start]
+        for number, symmetry in enumerate(symmetries_for(problem.objective)):
+            family = fourier_family(symmetry, min(self.harmonics, _ROUGH_HARMONICS), rough=True)
+            starts += random_starts(problem, family, signs, _OTHER_STARTS if number else _STARTS)
+        with self._meter("optimize, from seeded starts", len(starts)) as counted:
+            hills = _distinct(self._wanted(counted(self._roughly(each)) for each in starts))
+        summits = []
+        with self._meter("optimize, polishing", len(hills) + 1) as counted:
+            for hill in hills:
+                fine = hill.place.within(fourier_family(hill.place.family.symmetry, self.harmonics))
+                summits.append(counted(polished(problem, fine)._replace(starts=hill.starts)))
+            # So the global search is never worse than the local one.
+            summits += Search(problem, self.harmonics, self.sign, progress=False).nearby(None)
+        return _distinct(self._wanted(summits))

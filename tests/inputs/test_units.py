@@ -1,0 +1,59 @@
+import math
+
+import pint
+import pytest
+from support import python
+
+import purcell_fast as pf
+from purcell_fast.inputs.units import in_si
+
+SPELLINGS = {
+    "length": (2e-3, ["0.002", "2e-3", "1/500", "2mm", "2 mm", "2000um", "2000µm", "2000 μm", "0.2cm", "2e-3m", 0.002]),
+    "viscosity": (0.05, ["50cP", "50 cps", "50mPa*s", "50 mPa s", "50mPa.s", "50 mPa·s", "50mPas", "0.05 N*s/m^2"]),
+    "density": (1260, ["1.26g/cm^3", "1.26 g/cm3", "1.26g/cm³", "1.26g/mL", "1260 kg m-3", "1260kg/m**3"]),
+    "frequency": (5, ["5Hz", "0.005kHz", "5/s", "5 1/s", "300rpm", "300 RPM", "1800deg/s", "300/min"]),
+    "max_power": (3e-6, ["3uW", "0.003 mW", "3uJ/s"]),
+    "max_torque": (0.0980665, ["98.0665mN*m", "98.0665 mN m", "98.0665mNm", "9.80665N-cm", "1kgf*cm", "1 kgf.cm"]),
+    "max_rate": (math.pi / 2, ["90deg/s", "90°/s", "15rpm", "pi/2", f"{math.pi / 2}rad/s", "0.09 deg/ms"]),
+}
+
+
+@pytest.mark.parametrize("name", SPELLINGS)
+def test_a_data_sheets_spellings(name):
+    value, spellings = SPELLINGS[name]
+    assert [in_si(name, text) for text in spellings] == pytest.approx([value] * len(spellings), rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "said"),
+    [
+        ("length", "2kg", "must be a length"),
+        ("length", "2deg", "must be a length"),
+        ("viscosity", "50cSt", "must be a dynamic viscosity"),
+        ("max_torque", "1.8kg*cm", "kgf"),
+        ("max_rate", "5Hz", "no angle"),
+        ("max_rate", "60deg", "must be an angle for each unit of time"),
+        ("length", "2 bananas", "no unit"),
+        ("length", "2 m**9**9**9", "no unit"),
+        ("length", "2mm+3mm", "no unit"),
+        ("length", "2,5mm", "one value"),
+        ("length", "mm", "not a finite number"),
+        ("length", "-2mm", "must be positive"),
+        ("length", "1e999m", "must be positive"),
+        ("frequency", "0Hz", "must be positive"),
+    ],
+)
+def test_a_wrong_value_is_refused_by_name(name, text, said):
+    with pytest.raises(ValueError, match=f"^{name}.*{said}"):
+        in_si(name, text)
+
+
+def test_a_quantity_keeps_its_unit():
+    units = pint.UnitRegistry()
+    robot = pf.Robot(2 * units.mm, 20 * units.um, 50 * units.cP, density=1.26 * units("g/cm^3"), frequency=5 * units.Hz)
+    assert list(robot.record.values()) == pytest.approx([2e-3, 2e-5, 0.05, 1260, 5], rel=1e-12)
+
+
+def test_plain_numbers_need_no_unit_library():
+    code = "import sys, purcell_fast as pf; pf.Robot('2e-3', 2e-5, '1/2', max_rate='2pi'); print('pint' in sys.modules)"
+    assert python(code).stdout == "False\n"
