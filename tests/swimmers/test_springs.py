@@ -76,7 +76,8 @@ def test_against_the_slow_twin(seed):
 @pytest.mark.parametrize("stiffness", [0.5, 30])
 def test_the_layers_after_corners_of_a_mirrored_gait(stiffness):
     assert_honest(
-        one("square", 0.3, 1.3, stiffness), slow_springs.Swimmer(slow_springs.SQUARE, 0.3, 1.3, stiffness).cycle()
+        one("square", 0.3, 1.3, stiffness),
+        slow_springs.Swimmer(slow_springs.SQUARE, 0.3, 1.3, stiffness).cycle(mirrored=True),
     )
 
 
@@ -127,8 +128,10 @@ def test_collisions_come_from_the_shapes_reached():
     assert pf.evaluate(0.2, 2.9, "circle")["collides"][0]
     found = []
     for stiffness in (0.03, 0.15, 0.25, 1):
-        shapes = slow_springs.Swimmer(slow_springs.CIRCLE, 0.2, 2.9, stiffness).cycle(mirrored=True)["shapes"]
-        found.append(any(slow_solver.shape_collides(0.2, *shape) for shape in shapes[::2]))
+        shapes = slow_springs.Swimmer(slow_springs.CIRCLE, 0.2, 2.9, stiffness, tolerance=1e-6).cycle(mirrored=True)[
+            "shapes"
+        ]
+        found.append(any(slow_solver.shape_collides(0.2, *shape) for shape in shapes[::3]))
         assert one("circle", 0.2, 2.9, stiffness)["collides"] == found[-1]
     assert found[-1] and not found[0]
 

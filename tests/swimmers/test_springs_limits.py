@@ -57,6 +57,13 @@ def test_a_torque_with_no_answer_is_unsettled_and_says_why(gait, eta, eps, sprin
         pf.trace(eta, eps, gait, drive="torque", springs=springs)
 
 
+def test_a_very_soft_spring_keeps_its_accuracy_and_a_huge_stroke_is_not_sought():
+    soft = pf.evaluate(0.3, 1e-3, TRIANGLE, stiffness=[1e-8, 2e-8])
+    assert soft["period"][1] == pytest.approx(2 * soft["period"][0], rel=1e-5)
+    assert (soft["period_error"] < 1e-5 * soft["period"]).all()
+    assert not pf.evaluate(0.3, 1, aspect=1e6, stiffness=0.1)["settled"][0]
+
+
 def test_answers_at_the_edges():
     # One free joint has drag even with no middle link, and a spring holds a link of no length.
     assert pf.evaluate(0, 0.01, "circle", drive="torque", springs=1)["settled"][0]

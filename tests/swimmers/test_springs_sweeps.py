@@ -53,7 +53,7 @@ def test_a_killed_sweep_resumes_and_counts_all_its_unsettled_rows(cli, small_chu
     assert "resumed" in printed
     no_length = (table["eta"].isin([0, 1]) & (table["stiffness"] == 0)).sum()
     assert f"{no_length} rows have no result: a link of no length" in printed
-    assert f"{(~table['settled']).sum() - no_length} rows have no result: the torque could wind" in printed
+    assert f"{(~table['settled']).sum() - no_length} rows have no result: the drive could wind" in printed
 
 
 def test_on_dask(small_chunks, table):

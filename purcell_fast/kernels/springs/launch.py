@@ -22,7 +22,9 @@ from purcell_fast.kernels.springs.step import SYSTEM_ROWS
 # A node of the fine mesh costs about as much as this many nodes of a prescribed stroke.
 _NODE_WORK = 30
 # Stroke-nodes in one call. Python sees Ctrl-C only between calls.
-_CALL_NODES = 10**6
+_CALL_NODES = 2 * 10**6
+# A mesh has many times these nodes where the joints travel far, and the search then takes as many times the strides.
+_USUAL_NODES = 128
 # All workers together hold at most this many nodes, at about 700 bytes each.
 _HELD_NODES = 2**20
 
@@ -45,7 +47,7 @@ def find_all(
     packs[:, : len(inputs)] = inputs[:, strokes].swapaxes(0, 1)
     workers = min(workers_for(_NODE_WORK * nodes * strokes.size, len(packs)), max(_HELD_NODES // nodes, 1))
     scratch = _scratch(workers, nodes, len(method.c))
-    size = workers * max(_CALL_NODES // (nodes * LANES), 1)
+    size = workers * max(_CALL_NODES // (nodes * LANES * (1 + nodes // _USUAL_NODES)), 1)
     for first in range(0, len(packs), size):
         arguments = (packs[first : first + size], tables, mounting, method, rough, fine, scratch, np.zeros(1, np.int64))
         if workers == 1:

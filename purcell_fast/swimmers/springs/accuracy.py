@@ -31,9 +31,11 @@ def _of_the_fluid(columns: Columns, tabulated: bool) -> tuple[Floats, Floats]:
     """The errors of displacement and period that come from G and W themselves."""
     period, peak, share = columns["period"], columns["peak_angle"], _TABLE_ERROR if tabulated else _LEFT_OVER
     distance = np.hypot(columns["displacement"], columns["drift"]) + _USUAL_DISTANCE * np.minimum(peak, 1) ** 2
-    # At eta 0 a motion may meet no drag. Its power is then a difference of equal terms, and as uncertain as they are.
-    doubt = (1e-5 if tabulated else 1e-15 * columns["drag_ratio"]) * (1 - columns["eta"]) ** 3 * peak**2
-    return share * distance, share * period + doubt / np.maximum(period + np.sqrt(doubt), np.finfo(float).tiny)
+    # Near eta 0 a motion may meet only eta² of the usual drag. Its power is then a difference of nearly equal terms.
+    eta, noise, tiny = columns["eta"], 1e-5 if tabulated else 1e-15, np.finfo(float).tiny
+    doubt = noise * (1 if tabulated else columns["drag_ratio"]) * (1 - eta) ** 3 * peak**2
+    cancelled = np.minimum(doubt / (period + np.sqrt(doubt) + tiny), (period + 1e-100) * noise / (eta**2 + 1e-100))
+    return share * distance, share * period + cancelled
 
 
 def unseen_errors(columns: Columns, layers: Floats, tabulated: bool) -> dict[str, Floats]:

@@ -66,7 +66,7 @@ class Problem:
 
     @cached_property
     def _response(self) -> tuple[Floats, Floats]:
-        """Return the amplitude of the joints' motion, and about the widest angle of a sprung joint."""
+        """Return the amplitude of the joints' motion, and about the widest angle of either."""
         wave = _wave(self.timetable)
         eps, aspect, stiffness = (self.values[name] for name in ("eps", "aspect", "stiffness"))
         with np.errstate(all="ignore"):
@@ -79,8 +79,9 @@ class Problem:
             gain = 1 if self.by_torque else stiffness
             torques, means = gain * np.linalg.norm(wave.spread @ driven, axis=1), gain * np.abs(wave.mean @ driven)
             swings = np.where(torques > 0, torques / np.hypot(stiffness, wave.frequency * self.drags), 0)
-            amplitude = np.sqrt(len(swings) * (swings**2).sum(axis=0) + ((wave.spread @ followed) ** 2).sum(axis=0))
-            return amplitude, (swings + np.where(means > 0, means / stiffness, 0)).max(axis=0)
+            following = np.linalg.norm(wave.spread @ followed, axis=0)
+            widest = (swings + np.where(means > 0, means / stiffness, 0)).max(axis=0)
+            return np.sqrt(len(swings) * (swings**2).sum(axis=0) + following**2), np.maximum(widest, following)
 
     @property
     def travel(self) -> Floats:
@@ -102,9 +103,9 @@ class Problem:
         slack, eta = self.values["stiffness"] == 0, self.values["eta"]
         no_drag = slack & ((self.drags.min(axis=0) == 0) | ((eta == 0) & (len(self.sprung) == 2)))
         adrift = slack & ~no_drag & (not self.timetable.is_mirrored)
-        wound = ~(self._response[1] <= 2 * np.pi * MOST_TURNS) & ~no_drag & ~adrift & self.by_torque
+        wound = ~(self._response[1] <= 2 * np.pi * MOST_TURNS) & ~no_drag & ~adrift
         return {
             "a link of no length meets no drag, so with no spring nothing resists the torque": no_drag,
             "with no spring, only a gait that mirrors itself after half a cycle has a definite cycle": adrift,
-            f"the torque could wind a joint {MOST_TURNS} turns or more; lower eps or raise the stiffness": wound,
+            f"the drive could wind a joint {MOST_TURNS} turns or more; lower eps": wound,
         }
