@@ -13,7 +13,7 @@ from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.gait import Gait
 from purcell_fast.gaits.timetable import timetable_of
 from purcell_fast.inputs.stroke import MAX_STEPS, Stroke
-from purcell_fast.swimmers.block import RESULTS, Block
+from purcell_fast.swimmers.block import FLAGS, RESULTS, Block
 from purcell_fast.swimmers.model import Fluid, Limits, Model, Values
 from purcell_fast.swimmers.rods import Rods
 from purcell_fast.swimmers.springs.accuracy import excess
@@ -35,7 +35,7 @@ class Sprung(Model):
     surroundings: Fluid
 
     results: ClassVar[tuple[str, ...]] = (*RESULTS, "settled", "peak_angle", "multiplier")
-    nullable: ClassVar[tuple[str, ...]] = tuple(name for name in results if name != "settled")
+    nullable: ClassVar[tuple[str, ...]] = tuple(name for name in results if name not in FLAGS)
     step_cost: ClassVar[int] = 256
 
     @property
