@@ -37,8 +37,10 @@ def default_steps(curve: Curve, aspect: Floats, eps: Floats, doublings: int = 0)
 
 
 def need_more_steps(strokes: Column) -> Bools:
-    """For an array of the kernel's records."""
+    """For an array of the kernel's records. More steps are no help where the modes leave a greater error."""
     allowed, allowed_period = allowed_errors(np.hypot(strokes["displacement"], strokes["drift"]), strokes["period"])
+    allowed = np.maximum(allowed, GAIN_COUNTS * strokes["gain"])
+    allowed_period = np.maximum(allowed_period, PERIOD_GAIN_COUNTS * strokes["period_gain"])
     limit = _STEPS_SHARE / _STEP_GAP_COUNTS
     coarse = (strokes["step_gap"] > limit * allowed) | (strokes["period_step_gap"] > limit * allowed_period)
     return np.asarray(coarse & (strokes["collides"] == 0))

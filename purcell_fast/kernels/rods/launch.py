@@ -23,19 +23,21 @@ _TABLE_COST, _POINT_COST = 500, 100
 _RUN_COST = 2**16
 # Python sees Ctrl-C only between calls, and this much takes about a tenth of a second.
 _CALL_COST = 2**20
-# Threads are woken by the cost in nodes of local drag, which are this much cheaper. It is understated, so that a
-# single stroke does not pay for loading their code.
-_LOCAL_NODES = 0.5
+# Threads are woken by the cost in nodes of local drag, which are this much cheaper.
+_LOCAL_NODES = 30
+# With fewer tasks, such as the six sheets of a single stroke, loading the threads' code would cost more than it saves.
+_FEWEST_SHARED = REACH + 1
 
 
 def _run_stage(job: Job, stage: Callable[[Job, int, Bench, Floats], None], costs: Ints, longest: int) -> None:
     before = np.cumsum(costs) - costs
-    workers = workers_for(int(_LOCAL_NODES * costs.sum()), len(costs))
+    tasks = np.flatnonzero(costs)
+    workers = workers_for(_LOCAL_NODES * int(costs.sum()), len(tasks) if len(tasks) >= _FEWEST_SHARED else 1)
     # The spare rows keep two workers from writing to one cache line.
     space, nodes = benches(workers), np.empty((workers, longest + 2, NODE_COLUMNS))
     bench = Bench(*(part[0] for part in space))
     if workers == 1:
-        for task in np.flatnonzero(costs).tolist():
+        for task in tasks.tolist():
             stage(job, task, bench, nodes[0])
         return
     address, done = address_of(stage, (job, 0, bench, nodes[0])), 0

@@ -23,7 +23,7 @@ from purcell_fast.kernels.rods.lattice import (
 )
 from purcell_fast.kernels.rods.layout import ANSWER, DOUBT, DRAGS, G_GAIN, TERMS, TINY, W_GAIN, Body
 from purcell_fast.kernels.rods.records import StrokeRecord
-from purcell_fast.kernels.rods.solve import MOST_DOUBT, solve
+from purcell_fast.kernels.rods.solve import solve
 from purcell_fast.kernels.rods.table import Bench
 from purcell_fast.kernels.simd import load, peek, store
 
@@ -32,7 +32,9 @@ from purcell_fast.kernels.simd import load, peek, store
 POWER, SPEED_GAIN, POWER_GAIN, SPEED_SLACK, POWER_SLACK, _SHARE, NODE_COLUMNS = range(3, 10)
 
 # Four-point interpolation may differ from six-point by this much, in G and relatively in W, before the table yields.
-_MOST_ROUGHNESS = 6e-3
+_MOST_ROUGHNESS = 1e-2
+# Or the doubt may be this great. Unlike the roughness it hardly overstates the error.
+_MOST_DOUBT = 3e-4
 
 
 @formula
@@ -56,7 +58,7 @@ def _node(scratch: Floats, lane: int, rate1: float, rate2: float) -> tuple[float
         off_w += abs(peek(scratch, fine, term) - peek(scratch, rough, term))
     size = abs(peek(scratch, fine, 6) + peek(scratch, fine, 8))
     doubt = abs(peek(scratch, fine, DOUBT))
-    alarm = max((off_g + off_w / (size + TINY)) * (1 / _MOST_ROUGHNESS), doubt * (1 / MOST_DOUBT))
+    alarm = max((off_g + off_w / (size + TINY)) * (1 / _MOST_ROUGHNESS), doubt * (1 / _MOST_DOUBT))
     rate, squared = abs(rate1) + abs(rate2), rate1 * rate1 + rate2 * rate2
     return (
         _row_times(scratch, fine, 0, rate1, rate2),

@@ -45,7 +45,7 @@ from purcell_fast.kernels.trig import cos_sin
 # Below this part of its diagonal entry, a pivot is error and not physics. Its unknown fades out of the solve.
 _LEAST_PIVOT = 1e-9
 # A doubt above this calls for `couple_close_sides`.
-MOST_DOUBT = 1e-5
+_MOST_DOUBT = 1e-5
 # Rods that cross lock together, and the model gives them no finite resistance. The diagonal rises by up to this
 # fraction as they do, which lets them slip and keeps G tame.
 _SLIP = 0.1
@@ -128,9 +128,9 @@ def solve_with_joints(work: Floats, body: Body, phi1: Pack, phi2: Pack, drag: fl
     cos1, sin1 = cos_sin(phi1)
     cos2, sin2 = cos_sin(phi2)
     doubt = couple_sides(work, body, cos1, sin1, cos2, sin2)
-    if may_refine and largest(doubt) > MOST_DOUBT:
-        couple_close_sides(work, body, cos1, sin1, cos2, sin2, at_most(at_least(doubt / MOST_DOUBT - 1.0, 0.0), 1.0))
-        doubt = at_most(doubt, MOST_DOUBT)
+    if may_refine and largest(doubt) > _MOST_DOUBT:
+        couple_close_sides(work, body, cos1, sin1, cos2, sin2, at_most(at_least(doubt / _MOST_DOUBT - 1.0, 0.0), 1.0))
+        doubt = at_most(doubt, _MOST_DOUBT)
     assemble(work, body, cos1, sin1, cos2, sin2)
     crossed = overlap(0.5 * abs(phi1 + phi2), 0.5 * abs(phi1 - phi2), 1.0, 1.0) - body.middle / body.side
     looser = 1.0 + _SLIP * at_most(at_least(crossed, 0.0), 1.0)
