@@ -1,0 +1,79 @@
+"""Gait files in, and gaits, tables, figures and commands out. Files travel as bytes: the page names no path."""
+
+import base64
+from collections.abc import Callable
+from functools import partial
+from pathlib import PureWindowsPath
+
+import numpy as np
+from bokeh.models.ui import UIElement
+
+from purcell_fast.explorer import downloads, parts
+from purcell_fast.explorer.downloads import Download
+from purcell_fast.explorer.parts import as_html, button, menu, source, text_box, watch, words
+from purcell_fast.explorer.view import Scene
+from purcell_fast.gaits.gait import Gait, from_bytes
+from purcell_fast.text import MAX_FILE_BYTES, printable
+
+_SUFFIXES = ".csv,.txt,.tsv,.dat,.log,.sto,.mot,.xlsx,.npy,.npz,.mat"
+_COPY = "Copy the commands"
+_UNITS = [("stated", "as the file says"), ("degrees", "degrees"), ("radians", "radians")]
+_DOWNLOADS = {
+    "save_gait": ("Gait (CSV)", downloads.gait_file),
+    "save_figure": ("Figure (PNG)", downloads.figure_file),
+    "save_csv": ("Table (CSV)", downloads.csv_table),
+    "save_parquet": ("Table (Parquet)", downloads.parquet_table),
+}
+
+
+class FilePanel:
+    """`load` is given a function that reads the uploaded gait, and `save` one that makes a file from a scene."""
+
+    def __init__(
+        self, load: Callable[[Callable[[], Gait]], None], save: Callable[[Callable[[Scene], Download]], None]
+    ) -> None:
+        self._load, self._sent = load, 0
+        self._upload, self._download = source("upload", "name", "content", "when"), source("download", "content")
+        # One byte more than is allowed is enough for the reader to refuse a file, and too little to end the session.
+        choose = parts.script("upload", upload=self._upload, suffixes=_SUFFIXES, most_bytes=MAX_FILE_BYTES + 1)
+        self._unit, self._columns = menu("unit", "Angles are in", _UNITS), text_box("columns", "Angle columns")
+        self._columns.placeholder = "by their names, or A,B"
+        self._command, self._beside = words("command"), words("beside")
+        self._buttons = [
+            button("load", "Load a gait file…", choose),
+            button("copy", _COPY, parts.script("copy", command=self._command, label=_COPY)),
+            *(button(name, label, partial(save, make)) for name, (label, make) in _DOWNLOADS.items()),
+        ]
+        self._command.js_on_change("tags", parts.script("download", download=self._download, sent=self._command))
+        watch(self._upload, "data", self._read)
+        watch(self._unit, "value", self._read)
+        watch(self._columns, "value", self._read)
+
+    def roots(self) -> list[UIElement]:
+        return [*self._buttons, self._command, self._beside, parts.stack(self._unit, self._columns, name="reading")]
+
+    def _read(self) -> None:
+        if not len(self._upload.data["name"]):
+            return
+        name, content = str(self._upload.data["name"][0]), self._upload.data["content"][0]
+        degrees, columns = {"degrees": True, "radians": False}.get(self._unit.value), self._columns.value.strip()
+
+        def read() -> Gait:
+            label = printable(PureWindowsPath(name).name) or "gait"
+            return from_bytes(base64.b64decode(content), label, degrees=degrees, columns=columns or None)
+
+        self._load(read)
+
+    def send(self, download: Download) -> None:
+        name, content = download
+        self._sent += 1
+        self._download.data = {"content": np.frombuffer(content, np.uint8)}
+        # The count makes this a change, and so a download, even when the file is the same again.
+        self._command.tags = [name, self._sent]
+
+    def show_command(self, command: str, scene: Scene) -> None:
+        self._command.text = f"<pre>{as_html(command)}</pre>"
+        beside = (
+            f"First download the gait, and put <code>{scene.view.gait_file}</code> in the folder where you run them."
+        )
+        self._beside.text = "" if scene.view.gait_is_built_in else beside

@@ -1,0 +1,44 @@
+import os
+import sys
+
+import pytest
+from support import ROOT
+
+sys.path.append(str(ROOT))
+from benchmarks import explorer_driver as driver
+
+
+@pytest.fixture(scope="module")
+def address(tmp_path_factory):
+    if missing := driver.what_is_missing():
+        reason = f"The explorer cannot be tested in a browser: {missing}."
+        (pytest.fail if os.environ.get("PURCELL_FAST_NEED_BROWSER") == "1" else pytest.skip)(reason)
+    log = tmp_path_factory.mktemp("explorer") / "errors.txt"
+    with driver.serving(log) as served:
+        yield served
+    assert "Traceback" not in log.read_text(), log.read_text()
+
+
+@pytest.fixture(scope="module")
+def browser(address):
+    with driver.browsing() as started:
+        yield started
+
+
+@pytest.fixture
+def page(browser, address):
+    """A page at rest. At the test's end its console must show no error, and no request may have left its server."""
+    # With less motion the swimmer starts paused, which spares the processor.
+    page = driver.new_page(browser, reduced_motion="reduce", permissions=["clipboard-read", "clipboard-write"])
+    errors, requests = [], []
+    page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+    page.on("pageerror", lambda error: errors.append(str(error)))
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("websocket", lambda socket: requests.append(socket.url.replace("ws:", "http:")))
+    assert page.goto(address).ok
+    driver.settle(page, "model('body').data.x.length")
+    yield page
+    page.context.close()
+    assert errors == []
+    assert f"{address}ws" in requests
+    assert [url for url in requests if not url.startswith((address, f"blob:{address}", "data:"))] == []
