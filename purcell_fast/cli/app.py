@@ -15,7 +15,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from purcell_fast.cli import export, figures, optimize, queries, series, stroke, sweeps
+from purcell_fast.cli import explore, export, figures, optimize, queries, series, stroke, sweeps
 from purcell_fast.cli.options import as_flag
 from purcell_fast.errors import InputError, RunError, spelling
 from purcell_fast.text import printable
@@ -105,6 +105,7 @@ for _command in (
     optimize.optimize,
     figures.curvature,
     figures.paper,
+    explore.explore,
 ):
     app.command(cls=_Command)(_reporting(_command))
 

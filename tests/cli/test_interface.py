@@ -54,6 +54,7 @@ OPTIONS = {
     "search direction length radius viscosity density frequency max-power max-torque max-rate",
     "curvature": "eta out gait eps drag-ratio frame degrees",
     "paper": "out",
+    "explore": "port no-browser",
 }
 
 
