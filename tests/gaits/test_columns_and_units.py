@@ -300,6 +300,9 @@ def test_a_log_that_is_cut_short_or_passes_midnight(read):
 
 
 def test_tables_that_look_a_little_like_logs(read):
+    assert is_kite(read(table("[-2, 2]\nphi1,phi2", "ab")))
+    with pytest.warns(UserWarning, match="clock has gaps or goes back"):
+        assert "times" not in data_of(read("time,phi1,phi2\n12:59:58,0,0\n12:59:59,1,0\n01:00:00,0,1"))
     assert is_kite(read(lines("phi1,phi2,note", "{a},{b},gain=3 k=2")))
     assert is_kite(read(lines("rows=4\ncolumns=2\nrate=100\nversion=1\nphi1 phi2", "{a} {b}")))
     assert len(data_of(read("phase phi1 phi2\n" + "up 0 1\ndown 1 0\nup 1 1\ndown 0 0\n" * 2))["points"]) == 8

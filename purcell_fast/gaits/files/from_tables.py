@@ -94,8 +94,12 @@ def _times(table: Table, pair: Pair) -> tuple[Floats | None, str]:
         if table.columns[place].rank != PROPER:
             if rising(times):
                 return times, found
-        elif np.isnan(times).all() or (seconds_in(table.cells(place)[0]) is not None and np.isnan(times).any()):
+        elif np.isnan(times).all():
             warnings.warn(f"{table.at_row(0)}: the times are not plain numbers. {EVEN_PACE}", stacklevel=2)
+            return None, ""
+        elif seconds_in(table.cells(place)[0]) is not None and not (np.diff(times) >= 0).all():
+            # As a twelve-hour clock does at one o'clock.
+            warnings.warn(f"{table.at_row(0)}: the clock has gaps or goes back. {EVEN_PACE}", stacklevel=2)
             return None, ""
         else:
             return table.required(place, "time", times), found

@@ -79,6 +79,8 @@ def without_stamps(lines: list[Line]) -> list[Line]:
 def without_brackets(lines: list[Line]) -> list[Line]:
     """Unwrap rows that were printed as (45, 45), [45, 45] or <45,45>."""
     matches = [_WRAPPED.fullmatch(line.text[:_LONGEST_LINE].strip()) for line in lines]
+    if sum(map(bool, matches)) < 3:
+        return lines
     return [line._replace(text=match[1]) if match else line for line, match in zip(lines, matches, strict=True)]
 
 
