@@ -49,6 +49,8 @@ _MOST_DOUBT = 1e-5
 # Rods that cross lock together, and the model gives them no finite resistance. The diagonal rises by up to this
 # fraction as they do, which lets them slip and keeps G tame.
 _SLIP = 0.1
+# It starts to at this gap in diameters, when they already collide.
+_TOUCH = 0.8
 
 
 @formula
@@ -132,7 +134,10 @@ def solve_with_joints(work: Floats, body: Body, phi1: Pack, phi2: Pack, drag: fl
         couple_close_sides(work, body, cos1, sin1, cos2, sin2, at_most(at_least(doubt / _MOST_DOUBT - 1.0, 0.0), 1.0))
         doubt = at_most(doubt, _MOST_DOUBT)
     assemble(work, body, cos1, sin1, cos2, sin2)
-    crossed = overlap(0.5 * abs(phi1 + phi2), 0.5 * abs(phi1 - phi2), 1.0, 1.0) - body.middle / body.side
+    crossed = (
+        overlap(0.5 * abs(phi1 + phi2), 0.5 * abs(phi1 - phi2), 1.0, 1.0)
+        - (body.middle - _TOUCH * body.diameter) / body.side
+    )
     looser = 1.0 + _SLIP * at_most(at_least(crossed, 0.0), 1.0)
     for k in range(UNKNOWNS):
         put(work, entry_at(k, k), looser * get(work, entry_at(k, k)))
