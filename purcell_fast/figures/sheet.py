@@ -14,6 +14,7 @@ from purcell_fast.figures import style
 from purcell_fast.figures.style import Entries, Panels, PanelsLike
 
 _MARGINS = ("left", "right", "bottom", "top", "wspace", "hspace")
+_ONE_ROW_INCHES = 0.3
 
 
 def _is_as_made(figure: Figure, axes: Panels) -> bool:
@@ -69,13 +70,16 @@ class Sheet:
         if not self._is_ours:
             self._hang_legend(entries)
             return
-        _fitted(
+        legend = _fitted(
             lambda blank, across: self._figure.legend(
                 handles, blank, loc="outside lower center", ncols=across, frameon=False
             ),
             labels,
             self._figure.bbox.width,
         )
+        # The figure grows, so that a legend of several rows does not squash the panels.
+        extra = legend.get_window_extent().height / self._figure.dpi - _ONE_ROW_INCHES
+        self._figure.set_figheight(self._figure.get_figheight() + max(extra, 0))
 
     def _hang_legend(self, entries: Entries) -> None:
         """In a caller's figure it hangs from the lowest panel, so that it moves with it."""

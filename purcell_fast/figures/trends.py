@@ -12,6 +12,7 @@ from purcell_fast.figures.sheet import Sheet
 from purcell_fast.inputs.axes import AS_TYPED, AXES
 from purcell_fast.inputs.stroke import Settings
 from purcell_fast.query.sources import PLANE
+from purcell_fast.query.tables import axes_of
 
 _NEEDED = {"gait", "objective", "direction", "value", "collides", "on_edge"}
 _MOST_LINES = 20
@@ -26,7 +27,7 @@ def _axes_of(table: pd.DataFrame) -> tuple[list[str], list[str]]:
     if table.empty:
         raise InputError("There is no optimum to draw.")
     over = list(table.attrs.get("over", PLANE))
-    return [name for name in AS_TYPED if name in table and name not in over], over
+    return [name for name in AS_TYPED if name in axes_of(table) and name not in over], over
 
 
 def _draw_line(ax: Axes, rows: pd.DataFrame, along: str, column: str, number: int) -> tuple[Line2D, style.Entries]:
@@ -85,8 +86,8 @@ def plot_optima(table: pd.DataFrame) -> style.Panels:
         )
     # An axis with one value was not searched.
     over = [name for name in over if table[name].nunique() > 1 or table["on_edge"].all()]
-    fixed = {name: table[name].iloc[0] for name in AS_TYPED if name in table and name not in (*varying, *over)}
-    settings, objectives = Settings.of(table.attrs.get("sweep", {})), list(table["objective"].unique())
+    fixed = {name: table[name].iloc[0] for name in AS_TYPED if name in axes_of(table) and name not in (*varying, *over)}
+    settings, objectives = Settings(**table.attrs.get("sweep", {})), list(table["objective"].unique())
 
     sheet = Sheet(None, len(objectives), len(over) + 1, (3.2, 2.7))
     entries: style.Entries = {}

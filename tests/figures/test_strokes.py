@@ -48,6 +48,15 @@ def test_a_sprung_stroke_shows_the_commanded_and_the_real_path():
     assert axes[0].get_title().replace("\n", " ") == "flap, η = 0.3333, ε = 1, κ = 0.03, spring at joint 1"
 
 
+def test_a_robots_stroke_has_si_axes():
+    trace = pf.trace(1 / 3, 1, robot=pf.Robot(2e-3, 2e-5, 1, max_torque=4e-9))
+    _, path, torques = axes = pf.plot_stroke(trace)
+    assert (path.get_xlabel(), torques.get_xlabel(), torques.get_ylabel()) == ("x (µm)", "time (ms)", "torque (nN m)")
+    assert path.lines[0].get_xdata()[-1] == pytest.approx(0.0601875 * 2000, rel=1e-5)
+    assert np.abs(torques.lines[0].get_ydata()).max() == pytest.approx(4, rel=1e-3)
+    assert ("torque limit" in legend_of(axes), torques.lines[2].get_ydata()[0]) == (True, pytest.approx(4))
+
+
 def test_commanded_torques_are_not_drawn_as_angles():
     axes = pf.plot_stroke(pf.trace(1 / 3, 0.02, "circle", drive="torque"))
     assert "commanded" not in legend_of(axes)

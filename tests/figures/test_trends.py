@@ -34,6 +34,22 @@ def test_a_log_axis_a_change_of_direction_and_an_edge():
     ]
 
 
+def test_the_best_eta_and_spring_for_each_amplitude():
+    table = pf.sweep("0.1:0.5:4", [0.5, 1], "flap", springs=1, stiffness="0.01:1:4:log")
+    best = pf.optima(table, "displacement", over=["eta", "stiffness"])
+    axes = plot_optima(best)
+    assert axes[0, 1].get_title() == "κ for best displacement"
+    assert_allclose(axes[0, 1].lines[0].get_xydata(), best[["eps", "stiffness"]])
+    assert axes[0, 0].figure.get_suptitle() == "spring at joint 1"
+
+
+def test_the_drag_ratio_of_real_rods_is_no_axis_of_its_own():
+    pf.write_sweep("r.parquet", "0.1:0.4:3", 1, "circle", slenderness=[50, 100])
+    axes = plot_optima(pf.optima("r.parquet", "efficiency"))
+    assert (axes.shape, legend_of(axes), axes[0, 0].figure.get_suptitle()) == ((1, 2), ["circle"], "ε = 1")
+    assert axes[0, 0].lines[0].get_xdata().tolist() == [50, 100]
+
+
 def test_refusals():
     table = pf.sweep("0:1:7", "0:2:7", "circle")
     with pytest.raises(ValueError, match="no axis is left"):
