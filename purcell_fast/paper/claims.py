@@ -67,7 +67,8 @@ def _claims(what: str, found: Prediction, numerical: bool = False, /, **printed:
 
 
 def numbers() -> dict[str, list[Claim]]:
-    found = optima(sweep("0:1:41", "0:3.1:63"))
+    # The paper ignores collisions, so the best strokes along the edge of the colliding region are not among its peaks.
+    found = optima(sweep("0:1:41", "0:3.1:63")).query("not on_edge")
     best = found.drop_duplicates(["gait", "objective", "direction"]).set_index(["gait", "objective", "direction"])
     tops = {
         key: Prediction(*row) for key, row in zip(best.index, best[["eta", "eps", "value"]].to_numpy(), strict=True)
