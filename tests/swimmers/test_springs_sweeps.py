@@ -80,3 +80,9 @@ def test_the_best_flap_is_a_maximum_near_the_leading_orders():
     best = pf.optima(table, "displacement", over=("eta", "stiffness")).iloc[0]
     assert best["stiffness"] == pytest.approx(pf.approx.best_stiffness(best["eta"]), rel=2e-3)
     assert best["value"] == pytest.approx(pf.approx.flap_displacement(best["eta"], 0.05, best["stiffness"]), rel=2e-3)
+
+
+def test_one_thread_in_another_process_gives_the_same_bits():
+    line = "grid --gait square --eta 0:1:40 --eps 1.5 --stiffness 1e-3:1e3:30:log --threads 1 --out r.parquet"
+    assert python("from purcell_fast.cli import main; main()", *line.split()).returncode == 0
+    assert_stored("r.parquet", pf.sweep("0:1:40", 1.5, "square", stiffness="1e-3:1e3:30:log"))

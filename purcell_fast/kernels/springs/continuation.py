@@ -6,7 +6,6 @@ stride is taken back and shortened unless Newton's method finds the new cycle cl
 """
 
 from purcell_fast.arrays import Floats
-from purcell_fast.kernels.jit import formula, routine
 from purcell_fast.kernels.layout import LANES
 from purcell_fast.kernels.rods.layout import at_most
 from purcell_fast.kernels.simd import at_least, load, splat, store
@@ -31,6 +30,7 @@ from purcell_fast.kernels.springs.layout import (
     Tableau,
 )
 from purcell_fast.kernels.springs.newton import MOST_CORRECTION, correct, iterate
+from purcell_fast.kernels.springs.unfused import formula, routine
 
 # At this share of eps the equations are linear to rounding.
 _SMALL = 2.0**-60

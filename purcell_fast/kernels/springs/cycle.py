@@ -1,7 +1,6 @@
 """Find one pack of cycles, on a rough mesh and then on one of twice the steps. Their gap is the error estimate."""
 
 from purcell_fast.arrays import Floats
-from purcell_fast.kernels.jit import routine
 from purcell_fast.kernels.layout import LANES
 from purcell_fast.kernels.simd import Pack, at_least, load, splat, sqrt, store
 from purcell_fast.kernels.springs.continuation import follow
@@ -41,6 +40,7 @@ from purcell_fast.kernels.springs.newton import MOST_CORRECTION, correct
 from purcell_fast.kernels.springs.reach import reach
 from purcell_fast.kernels.springs.stages import advanced, move_row
 from purcell_fast.kernels.springs.travel import travel
+from purcell_fast.kernels.springs.unfused import routine
 
 _TINY = 1e-300
 

@@ -8,13 +8,20 @@ from typing import NamedTuple
 
 from purcell_fast.arrays import Floats
 from purcell_fast.kernels.collision import SLACK, overlap
-from purcell_fast.kernels.jit import by_presence, formula, routine
-from purcell_fast.kernels.resistance import Links, body_motion, joint_terms, link_terms
+from purcell_fast.kernels.resistance import Links
 from purcell_fast.kernels.rods.contact import depth_of_contact
 from purcell_fast.kernels.rods.lattice import look_up
 from purcell_fast.kernels.simd import Pack, load, splat
 from purcell_fast.kernels.springs.layout import DRAG_RATIO, ETA, SLENDERNESS, TABLE_ROW
-from purcell_fast.kernels.trig import cos_sin
+from purcell_fast.kernels.springs.unfused import (
+    body_motion,
+    by_fluid,
+    cos_sin,
+    formula,
+    joint_terms,
+    link_terms,
+    routine,
+)
 
 Metric = tuple[Pack, Pack, Pack]
 Motion = tuple[Pack, Pack, Pack, Pack]
@@ -74,9 +81,9 @@ def _rods_contact(tables: Floats, pack: Floats, phi1: Pack, phi2: Pack) -> Pack:
     return depth_of_contact(load(pack, ETA, 0), load(pack, SLENDERNESS, 0), phi1, phi2)
 
 
-_metric = by_presence(_local_metric, _rods_metric)
-_motion = by_presence(_local_motion, _rods_motion)
-_contact = by_presence(_local_contact, _rods_contact)
+_metric = by_fluid(_local_metric, _rods_metric)
+_motion = by_fluid(_local_motion, _rods_motion)
+_contact = by_fluid(_local_contact, _rods_contact)
 
 
 @routine

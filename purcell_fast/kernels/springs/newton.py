@@ -7,7 +7,6 @@ monodromy matrix M, whose eigenvalues are the Floquet multipliers, and two equat
 import math
 
 from purcell_fast.arrays import Floats
-from purcell_fast.kernels.jit import formula, routine
 from purcell_fast.kernels.layout import LANES
 from purcell_fast.kernels.simd import Pack, at_least, load, peek, splat, sqrt, store
 from purcell_fast.kernels.springs.fluid import Medium
@@ -30,6 +29,7 @@ from purcell_fast.kernels.springs.layout import (
 )
 from purcell_fast.kernels.springs.stages import Pair, advanced, move_row
 from purcell_fast.kernels.springs.step import solve_step, update_row
+from purcell_fast.kernels.springs.unfused import formula, routine
 
 # The error left by an update of this many radians is about its square.
 _CONVERGED = 1e-6

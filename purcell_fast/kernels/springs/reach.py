@@ -4,7 +4,6 @@ import math
 
 from purcell_fast.arrays import Floats
 from purcell_fast.kernels.collision import SLACK
-from purcell_fast.kernels.jit import formula, routine
 from purcell_fast.kernels.rods.layout import at_most
 from purcell_fast.kernels.simd import Pack, at_least, largest, load, peek, splat, sqrt
 from purcell_fast.kernels.springs.fluid import Medium, contact_at
@@ -18,6 +17,7 @@ from purcell_fast.kernels.springs.layout import (
     Tableau,
 )
 from purcell_fast.kernels.springs.stages import Pair, stage_at
+from purcell_fast.kernels.springs.unfused import formula, routine
 
 # The coefficients of an angle in powers of the share of its step.
 Cubic = tuple[Pack, Pack, Pack, Pack]

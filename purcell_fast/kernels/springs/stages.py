@@ -3,10 +3,9 @@
 from typing import NamedTuple
 
 from purcell_fast.arrays import Floats
-from purcell_fast.kernels.jit import formula
-from purcell_fast.kernels.resistance import joint_pair
 from purcell_fast.kernels.simd import Pack, load, peek, splat
 from purcell_fast.kernels.springs.layout import DU, DW, FIRST_MOVE, Forcing, Mounting, U, W
+from purcell_fast.kernels.springs.unfused import formula, joint_pair
 
 Pair = tuple[Pack, Pack]
 

@@ -12,12 +12,12 @@ with one equation for each stage and sprung joint, and three right-hand sides: o
 """
 
 from purcell_fast.arrays import Floats
-from purcell_fast.kernels.jit import formula, routine
 from purcell_fast.kernels.simd import load, peek, splat, store
 from purcell_fast.kernels.springs.fluid import Medium, metric_at
 from purcell_fast.kernels.springs.layout import DURATION, Forcing, Mounting, Scratch, Tableau
 from purcell_fast.kernels.springs.stages import Pair, advanced, stage_at
 from purcell_fast.kernels.springs.tableaus import MOST_STAGES
+from purcell_fast.kernels.springs.unfused import formula, routine
 
 # A difference over this many radians gives W's slope to 1e-7. That only steers Newton's method and the multipliers.
 _NUDGE = 2.0**-24

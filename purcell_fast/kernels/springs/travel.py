@@ -1,7 +1,6 @@
 """How far a cycle carries the swimmer, and the power that it takes."""
 
 from purcell_fast.arrays import Floats
-from purcell_fast.kernels.jit import routine
 from purcell_fast.kernels.simd import Pack, load, peek, splat, sqrt, store
 from purcell_fast.kernels.springs.fluid import Medium, motion_at
 from purcell_fast.kernels.springs.layout import (
@@ -19,7 +18,7 @@ from purcell_fast.kernels.springs.layout import (
     Tableau,
 )
 from purcell_fast.kernels.springs.stages import advanced, stage_at
-from purcell_fast.kernels.trig import cos_sin
+from purcell_fast.kernels.springs.unfused import cos_sin, routine
 
 
 @routine
