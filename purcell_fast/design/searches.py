@@ -78,6 +78,7 @@ class Search:
         counted(best)
         if square and best.value < square.value * (1 + 1e-9):
             best = best_of(square, best, cornered(self.problem, square.place))
+        counted(best)
         return [best_of(best, first)]
 
     def _plain_eight(self) -> Place:
@@ -114,5 +115,5 @@ class Search:
                 fine = hill.place.within(fourier_family(hill.place.family.symmetry, self.harmonics))
                 summits.append(counted(polished(problem, fine)._replace(starts=hill.starts)))
             # So the global search is never worse than the local one.
-            summits += Search(problem, self.harmonics, self.sign, progress=False).nearby(None)
+            summits += map(counted, Search(problem, self.harmonics, self.sign, progress=False).nearby(None))
         return _distinct(self._wanted(summits))

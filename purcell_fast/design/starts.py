@@ -74,12 +74,13 @@ def likeness(points: Floats, symmetry: Symmetry) -> Likeness:
     sense = -1 if across[first] < 0 else 1
     aligned = points[:, (first + sense * np.arange(len(t))) % len(t)]
     kept = symmetry.symmetric_part(aligned)
+    area = (u * w.conjugate()).imag if symmetry.lobes == 1 else along[first] * across[first]
     return Likeness(
         symmetry,
         lambda at: np.array([np.interp(at, t, row, period=2 * np.pi) for row in kept]),
         float(np.linalg.norm(aligned - kept) / np.linalg.norm(aligned)),
         sense,
-        min(along[first], abs(across[first])) > 1e-6 * np.abs(points).max(),
+        abs(area) > 1e-6 * np.square(points).max(),
     )
 
 

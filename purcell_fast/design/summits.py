@@ -15,6 +15,7 @@ from purcell_fast.swimmers.totals import peak_angle
 from purcell_fast.swimmers.tracing import trace_of
 
 _DENSE_POINTS = 4096
+_ROOM = 2e-4
 # A stroke sits on a limit if it has less room than this.
 _TOUCHING = 1e-3
 # Edges on the arc, patience and sharpness of each climb among polygons. Few edges find the corners; more bend the rest.
@@ -35,8 +36,9 @@ def _stroke(problem: Problem, place: Place) -> Stroke:
     return Stroke(place.family.gait(place.parameters), {**problem.values, "eta": place.eta})
 
 
-def collides(problem: Problem, stroke: Stroke) -> bool:
-    block = block_of(problem.fluid, stroke.values)
+def _nearly_collides(problem: Problem, stroke: Stroke) -> bool:
+    """A servo's straight moves cut across a smooth path, so the path needs a little room."""
+    block = block_of(problem.fluid, stroke.at(eps=1 + _ROOM).values)
     problem.fluid.collisions(stroke.gait, block)
     return bool(block["collides"][0])
 
@@ -48,7 +50,7 @@ def _sound(problem: Problem, place: Place) -> Place:
     place = mended(place, rounder(place), lambda place: bool(symmetry.slack(t, place.path(t), margin=0).min() > 0))
     excess = peak_angle(_stroke(problem, place)) / (problem.max_angle * (1 - 1e-14))
     place = place._replace(parameters=place.parameters / max(excess, 1))
-    return mended(place, smaller, lambda place: not collides(problem, _stroke(problem, place)))
+    return mended(place, smaller, lambda place: not _nearly_collides(problem, _stroke(problem, place)))
 
 
 def _limits_met(problem: Problem, place: Place) -> tuple[str, ...]:

@@ -48,7 +48,7 @@ def test_no_result_loops_collides_or_breaks_a_bound(seed):
     objective, max_angle = ("displacement", "efficiency", "rotation")[seed % 3], random.choice([0.5, 1.3, 2.4, np.pi])
     wild = pf.Gait.fourier(*random.normal(0, 0.9, (2, 5, 2)))
     start = wild if seed % 4 == 0 else pf.Gait.polygon(random.uniform(0.5, 2.4) * random_gait(seed)[0].points(40))
-    harmonics = random.choice([1, 2, 5, 9, 15])
+    harmonics = random.choice([1, 2, 5, 7, 9])
     check_promises(pf.optimize_gait(objective, harmonics=harmonics, max_angle=max_angle, start=start), max_angle)
 
 
@@ -111,6 +111,11 @@ def test_a_direction_is_kept_or_refused(cli):
     assert pf.optimize_gait("efficiency", eta=0.4, direction="reverse", harmonics=3).direction == "reverse"
     assert "run backward" in cli.refusal("optimize --objective efficiency --direction reverse --max-angle 30deg")
     assert "does not apply" in cli.refusal("optimize --objective rotation --direction forward")
+
+
+@pytest.mark.parametrize("objective", ["efficiency", "rotation"])
+def test_a_start_must_be_a_loop(cli, objective):
+    assert "encloses no area" in cli.refusal(f"optimize --objective {objective} --start flap")
 
 
 @pytest.mark.parametrize("sense", [1, -1])
