@@ -12,7 +12,7 @@ from purcell_fast.design.ascent import Place, climb
 from purcell_fast.design.families import fourier_family
 from purcell_fast.design.problem import Problem
 from purcell_fast.design.starts import USUAL_ETA, Multiples, most_symmetric, random_starts
-from purcell_fast.design.summits import Summit, best_of, confirmed, cornered, polished
+from purcell_fast.design.summits import Summit, best_of, confirmed, cornered, polished, polishing_climbs
 from purcell_fast.design.symmetry import BUILT_IN, EIGHT, symmetries_for
 from purcell_fast.gaits.gait import CIRCLE, SQUARE
 from purcell_fast.runner.progress import progress_meter
@@ -69,16 +69,15 @@ class Search:
     def _wanted(self, summits: Iterable[Summit]) -> list[Summit]:
         return [summit for summit in summits if self.sign in (None, summit.sign)]
 
-    def _from_built_in(self, sign: int, counted: Callable[[Summit | None], Summit | None]) -> list[Summit]:
+    def _from_built_in(self, sign: int, report: Callable[[object], object]) -> list[Summit]:
         """Climb from the best circle. Under a tight bound the best stroke runs along it, so try the square too."""
-        square, circle = (counted(shape.best(sign)) for shape in self.shapes)
+        square, circle = (shape.best(sign) for shape in self.shapes)
+        report(circle)
         if (first := circle or square) is None:
             return []
-        best = polished(self.problem, first.place.within(fourier_family(BUILT_IN, self.harmonics)))
-        counted(best)
+        best = polished(self.problem, first.place.within(fourier_family(BUILT_IN, self.harmonics)), report)
         if square and best.value < square.value * (1 + 1e-9):
             best = best_of(square, best, cornered(self.problem, square.place))
-        counted(best)
         return [best_of(best, first)]
 
     def _plain_eight(self) -> Place:
@@ -87,10 +86,10 @@ class Search:
 
     def nearby(self, start: Place | None) -> list[Summit]:
         if start is None and self.problem.objective != "rotation":
-            with self._meter("optimize", 4) as counted:
+            with self._meter("optimize", 1 + polishing_climbs(self.problem)) as counted:
                 return self._wanted(self._from_built_in(self.sign or self.shapes[0].small_sign, counted))
-        with self._meter("optimize", 1):
-            return self._wanted([polished(self.problem, start or self._plain_eight())])
+        with self._meter("optimize", polishing_climbs(self.problem)) as counted:
+            return self._wanted([polished(self.problem, start or self._plain_eight(), counted)])
 
     def _roughly(self, start: Place) -> Summit:
         """A climb with less symmetry often ends at a gait with more, and is then counted there."""

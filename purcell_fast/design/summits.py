@@ -1,5 +1,6 @@
 """Turn the end of a climb into a result: keep the limits between the samples too, and measure it as users will."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,10 @@ _DENSE_POINTS = 4096
 _ROOM = 2e-4
 # A stroke sits on a limit if it has less room than this.
 _TOUCHING = 1e-3
-# Edges on the arc, patience and sharpness of each climb among polygons. Few edges find the corners; more bend the rest.
+# The patience and sharpness of each climb among smooth gaits, for an objective without kinks and for one with them.
+_SMOOTH = ((1e-10, SHARPEST),)
+_KINKED_SMOOTH = ((1e-3, 16), (1e-4, 256))
+# The same among polygons, after the edges on the arc. Few edges find the corners, and more bend the rest.
 _STAGES = ((8, 1e-5, SHARPEST), (16, 1e-5, SHARPEST))
 _KINKED_STAGES = ((4, 1e-3, 16), (8, 1e-3, 128), (16, 3e-4, 1024))
 
@@ -84,19 +88,30 @@ def best_of(*summits: Summit) -> Summit:
     return next(summit for summit in summits if summit.value >= most * (1 - 1e-9))
 
 
-def cornered(problem: Problem, place: Place) -> Summit:
+def _ignore(place: Place) -> None:
+    pass
+
+
+def cornered(problem: Problem, place: Place, report: Callable[[Place], object] = _ignore) -> Summit:
     """The best polygon near a place."""
     symmetry = place.family.symmetry
     for edges, patience, sharpness in _KINKED_STAGES if problem.has_kinks else _STAGES:
         place = climb(problem, place.within(polygon_family(symmetry, edges // symmetry.quarters)), patience, sharpness)
+        report(place)
     return confirmed(problem, place)
 
 
-def polished(problem: Problem, place: Place) -> Summit:
+def polishing_climbs(problem: Problem) -> int:
+    """The most that `polished` reports."""
+    return len(_KINKED_SMOOTH + _KINKED_STAGES if problem.has_kinks else _SMOOTH + _STAGES)
+
+
+def polished(problem: Problem, place: Place, report: Callable[[Place], object] = _ignore) -> Summit:
     """Climb from a Fourier gait. Where a limit may make corners best, go on among polygons."""
-    if problem.has_kinks:
-        place = climb(problem, climb(problem, place, 1e-3, 16), 1e-4, 256)
-    smooth = confirmed(problem, place if problem.has_kinks else climb(problem, place))
+    for patience, sharpness in _KINKED_SMOOTH if problem.has_kinks else _SMOOTH:
+        place = climb(problem, place, patience, sharpness)
+        report(place)
+    smooth = confirmed(problem, place)
     if not problem.has_kinks and set(smooth.on_limit) <= {"eta"}:
         return smooth
-    return best_of(smooth, cornered(problem, smooth.place))
+    return best_of(smooth, cornered(problem, smooth.place, report))

@@ -86,3 +86,9 @@ def test_a_robot_of_real_rods(cli):
 @pytest.mark.parametrize("more", ["", options(BODY), options(BODY) + " --frequency 5", "--max-angle 60deg"])
 def test_with_no_limit_there_is_no_fastest_stroke(cli, more):
     assert "no answer without a limit" in cli.refusal(f"optimize --objective speed {more}")
+
+
+def test_progress_is_shown_unless_quiet(cli, monkeypatch):
+    monkeypatch.setattr("purcell_fast.runner.progress._PlainLines.due", 0)
+    assert "optimize: 1 of 4 climbs" in cli("optimize --objective efficiency").stderr
+    assert "climbs" not in cli("optimize --objective efficiency --quiet").stderr
