@@ -30,7 +30,7 @@ _AMPLE_STEPS = 40
 
 
 def default_steps(curve: Curve, aspect: Floats, eps: Floats, doublings: int = 0) -> Ints:
-    """Half of what local drag takes, since the promise is looser."""
+    """Half of what RK4 needs for seven digits, since the promise is looser."""
     rungs = step_rule.default_rungs(curve, np.array(2.0), aspect, eps).astype(np.int64) - step_rule.DOUBLE
     rungs = np.maximum(rungs, 0) + doublings * step_rule.DOUBLE
     return np.asarray(step_rule.LADDER[np.minimum(rungs, step_rule.TOP_RUNG)])
