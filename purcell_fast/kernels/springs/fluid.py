@@ -10,7 +10,6 @@ from purcell_fast.arrays import Floats
 from purcell_fast.kernels.collision import SLACK, overlap
 from purcell_fast.kernels.resistance import Links
 from purcell_fast.kernels.rods.contact import depth_of_contact
-from purcell_fast.kernels.rods.lattice import look_up
 from purcell_fast.kernels.simd import Pack, load, splat
 from purcell_fast.kernels.springs.layout import DRAG_RATIO, ETA, SLENDERNESS, TABLE_ROW
 from purcell_fast.kernels.springs.unfused import (
@@ -20,6 +19,7 @@ from purcell_fast.kernels.springs.unfused import (
     formula,
     joint_terms,
     link_terms,
+    look_up,
     routine,
 )
 

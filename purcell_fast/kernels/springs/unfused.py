@@ -14,6 +14,7 @@ from numba.types import NoneType
 
 from purcell_fast.kernels import resistance, trig
 from purcell_fast.kernels.jit import OPTIONS, Function
+from purcell_fast.kernels.rods import lattice
 
 _OPTIONS: dict[str, object] = {**OPTIONS, "fastmath": {"nsz"}, "_nrt": False, "no_cfunc_wrapper": True}
 
@@ -40,8 +41,12 @@ def by_fluid(local: Function, rods: Callable[..., object]) -> Function:
 
 
 def _twin(shared: Function) -> Function:
-    """The same lines as a shared formula, under these options."""
-    return formula(cast(Function, FunctionType(shared.__code__, cast(FunctionType, shared).__globals__)))
+    """The same lines as a shared formula, and as those of its own file that it calls, under these options."""
+    names = dict(cast(FunctionType, shared).__globals__)
+    for name in shared.__code__.co_names:
+        if isinstance(names.get(name), FunctionType) and names[name].__module__ == shared.__module__:
+            names[name] = _twin(names[name])
+    return formula(cast(Function, FunctionType(shared.__code__, names)))
 
 
 body_motion = _twin(resistance.body_motion)
@@ -49,3 +54,4 @@ joint_pair = _twin(resistance.joint_pair)
 joint_terms = _twin(resistance.joint_terms)
 link_terms = _twin(resistance.link_terms)
 cos_sin = _twin(trig.cos_sin)
+look_up = _twin(lattice.look_up)
