@@ -20,7 +20,7 @@ window.model = name => window.Bokeh?.documents?.[0]?.get_model_by_name(name)
 window.view = name => Bokeh.index.get_one(model(name))
 """
 # Long enough to compile the kernels on a busy machine.
-PATIENCE_MS = 60_000
+PATIENCE_MS = 240_000
 
 
 def _chromium() -> str | None:

@@ -96,13 +96,13 @@ class MapPanel:
         clear(self._rows, self._contours, self._reversal, self._optima)
 
     def show(self, layers: Layers, by_torque: bool) -> None:
-        """The image goes first, as it is what a slider waits for."""
-        self._image.data = layers.image
+        """The image goes before the words and the hatching, as it is what a slider waits for."""
         eta, eps = (values[[0, -1]] for values in layers.grid)
         self._corner, self._spans = np.array([eta[0], eps[0]]), np.ptp([eta, eps], axis=1)
         # Overlays are not cut off at the frame, so it takes in the outer pixels whole.
         x, y, width, height = (layers.image[name][0] for name in PLACE)
         parts.frame(self._plot, (x, x + width), (y, y + height))
+        self._image.data = layers.image
         self._plot.yaxis.axis_label = _EPS_LABELS[by_torque]
         self._meaning.text, self._scale.text = _meaning(layers), layers.scale()
         # Most sliders leave the colliding region as it is.

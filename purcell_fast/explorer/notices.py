@@ -35,6 +35,9 @@ class Notices:
         self._messages[topic] = self._notes.pop(topic, []) + messages
         self._show()
 
+    def forget(self, topic: str) -> None:
+        self._messages.pop(topic, None)
+
     def _clear(self) -> None:
         self._messages.clear()
         self._show()

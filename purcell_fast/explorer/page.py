@@ -93,6 +93,8 @@ class Page:
                 # The old eps was of another kind or size.
                 self._swimmer.move_to(old.eta, (eps[0] + eps[-1]) / 2)
             self._scene = scene = Scene(view, self._map.column, *self._swimmer.point())
+            if view.gait != old.view.gait:
+                self._notices.forget("gait")
             self._map.mark(scene.eta, scene.eps)
             if not dragging:
                 self._plane.place(corners_of(scene))
