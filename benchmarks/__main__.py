@@ -1,4 +1,7 @@
-"""Run every measurement, print the tables, and write them with a figure to results/benchmark."""
+"""Run every measurement, print the tables, and write them with a figure to results/benchmark.
+
+`python -m benchmarks local disk` runs only those groups.
+"""
 
 import json
 import os
@@ -15,7 +18,7 @@ from typing import Any
 import numba
 from llvmlite.binding import get_host_cpu_name
 
-from benchmarks import commands, contest, limits, report
+from benchmarks import commands, contest, disk, explorer, limits, report, rods, springs
 
 _OUT = Path("results/benchmark")
 _PACKAGES = ("purcell-fast", "numba", "numpy", "scipy", "pandas", "pyarrow", "jax", "diffrax")
@@ -35,28 +38,37 @@ def _machine() -> dict[str, Any]:
     }
 
 
+def _local(scratch: Path) -> dict[str, Any]:
+    found = {"limits": limits.run(), "avx2": limits.with_avx2_only(), "contest": contest.run()}
+    found |= {"by_size": limits.cost_by_size(), "start_up": commands.start_up(scratch), "machine": _machine()}
+    report.draw(found, _OUT / "benchmark.png")
+    return found | {"ratios": report.ratios(found)}
+
+
+# Each group's measurement, from a scratch folder, and its tables.
+_GROUPS = {
+    "local": (_local, report.as_text),
+    "disk": (disk.run, disk.as_text),
+    "rods": (lambda scratch: rods.run(), rods.as_text),
+    "springs": (lambda scratch: springs.run(), springs.as_text),
+    "explorer": (lambda scratch: explorer.run(), explorer.as_text),
+}
+
+
 def main() -> None:
     _OUT.mkdir(parents=True, exist_ok=True)
     found: dict[str, Any] = {}
     began = time.perf_counter()
     with tempfile.TemporaryDirectory(dir=_OUT) as folder, warnings.catch_warnings():
-        # Coarse steps are tried on purpose.
-        warnings.filterwarnings("ignore", "steps")
-        scratch = Path(folder)
-        for name, measure in {
-            "limits": limits.run,
-            "contest": contest.run,
-            "by_size": limits.cost_by_size,
-            "start_up": lambda: commands.start_up(scratch),
-            "to_disk": lambda: commands.to_disk(scratch),
-            "memory": lambda: commands.memory(scratch),
-        }.items():
+        # Coarse steps and a gait that turns are tried on purpose.
+        warnings.filterwarnings("ignore", "steps|.*goes round in circles")
+        for name in sys.argv[1:] or _GROUPS:
             print(f"{time.perf_counter() - began:4.0f} s  measuring {name}", file=sys.stderr)
-            found[name] = measure()
-    found |= {"machine": _machine(), "targets": report.targets(found), "total_seconds": time.perf_counter() - began}
+            measure, as_text = _GROUPS[name]
+            found[name] = measure(Path(folder))
+            print(as_text(found[name]), end="\n\n", flush=True)
     (_OUT / "benchmark.json").write_text(json.dumps(found, indent=1))
-    report.draw(found, _OUT / "benchmark.png")
-    print(report.as_text(found), f"Wrote {_OUT}/benchmark.json and benchmark.png.", sep="\n\n")
+    print(f"Wrote {_OUT}/benchmark.json, in {time.perf_counter() - began:.0f} s.")
 
 
 if __name__ == "__main__":

@@ -6,7 +6,19 @@ from typing import Any
 import purcell_fast as pf
 from benchmarks.peers import one_at_a_time, with_jax, with_numpy
 from benchmarks.peers.scheme import PLOTTED_STEPS
-from benchmarks.problem import EPS, ETA, Answer, Contender, Job, answer_of, best_times, seconds, worst_error
+from benchmarks.problem import (
+    CIRCLE,
+    EPS,
+    ETA,
+    SQUARE,
+    TRIANGLE,
+    Answer,
+    Contender,
+    Job,
+    Problem,
+    answer_of,
+    best_times,
+)
 from purcell_fast.inputs.sweep import Sweep
 from purcell_fast.swimmers.block import Block
 from purcell_fast.swimmers.choice import model_for
@@ -30,58 +42,53 @@ def kernel_job(steps: int | None, gait: Any = "square") -> Job:
     return job
 
 
-def _sweep_job(steps: int | None) -> Job:
-    return lambda: pf.sweep("0:1:200", "0:3:300", "square", steps=steps)
+def _sweep_job(problem: Problem, steps: int | None) -> Job:
+    return lambda: pf.sweep("0:1:200", "0:3:300", problem.gait, steps=steps)
 
 
-def _error(contender: Contender, setting: Any) -> float:
-    answer = contender.job(setting)()
-    return worst_error(answer_of(answer.get) if contender.name == SWEEP else answer, sampled=contender.scale > 1)
+def _error(problem: Problem, contender: Contender, setting: Any) -> float:
+    answer = contender.job(problem, setting)()
+    return problem.worst_error(answer_of(answer.get) if contender.name == SWEEP else answer, contender.scale > 1)
 
 
-def _coarsest_setting(contender: Contender, allowed: float) -> Any:
-    settings = contender.settings
-    return settings[bisect.bisect(settings[:-1], False, key=lambda setting: _error(contender, setting) <= allowed)]
-
-
-def run() -> dict[str, dict[str, Any]]:
-    ours = [Contender(KERNEL, kernel_job, [None], PLOTTED_STEPS, True), Contender(SWEEP, _sweep_job, [None], [], True)]
-    allowed = _error(ours[0], None)
+def _matched_settings(problem: Problem, everyone: dict[str, Contender]) -> dict[str, Any]:
+    """Each peer's coarsest setting that is no less accurate than our default."""
+    allowed = _error(problem, everyone[KERNEL], None)
     if not allowed <= _PROMISED_ERROR:
         raise SystemExit(f"Our kernel is off by {allowed:.1e}: its time would not count.")
-    peers = [*with_numpy.contenders(), *with_jax.contenders(), *one_at_a_time.contenders()]
-    everyone = {contender.name: contender for contender in [*ours, *peers]}
-    # A setting that nothing else uses, so that this call has to compile.
-    cold = {peer.name: peer.job(12 if peer.counts_steps else peer.settings[0]) for peer in peers}
-    compiling = {name: max(seconds(job) - seconds(job), 0) for name, job in cold.items()}
+
+    def coarsest(contender: Contender) -> Any:
+        found = bisect.bisect(contender.settings[:-1], False, key=lambda s: _error(problem, contender, s) <= allowed)
+        return contender.settings[found]
+
     # The RK4 peers share one scheme, so one search serves them all. Each is checked below.
-    steps = _coarsest_setting(everyone["plain Numba prange"], allowed)
-    matched = {peer.name: steps if peer.counts_steps else _coarsest_setting(peer, allowed) for peer in peers}
-    matched = {KERNEL: None, SWEEP: None} | matched
-
-    main = [*matched.items(), *((name, EQUAL_STEPS) for name, c in everyone.items() if c.counts_steps)]
-    main += [(KERNEL, steps) for steps in PLOTTED_STEPS if steps != EQUAL_STEPS]
-    rest = [(name, setting) for name, c in everyone.items() for setting in c.plotted if (name, setting) not in main]
-    errors = {(name, setting): _error(everyone[name], setting) for name, setting in main + rest}
+    steps = coarsest(everyone["plain Numba prange"])
+    matched = {name: steps if len(c.settings) > 1 and c.counts_steps else coarsest(c) for name, c in everyone.items()}
     for name, setting in matched.items():
-        if not errors[name, setting] <= allowed:
+        if not _error(problem, everyone[name], setting) <= allowed * (1 + 1e-6):
             raise SystemExit(f"{name} does not reach an error of {allowed:.1e}: its time would not count.")
-    times = best_times({key: everyone[key[0]].job(key[1]) for key in rest}, rounds=1)
-    times |= best_times({key: everyone[key[0]].job(key[1]) for key in main}, rounds=6)
+    return matched
 
-    def measured(name: str, setting: Any) -> dict[str, Any]:
-        return {
-            "setting": setting,
-            "error": errors[name, setting],
-            "seconds": times[name, setting] * everyone[name].scale,
-        }
 
+def _measured(problem: Problem, everyone: dict[str, Contender], keys: list[Any], rounds: int) -> dict[Any, Any]:
+    errors = {(name, setting): _error(problem, everyone[name], setting) for name, setting in keys}
+    times = best_times({key: everyone[key[0]].job(problem, key[1]) for key in keys}, rounds)
     return {
-        name: {
-            "equal_accuracy": measured(name, matched[name]),
-            "equal_steps": measured(name, EQUAL_STEPS) if contender.counts_steps else None,
-            "curve": [measured(name, setting) for setting in contender.plotted],
-            "compile_seconds": compiling.get(name),
-        }
-        for name, contender in everyone.items()
+        key: {"setting": key[1], "error": errors[key], "seconds": times[key] * everyone[key[0]].scale} for key in keys
     }
+
+
+def run() -> dict[str, Any]:
+    """Return each contender's figures at equal accuracy, by gait, and for the square its curve of error against time."""
+    kernel = Contender(KERNEL, lambda problem, steps: kernel_job(steps, problem.gait), [None], PLOTTED_STEPS, True)
+    peers = [*with_numpy.contenders(), *with_jax.contenders(), *one_at_a_time.contenders()]
+    contenders = [kernel, Contender(SWEEP, _sweep_job, [None], []), *peers]
+    found: dict[str, Any] = {"equal_accuracy": {}}
+    for problem in (SQUARE, CIRCLE, TRIANGLE):
+        everyone = {c.name: c for c in contenders if problem is SQUARE or not c.square_only}
+        matched = _measured(problem, everyone, list(_matched_settings(problem, everyone).items()), rounds=6)
+        found["equal_accuracy"][problem.name] = {name: figures for (name, _), figures in matched.items()}
+    everyone = {contender.name: contender for contender in contenders}
+    points = _measured(SQUARE, everyone, [(c.name, setting) for c in contenders for setting in c.plotted], rounds=2)
+    found["curves"] = {c.name: [points[c.name, setting] for setting in c.plotted] for c in contenders if c.plotted}
+    return found

@@ -1,5 +1,10 @@
 """Our kernel against itself and against the machine: peak, threads, cliffs and size."""
 
+import json
+import os
+import platform
+import subprocess
+import sys
 from typing import Any
 
 import numpy as np
@@ -22,14 +27,36 @@ def _on(threads: int, job: Job) -> Job:
     return limited
 
 
+def _share_of_peak() -> dict[str, Any]:
+    jobs = {
+        "wide": peak_job(MAX_THREADS, True),
+        "narrow": peak_job(MAX_THREADS, False),
+        "ours": kernel_job(EQUAL_STEPS),
+    }
+    for job in [*jobs.values()] * 3:
+        job()
+    times, operations = best_times(jobs, rounds=30), operations_a_step()
+    peak = MAX_THREADS * OPERATIONS_A_THREAD / min(times["wide"], times["narrow"])
+    achieved = STROKES * EQUAL_STEPS / 4 * operations["total"] / times["ours"]
+    default = best_times({"ours": kernel_job(None)}, rounds=20)["ours"]
+    return {"operations_a_step": operations, "peak_flops": peak, "kernel_flops": achieved, "seconds": default}
+
+
+def with_avx2_only() -> dict[str, Any] | None:
+    """Compile as for most laptops, in a process of its own."""
+    if platform.machine() != "x86_64":
+        return None
+    variables = os.environ | {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
+    done = subprocess.run([sys.executable, "-m", __name__], env=variables, check=True, capture_output=True)
+    return json.loads(done.stdout)
+
+
 def run() -> dict[str, Any]:
     random = np.random.default_rng(0)
     eta, eps = random.uniform(0, 1, STROKES), random.uniform(0, 3, STROKES)
     # One corner is moved a little, so this square takes the full-cycle path.
     lopsided = pf.Gait.polygon([(1, 1), (1, -1), (-1, -1), (-1, 1.01)])
     jobs = {
-        "peak, wide": peak_job(MAX_THREADS, True),
-        "peak, narrow": peak_job(MAX_THREADS, False),
         "quarter": kernel_job(EQUAL_STEPS),
         "full": kernel_job(EQUAL_STEPS, lopsided),
         "one thread": _on(1, kernel_job(None)),
@@ -38,13 +65,9 @@ def run() -> dict[str, Any]:
         "thin": lambda: pf.sweep(0.3, f"0:3:{STROKES}", "square"),
         "scattered": lambda: pf.evaluate(eta, eps),
     }
-    for job in jobs.values():
+    for job in [*jobs.values()] * 3:
         job()
-    times = best_times(jobs, rounds=30)
-    operations = operations_a_step()
-    peak = MAX_THREADS * OPERATIONS_A_THREAD / min(times["peak, wide"], times["peak, narrow"])
-    achieved = STROKES * EQUAL_STEPS / 4 * operations["total"] / times["quarter"]
-    return {"seconds": times, "operations_a_step": operations, "peak_flops": peak, "kernel_flops": achieved}
+    return {"seconds": best_times(jobs, rounds=30), "peak": _share_of_peak()}
 
 
 def cost_by_size() -> dict[str, list[float]]:
@@ -60,3 +83,7 @@ def cost_by_size() -> dict[str, list[float]]:
     for size in _SIZES:
         times |= best_times({(threads, size): job(threads, size) for threads in (1, 2)}, 4 if size < 10**7 else 1)
     return {"strokes": list(_SIZES), **{f"threads {n}": [times[n, size] for size in _SIZES] for n in (1, 2)}}
+
+
+if __name__ == "__main__":
+    print(json.dumps(_share_of_peak()))

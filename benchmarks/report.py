@@ -4,10 +4,11 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from benchmarks.contest import EQUAL_STEPS, KERNEL, SWEEP
+from benchmarks.contest import KERNEL, SWEEP
+from benchmarks.peers.with_jax import CONTROL
 from purcell_fast.figures import style
 
-_NOT_RIVALS = (KERNEL, SWEEP, "plain Numba prange")
+_NOT_RIVALS = (KERNEL, SWEEP, CONTROL)
 
 
 def _table(names: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -21,87 +22,49 @@ def _time(seconds: float | None) -> str:
     return "" if seconds is None else f"{seconds:.3g} s" if seconds >= 1 else f"{1000 * seconds:.3g} ms"
 
 
-def _contest_table(found: dict[str, Any]) -> str:
-    ours, rows = found["contest"][KERNEL], []
-    for name, entry in found["contest"].items():
-        accurate, stepped = entry["equal_accuracy"], entry["equal_steps"]
-        setting = accurate["setting"]
+def _contest_table(gait: str, entries: dict[str, Any]) -> str:
+    def row(name: str, setting: Any, error: float, seconds: float) -> list[str]:
         shown = "default" if setting is None else f"{setting} steps" if setting > 1 else f"tolerance {setting:.0e}"
-        row = [name, shown, f"{accurate['error']:.1e}"]
-        for mine, theirs in ((ours["equal_accuracy"], accurate), (ours["equal_steps"], stepped)):
-            row += [_time(theirs["seconds"]), f"{theirs['seconds'] / mine['seconds']:,.1f}"] if theirs else ["", ""]
-        compiling = found["start_up"]["compile"] if name == KERNEL else entry["compile_seconds"]
-        rows.append([*row, f"{compiling:.1f} s" if compiling and compiling > 0.05 else ""])
-    return _table(
-        ["contender", "setting", "worst error", "time", "× ours", f"at {EQUAL_STEPS} steps", "× ours", "compile"], rows
-    )
+        return [name, shown, f"{error:.1e}", _time(seconds), f"{seconds / entries[KERNEL]['seconds']:,.1f}"]
+
+    return _table([gait, "setting", "worst error", "time", "× ours"], (row(n, **entry) for n, entry in entries.items()))
 
 
-def targets(found: dict[str, Any]) -> list[dict[str, Any]]:
-    times = {name: entry["equal_accuracy"]["seconds"] for name, entry in found["contest"].items()}
-    rival = min(seconds for name, seconds in times.items() if name not in _NOT_RIVALS)
-    limits, start, disk = found["limits"], found["start_up"], found["to_disk"]
-    own = limits["seconds"]
-    at_least = [
-        ("kernel against the fastest of SciPy, NumPy, JAX and Diffrax", rival / times[KERNEL], 25),
-        ("pf.sweep against the same", rival / times[SWEEP], 20),
-        ("kernel against NumPy", times["NumPy"] / times[KERNEL], 40),
-        ("share of the measured peak", limits["kernel_flops"] / limits["peak_flops"], 0.5),
-        ("two threads against one", own["one thread"] / own["two threads"], 1.8),
-    ]
-    at_most = [
-        ("one eta with many eps, against the grid", own["thin"] / own["grid"], 3),
-        ("scattered points, against the grid", own["scattered"] / own["grid"], 3),
-        ("a full-cycle step against a quarter-cycle one", own["full"] / own["quarter"] / 4, 1.3),
-        ("the grid command against the bare imports", start["grid"] / start["imports"], 2),
-        (
-            "3×10⁷ rows to disk, against the kernel plus PyArrow",
-            disk["write_sweep"] / (disk["kernel"] + disk["pyarrow"]),
-            1.2,
-        ),
-        ("the first compile against the bare imports", start["compile"] / start["imports"], 15),
-    ]
-    return [
-        {
-            "what": what,
-            "measured": ratio,
-            "target": f"{sign} {goal}",
-            "met": ratio >= goal if sign == "≥" else ratio <= goal,
-        }
-        for sign, listed in (("≥", at_least), ("≤", at_most))
-        for what, ratio, goal in listed
-    ]
+def ratios(found: dict[str, Any]) -> dict[str, float]:
+    contest, own, start = found["contest"]["equal_accuracy"], found["limits"]["seconds"], found["start_up"]
+    times = {gait: {name: entry["seconds"] for name, entry in entries.items()} for gait, entries in contest.items()}
+    rival = {gait: min(seconds for n, seconds in each.items() if n not in _NOT_RIVALS) for gait, each in times.items()}
+    peaks = {"share of the peak": found["limits"]["peak"], "the same with AVX2 only": found["avx2"]}
+    return {
+        **{f"the fastest peer against the kernel, {gait}": rival[gait] / times[gait][KERNEL] for gait in times},
+        "the fastest peer against pf.sweep, square": rival["square"] / times["square"][SWEEP],
+        "JAX with our own scheme against the kernel": times["square"][CONTROL] / times["square"][KERNEL],
+        **{what: peak["kernel_flops"] / peak["peak_flops"] for what, peak in peaks.items() if peak},
+        "one thread against two": own["one thread"] / own["two threads"],
+        "one eta with many eps, against the grid": own["thin"] / own["grid"],
+        "scattered points, against the grid": own["scattered"] / own["grid"],
+        "a full-cycle step against a quarter-cycle one": own["full"] / own["quarter"] / 4,
+        "the grid command against the bare imports": start["grid"] / start["imports"],
+        "the first grid and optima, against the bare imports": start["first grid and optima"] / start["imports"],
+    }
 
 
 def as_text(found: dict[str, Any]) -> str:
-    limits, machine = found["limits"], found["machine"]
-    goals = [
-        (t["what"], f"{t['measured']:.2f}", t["target"], "met" if t["met"] else "missed") for t in found["targets"]
-    ]
-    raw = [
-        (f"{group}: {name}", _time(seconds))
-        for group, times in (
-            ("in process", limits["seconds"]),
-            ("command", found["start_up"]),
-            ("3×10⁷ rows", found["to_disk"]),
-        )
-        for name, seconds in times.items()
-    ]
-    memory = [
-        (m["command"], f"{m['rows']:,}", _time(m["seconds"]), f"{m['peak_bytes'] / 1e6:.0f} MB")
-        for m in found["memory"]
-    ]
+    machine, peaks = found["machine"], {"This processor": found["limits"]["peak"], "AVX2 only": found["avx2"]}
+    groups = {"in process": found["limits"]["seconds"], "command": found["start_up"]}
+    raw = [(f"{group}: {name}", _time(seconds)) for group, times in groups.items() for name, seconds in times.items()]
     return "\n\n".join(
         [
             f"{machine['processor']} (compiled for {machine['target']}), {machine['threads']} threads",
-            _contest_table(found),
-            _table(["ratio", "measured", "target", "verdict"], goals),
-            f"Peak {limits['peak_flops'] / 1e9:.0f} GFlop/s; kernel {limits['kernel_flops'] / 1e9:.0f} GFlop/s, at "
-            "{total:g} operations a step (2 solves of {solve}, 1.5 RK4 steps of {rk4}).".format(
-                **limits["operations_a_step"]
+            *(_contest_table(gait, entries) for gait, entries in found["contest"]["equal_accuracy"].items()),
+            _table(["ratio", "measured"], ((what, f"{ratio:.2f}") for what, ratio in found["ratios"].items())),
+            *(
+                f"{name}: peak {peak['peak_flops'] / 1e9:.0f} GFlop/s; kernel {peak['kernel_flops'] / 1e9:.0f} GFlop/s, "
+                f"at {peak['operations_a_step']['total']:g} operations a step; the square in {_time(peak['seconds'])}."
+                for name, peak in peaks.items()
+                if peak
             ),
             _table(["timing", "time"], raw),
-            _table(["command", "rows", "time", "peak memory"], memory),
         ]
     )
 
@@ -109,11 +72,10 @@ def as_text(found: dict[str, Any]) -> str:
 def draw(found: dict[str, Any], path: Path) -> None:
     accuracy, size = style.panels(None, 1, 2, (5, 4.2))[0]
     entries = {}
-    curves = {name: entry for name, entry in found["contest"].items() if entry["curve"]}
-    for number, (name, entry) in enumerate(curves.items()):
-        points = [[point[key] for point in entry["curve"]] for key in ("seconds", "error")]
+    for number, (name, curve) in enumerate(found["contest"]["curves"].items()):
+        points = [[point[key] for point in curve] for key in ("seconds", "error")]
         (entries[name],) = accuracy.loglog(*points, marker="osD^v<>P"[number], markersize=4, **style.line_style(number))
-    default = curves[KERNEL]["equal_accuracy"]
+    default = found["contest"]["equal_accuracy"]["square"][KERNEL]
     (entries["kernel, default steps"],) = accuracy.loglog(default["seconds"], default["error"], "k*", markersize=12)
     accuracy.set(xlabel="time for 60,000 strokes (s)", ylabel="worst error", title="accuracy against time")
     strokes = found["by_size"]["strokes"]

@@ -17,7 +17,7 @@ _TYPES = dict.fromkeys(("gait", "objective", "direction", "turns"), str) | dict.
 def details(source: Source) -> list[str]:
     """The columns that are read only for the rows of an answer."""
     derived = [name for name in source.keys if name not in source.axes]
-    return ["displacement_error", *derived, *(["rotation"] if "rotation" in source.columns else [])]
+    return ["displacement_error", *derived, *(name for name in ("rotation", "peak_angle") if name in source.columns)]
 
 
 def no_answer(source: Source, columns: Sequence[str]) -> pd.DataFrame:

@@ -132,6 +132,8 @@ def polished(probe: Probe, objective: Objective, scale: Scale, cells: Cells) -> 
     # Beside rows that are missing for another reason, a climb would only lead into them.
     movable = ~cells["hemmed"]
     movable[cells["hemmed"]] = probe.collides(subset(obstacles, cells["hemmed"])) & ~cells["collides"][cells["hemmed"]]
+    # A joint that torques wind past a half turn is costly to follow, and no real swimmer does it.
+    movable &= cells.get("peak_angle", 0) < np.pi
     starts = subset(cells, movable)
     if not count(starts):
         return cells
