@@ -79,7 +79,7 @@ def _measured(problem: Problem, everyone: dict[str, Contender], keys: list[Any],
 
 
 def run() -> dict[str, Any]:
-    """Return each contender's figures at equal accuracy, by gait, and for the square its curve of error against time."""
+    """Return each contender's figures at equal accuracy, by gait, and its error against time for the square."""
     kernel = Contender(KERNEL, lambda problem, steps: kernel_job(steps, problem.gait), [None], PLOTTED_STEPS, True)
     peers = [*with_numpy.contenders(), *with_jax.contenders(), *one_at_a_time.contenders()]
     contenders = [kernel, Contender(SWEEP, _sweep_job, [None], []), *peers]

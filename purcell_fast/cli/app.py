@@ -128,6 +128,9 @@ def main() -> None:
     os.environ["MPLBACKEND"] = "agg"
     # Importing Numba makes so many lasting objects that collecting among them takes a tenth of a short run.
     gc.set_threshold(200_000)
+    # Typer would build every command's options, which takes as long as an everyday sweep.
+    chosen = [each for each in app.registered_commands if each.callback and [each.callback.__name__] == sys.argv[1:2]]
+    app.registered_commands = chosen or app.registered_commands
     try:
         app()
     finally:

@@ -54,8 +54,7 @@ class Gait:
         corners = angle_pairs(points, "A polygon's points", degrees)
         if len(corners) > MAX_POINTS:
             raise InputError(f"A gait may have {MAX_POINTS:,} points, not {len(corners):,}. Thin it out.")
-        distinct = len(np.unique(corners @ [1, 1j]))
-        if distinct < 2 or np.ptp(corners, axis=0).max() < MIN_SIZE:
+        if len(corners) < 2 or np.ptp(corners, axis=0).max() < MIN_SIZE:
             raise InputError("Too few points: a gait needs 2 distinct ones to move its joints, and 3 to swim.")
         data = {"points": corners}
         if times is not None:

@@ -36,7 +36,8 @@ notices = logging.getLogger("purcell_fast.progress")
 class KernelCache(NullCache):
     """Raises RuntimeError if no folder is writable."""
 
-    def __init__(self, function: Callable[..., object]) -> None:
+    def __init__(self, function: Callable[..., object], allocates: bool) -> None:
+        self._allocates = allocates
         self._storage = CompileResultCacheImpl(function)
         self._folder, self._name = Path(self._storage.locator.get_cache_path()), function.__qualname__
 
@@ -57,8 +58,9 @@ class KernelCache(NullCache):
             return None
         if hashlib.sha256(data[_CHECKSUM_BYTES:]).digest() != data[:_CHECKSUM_BYTES]:
             return None
-        # Numba would first load all that it can compile, SciPy's BLAS included. Finished code needs only its runtime.
-        rtsys.initialize(context)
+        # Numba would first load all that it can compile, with SciPy's BLAS. Finished code needs at most its runtime.
+        if self._allocates:
+            rtsys.initialize(context)
         return self._storage.rebuild(context, pickle.loads(data[_CHECKSUM_BYTES:]))
 
     def save_overload(self, signature: object, compiled: CompileResult) -> None:

@@ -46,7 +46,7 @@ def _scatter(block: Floats, order: Ints, first: int, stop: int, pack: Floats) ->
             block[row, stroke] = pack[row, lane]
 
 
-@entry()
+@entry(allocates=False)
 def integrate_share(
     worker: int | np.int64,
     block: Floats,

@@ -43,16 +43,19 @@ def by_presence(absent: Function, present: Callable[..., object]) -> Function:
     return cast(Function, choose)
 
 
-def entry(*, parallel: bool = False) -> Callable[[Function], Function]:
-    """Compile for Python to call, cached on disk wherever a folder is writable."""
+def entry(*, parallel: bool = False, allocates: bool = True) -> Callable[[Function], Function]:
+    """Compile for Python to call, cached on disk wherever a folder is writable.
+
+    A kernel that makes no array loads faster, since it does without Numba's runtime.
+    """
 
     def compile_lazily(function: Function) -> Function:
         # The name of the cached file, and of the compiled code's symbols.
         function.__qualname__ += f"_{function.__module__.rpartition('.')[2]}_{SOURCE_DIGEST}"
-        options = {"nogil": True, "parallel": parallel, "no_cfunc_wrapper": True, **OPTIONS}
+        options = {"nogil": True, "parallel": parallel, "no_cfunc_wrapper": True, "_nrt": allocates, **OPTIONS}
         kernel: Function = numba.njit(**options)(function)
         try:
-            vars(kernel)["_cache"] = KernelCache(function)
+            vars(kernel)["_cache"] = KernelCache(function, allocates)
             _announcements[kernel] = "Compiling kernels (first use only)..."
         except RuntimeError:
             _announcements[kernel] = (
