@@ -59,7 +59,7 @@ def as_text(found: dict[str, Any]) -> str:
             *(_contest_table(gait, entries) for gait, entries in found["contest"]["equal_accuracy"].items()),
             _table(["ratio", "measured"], ((what, f"{ratio:.2f}") for what, ratio in found["ratios"].items())),
             *(
-                f"{name}: peak {peak['peak_flops'] / 1e9:.0f} GFlop/s; kernel {peak['kernel_flops'] / 1e9:.0f} GFlop/s, "
+                f"{name}: peak {peak['peak_flops'] / 1e9:.0f}, kernel {peak['kernel_flops'] / 1e9:.0f} GFlop/s, "
                 f"at {peak['operations_a_step']['total']:g} operations a step; the square in {_time(peak['seconds'])}."
                 for name, peak in peaks.items()
                 if peak

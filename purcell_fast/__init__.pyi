@@ -3,9 +3,9 @@ from .asymptotics.columns import add_approximations as add_approximations
 from .asymptotics.exact import exact_series as exact_series
 from .asymptotics.expansion import series as series
 from .design.search import optimize_gait as optimize_gait
+from .figures.animation import animate_stroke as animate_stroke
 from .figures.maps import plot as plot
 from .figures.shape_plane import plot_curvature as plot_curvature
-from .figures.animation import animate_stroke as animate_stroke
 from .figures.stroke import plot_stroke as plot_stroke
 from .gaits.gait import Gait as Gait
 from .query.front import pareto as pareto

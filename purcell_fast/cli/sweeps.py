@@ -101,6 +101,9 @@ def _execute(
     print_lines({"rows": rows, "time": duration_text(time.perf_counter() - began), "path": where}, prose)
     for reason, gaps in outcome.tally.gaps.items():
         print_lines({"not settled": f"{gaps:,} {'rows have' if gaps > 1 else 'row has'} no result: {reason}"}, prose)
+    if unstable := outcome.tally.unstable_rows:
+        cause = "a multiplier above 1, so a real swimmer would leave that cycle; they may be among the best below"
+        print_lines({"unstable": f"{unstable:,} of the collision-free rows: {cause}"}, prose)
     print("\nBest collision-free strokes on the grid:", file=prose)
     best = outcome.tally.best_strokes([gait.name for gait in sweep.gaits])
     held = [name for name in plan.model.columns if name not in (*plan.model.results, *_BEST)]

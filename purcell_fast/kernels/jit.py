@@ -4,7 +4,10 @@ from collections.abc import Callable
 from typing import TypeVar, cast
 
 import numba
+from llvmlite.binding import Linkage
 from numba.core import event
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.extending import overload, register_jitable
 
 from purcell_fast.kernels.cache import SOURCE_DIGEST, KernelCache, notices
@@ -43,6 +46,26 @@ def by_presence(absent: Function, present: Callable[..., object]) -> Function:
     return cast(Function, choose)
 
 
+class _Library(JITCodeLibrary):
+    """Calls its own copies of its callees, as it does once it comes from the cache.
+
+    Left weak, they yield to those that were optimised alone, so the process that compiles would round differently.
+    """
+
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if function.linkage == Linkage.linkonce_odr:
+                function.linkage = Linkage.internal
+        super()._optimize_final_module()
+
+
+class _Compiler(Compiler):
+    def compile_extra(self, function: Callable[..., object]) -> object:
+        self.state.library = _Library(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(function)
+
+
 def entry(*, parallel: bool = False, allocates: bool = True) -> Callable[[Function], Function]:
     """Compile for Python to call, cached on disk wherever a folder is writable.
 
@@ -53,7 +76,7 @@ def entry(*, parallel: bool = False, allocates: bool = True) -> Callable[[Functi
         # The name of the cached file, and of the compiled code's symbols.
         function.__qualname__ += f"_{function.__module__.rpartition('.')[2]}_{SOURCE_DIGEST}"
         options = {"nogil": True, "parallel": parallel, "no_cfunc_wrapper": True, "_nrt": allocates, **OPTIONS}
-        kernel: Function = numba.njit(**options)(function)
+        kernel: Function = numba.njit(pipeline_class=_Compiler, **options)(function)
         try:
             vars(kernel)["_cache"] = KernelCache(function, allocates)
             _announcements[kernel] = "Compiling kernels (first use only)..."

@@ -8,7 +8,7 @@ import pandas as pd
 
 from purcell_fast.arrays import Columns
 from purcell_fast.query.sources import Source
-from purcell_fast.swimmers.objectives import Objective, turns, warn_of_circles
+from purcell_fast.swimmers.objectives import Objective, turns, unstable, warn_of_circles
 
 MAXIMA = ["objective", "direction", "eta", "eps", "value", "collides", "on_edge", "polished"]
 _TYPES = dict.fromkeys(("gait", "objective", "direction", "turns"), str) | dict.fromkeys(MAXIMA[-3:], bool)
@@ -17,7 +17,11 @@ _TYPES = dict.fromkeys(("gait", "objective", "direction", "turns"), str) | dict.
 def details(source: Source) -> list[str]:
     """The columns that are read only for the rows of an answer."""
     derived = [name for name in source.keys if name not in source.axes]
-    return ["displacement_error", *derived, *(name for name in ("rotation", "peak_angle") if name in source.columns)]
+    return [
+        "displacement_error",
+        *derived,
+        *(name for name in ("rotation", "peak_angle", "multiplier") if name in source.columns),
+    ]
 
 
 def no_answer(source: Source, columns: Sequence[str]) -> pd.DataFrame:
@@ -39,9 +43,14 @@ class Doubts:
     """Warns once for each gait."""
 
     def __init__(self, source: Source) -> None:
-        self.source, self._turning = source, set[str]()
+        self.source, self._turning, self._unstable = source, set[str](), set[str]()
 
-    def check_turning(self, gait: str, cells: Columns) -> None:
+    def check_strokes(self, gait: str, cells: Columns) -> None:
+        if gait not in self._unstable and len(rows := unstable(cells)):
+            self._unstable.add(gait)
+            where = ", ".join(f"{name} {cells[name][rows[0]]:.4g}" for name in ("eta", "eps", "stiffness"))
+            cause = f"an unstable cycle, which a real swimmer would leave, such as that at {where}"
+            warnings.warn(f"The answer for {gait} includes {cause}. See the result's multiplier.", stacklevel=3)
         if "rotation" in cells and gait not in self._turning and (turning := turns(cells)).any():
             self._turning.add(gait)
             warn_of_circles(gait, float(np.abs(cells["rotation"][turning]).max()))

@@ -42,7 +42,7 @@ def pareto_pieces(source: Source, direction: str | None) -> Iterator[pd.DataFram
                         fronts = [_unbeaten(joined(fronts))] if len(fronts) > 16 else fronts
                         advance(size_of(window.inner))
                     cells = _unbeaten(joined(fronts))
-                    doubts.check_turning(gait, cells)
+                    doubts.check_strokes(gait, cells)
                     yield as_frame(source, gait, cells, FRONT, direction=direction_of(cells["x"])).iloc[::-1]
 
 

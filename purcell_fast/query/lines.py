@@ -50,7 +50,7 @@ def ridge_pieces(
     def frames(gait: str, grid: Grid, box: Box) -> Iterator[pd.DataFrame]:
         for aim in objectives:
             for cells in _ridge_strips(source, gait, grid, box, aim, direction, advance):
-                doubts.check_turning(gait, cells)
+                doubts.check_strokes(gait, cells)
                 yield as_frame(source, gait, cells, MAXIMA, objective=aim.name)
 
     yield no_answer(source, MAXIMA)
@@ -138,7 +138,7 @@ def reversal_pieces(source: Source) -> Iterator[pd.DataFrame]:
     with source.meter("Searching", source.rows) as advance:
         for gait in source.gaits:
             for cells in reversals(source, gait, None, advance):
-                doubts.check_turning(gait, cells)
+                doubts.check_strokes(gait, cells)
                 yield as_frame(source, gait, cells, REVERSAL)
 
 

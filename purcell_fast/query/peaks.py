@@ -54,7 +54,7 @@ def optima_of(source: Source, objective: str | Iterable[str] | None, over: str |
     for gait in source.gaits:
         doubts.check_objectives(gait, objectives)
     for gait, aim, cells in maxima_of(source, list(source.gaits), searched, objectives):
-        doubts.check_turning(gait, cells)
+        doubts.check_strokes(gait, cells)
         # The sort is stable, so the other axes keep rising, and values falling.
         cells = sorted_by(cells, cells["collides"], cells["on_edge"])
         frames.append(as_frame(source, gait, cells, MAXIMA, objective=aim.name))

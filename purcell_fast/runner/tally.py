@@ -16,7 +16,7 @@ from purcell_fast.spans import FULL_CYCLE
 from purcell_fast.store.plan import Plan
 from purcell_fast.swimmers.bearing import standard_motion
 from purcell_fast.swimmers.model import Model
-from purcell_fast.swimmers.objectives import OBJECTIVES, moves, turns, warn_of_circles
+from purcell_fast.swimmers.objectives import OBJECTIVES, moves, turns, unstable, warn_of_circles
 from purcell_fast.swimmers.rows import stretches
 
 # A value, minus its row's number, and the row's inputs by name.
@@ -46,6 +46,7 @@ def _signed(stroke: Stroke | None, column: Columns, values: Floats) -> Floats:
 class Tally:
     rough_rows: int = 0
     worst_error: float = 0.0
+    unstable_rows: int = 0
     # (gait's number, objective, direction) → the best so far
     best: dict[tuple[int, str, str], _Entry] = field(default_factory=dict)
     # By a gait's name: its largest turn in a cycle, if it turns.
@@ -61,6 +62,7 @@ class Tally:
 
     def seek_doubts(self, model: Model, stroke: Stroke, column: Columns) -> None:
         self.gaps.update(model.gaps(stroke.gait, column))
+        self.unstable_rows += len(unstable(column)) if "multiplier" in column else 0
         may_turn = curve_of(stroke.gait).span == FULL_CYCLE or model is not model.fluid
         if may_turn and (turning := turns(column)).any():
             self._note_turn(stroke.gait.name, float(np.abs(column["rotation"][turning]).max()))
@@ -88,6 +90,7 @@ class Tally:
         self.rough_rows += other.rough_rows
         self.worst_error = max(self.worst_error, other.worst_error)
         self.gaps += other.gaps
+        self.unstable_rows += other.unstable_rows
         for key, entry in other.best.items():
             self._offer(key, entry)
         for gait, turn in other.turning.items():

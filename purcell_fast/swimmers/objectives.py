@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from purcell_fast.arrays import Bools, Column, Columns, Floats
+from purcell_fast.arrays import Bools, Column, Columns, Floats, Ints
 from purcell_fast.errors import InputError, named
 from purcell_fast.inputs.values import as_choice
 
@@ -29,6 +29,11 @@ def is_motion(size: Floats, column: Columns) -> Bools:
 
 def moves(column: Columns) -> Bools:
     return is_motion(distance(column), column)
+
+
+def unstable(column: Columns) -> Ints:
+    """The collision-free rows whose cycle repels. A neutral cycle's multiplier is 1, but for its error."""
+    return np.flatnonzero((column.get("multiplier", 0) > 1.001) & ~column["collides"])
 
 
 def warn_of_circles(gait: str, rotation: float) -> None:

@@ -32,10 +32,10 @@ SIGNATURES = {
     "exact_series": "gait order drag_ratio aspect",
     "add_approximations": "table_or_path",
     "optimize_gait": "objective eta harmonics drag_ratio max_angle start slenderness search direction robot progress",
-    "plot": "table_or_path column x y at gait ax",
+    "plot": "table_or_path column x y at gait ridge ax",
     "plot_stroke": "trace ax",
     "animate_stroke": "trace path cycles",
-    "plot_curvature": "eta gait eps drag_ratio frame ax",
+    "plot_curvature": "eta gait eps drag_ratio frame slenderness ax",
 }
 OPTIONS = {
     "grid": "eta eps gait drag-ratio aspect steps out overwrite threads scheduler dry-run degrees columns "
@@ -45,14 +45,14 @@ OPTIONS = {
     "export": "out overwrite",
     "optima": "over plot objective",
     "curve": "objective direction",
-    "plot": "out column x y at gait",
+    "plot": "out column x y at gait ridge",
     "stroke": "eta eps gait pace drag-ratio aspect steps out plot animate "
     "length radius viscosity frequency overwrite degrees slenderness stiffness springs drive "
     "columns density max-power max-torque max-rate",
     "series": "gait order eta exact latex drag-ratio aspect degrees stiffness springs drive slenderness columns",
     "optimize": "objective eta harmonics max-angle drag-ratio start out overwrite degrees columns slenderness "
     "search direction length radius viscosity density frequency max-power max-torque max-rate",
-    "curvature": "eta out gait eps drag-ratio frame degrees",
+    "curvature": "eta out gait eps drag-ratio frame degrees slenderness columns",
     "paper": "out",
     "explore": "port no-browser",
 }

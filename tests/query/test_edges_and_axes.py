@@ -106,3 +106,12 @@ def test_the_climb_finds_tops_inside_and_on_its_bounds():
     ones = np.ones_like(tops)
     found = climb(landscape, 0 * ones, -ones, ones, np.array([[-1, -1], [9, 9]]), 2e-4)
     assert_allclose(found, tops.clip(-1, 1), atol=1e-6)
+
+
+def test_an_unstable_cycle_is_not_offered_in_silence(cli):
+    assert "unstable" in cli("grid --gait circle --drive torque --eta 0.5 --eps 0.02,0.1 --out r.parquet").stdout
+    table = pf.load("r.parquet")
+    assert (table["multiplier"] > 1.001).tolist() == [False, True]
+    with pytest.warns(UserWarning, match="unstable cycle.*eta 0.5, eps 0.1"):
+        pf.optima(table, "displacement", over="eta")
+    assert len(pf.optima(table[:1], "displacement", over="eta")) == 1

@@ -106,7 +106,7 @@ def _take_unit(name: str) -> tuple[list[str], str]:
         inside = bracket[1].strip().removeprefix("in ")
         if not (inside.isdecimal() or any(map(_is_known, _TOKEN.findall(inside)))):
             name, unit = name.replace(bracket[0], " "), unit or inside
-    words = []
+    words: list[str] = []
     for word in _TOKEN.findall(name):
         is_strange = bool(words) and re.fullmatch(f"{STRANGE_UNITS}|us|μs|%", word)
         if is_strange or (unit_of(word) and (words or word != "o")):

@@ -60,7 +60,7 @@ def _take_units(table: Table, header: Line, separator: str | None) -> list[list[
         known = [cell for cell, column in zip(cells, table.columns, strict=False) if column.kind != "unknown"]
         return _is_units_row(cells) or (sum(map(bool, known)) > 1 and count_numbers(cells) < 2 and _is_units_row(known))
 
-    found = []
+    found: list[list[str]] = []
     while len(found) < 3 and len(table.rows) > 1 and holds_units(table.rows[0][1]):
         found.append(table.rows.pop(0)[1])
     for note in [note for note in table.notes if abs(note.number - header.number) == 1]:

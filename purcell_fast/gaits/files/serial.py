@@ -180,7 +180,8 @@ def labelled_table(source: str, lines: list[Line], wanted: Wanted) -> Table | No
         return None
     records, notes = _records(source, lines, pattern)
     # The fullest record gives the order, since the first may be cut short.
-    keys = list({**max((found for _, found in records), key=len), **{k: 0 for _, found in records for k in found}})
+    fullest = max((found for _, found in records), key=len)
+    keys = list({**fullest, **{k: 0 for _, found in records for k in found}})
     if len(keys) > _MOST_LABELS:
         raise InputError(f"{source}: more than {_MOST_LABELS} labels. Log the two angles, and perhaps the time.")
     rows = [(line, [found[key].value if key in found else "" for key in keys]) for line, found in records]

@@ -35,7 +35,7 @@ def _rows(source: str, members: dict[str, bytes], results: bool) -> Iterator[tup
     with closing(load_workbook(repacked(members), read_only=True, data_only=results, keep_links=False)) as book:
         for sheet in book.worksheets:
             # Some programs record a sheet's extent wrongly, which would cut its rows off.
-            sheet.reset_dimensions()  # type: ignore[attr-defined]
+            sheet.reset_dimensions()
             for row in sheet.iter_rows():
                 cells += len(row) + 8
                 if cells > _MOST_CELLS:
