@@ -43,7 +43,10 @@ def explore(
 ) -> None:
     """Open a live page in the browser: move sliders, watch the swimmer, and draw a gait."""
     if find_spec("bokeh") is None:
-        raise RunError("explore needs Bokeh. Install it with: pip install 'purcell-fast[explore]'")
+        raise RunError(
+            "explore needs Bokeh. Install the extra purcell-fast[explore]: "
+            'pip install ".[explore]" in the source folder, or pip install bokeh.'
+        )
     import webbrowser
 
     from purcell_fast.explorer.server import serve

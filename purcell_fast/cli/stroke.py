@@ -1,6 +1,7 @@
 """The command that follows one stroke through time."""
 
 import re
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -69,12 +70,13 @@ def _write_trace(table: "pd.DataFrame", out: Path) -> None:
 def _motion(chosen: "Stroke", table: "pd.DataFrame", robot: "Robot | None") -> dict[str, object]:
     """The stroke's row of a result table, and where it takes the swimmer."""
     from purcell_fast.runner.frames import table_of
-    from purcell_fast.swimmers.objectives import moves, turns, warn_of_circles
+    from purcell_fast.swimmers.objectives import distance, moves, turns, warn_of_circles
     from purcell_fast.swimmers.totals import direction, peak_angle, turn_radius
 
     row = table_of(chosen.with_steps(table.attrs["steps"]), {})
     record: dict[str, object] = {str(name): value for name, value in row.to_dict("records")[0].items()}
     columns = {name: row[name].to_numpy() for name in row.columns}
+    record["distance"] = float(distance(columns)[0])
     if "peak_angle" not in record:
         record["peak_angle"] = peak_angle(chosen)
     record["direction"] = direction(table, chosen) if moves(columns)[0] else None
@@ -117,7 +119,7 @@ def stroke(
     """Follow one stroke through time: its motion, torques and power, also in SI units."""
     options = {**locals(), **axes}
     from purcell_fast.gaits.gait import data_of
-    from purcell_fast.inputs.gait_options import chosen_gaits, how_read
+    from purcell_fast.inputs.gait_options import chosen_gaits, how_read, question_idle_flap
     from purcell_fast.inputs.stroke import Stroke
     from purcell_fast.swimmers.robot import Robot, as_robot, with_slenderness
     from purcell_fast.swimmers.totals import totals, warn_of_inertia
@@ -131,6 +133,7 @@ def stroke(
         _check_trace_output(out, overwrite)
     (path_followed,) = chosen_gaits([gait], degrees, columns, {"eps": axes["eps"]})
     chosen = Stroke.of(path_followed, with_slenderness(options, robot))
+    question_idle_flap([chosen.gait], chosen.settings)
     table, si = trace_of(chosen, pace, robot)
     record = _motion(chosen, table, robot)
     if out:
@@ -146,7 +149,11 @@ def stroke(
             animation.animate_stroke(table, animate)
     if robot:
         warn_of_inertia(si["reynolds"])
-        robots.compare_with_rods(chosen, pace, robot, si)
+        robots.question_si_numbers(chosen, si)
+        if record["collides"]:
+            warnings.warn("The links collide in this stroke, so no real swimmer gives these figures.", stacklevel=1)
+        else:
+            robots.compare_with_rods(chosen, pace, robot, si)
     if how := how_read(chosen.gait):
         record["read_as"] = how
     pacing = {"pace": table.attrs["pace"], "gait_has_times": "times" in data_of(chosen.gait)}

@@ -52,9 +52,10 @@ def _print_estimate(plan: "Plan", out: Path, threads: int | None, form: Format) 
 
 def _print_sweep(plan: "Plan", file: TextIO) -> None:
     from purcell_fast.gaits.gait import curve_of
-    from purcell_fast.inputs.gait_options import how_read
+    from purcell_fast.inputs.gait_options import how_read, question_idle_flap
 
     sweep, lines = plan.sweep, plan.describe()
+    question_idle_flap(sweep.gaits, sweep.settings)
     if sweep.settings.drive != "torque":
         eps, aspect = sweep.axes["eps"].limits[1], sweep.axes["aspect"].limits[1]
         peaks = ((gait.name, eps * curve_of(gait).widest_angle(aspect)) for gait in sweep.gaits)

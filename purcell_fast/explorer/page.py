@@ -102,7 +102,6 @@ class Page:
                 self._lanes["details"].cancel()
                 self._start("image", self._image(view, scene.column), COMPUTING)
                 self._notices.finish("details", [])
-                self._map.drop_details()
             if scene != old:
                 rest = _REST if view != old.view else 0
                 self._start("swimmer", self._motion(scene), COMPUTING, rest)
@@ -119,6 +118,8 @@ class Page:
 
         def show() -> None:
             self._map.show(layers, view.by_torque)
+            # Only now, since each change repaints the page, and the image is what a slider waits for.
+            self._map.drop_details()
             if self._shows(view, column):
                 self._start("details", self._details(view, layers, is_whole), "Adding lines and optima", _REST)
 

@@ -66,7 +66,7 @@ AXES = {
         AxisSpec(
             "stiffness",
             *(0, 1e6, "must lie in [0, 1e6]"),
-            help="The stiffness of springs at the joints. Selects the sprung model.",
+            help="The joints' springs, in units of c_t l^3 times the frequency (not SI). Selects the sprung model.",
             label=r"stiffness $\kappa$ ($c_t l^3 f$)",
             symbol="κ",
             usual=0.1,

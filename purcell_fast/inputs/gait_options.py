@@ -1,12 +1,15 @@
 """The gaits that a command or a sweep file names, with the options that say how to read their files."""
 
+import math
+import re
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from purcell_fast.errors import InputError, named
-from purcell_fast.gaits.gait import ColumnsLike, Gait, GaitLike, as_gait, origin_of
+from purcell_fast.gaits.gait import FLAP, ColumnsLike, Gait, GaitLike, as_gait, curve_of, origin_of
 from purcell_fast.inputs.axes import AXES
+from purcell_fast.inputs.stroke import Settings
 from purcell_fast.inputs.values import read_value
 
 
@@ -38,6 +41,21 @@ def _question_idle_degrees(angles: Mapping[str, str | None]) -> None:
     warnings.warn(f"{idle} It has no effect.", stacklevel=3)
 
 
+def _question_eps_in_degrees(gait: Gait, eps: str | None) -> None:
+    """eps is the joints' amplitude only for a gait of size 1."""
+    if eps and re.search("(?i)deg|°", eps) and abs((size := curve_of(gait).widest_angle(1)) - 1) > 0.01:
+        effect = f"multiplies the angles of {gait.name}, which reach {math.degrees(size):.4g} deg as written"
+        warnings.warn(
+            f"{named('eps')} {eps} is turned into radians, and then {effect}. 1 leaves them so.", stacklevel=3
+        )
+
+
+def question_idle_flap(gaits: Sequence[Gait], settings: Settings) -> None:
+    if FLAP in gaits and not settings.drive:
+        remedy = f"Give it a springy tail, as with {named('springs', 1)} {named('stiffness', 0.06)}."
+        warnings.warn(f"flap retraces its path, so by itself it swims nowhere. {remedy}", stacklevel=2)
+
+
 def chosen_gaits(
     names: Sequence[GaitLike] | None,
     degrees: bool | None,
@@ -57,6 +75,8 @@ def chosen_gaits(
             )
         if degrees:
             _question_idle_degrees(angles)
+    for gait in filter(origin_of, gaits):
+        _question_eps_in_degrees(gait, angles.get("eps"))
     return gaits
 
 

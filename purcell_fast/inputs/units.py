@@ -65,7 +65,8 @@ def _size_of(unit: str, parameter: str, shown: str) -> float:
     for pattern, replacement in _RESPELT:
         spelt = re.sub(pattern, replacement, spelt)
     try:
-        if not _UNIT.fullmatch(spelt):
+        # A unit whose zero is not zero, such as dBm, is no multiple of ours.
+        if not _UNIT.fullmatch(spelt) or registry.Quantity(0.0, spelt).to_root_units().magnitude:
             raise ValueError
         given = registry.Quantity(1.0, spelt).to_root_units()
     except (PintError, ValueError, AssertionError, TypeError):
@@ -86,7 +87,11 @@ def in_si(parameter: str, value: object) -> float:
     quantity = Quantity(parameter, *_RANGE)
     if hasattr(value, "units") or hasattr(value, "unit"):
         # As an array it would lose its unit in silence.
-        value = format(value, "D") if hasattr(value, "units") else str(value)
+        value = (
+            f"{value.magnitude} {value.units:D}"
+            if hasattr(value, "units") and hasattr(value, "magnitude")
+            else str(value)
+        )
     match = _WITH_UNIT.fullmatch(value.strip()) if isinstance(value, str) else None
     if not match or match["unit"][0] in ",:":
         return as_value(quantity, value)

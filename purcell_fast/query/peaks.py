@@ -18,6 +18,8 @@ _MOST_SEARCHED = 3
 
 
 def axis_name(source: Source, parameter: str, name: object) -> str:
+    if (spelt := str(name).replace("-", "_")) in AS_TYPED and spelt not in source.axes:
+        raise InputError(f"{named(parameter)} {name}: this result has no such axis. It has {', '.join(source.axes)}.")
     return as_choice(parameter, name, [key.replace("_", "-") for key in AS_TYPED if key in source.axes]).replace(
         "-", "_"
     )

@@ -3,6 +3,7 @@
 import importlib.util
 import itertools
 import logging
+import threading
 import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
@@ -124,23 +125,27 @@ def _deadly_chunk(plan: Plan, number: int) -> RunError:
 def _feed(
     client: "Client", plan: Plan, submit: Callable[[int], "Future"], numbers: Iterator[int], report: Report
 ) -> None:
-    from distributed import KilledWorker, wait
+    from distributed import KilledWorker
 
     running: dict[Future, int] = {}
+    # Dask's own `wait` would leave a task behind for each future, every time that it times out.
+    finished = threading.Event()
     threads = 1
     try:
         while True:
             before, threads = threads, sum(client.nthreads().values())
             room = _TASKS_A_THREAD * max(threads, 1) - len(running)
-            running |= {submit(number): number for number in itertools.islice(numbers, max(room, 0))}
+            for number in itertools.islice(numbers, max(room, 0)):
+                running[future := submit(number)] = number
+                future.add_done_callback(lambda _: finished.set())
             if not running:
                 return
             if before and not threads:
                 alerts.warning(f"Every Dask worker has been lost. {_WAITING}")
             elif threads and not before:
                 alerts.warning("A Dask worker has joined. Carrying on.")
-            with suppress(TimeoutError):
-                wait(list(running), timeout=_POLL_SECONDS, return_when="FIRST_COMPLETED")
+            finished.wait(_POLL_SECONDS)
+            finished.clear()
             for future in [future for future in running if future.done()]:
                 try:
                     tally = future.result(timeout=_FETCH_SECONDS)

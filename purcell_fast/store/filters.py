@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from numbers import Real
 from typing import cast
@@ -28,7 +28,8 @@ _EQUAL, _UNEQUAL = ("=", "==", "in"), ("!=", "not in")
 
 def _as_choices(filters: Filters) -> _Choices:
     nested = cast("Sequence[Sequence[Condition]]", [filters] if isinstance(filters[0][0], str) else filters)
-    return [[(name, sign, value) for name, sign, value in conditions] for conditions in nested]
+    # Values are gone through more than once.
+    return [[(name, sign, list(v) if isinstance(v, Iterator) else v) for name, sign, v in each] for each in nested]
 
 
 def _either(expressions: Iterable[pc.Expression]) -> pc.Expression:

@@ -41,7 +41,7 @@ def test_a_busy_port_and_a_bad_one_get_a_message(cli):
 def test_without_the_extra_the_command_says_what_to_install():
     done = python("import sys; sys.modules['bokeh'] = None; from purcell_fast.cli import main; main()", "explore")
     assert done.returncode == 1
-    assert "pip install 'purcell-fast[explore]'" in done.stderr
+    assert 'pip install ".[explore]"' in done.stderr
 
 
 def test_a_lane_gives_up_a_stale_job_and_starts_only_the_newest():

@@ -146,7 +146,7 @@ def test_a_worker_lost_with_a_finished_chunk_is_reported(caplog):
     workers, reported = iter([{"a": 1}, {}, {"b": 1}, {"b": 1}]), []
     client = Mock(nthreads=lambda: next(workers))
     future = Mock(status="lost", result=Mock(side_effect=[TimeoutError, TimeoutError, "tally"]))
-    with patch("distributed.wait"):
+    with patch.object(cluster, "_POLL_SECONDS", 0):
         cluster._feed(client, None, lambda number: future, iter([7]), lambda *given: reported.append(given))
     assert all(call.kwargs["timeout"] for call in future.result.call_args_list)
     assert reported == [(7, "tally")]

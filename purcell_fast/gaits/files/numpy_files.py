@@ -44,7 +44,9 @@ def _variables_in(source: str, name: str, data: bytes) -> list[Variable]:
 
 def numpy_variables(source: str, members: Mapping[str, bytes]) -> list[Variable]:
     """`members` holds the content of each .npy file by its name."""
-    with damaged_as(source, "NumPy file"), warnings.catch_warnings(action="ignore"):
+    # Files from Python 2 are only slower to read. `catch_warnings` is not safe beside other threads.
+    warnings.filterwarnings("ignore", "Reading `.npy` or `.npz` file required")
+    with damaged_as(source, "NumPy file"):
         return [
             variable
             for name, data in list(members.items())[: MOST_VARIABLES + 1]

@@ -48,7 +48,9 @@ def _rows(source: str, members: dict[str, bytes], results: bool) -> Iterator[tup
 
 def _sheets(source: str, members: dict[str, bytes]) -> dict[str, Sheet]:
     sheets: dict[str, Sheet] = {}
-    with damaged_as(source, "Excel workbook"), warnings.catch_warnings(action="ignore"):
+    # It warns of styles and extensions that we do not read. `catch_warnings` is not safe beside other threads.
+    warnings.filterwarnings("ignore", module=r"openpyxl\.(reader|styles|worksheet\._reader)")
+    with damaged_as(source, "Excel workbook"):
         # Entities would let a small file unfold into a large one.
         if any(b"<!ENTITY" in content.replace(b"\0", b"") for content in members.values()):
             raise ValueError("it defines XML entities")
