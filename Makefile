@@ -3,6 +3,11 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST := $(VENV)-lowest
 
+# Tests run side by side, so a kernel's idle threads must not spin.
+PYTEST := -q -n auto --dist loadfile
+test test-lowest: export OMP_WAIT_POLICY := passive
+
+.DEFAULT_GOAL := run
 .PHONY: run explore test test-lowest lint paper benchmark
 
 run: $(VENV)/.base
@@ -13,11 +18,11 @@ explore: $(VENV)/.explore
 	$(BIN)/purcell-fast explore
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -q -n auto --dist loadfile
+	$(BIN)/pytest $(PYTEST)
 
 # The oldest version of each dependency that pyproject.toml allows, in an environment and a kernel cache of their own.
 test-lowest: $(LOWEST)/.installed
-	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/kernels $(LOWEST)/bin/pytest -q -n auto --dist loadfile -m "not newest"
+	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/kernels $(LOWEST)/bin/pytest $(PYTEST) -m "not newest"
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -13,6 +13,8 @@ from support import ROOT
 import purcell_fast as pf
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+# By test_tutorial.py and paper/test_paper.py.
+RUN_ELSEWHERE = ("tutorial", "paper")
 BLOCK = re.compile(r"(<!-- needs a cluster -->\n)?^```(\w+)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
@@ -27,7 +29,7 @@ def run_line(cli, line):
             Path(target).write_text(printed)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if "```" in page.read_text()], ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", [page for page in PAGES if "```" in page.read_text() and page.stem not in RUN_ELSEWHERE], ids=lambda page: page.stem)
 def test_examples(cli, page):
     shutil.copytree(ROOT / "sweeps", "sweeps")
     for needs_cluster, language, code in BLOCK.findall(page.read_text()):

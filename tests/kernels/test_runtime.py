@@ -171,7 +171,7 @@ def test_the_inner_loop_is_vectorised_with_avx2_alone(scratch):
     done = python(ASSEMBLY, NUMBA_CACHE_DIR=str(scratch), NUMBA_CPU_NAME="haswell", NUMBA_CPU_FEATURES="+avx2,+fma")
     value, assembly = done.stdout.split(maxsplit=1)
     assert float(value) == pytest.approx(0.0601875211, abs=1e-7)
-    (loop,) = re.findall(r"^_ZN\w*integrate_pack\w*:.*?\.Lfunc_end", assembly, re.DOTALL | re.MULTILINE)
+    (loop,) = re.findall(r"^_ZN12purcell_fast\w*integrate_share\w*:.*?\.Lfunc_end", assembly, re.DOTALL | re.MULTILINE)
     packed, scalar = (len(re.findall(rf"vfn?m(?:add|sub)\d+{kind}", loop)) for kind in (r"pd.*%ymm", "sd"))
     assert packed > 200
     assert scalar < packed / 50
