@@ -29,7 +29,11 @@ def run_line(cli, line):
             Path(target).write_text(printed)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if "```" in page.read_text() and page.stem not in RUN_ELSEWHERE], ids=lambda page: page.stem)
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if "```" in page.read_text() and page.stem not in RUN_ELSEWHERE],
+    ids=lambda page: page.stem,
+)
 def test_examples(cli, page):
     shutil.copytree(ROOT / "sweeps", "sweeps")
     for needs_cluster, language, code in BLOCK.findall(page.read_text()):
