@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from bokeh.events import Event, Pan, PanEnd, PanStart, Tap
+from bokeh.events import Event, MouseEnter, Pan, PanEnd, PanStart, Tap
 from bokeh.models import ColumnDataSource, PointDrawTool
 from bokeh.models.ui import UIElement
 
@@ -61,6 +61,7 @@ class PlanePanel:
         drag = parts.script("drag", corners=self._corners, plot=plot, grip=_GRIP)
         for event in (PanStart, Pan, PanEnd):
             plot.js_on_event(event, drag)
+        plot.js_on_event(MouseEnter, parts.script("hold"))
         plot.on_event(Tap, self._on_tap)
         watch(self._corners, "data", self._on_drag)
 

@@ -146,6 +146,8 @@ def test_a_drawn_gait_and_the_commands_that_remake_it(page, cli):
     new_map(page, lambda: type_into(page, "ε values", "0:2:31"))
     page.mouse.move(*pixel(page, "plane", 1, -1))
     page.mouse.down()
+    # A hand may rest before it moves.
+    page.wait_for_timeout(500)
     # The map follows before the corner is let go.
     new_map(page, lambda: page.mouse.move(*pixel(page, "plane", 2, -0.5), steps=4))
     page.mouse.up()
