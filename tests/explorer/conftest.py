@@ -4,7 +4,8 @@ import sys
 import pytest
 from support import ROOT
 
-sys.path.append(str(ROOT))
+# First, since a dependency may have installed a stray package called benchmarks.
+sys.path.insert(0, str(ROOT))
 from benchmarks import explorer_driver as driver
 
 
