@@ -127,6 +127,7 @@ def test_later_cycles_start_where_a_longer_stroke_has_got_to():
         {"aspect": 1.0, "drag_ratio": 1.5, "stiffness": 0.032, "springs": "1", "drive": "angle"},
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*is turned into radians")
 def test_the_command_remakes_the_table_of_each_model(cli, physics):
     view = View(pf.Gait.polygon(KITE, name="--my 'own'; gait"), "0.2 : 0.4 : 2", "0:60deg:3", physics)
     view.gait.write(view.gait_file)
