@@ -131,7 +131,7 @@ class View:
         table.attrs = strips[0].attrs
         plan = Plan(Sweep.of(self.gait, {"eta": self.eta, "eps": self.eps, **self.physics}))
         tally = tally_rows(plan, range(plan.rows), columns_of(table, plan.model.columns), with_best=False)
-        tally.warn_if_rough(None)
+        tally.warn_of_doubts(None)
         for reason, rows in tally.gaps.items():
             warnings.warn(f"{rows:,} strokes have no result, and are grey on the map: {reason}.", stacklevel=1)
         return table

@@ -81,7 +81,7 @@ class Section:
         flags = dict.fromkeys(("collides", "on_edge", "reverse", "negative"), np.zeros(0, bool))
         return dict.fromkeys((*self.source.axes, "value", "rotation"), np.zeros(0)) | flags
 
-    def optima(self, gait: str, objective: str, cells: Cells | None = None) -> Cells:
+    def optima(self, gait: str, objective: str) -> Cells:
         """The polished maxima over the axes shown. `negative` is `reverse`, or for rotation a turn clockwise."""
         return self._maxima(gait, objective, self.shown)
 

@@ -66,7 +66,7 @@ def sweep(
     with limited_threads(as_threads(threads)):
         for rows in map(plan.chunk, range(plan.chunks)):
             compute_rows(plan.model, plan.sweep, rows, block, rows.start)
-    tally_rows(plan, range(plan.rows), block, with_best=False).warn_if_rough(plan.sweep.settings.steps)
+    tally_rows(plan, range(plan.rows), block, with_best=False).warn_of_doubts(plan.sweep.settings.steps)
     return _frame(plan.model, block, plan.sweep.record)
 
 
@@ -75,7 +75,7 @@ def table_of(stroke: Stroke, varied: Values) -> pd.DataFrame:
     check_memory(math.prod(broadcast_shape(varied)), len(model.columns), "Evaluate fewer points at a time.")
     block, tally = compute_points(stroke, varied), Tally()
     tally.count_rough(model, block)
-    tally.warn_if_rough(stroke.settings.steps)
+    tally.warn_of_doubts(stroke.settings.steps)
     return _frame(model, block, {"gaits": [fold(to_record(gait))], **stroke.settings.record})
 
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from purcell_fast.arrays import Columns, Floats, Ints, Record
 from purcell_fast.errors import named
-from purcell_fast.gaits.gait import curve_of
 from purcell_fast.gaits.restart import from_standard_start
 from purcell_fast.inputs.axes import AXES
 from purcell_fast.inputs.stroke import Stroke
@@ -29,9 +28,9 @@ def _rows(column: Columns, rows: Ints | slice) -> Columns:
     return {name: values[rows] for name, values in column.items()}
 
 
-def _signed(stroke: Stroke | None, column: Columns, values: Floats) -> Floats:
+def _signed(stroke: Stroke, column: Columns, values: Floats) -> Floats:
     """Sign the values by direction. Where that takes computing, those below the best forward one may be left 0."""
-    if stroke is None or from_standard_start(stroke.gait) == stroke.gait:
+    if from_standard_start(stroke.gait) == stroke.gait:
         return np.copysign(values, column["displacement"] + 0.0)
     signed, values = np.zeros_like(values), np.where(moves(column), values, 0)
     best = np.argpartition(-values, min(_FIRST_FEW, len(values) - 1))[:_FIRST_FEW]
@@ -63,14 +62,14 @@ class Tally:
     def seek_doubts(self, model: Model, stroke: Stroke, column: Columns) -> None:
         self.gaps.update(model.gaps(stroke.gait, column))
         self.unstable_rows += len(unstable(column)) if "multiplier" in column else 0
-        may_turn = curve_of(stroke.gait).span == FULL_CYCLE or model is not model.fluid
+        may_turn = stroke.curve.span == FULL_CYCLE or model is not model.fluid
         if may_turn and (turning := turns(column)).any():
             self._note_turn(stroke.gait.name, float(np.abs(column["rotation"][turning]).max()))
 
     def _note_turn(self, gait: str, turn: float) -> None:
         self.turning[gait] = max(turn, self.turning.get(gait, 0))
 
-    def seek_best(self, column: Columns, gait: int, first_row: int, stroke: Stroke | None = None) -> None:
+    def seek_best(self, column: Columns, gait: int, first_row: int, stroke: Stroke) -> None:
         for objective in ("displacement", "efficiency"):
             signed = _signed(stroke, column, OBJECTIVES[objective].of(column) * ~column["collides"])
             ends = np.array([signed.argmax(), signed.argmin()])
@@ -106,7 +105,7 @@ class Tally:
                 records.append({"gait": names[gait], **row, "objective": objective, "direction": direction, **place})
         return records
 
-    def warn_if_rough(self, steps: int | None) -> None:
+    def warn_of_doubts(self, steps: int | None) -> None:
         for gait, turn in self.turning.items():
             warn_of_circles(gait, turn)
         if not self.rough_rows:

@@ -178,7 +178,7 @@ def run_sweep(
         raise RunError(
             f"Could not write {path}: {cause}. Finished parts are kept: run the same command again to carry on."
         ) from error
-    outcome.tally.warn_if_rough(plan.sweep.settings.steps)
+    outcome.tally.warn_of_doubts(plan.sweep.settings.steps)
     return outcome
 
 
