@@ -21,7 +21,7 @@ from benchmarks.problem import (
 )
 from purcell_fast.inputs.sweep import Sweep
 from purcell_fast.swimmers.block import Block
-from purcell_fast.swimmers.choice import model_for
+from purcell_fast.swimmers.drives import model_for
 from purcell_fast.swimmers.rows import compute_rows
 
 KERNEL, SWEEP = "purcell-fast kernel", "pf.sweep, table included"
@@ -33,10 +33,10 @@ def kernel_job(steps: int | None, gait: Any = "square") -> Job:
     """Everything that `grid` computes: the choice of steps, all columns, error estimates and collisions."""
     sweep = Sweep.of(gait, {"eta": ETA, "eps": EPS, "steps": steps})
     model = model_for(sweep.axes, sweep.settings)
-    block = Block(model.columns, sweep.rows)
+    block, solver = Block(model.columns, sweep.rows), model.solver(sweep.limits)
 
     def job() -> Answer:
-        compute_rows(model, sweep, range(sweep.rows), block)
+        compute_rows(solver, sweep, range(sweep.rows), block)
         return answer_of(block.get)
 
     return job

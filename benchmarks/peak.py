@@ -7,9 +7,10 @@ import numpy as np
 
 from purcell_fast.kernels.jit import OPTIONS, formula
 from purcell_fast.kernels.layout import LANES
+from purcell_fast.kernels.numbers import Pack
 from purcell_fast.kernels.resistance import Joints, Links, body_motion
 from purcell_fast.kernels.rk4 import Pose, rk4_step
-from purcell_fast.kernels.simd import Pack, load, store
+from purcell_fast.kernels.simd import load, store
 
 _ROUNDS = 10**6
 

@@ -11,7 +11,7 @@ import numba
 import purcell_fast as pf
 from benchmarks.problem import best_times
 from purcell_fast.arrays import Record
-from purcell_fast.kernels.rods.sheets import sheets_of
+from purcell_fast.kernels.rods.table import sheets_of
 
 GRID, SLENDERNESS = {"eta": "0:1:200", "eps": "0:3:300"}, 100
 _TARGET = 100

@@ -18,7 +18,7 @@ import purcell_fast as pf
 from benchmarks.peers.rods_with_jax import Galerkin
 from benchmarks.rods import GRID, SLENDERNESS
 from purcell_fast.arrays import Floats, Record
-from purcell_fast.kernels.rods.promise import allowed_errors
+from purcell_fast.kernels.rods.accuracy import allowed_errors
 from tests import slow_rods
 
 _SAMPLE = 8

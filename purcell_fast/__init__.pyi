@@ -11,7 +11,7 @@ from .gaits.gait import Gait as Gait
 from .query.front import pareto as pareto
 from .query.lines import reversal as reversal
 from .query.lines import ridge as ridge
-from .query.peaks import optima as optima
+from .query.maxima import optima as optima
 from .runner.frames import evaluate as evaluate
 from .runner.frames import sweep as sweep
 from .runner.writing import write_sweep as write_sweep
@@ -20,5 +20,5 @@ from .swimmers.geometry import connection as connection
 from .swimmers.geometry import curvature as curvature
 from .swimmers.geometry import metric as metric
 from .swimmers.robot import Robot as Robot
-from .swimmers.tracing import trace as trace
+from .swimmers.traces.tracing import trace as trace
 from .version import __version__ as __version__

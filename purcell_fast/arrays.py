@@ -12,5 +12,7 @@ Bools: TypeAlias = NDArray[np.bool_]
 # A table's column: its name decides whether it holds floats, flags or text.
 Column: TypeAlias = NDArray[Any]
 Columns: TypeAlias = Mapping[str, Column]
+# Inputs by axis. They broadcast against each other, and against any shapes that come with them.
+Values: TypeAlias = Mapping[str, Floats | float]
 # An object as the untyped JSON and TOML readers give it.
 Record: TypeAlias = dict[str, Any]

@@ -7,17 +7,17 @@ from jax import Array
 from jax.scipy.linalg import solve_triangular
 
 from purcell_fast.arrays import Floats
-from purcell_fast.kernels.rods.layout import FAR_COLLAR, FAR_END, MODES, NEAR_COLLAR, NEAR_END, SHAPES, body_of
+from purcell_fast.kernels.rods.basis import CROWDING, crowded_place, crowded_slope, gauss, link_rule
+from purcell_fast.kernels.rods.layout import BASIS, FAR_COLLAR, FAR_END, MODES, NEAR_COLLAR, NEAR_END, centreline_of
 from purcell_fast.kernels.rods.mobility import UNIT
-from purcell_fast.kernels.rods.shapes import CROWDING, bent, bent_slope, gauss, link_rule
 
 jax.config.update("jax_enable_x64", True)
 
 _OUTER, _PRODUCT, _EXACT = link_rule(22, 4, 0.25), link_rule(14, 3, 0), link_rule(MODES, 2, 0)
 # Turns the middle link's shapes round, for joint 2.
-_BACKWARD = np.eye(SHAPES)[[*range(MODES), FAR_COLLAR, FAR_COLLAR + 1, NEAR_COLLAR, NEAR_COLLAR + 1, NEAR_END, FAR_END]]
+_BACKWARD = np.eye(BASIS)[[*range(MODES), FAR_COLLAR, FAR_COLLAR + 1, NEAR_COLLAR, NEAR_COLLAR + 1, NEAR_END, FAR_END]]
 _BACKWARD[1:MODES:2] *= -1
-_RIDGE = np.diag(np.where(np.arange(SHAPES) < FAR_END, 1e-6, 1e-7))
+_RIDGE = np.diag(np.where(np.arange(BASIS) < FAR_END, 1e-6, 1e-7))
 
 
 def _tensor(plain: Array, along: Array, e: Array) -> Array:
@@ -34,7 +34,7 @@ def _mobility(apart: Array) -> Array:
 
 def _places(rule: Floats, length: Array) -> Array:
     collar = jnp.minimum(0.4 * length, 1)
-    return rule[SHAPES] * (length - 2 * collar) + rule[SHAPES + 1] * collar
+    return rule[BASIS] * (length - 2 * collar) + rule[BASIS + 1] * collar
 
 
 def _piece(point: Array, half: Array, modes: int, crowding: float, nodes: int) -> Array:
@@ -42,10 +42,10 @@ def _piece(point: Array, half: Array, modes: int, crowding: float, nodes: int) -
     reach = jnp.sqrt(jnp.maximum(1 - point.imag**2, 0))[:, None] / abs(half) * np.array([0, -1, 1])
     u = place = jnp.clip(point.real[:, None] / half + reach, -1, 1)
     for _ in range(4 if crowding else 0):
-        u = u - (bent(u, crowding) - place) / bent_slope(u, crowding)
+        u = u - (crowded_place(u, crowding) - place) / crowded_slope(u, crowding)
     nearest, sign = u[:, :1], np.array([-1, 1, -1, 1])
-    scale = jnp.sqrt(abs(point[:, None] - half * bent(nearest, crowding)) ** 2 + 0.25)
-    scale = scale / abs(half) / bent_slope(nearest, crowding)
+    scale = jnp.sqrt(abs(point[:, None] - half * crowded_place(nearest, crowding)) ** 2 + 0.25)
+    scale = scale / abs(half) / crowded_slope(nearest, crowding)
     splits = abs(u[:, 1:] - nearest)
     first, last = (
         jnp.sqrt(jnp.sqrt(jnp.sqrt(scale + jnp.hstack(ends))))[..., None]
@@ -56,11 +56,11 @@ def _piece(point: Array, half: Array, modes: int, crowding: float, nodes: int) -
     weighted = [(4 * x**7 * (last - first) * gauss(nodes)[1]).reshape(u.shape)]
     for n in range(modes - 1):
         weighted.append(((2 * n + 1) * u * weighted[n] - n * weighted[n - 1]) / (n + 1))
-    return jnp.stack(weighted, axis=1) @ _mobility(point[:, None] - half * bent(u, crowding))
+    return jnp.stack(weighted, axis=1) @ _mobility(point[:, None] - half * crowded_place(u, crowding))
 
 
 def _couple(direction: Array, own: Array, other: Array) -> Array:
-    """A link from the origin in that direction, against one along +x: shape (SHAPES, SHAPES, 3)."""
+    """A link from the origin in that direction, against one along +x: shape (BASIS, BASIS, 3)."""
     points, collar = _places(_OUTER, own) * direction, jnp.minimum(0.4 * other, 1)
     flows = [
         _piece(points - other / 2, other / 2 - collar, MODES, CROWDING, 12),
@@ -68,7 +68,7 @@ def _couple(direction: Array, own: Array, other: Array) -> Array:
         _piece(points - other + collar / 2, -collar / 2, 2, 0, 4),
         _mobility(jnp.stack([points - other, points], axis=1)),
     ]
-    return jnp.tensordot(_OUTER[:SHAPES], jnp.concatenate(flows, axis=1), 1)
+    return jnp.tensordot(_OUTER[:BASIS], jnp.concatenate(flows, axis=1), 1)
 
 
 @jax.jit
@@ -95,10 +95,10 @@ def _resistance(side: Array, middle: Array, owns: Array, angles: Array, joint_1:
     ]
     xx, xy, yy = jnp.moveaxis(jnp.concatenate([jnp.concatenate(row, axis=1) for row in rows]), -1, 0)
 
-    force, moment = _EXACT[:SHAPES].sum(axis=1), _EXACT[:NEAR_END] @ _places(_EXACT, side)
-    arms = [moment * e1, moment * e2, _EXACT[:SHAPES] @ _places(_EXACT, middle)]
+    force, moment = _EXACT[:BASIS].sum(axis=1), _EXACT[:NEAR_END] @ _places(_EXACT, side)
+    arms = [moment * e1, moment * e2, _EXACT[:BASIS] @ _places(_EXACT, middle)]
     forces, zeros = np.concatenate([force[:-1], force[:-1], force]), [0 * arm for arm in arms]
-    centres = jnp.concatenate(arms) + middle / 2 * forces * np.repeat([-1, 1, -1], [NEAR_END, NEAR_END, SHAPES])
+    centres = jnp.concatenate(arms) + middle / 2 * forces * np.repeat([-1, 1, -1], [NEAR_END, NEAR_END, BASIS])
     swings = [-jnp.concatenate([arms[0], *zeros[1:]]), jnp.concatenate([zeros[0], arms[1], zeros[2]])]
     motions = jnp.stack([forces, 1j * forces, 1j * centres, *(1j * swing for swing in swings)], axis=1)
     factor = jnp.linalg.cholesky(jnp.block([[xx, xy], [xy, yy]]), symmetrize_input=False)
@@ -115,7 +115,7 @@ def _resistances(side: Array, middle: Array, owns: Array, phi1: Array, phi2: Arr
 
 class Galerkin:
     def __init__(self, eta: float, slenderness: float) -> None:
-        side, middle, self._diameter = body_of(eta, slenderness)
+        side, middle, self._diameter = centreline_of(eta, slenderness)
         self._lengths = side / self._diameter, middle / self._diameter
         self._owns = jnp.stack([own_block(self._lengths[link]) for link in (0, 0, 1)])
 

@@ -14,8 +14,8 @@ from benchmarks.peers.scheme import PLOTTED_STEPS, STEP_COUNTS, Scheme, nodes_at
 from benchmarks.problem import DRAG_RATIO, EPS, ETA, SQUARE, Answer, Contender, Job, Problem, best_times
 from purcell_fast.gaits.gait import as_gait
 from purcell_fast.kernels.resistance import body_motion, joint_terms, link_terms
-from purcell_fast.swimmers.extrapolation import rungs
-from purcell_fast.swimmers.steps import LADDER
+from purcell_fast.swimmers.purcell.local_accuracy import first_levels
+from purcell_fast.swimmers.steps import STEPS_AT
 
 jax.config.update("jax_enable_x64", True)
 
@@ -69,7 +69,8 @@ def _control() -> Contender:
 
     def job(stretches: int) -> Job:
         tiles = np.array_split(EPS, stretches)
-        steps = LADDER[rungs(as_gait("square"), np.array(DRAG_RATIO), np.array(1), np.array([t[-1] for t in tiles]))]
+        largest = {"drag_ratio": DRAG_RATIO, "aspect": 1, "eps": np.array([tile[-1] for tile in tiles])}
+        steps = STEPS_AT[first_levels(as_gait("square"), largest)]
 
         def solve(number: int) -> np.ndarray:
             return np.array(_extrapolated(ETA, tiles[number], int(steps[number])))

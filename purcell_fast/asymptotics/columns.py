@@ -10,11 +10,11 @@ from purcell_fast.asymptotics.expansion import coefficients
 from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.curves import Curve
 from purcell_fast.gaits.gait import curve_of
+from purcell_fast.inputs.axes import AXES
 from purcell_fast.query.sources import TableLike
 from purcell_fast.query.tables import axes_of, columns_of, gaits_of, with_inputs_as_columns
 from purcell_fast.store.loading import load
 
-_OTHER_MODELS = {"slenderness": "links that feel each other's flow", "stiffness": "springs or torque drive"}
 _ETAS_AT_ONCE = 256
 _ORDERS = {"displacement": (2, 4), "period": (1, 3), "torque_period": (1,), "efficiency": (2, 4)}
 _TRUNCATIONS = [(name, order) for name, orders in _ORDERS.items() for order in orders]
@@ -45,11 +45,11 @@ def add_approximations(table_or_path: TableLike) -> pd.DataFrame:
     """
     table = table_or_path if isinstance(table_or_path, pd.DataFrame) else load(table_or_path)
     flat = with_inputs_as_columns(table).reset_index(drop=True)
-    for axis, model in _OTHER_MODELS.items():
-        if axis in flat and flat[axis].notna().any():
+    for axis, spec in AXES.items():
+        if spec.selects and axis in flat and flat[axis].notna().any():
             raise InputError(
                 f"The approximations hold only for local drag with joints that follow the gait, and this table has "
-                f"{model}. Sweep again without {named(axis)}."
+                f"{spec.selects}. Sweep again without {named(axis)}."
             )
     gaits, cells = gaits_of(flat), columns_of(flat, axes_of(flat))
     added = np.full((len(_ADDED), len(flat)), np.nan)

@@ -13,10 +13,12 @@ from purcell_fast.asymptotics.truncated import Series, body_series, efficiency_s
 from purcell_fast.errors import InputError
 from purcell_fast.gaits.curves import Curve
 from purcell_fast.gaits.gait import GaitLike
-from purcell_fast.inputs.stroke import Drive, SpringsLike, Stroke
+from purcell_fast.inputs.stroke import DriveName, SpringsLike, Stroke
 from purcell_fast.inputs.values import ValueLike, as_count
 from purcell_fast.kernels.resistance import link_terms
 from purcell_fast.spans import FULL_CYCLE, QUARTER_FROM_U
+from purcell_fast.swimmers.body import Body
+from purcell_fast.swimmers.drives import model_for
 from purcell_fast.swimmers.geometry import metric
 from purcell_fast.swimmers.sampling import members
 
@@ -33,9 +35,10 @@ _NO_POWER = 4e-16
 
 
 def _joint_motion(curve: Curve, aspect: float, starts: Floats, widths: Floats, count: int) -> tuple[Floats, Floats]:
-    """Return the joints' angles and their rates for panels of length 1, each of shape (panels, count)."""
+    """Return the joints' angles and their rates for panels of length 1, each of shape (2, panels, count)."""
     t = starts[:, None] + widths[:, None] * gauss(count)[0]
-    return curve.joint_motion(t, t, widths[:, None], 1, aspect)
+    angles, rates = curve.joint_motion(t, t, widths[:, None], 1, aspect)
+    return np.moveaxis(angles, -1, 0), np.moveaxis(rates, -1, 0)
 
 
 def _cut(knots: Floats, widest: float) -> tuple[Floats, Floats]:
@@ -119,17 +122,19 @@ def series(
     *,
     stiffness: ValueLike | None = None,
     springs: SpringsLike | None = None,
-    drive: Drive | None = None,
+    drive: DriveName | None = None,
 ) -> pd.DataFrame:
     """Return the coefficients of a stroke's results in powers of eps, from 0 up to `order`, indexed by the power.
 
     With `stiffness` or `drive="torque"`, the table also has `mean_power` and each joint's harmonics: the row of
     epsⁿ adds `phi1_amplitude_k` · cos(2πkt + `phi1_phase_k`) to joint 1. The series is that of local drag.
     """
-    stroke, order = Stroke.of(gait, {**locals(), "eps": 1}), as_count("order", order, 1, MAX_ORDER)
-    values = stroke.values
+    axes = {"eta": eta, "eps": 1, "drag_ratio": drag_ratio, "aspect": aspect, "stiffness": stiffness}
+    stroke = Stroke.of(gait, {**axes, "springs": springs, "drive": drive})
+    values, order = stroke.values, as_count("order", order, 1, MAX_ORDER)
+    Body.of(values).check_fits(stroke.gait)
     with np.errstate(all="ignore"):
-        if "stiffness" in values:
+        if not model_for(values, stroke.settings).follows_gait:
             table = sprung_series(stroke, order)
         else:
             found = coefficients(stroke.curve, np.array([values["eta"]]), values["drag_ratio"], values["aspect"], order)

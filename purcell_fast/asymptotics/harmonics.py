@@ -19,12 +19,13 @@ from purcell_fast.arrays import Floats
 from purcell_fast.asymptotics.quadrature import gauss, in_all, so_far
 from purcell_fast.asymptotics.truncated import Series, efficiency_series
 from purcell_fast.errors import InputError, named
+from purcell_fast.gaits.curves import stretched
 from purcell_fast.gaits.gait import data_of
 from purcell_fast.inputs.stroke import Stroke
-from purcell_fast.kernels.resistance import Links, body_motion, joint_pair, joint_terms, link_terms
-from purcell_fast.swimmers.choice import model_for
-from purcell_fast.swimmers.springs import Sprung
-from purcell_fast.swimmers.springs.problem import Problem
+from purcell_fast.kernels.resistance import Links, body_motion, joint_terms, link_terms
+from purcell_fast.swimmers.choice import sprung_solver
+from purcell_fast.swimmers.fluids.local import LocalDrag
+from purcell_fast.swimmers.purcell.springs_linear import SprungStrokes
 
 # Element [n, joint, k] is the c in epsⁿ Re(c e^(2πikt)).
 Spectra: TypeAlias = NDArray[np.complex128]
@@ -72,18 +73,17 @@ class _Motion:
 def _commands(stroke: Stroke, mirrored: bool) -> Spectra:
     data = data_of(stroke.gait)
     waves = data["cos"] - 1j * data["sin"]
-    s1, s2 = waves[: np.flatnonzero(waves.any(axis=1))[-1] + 1].T
-    commands = np.array(joint_pair((s1 + s2) / 2, (s1 - s2) / 2, 1, stroke.values["aspect"]))
+    commands = stretched(waves[: np.flatnonzero(waves.any(axis=1))[-1] + 1], stroke.values["aspect"]).T.astype(complex)
     commands[:, ::2] *= not mirrored
     return commands
 
 
-def _balance(stroke: Stroke, problem: Problem, links: Links[Floats], order: int) -> Spectra:
-    stiffness, mirrored, sprung = stroke.values["stiffness"], problem.timetable.is_mirrored, list(problem.sprung)
+def _balance(stroke: Stroke, linear: SprungStrokes, links: Links[Floats], order: int) -> Spectra:
+    stiffness, mirrored, sprung = stroke.values["stiffness"], linear.timetable.is_mirrored, list(linear.sprung)
     commands = _commands(stroke, mirrored)
     highest = commands.shape[1] - 1
     spectra = np.zeros((order + 1, 2, order * highest + 1), complex)
-    straight = problem.fluid.metric(stroke.values, np.zeros(1), np.zeros(1))[0]
+    straight = linear.fluid.metric(stroke.values, np.zeros(2))
     drags = 2j * np.pi * np.arange(spectra.shape[2])[:, None, None] * straight
     equations = (drags + stiffness * np.eye(2))[:, sprung][:, :, sprung]
 
@@ -94,7 +94,7 @@ def _balance(stroke: Stroke, problem: Problem, links: Links[Floats], order: int)
         spectra[power][np.ix_(np.array(sprung), wanted)] = found[..., 0].T
 
     spectra[1, :, : highest + 1] = commands
-    drive = (1 if problem.by_torque else stiffness) * spectra[1]
+    drive = (1 if linear.by_torque else stiffness) * spectra[1]
     spectra[1, sprung] = 0
     solve(1, drive - np.einsum("kij,jk->ik", drags, spectra[1]))
     for power in range(3, order + 1, 2):
@@ -142,15 +142,13 @@ def sprung_series(stroke: Stroke, order: int) -> pd.DataFrame:
             f"With springs or torque drive, the series needs a gait of harmonics, and {stroke.gait.name} is a polygon. "
             f"Give {named('gait')} the circle, flap, or a file of Fourier coefficients."
         )
-    model = model_for(stroke.values, stroke.settings)
-    assert isinstance(model, Sprung)
-    problem = model.problem(stroke.gait, stroke.at(eps=0).values)
-    for reason, chosen in problem.hopeless.items():
+    linear = sprung_solver(LocalDrag(), stroke.settings, stroke.values).strokes(stroke.gait, stroke.at(eps=0).values)
+    for reason, chosen in linear.unsolvable.items():
         if chosen[0]:
             raise InputError(f"This stroke has no series: {reason}.")
     links = link_terms(np.array(stroke.values["eta"]), np.array(stroke.values["drag_ratio"]))
     # The period's term in epsⁿ needs the power's next one.
-    spectra = _balance(stroke, problem, links, order + 1)
-    results = _travel(links, spectra, problem.timetable.is_mirrored)
+    spectra = _balance(stroke, linear, links, order + 1)
+    results = _travel(links, spectra, linear.timetable.is_mirrored)
     columns = {name: np.array(part.terms[: order + 1], float) + 0.0 for name, part in results.items()}
     return pd.DataFrame(columns | _harmonic_columns(spectra[: order + 1]))

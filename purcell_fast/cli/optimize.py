@@ -7,11 +7,21 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from purcell_fast.cli import robots
-from purcell_fast.cli.options import GAIT_HELP, Degrees, Format, GaitColumns, Output, Quiet, given, with_axes
+from purcell_fast.cli.options import (
+    GAIT_HELP,
+    Degrees,
+    Format,
+    GaitColumns,
+    Output,
+    Quiet,
+    given,
+    with_axes,
+    with_robot,
+)
 from purcell_fast.cli.printing import print_batches, print_record
 from purcell_fast.disk import check_output_file
 from purcell_fast.errors import InputError
+from purcell_fast.inputs.axes import AXES
 
 if TYPE_CHECKING:
     from purcell_fast.design.search import GaitOptimum
@@ -23,13 +33,11 @@ _LISTED = ("objective", "direction", "eta", "value", "starts", "converged", "sha
 
 
 def _record(found: "GaitOptimum", saved: Path | None) -> dict[str, object]:
-    from purcell_fast.gaits.gait import data_of
-    from purcell_fast.inputs.stroke import Stroke
-    from purcell_fast.swimmers.totals import peak_angle
+    from purcell_fast.gaits.gait import curve_of, data_of
 
     return {
         **{name: getattr(found, name) for name in _FIELDS},
-        "max_angle": peak_angle(Stroke(found.gait, {"eps": 1, "aspect": 1})),
+        "max_angle": curve_of(found.gait).widest_angle(1),
         "saved": str(saved) if saved else None,
         "shape": "polygon" if "points" in data_of(found.gait) else "fourier",
         "symmetry": found.symmetry,
@@ -40,8 +48,8 @@ def _record(found: "GaitOptimum", saved: Path | None) -> dict[str, object]:
 
 
 def _save(found: "GaitOptimum", out: Path, fluid: str) -> None:
-    from purcell_fast.gaits.files.writing import write_gait
     from purcell_fast.gaits.gait import data_of
+    from purcell_fast.gaits.writing import write_gait
 
     comments = [f"{_SIGNATURE}: {found.objective} {found.value!r} at eps 1, eta {found.eta!r}, {fluid}"]
     if "times" in data_of(found.gait):
@@ -58,6 +66,7 @@ def _print_list(records: list[dict[str, object]], form: Format) -> None:
     print_record(records[0], form)
 
 
+@with_robot
 @with_axes("V", "drag_ratio", "slenderness")
 def optimize(
     objective: Annotated[str, Option(metavar="NAME", help="displacement, efficiency, rotation, or a robot's speed.")],
@@ -71,29 +80,22 @@ def optimize(
         str, Option(metavar="forward|reverse|any", help="The way in which a clockwise loop must swim.")
     ] = "any",
     start: Annotated[str | None, Option(metavar="GAIT", help=f"Where to start: {GAIT_HELP}")] = None,
-    length: robots.Length = None,
-    radius: robots.Radius = None,
-    viscosity: robots.Viscosity = None,
-    density: robots.Density = None,
-    frequency: robots.Frequency = None,
-    max_power: robots.MaxPower = None,
-    max_torque: robots.MaxTorque = None,
-    max_rate: robots.MaxRate = None,
     out: Annotated[Path | None, Option(metavar="GAIT.csv", help="Save the best gait. Use it with --eps 1.")] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace a file that optimize did not write.")] = False,
     degrees: Degrees = None,
     columns: GaitColumns = None,
     form: Output = Format.table,
     quiet: Quiet = False,
-    **axes: str | None,
+    **options: str | None,
 ) -> None:
     """Find the gait that swims farthest, most efficiently or fastest, or that turns most."""
-    options = dict(locals())
     from purcell_fast.design.search import optimize_gait
-    from purcell_fast.gaits.files.writing import SUFFIXES
+    from purcell_fast.gaits.writing import SUFFIXES
     from purcell_fast.inputs.gait_options import chosen_gaits, how_read
     from purcell_fast.inputs.stroke import Stroke
+    from purcell_fast.swimmers.fluids import fluid_for
     from purcell_fast.swimmers.robot import Robot, with_slenderness
+    from purcell_fast.swimmers.traces.advice import comparison_with_rods
 
     if out:
         check_output_file(out, "out", SUFFIXES)
@@ -102,7 +104,7 @@ def optimize(
     first = next(iter(chosen_gaits([] if start is None else [start], degrees, columns, {"max_angle": max_angle})), None)
     if first and (how := how_read(first)):
         print(f"Read the start as {how}.", file=sys.stderr)
-    robot = Robot.of(options)
+    robot, axes = Robot.of(options), {name: value for name, value in options.items() if name in AXES}
     choices = given({**axes, "objective": objective, "search": search, "direction": direction})
     found = optimize_gait(
         eta=eta, harmonics=harmonics, max_angle=max_angle, start=first, robot=robot, progress=not quiet, **choices
@@ -111,10 +113,10 @@ def optimize(
         warnings.warn("The search did not converge. Try fewer --harmonics, or another --start.", stacklevel=1)
     best = Stroke.of(found.gait, with_slenderness({**axes, "eta": found.eta, "eps": 1}, robot))
     if out:
-        name = "slenderness" if "slenderness" in best.values else "drag_ratio"
+        name = fluid_for(best.values).axis
         _save(found, out, f"{name.replace('_', ' ')} {best.values[name]:.15g}")
-    if robot:
-        robots.compare_with_rods(best, "gait", robot, found.si)
+    if robot and (comparison := comparison_with_rods(best, "gait", robot, found.si)):
+        print(comparison, file=sys.stderr)
 
     if search.strip().lower() == "local":
         print_record(_record(found, out), form)

@@ -1,7 +1,7 @@
 """Options that several commands share."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -49,6 +49,17 @@ Degrees = Annotated[
     bool | None, Option("--degrees/--radians", help="The unit of gait files that state none.", show_default=False)
 ]
 
+_ROBOT = {
+    "length": ("M", "A robot's whole length, in metres or as 2mm. Allows --slenderness auto."),
+    "radius": ("M", "Its links' radius, in metres or as 20um."),
+    "viscosity": ("PA_S", "The fluid's dynamic viscosity, in Pa s or as 50cP."),
+    "density": ("KG_M3", "The fluid's density, for the Reynolds number. By default 1000 kg/m^3."),
+    "frequency": ("HZ", "Cycles a second. Or give any of the three limits."),
+    "max_power": ("W", "The most power of both joints together, in W or as 3uW."),
+    "max_torque": ("N_M", "The most torque at a joint, in N m or as 4nN*m."),
+    "max_rate": ("RAD_S", "The fastest a joint turns, in rad/s or as 90deg/s."),
+}
+
 # The library's names that the command line spells otherwise.
 _RESPELT = {"path": "--out", "exact_series": "--exact", "series": "--eta", "plot_stroke": "`stroke --plot`"}
 
@@ -65,21 +76,36 @@ def given(options: Mapping[str, object]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def with_axes(metavar: str, *names: str) -> Callable[[Command], Command]:
-    """Give a command an option for each of these axes, by default all. They reach it as its `**keywords`."""
-
-    def option(name: str) -> inspect.Parameter:
-        spec = AXES[name]
-        text = spec.help + (f"  [default: {spec.default}]" if spec.default else "")
-        kind = Annotated[str | None, Option(metavar=metavar, help=text)]
-        default = inspect.Parameter.empty if spec.required else None
-        return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=kind)
+def _with_options(
+    first: Sequence[inspect.Parameter], last: Sequence[inspect.Parameter]
+) -> Callable[[Command], Command]:
+    """Give a command more options, before and after its own. They reach it as its `**keywords`."""
 
     def decorate(command: Command) -> Command:
-        *own, _ = (each.replace(kind=each.KEYWORD_ONLY) for each in inspect.signature(command).parameters.values())
-        parameters = [*map(option, names or AS_TYPED), *own]
+        own = (each for each in inspect.signature(command).parameters.values() if each.kind != each.VAR_KEYWORD)
+        parameters = [*first, *(each.replace(kind=each.KEYWORD_ONLY) for each in own), *last]
         vars(command)["__signature__"] = inspect.Signature(parameters)
         command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
         return command
 
     return decorate
+
+
+def _text_option(name: str, metavar: str, text: str, required: bool = False) -> inspect.Parameter:
+    kind, default = (
+        Annotated[str | None, Option(metavar=metavar, help=text)],
+        inspect.Parameter.empty if required else None,
+    )
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=kind)
+
+
+def with_axes(metavar: str, *names: str) -> Callable[[Command], Command]:
+    """An option for each of these axes, by default all."""
+    specs = [AXES[name] for name in names or AS_TYPED]
+    texts = [spec.help + (f"  [default: {spec.default}]" if spec.default else "") for spec in specs]
+    return _with_options(
+        [_text_option(s.name, metavar, text, s.required) for s, text in zip(specs, texts, strict=True)], []
+    )
+
+
+with_robot = _with_options([], [_text_option(name, *said) for name, said in _ROBOT.items()])

@@ -102,7 +102,7 @@ def optima(
     """List every local maximum, polished off the grid. Usable ones come first."""
     if plot:
         check_output_file(plot, "plot", FIGURE_SUFFIXES)
-    from purcell_fast.query.peaks import optima_of
+    from purcell_fast.query.maxima import optima_of
     from purcell_fast.query.sources import as_source
 
     table = optima_of(as_source(path, not quiet), objective or None, over)

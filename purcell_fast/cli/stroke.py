@@ -1,13 +1,13 @@
 """The command that follows one stroke through time."""
 
 import re
+import sys
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from purcell_fast.cli import robots
 from purcell_fast.cli.options import (
     FIGURE_SUFFIXES,
     Degrees,
@@ -20,6 +20,7 @@ from purcell_fast.cli.options import (
     Springs,
     Steps,
     with_axes,
+    with_robot,
 )
 from purcell_fast.cli.printing import print_record, write_csv, write_json
 from purcell_fast.disk import check_output_file, replacing
@@ -37,17 +38,17 @@ _TABLE_SUFFIXES = (".csv", ".json", ".parquet")
 def _holds_a_trace(path: Path) -> bool:
     """A robot's log may share some of a trace's columns, so all of them must match, in order."""
     from purcell_fast.store.parts import UNREADABLE, open_part
-    from purcell_fast.swimmers.tracing import LAYOUTS
+    from purcell_fast.swimmers.traces.columns import is_layout
 
     if path.suffix.lower() == ".parquet":
         try:
-            return tuple(open_part(path).schema.names) in LAYOUTS
+            return is_layout(open_part(path).schema.names)
         except UNREADABLE:
             return False
     with path.open(encoding="utf-8", errors="replace") as file:
         first, second = file.readline(2000), file.readline(2000)
     names = first.strip().split(",") if path.suffix.lower() == ".csv" else re.findall(r'"([^"]*)":', second)
-    return tuple(names) in LAYOUTS
+    return is_layout(names)
 
 
 def _check_trace_output(out: Path, overwrite: bool) -> None:
@@ -71,7 +72,7 @@ def _motion(chosen: "Stroke", table: "pd.DataFrame", robot: "Robot | None") -> d
     """The stroke's row of a result table, and where it takes the swimmer."""
     from purcell_fast.runner.frames import table_of
     from purcell_fast.swimmers.objectives import distance, moves, turns, warn_of_circles
-    from purcell_fast.swimmers.totals import direction, peak_angle, turn_radius
+    from purcell_fast.swimmers.traces.totals import direction, peak_angle, turn_radius
 
     row = table_of(chosen.with_steps(table.attrs["steps"]), {})
     record: dict[str, object] = {str(name): value for name, value in row.to_dict("records")[0].items()}
@@ -88,6 +89,7 @@ def _motion(chosen: "Stroke", table: "pd.DataFrame", robot: "Robot | None") -> d
     return record
 
 
+@with_robot
 @with_axes("V")
 def stroke(
     gait: OneGait = "square",
@@ -101,29 +103,21 @@ def stroke(
     out: Annotated[Path | None, Option(metavar="PATH", help="Save the trace as .csv, .json or .parquet.")] = None,
     plot: Annotated[Path | None, Option(metavar="FIGURE", help="Draw the gait, the path and the torques.")] = None,
     animate: Annotated[Path | None, Option(metavar="GIF", help="Write an animation of the swimmer.")] = None,
-    length: robots.Length = None,
-    radius: robots.Radius = None,
-    viscosity: robots.Viscosity = None,
-    density: robots.Density = None,
-    frequency: robots.Frequency = None,
-    max_power: robots.MaxPower = None,
-    max_torque: robots.MaxTorque = None,
-    max_rate: robots.MaxRate = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Let --out replace a file that is no trace.")] = False,
     degrees: Degrees = None,
     columns: GaitColumns = None,
     form: Output = Format.table,
     quiet: Quiet = False,
-    **axes: str | None,
+    **options: str | None,
 ) -> None:
     """Follow one stroke through time: its motion, torques and power, also in SI units."""
-    options = {**locals(), **axes}
     from purcell_fast.gaits.gait import data_of
     from purcell_fast.inputs.gait_options import chosen_gaits, how_read, question_idle_flap
     from purcell_fast.inputs.stroke import Stroke
     from purcell_fast.swimmers.robot import Robot, as_robot, with_slenderness
-    from purcell_fast.swimmers.totals import totals, warn_of_inertia
-    from purcell_fast.swimmers.tracing import trace_of
+    from purcell_fast.swimmers.traces.advice import comparison_with_rods, question_si_numbers
+    from purcell_fast.swimmers.traces.totals import totals, warn_of_inertia
+    from purcell_fast.swimmers.traces.tracing import trace_of
 
     robot = as_robot(Robot.of(options))
     for option, path, suffixes in (("plot", plot, FIGURE_SUFFIXES), ("animate", animate, (".gif",))):
@@ -131,8 +125,10 @@ def stroke(
             check_output_file(path, option, suffixes)
     if out:
         _check_trace_output(out, overwrite)
-    (path_followed,) = chosen_gaits([gait], degrees, columns, {"eps": axes["eps"]})
-    chosen = Stroke.of(path_followed, with_slenderness(options, robot))
+    (path_followed,) = chosen_gaits([gait], degrees, columns, {"eps": options["eps"]})
+    chosen = Stroke.of(
+        path_followed, with_slenderness({**options, "steps": steps, "springs": springs, "drive": drive}, robot)
+    )
     question_idle_flap([chosen.gait], chosen.settings)
     table, si = trace_of(chosen, pace, robot)
     record = _motion(chosen, table, robot)
@@ -149,11 +145,11 @@ def stroke(
             animation.animate_stroke(table, animate)
     if robot:
         warn_of_inertia(si["reynolds"])
-        robots.question_si_numbers(chosen, si)
+        question_si_numbers(chosen, si)
         if record["collides"]:
             warnings.warn("The links collide in this stroke, so no real swimmer gives these figures.", stacklevel=1)
-        else:
-            robots.compare_with_rods(chosen, pace, robot, si)
+        elif comparison := comparison_with_rods(chosen, pace, robot, si):
+            print(comparison, file=sys.stderr)
     if how := how_read(chosen.gait):
         record["read_as"] = how
     pacing = {"pace": table.attrs["pace"], "gait_has_times": "times" in data_of(chosen.gait)}

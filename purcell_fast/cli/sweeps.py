@@ -56,11 +56,11 @@ def _print_sweep(plan: "Plan", file: TextIO) -> None:
 
     sweep, lines = plan.sweep, plan.describe()
     question_idle_flap(sweep.gaits, sweep.settings)
-    if sweep.settings.drive != "torque":
+    if not plan.model.torque_joints:
         eps, aspect = sweep.axes["eps"].limits[1], sweep.axes["aspect"].limits[1]
         peaks = ((gait.name, eps * curve_of(gait).widest_angle(aspect)) for gait in sweep.gaits)
         shown = ", ".join(f"{peak:.4g} rad ({math.degrees(peak):.3g} deg) for {name}" for name, peak in peaks)
-        lines["peak angle"] = shown + (", as commanded" if sweep.settings.drive else "")
+        lines["peak angle"] = shown + ("" if plan.model.follows_gait else ", as commanded")
     print_lines(lines, file)
     for gait in sweep.gaits:
         if reading := how_read(gait):

@@ -11,8 +11,8 @@ from purcell_fast.design.symmetry import BUILT_IN, Symmetry
 from purcell_fast.gaits.gait import SQUARE, Gait, scaled
 from purcell_fast.spans import FULL_CYCLE, QUARTER_FROM_U
 from purcell_fast.swimmers.block import Block
-from purcell_fast.swimmers.model import Fluid, Values
-from purcell_fast.swimmers.rows import block_of
+from purcell_fast.swimmers.purcell.modes import to_angles
+from purcell_fast.swimmers.purcell.prescribed import PrescribedSolver
 
 # From t to (u, w), shape (2, len(t)).
 Path = Callable[[Floats], Floats]
@@ -21,7 +21,7 @@ _NAME = "optimized"
 # A polygon drops the corners at which it turns by less than this.
 _STRAIGHT = 1e-4
 # The motors' load is found at two points in each of at least so many stretches a quarter.
-_GAUGE_STRETCHES = 16
+_GAUSS_STRETCHES = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +52,9 @@ class Family:
         return np.ascontiguousarray(self.basis(self.symmetry.arc(self.checks))[:, :2])
 
     @cached_property
-    def gauge(self) -> Floats:
+    def gauss_points(self) -> Floats:
         """The arc at its Gauss points, with the rates weighted so that a sum over them is the whole cycle's."""
-        ends = self.symmetry.arc(max(_GAUGE_STRETCHES, self.checks // 4))
+        ends = self.symmetry.arc(max(_GAUSS_STRETCHES, self.checks // 4))
         half = (ends[1] - ends[0]) / 2
         found = self.basis(np.add.outer(ends[:-1], half * (1 + np.array([-1, 1]) / np.sqrt(3))).ravel())
         found[:, 2:] *= half * 4 / self.symmetry.quarters
@@ -75,21 +75,15 @@ class Family:
         terms = self.at_knots.reshape(len(self.scales), -1).T
         return np.asarray(np.linalg.lstsq(terms, path(self.knots).ravel())[0], float)
 
-    def integrate(self, fluid: Fluid, parameters: Floats, values: Values) -> Block:
-        """Integrate one gait for each row of `parameters`, in one call of the kernel."""
-        block, span = block_of(fluid, values), QUARTER_FROM_U if self.symmetry is BUILT_IN else FULL_CYCLE
-        fluid.compute_sampled(np.tensordot(parameters, self._nodes, 1), span, block)
-        return block
-
-
-def joint_angles(modes: Floats) -> Floats:
-    """(u, w) → (φ1, φ2), along the first axis."""
-    return np.array([modes[0] + modes[1], modes[0] - modes[1]])
+    def integrate(self, solver: PrescribedSolver, parameters: Floats, block: Block) -> None:
+        """Integrate one gait for each row of `parameters` and of `block`, in one call of the kernel."""
+        span = QUARTER_FROM_U if self.symmetry is BUILT_IN else FULL_CYCLE
+        solver.compute_paths(np.tensordot(parameters, self._nodes, 1), span, block)
 
 
 @lru_cache(maxsize=16)
-def fourier_family(symmetry: Symmetry, harmonics: int, rough: bool = False) -> Family:
-    """Every Fourier gait with this symmetry. A rough family is quicker, and good to about 1e-4."""
+def fourier_family(symmetry: Symmetry, harmonics: int, coarse: bool = False) -> Family:
+    """Every Fourier gait with this symmetry. A coarse family is quicker, and good to about 1e-4."""
     harmonics = max(harmonics, symmetry.lobes)
     waves = [(c, n, sine) for c in (0, 1) for sine in (False, True) for n in range(sine, harmonics + 1)]
     coordinates, orders, sines = np.array([wave for wave in waves if symmetry.allows(*wave)]).T
@@ -103,10 +97,10 @@ def fourier_family(symmetry: Symmetry, harmonics: int, rough: bool = False) -> F
     def gait(parameters: Floats) -> Gait:
         modes = np.zeros((2, 2, orders.max() + 1))
         modes[coordinates, sines, orders] = parameters
-        cos, sin = np.moveaxis(joint_angles(modes), 0, -1)
+        cos, sin = to_angles(modes)
         return Gait.fourier(cos[1:], sin[1:], mean=cos[0], name=_NAME)
 
-    steps, checks = (48, 24) if rough else (max(256, 32 * harmonics), max(64, 6 * harmonics))
+    steps, checks = (48, 24) if coarse else (max(256, 32 * harmonics), max(64, 6 * harmonics))
     return Family(symmetry, basis, gait, 0.2 / np.maximum(orders, 1), steps, checks)
 
 
@@ -125,7 +119,7 @@ def polygon_family(symmetry: Symmetry, edges: int) -> Family:
         return np.hstack([corners[..., edge] + share * sides[..., edge], sides[..., edge] * count / (2 * np.pi)])
 
     def gait(parameters: Floats) -> Gait:
-        points = joint_angles(np.tensordot(parameters, corners, 1)).T
+        points = to_angles(np.tensordot(parameters, corners, 1))
         onward = (np.roll(points, -1, axis=0) - points) @ [1, 1j]
         kept = np.abs(np.angle(onward * np.roll(onward, 1).conj())) > _STRAIGHT
         # The first point stays, so that a symmetric gait starts on its mirror line.

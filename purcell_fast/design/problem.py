@@ -5,22 +5,26 @@ from functools import cached_property
 
 import numpy as np
 
-from purcell_fast.arrays import Floats
-from purcell_fast.design.families import Family, joint_angles
+from purcell_fast.arrays import Floats, Values
+from purcell_fast.design.families import Family
 from purcell_fast.design.symmetry import BUILT_IN
-from purcell_fast.swimmers.choice import fluid_for
-from purcell_fast.swimmers.model import Fluid, Values
-from purcell_fast.swimmers.pacing import demands
-from purcell_fast.swimmers.robot import Robot, resistance
+from purcell_fast.inputs.stroke import Settings
+from purcell_fast.swimmers.drives.prescribed import Prescribed
+from purcell_fast.swimmers.fluids import fluid_for
+from purcell_fast.swimmers.purcell.modes import to_angles
+from purcell_fast.swimmers.purcell.prescribed import PrescribedSolver
+from purcell_fast.swimmers.robot import Robot, unit_of_metric
+from purcell_fast.swimmers.rows import block_of
+from purcell_fast.swimmers.traces.pacing import demands
 
 # A joint at π has folded back onto the middle link.
 WIDEST_ANGLE = np.pi - 1e-3
 # The tightest of a motor's limits is a maximum, whose kinks stall a climb. A norm of this order stands in for it.
-SHARPEST = 4096
+HIGHEST_NORM_ORDER = 4096
 
 _CLEARANCE = 1e-3
 # Links can touch only if the body turns by 120° or more.
-_HARMLESS_ANGLE = np.pi / 3 + 1e-9
+_LEAST_ANGLE_TO_TOUCH = np.pi / 3 + 1e-9
 _DIFFERENCE = 1e-6
 
 
@@ -35,13 +39,17 @@ class Problem:
     robot: Robot | None
 
     @cached_property
-    def fluid(self) -> Fluid:
-        return fluid_for([*self.values, "eta"])
+    def model(self) -> Prescribed:
+        return Prescribed(fluid_for(self.values), (*self.values, "eta"), Settings())
+
+    @cached_property
+    def solver(self) -> PrescribedSolver:
+        return self.model.solver(self.values)
 
     @cached_property
     def _drag(self) -> float:
         assert self.robot
-        return resistance(self.robot, self.fluid)
+        return unit_of_metric(self.robot, self.model.fluid)
 
     @property
     def size(self) -> float:
@@ -59,25 +67,28 @@ class Problem:
     def _metrics(self, places: Floats, close: bool) -> Floats:
         """W at each (φ1, φ2, eta), shape (3, rows, points). Rows `close` to the first need only its slopes."""
         if not close or places.shape[1] == 1:
-            return self.fluid.metric(self._at(places[2]), places[0], places[1])
+            return self.model.fluid.metric(self._at(places[2]), np.moveaxis(places[:2], 0, -1))
         first = places[:, :1]
         probed = self._metrics(first + _DIFFERENCE * np.eye(3, 4, 1)[..., None], close=False)
         slopes = (probed[1:] - probed[0]) / _DIFFERENCE
         return np.asarray(probed[0] + np.einsum("krn,knij->rnij", places - first, slopes))
 
-    def _seconds(self, family: Family, points: Floats, sharpness: float, close: bool) -> Floats:
+    def _seconds(self, family: Family, points: Floats, norm_order: float, close: bool) -> Floats:
         assert self.robot
-        gauge = np.tensordot(points[:, :-1], family.gauge, 1).swapaxes(0, 1)
-        angles, rates = joint_angles(gauge[:2]), joint_angles(gauge[2:])
+        modes = np.tensordot(points[:, :-1], family.gauss_points, 1).swapaxes(0, 1)
+        angles, rates = (np.moveaxis(to_angles(part), -1, 0) for part in (modes[:2], modes[2:]))
         metrics = self._metrics(np.array([*angles, np.broadcast_to(points[:, -1:], angles[0].shape)]), close)
         torques = np.einsum("rnij,jrn->irn", metrics, rates)
         needs = np.concatenate(list(demands(self.robot, self._drag, rates, torques).values()))
         most = np.maximum(needs.max(axis=0), 1e-300)
-        return np.asarray((most * ((needs / most) ** sharpness).sum(axis=0) ** (1 / sharpness)).sum(axis=1))
+        return np.asarray((most * ((needs / most) ** norm_order).sum(axis=0) ** (1 / norm_order)).sum(axis=1))
 
-    def scores(self, family: Family, points: Floats, sharpness: float = SHARPEST, close: bool = False) -> Floats:
+    def scores(
+        self, family: Family, points: Floats, norm_order: float = HIGHEST_NORM_ORDER, close: bool = False
+    ) -> Floats:
         """The objective, or a root or multiple of it. Its sign tells the direction, so no climb crosses a reversal."""
-        column = family.integrate(self.fluid, points[:, :-1], self._at(points[:, -1]))
+        column = block_of(self.model, self._at(points[:, -1]))
+        family.integrate(self.solver, points[:, :-1], column)
         if self.objective == "rotation":
             return column["rotation"]
         moved = column["displacement"]
@@ -85,20 +96,23 @@ class Problem:
             # Such a gait may start with the middle link across its course, so the sign is only a hint.
             moved = np.copysign(np.hypot(moved, column["drift"]), 1 if close else moved)
         if self.objective == "speed":
-            return moved / self._seconds(family, points, sharpness, close)
+            return moved / self._seconds(family, points, norm_order, close)
         return moved / np.maximum(column["period"], 1e-300) if self.objective == "efficiency" else moved
 
-    def room(self, family: Family, points: Floats) -> dict[str, Floats]:
+    def constraints(self, family: Family, points: Floats) -> dict[str, Floats]:
         """By limit, values of shape (rows, places) that are positive where a stroke keeps it."""
         knots = np.tensordot(points[:, :-1], family.at_knots, 1)
-        angles = np.hstack(tuple(np.abs(joint_angles(knots.swapaxes(0, 1)))))
+        first, second = np.moveaxis(np.abs(to_angles(knots.swapaxes(0, 1))), -1, 0)
         # With both mirrors, φ1 is the wider throughout the first quarter.
-        angles = angles[:, : knots.shape[-1]] if family.symmetry is BUILT_IN else angles
-        found = {"angle": 1 - angles / self.max_angle, "loop": family.symmetry.slack(family.knots, knots / self.size)}
-        if self.max_angle > _HARMLESS_ANGLE:
+        angles = first if family.symmetry is BUILT_IN else np.hstack([first, second])
+        found = {
+            "angle": 1 - angles / self.max_angle,
+            "loop": family.symmetry.loop_constraints(family.knots, knots / self.size),
+        }
+        if self.max_angle > _LEAST_ANGLE_TO_TOUCH:
             u, w = np.abs(np.tensordot(points[:, :-1], family.outline, 1)).swapaxes(0, 1)
-            found["collision"] = self.fluid.clearance(self._at(points[:, -1:]), u, w, _CLEARANCE)
+            found["collision"] = self.solver.clearance(self._at(points[:, -1:]), u, w) - _CLEARANCE
         return found
 
-    def clearances(self, family: Family, points: Floats) -> Floats:
-        return np.hstack(list(self.room(family, points).values()))
+    def all_constraints(self, family: Family, points: Floats) -> Floats:
+        return np.hstack(list(self.constraints(family, points).values()))

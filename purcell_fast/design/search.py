@@ -8,19 +8,20 @@ from typing import Literal, get_args
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from purcell_fast.design.optima import Optimum
 from purcell_fast.design.problem import WIDEST_ANGLE, Problem
 from purcell_fast.design.searches import Search
 from purcell_fast.design.starts import given_start
-from purcell_fast.design.summits import Summit
 from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.gait import Gait, GaitLike, as_gait, data_of
 from purcell_fast.inputs.axes import Quantity
 from purcell_fast.inputs.stroke import Given, axes_in_use
 from purcell_fast.inputs.values import ValueLike, as_choice, as_count, as_value
-from purcell_fast.swimmers.pacing import timetable
+from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.robot import Robot, any_limit, as_robot, with_slenderness
-from purcell_fast.swimmers.totals import warn_of_inertia
-from purcell_fast.swimmers.tracing import trace_of
+from purcell_fast.swimmers.traces.pacing import timetable
+from purcell_fast.swimmers.traces.totals import warn_of_inertia
+from purcell_fast.swimmers.traces.tracing import trace_of
 from purcell_fast.threads import limited_threads
 
 Goal = Literal["displacement", "efficiency", "rotation", "speed"]
@@ -51,19 +52,19 @@ class GaitOptimum:
     others: tuple["GaitOptimum", ...] = field(default=(), repr=False)  # a global search's lesser optima, best first
 
 
-def _eta_limits(eta: object, slenderness: float) -> tuple[float, float]:
+def _eta_limits(eta: object, radius: float) -> tuple[float, float]:
     """A real rod's side link must be a few radii long."""
     if eta is None:
-        return 0.01, min(0.99, 1 - 6 / slenderness)
-    fixed, highest = as_value("eta", eta), min(0.999, 1 - 4 / slenderness)
+        return 0.01, min(0.99, 1 - 6 * radius)
+    fixed, highest = as_value("eta", eta), min(0.999, 1 - 4 * radius)
     if not 1e-4 <= fixed <= highest:
         cause = f"with a link all but missing, nothing swims. Give one from 1e-4 to {highest:g}."
         raise InputError(f"{named('eta')} {eta}: {cause}")
     return fixed, fixed
 
 
-def _problem(given: Given) -> Problem:
-    objective, robot = as_choice("objective", given["objective"], get_args(Goal)), given["robot"]
+def _problem(objective: str, given: Given, max_angle: ValueLike | None, robot: Robot | None) -> Problem:
+    objective = as_choice("objective", objective, get_args(Goal))
     if objective == "speed" and not (isinstance(robot, Robot) and robot.limits):
         body = "" if robot else f", and describe the robot: {named('length')}, {named('radius')}, {named('viscosity')}"
         instead = f" in place of {named('frequency')}" if isinstance(robot, Robot) and robot.frequency else ""
@@ -71,14 +72,14 @@ def _problem(given: Given) -> Problem:
             f"{named('objective', 'speed')} has no answer without a limit on power, torque or rate: any gait swims "
             f"twice as fast at twice the pace. Give {any_limit()}{instead}{body}."
         )
-    robot, max_angle = as_robot(robot), given["max_angle"]
+    robot = as_robot(robot)
     axes = axes_in_use({**with_slenderness(given, robot), "eps": 1})
     values = {name: as_value(name, value) for name, value in axes.items() if name != "eta"}
     if abs((ratio := values.get("drag_ratio", 2)) - 1) < 1e-6 or not 1e-6 <= ratio <= 1e6:
         cause = "give one from 1e-6 to 1e6, but not 1, at which nothing swims."
         raise InputError(f"{named('drag_ratio')} {given['drag_ratio']}: {cause}")
     widest = WIDEST_ANGLE if max_angle is None else min(as_value(_MAX_ANGLE, max_angle), WIDEST_ANGLE)
-    return Problem(objective, _eta_limits(given["eta"], values.get("slenderness", math.inf)), values, widest, robot)
+    return Problem(objective, _eta_limits(given["eta"], float(Body.like(values).radius)), values, widest, robot)
 
 
 def _backward(gait: Gait) -> Gait:
@@ -88,16 +89,16 @@ def _backward(gait: Gait) -> Gait:
     return Gait.fourier(data["cos"][1:], -data["sin"][1:], mean=data["cos"][0], name=gait.name)
 
 
-def _gains(search: Search, summit: Summit) -> list[float]:
+def _gains(search: Search, optimum: Optimum) -> list[float]:
     """Neither the square nor the circle turns. Against a reverse stroke, their own reverse strokes compete too."""
     if search.problem.objective == "rotation":
         return [math.nan, math.nan]
-    rivals = [[shape.best(sign) for sign in {shape.small_sign, summit.sign}] for shape in search.shapes]
-    return [summit.value / max(rival.value for rival in each if rival) - 1 for each in rivals]
+    rivals = [[shape.best(sign) for sign in {shape.small_sign, optimum.sign}] for shape in search.shapes]
+    return [optimum.value / max(rival.value for rival in each if rival) - 1 for each in rivals]
 
 
-def _optimum(search: Search, summit: Summit, sense: int) -> GaitOptimum:
-    problem, stroke, value, on_limit = search.problem, summit.stroke, summit.value, summit.on_limit
+def _result(search: Search, optimum: Optimum, sense: int) -> GaitOptimum:
+    problem, stroke, value, on_limit = search.problem, optimum.stroke, optimum.value, optimum.on_limit
     stroke, si = stroke if sense > 0 else replace(stroke, gait=_backward(stroke.gait)), {}
     if robot := problem.robot:
         if problem.objective == "speed":
@@ -107,15 +108,15 @@ def _optimum(search: Search, summit: Summit, sense: int) -> GaitOptimum:
             value = si["speed_m_s"]
             on_limit += tuple(name for name in robot.limits if si[f"{name.removeprefix('max_')}_limit_share"] > 0)
     names = ("left", "right") if problem.objective == "rotation" else ("forward", "reverse")
-    square, circle = _gains(search, summit)
+    square, circle = _gains(search, optimum)
     return GaitOptimum(
-        *(stroke.gait, summit.place.eta, value, summit.place.converged, problem.objective),
-        direction=names[sense * summit.sign < 0],
+        *(stroke.gait, optimum.candidate.eta, value, optimum.candidate.converged, problem.objective),
+        direction=names[sense * optimum.sign < 0],
         gain_over_square=square,
         gain_over_circle=circle,
         on_limit=on_limit,
-        symmetry=summit.place.family.symmetry.name,
-        starts=summit.starts,
+        symmetry=optimum.candidate.family.symmetry.name,
+        starts=optimum.starts,
         si=si,
     )
 
@@ -143,7 +144,7 @@ def optimize_gait(
 
     "speed" is in m/s, and needs a `robot` with limits. Its gait has times in seconds.
     """
-    problem = _problem(locals())
+    problem = _problem(objective, {"eta": eta, "drag_ratio": drag_ratio, "slenderness": slenderness}, max_angle, robot)
     harmonics = as_count("harmonics", harmonics, 1, MAX_HARMONICS)
     everywhere = as_choice("search", search, get_args(Reach)) == "global"
     sign = _SIGNS[as_choice("direction", direction, get_args(Heading))]
@@ -155,8 +156,8 @@ def optimize_gait(
     chosen = Search(problem, harmonics, sign, progress)
     # A climb is thousands of tiny products. Threads would only wait for each other, and for long on a busy machine.
     with threadpool_limits(1, "blas"), limited_threads(1):
-        summits = chosen.everywhere(first) if everywhere else chosen.nearby(first)
-        optima = [_optimum(chosen, summit, sense) for summit in summits]
+        found = chosen.everywhere(first) if everywhere else chosen.nearby(first)
+        optima = [_result(chosen, optimum, sense) for optimum in found]
     if not optima:
         tried = "" if everywhere else f"Try {named('search', 'global')}, or leave it out. "
         raise InputError(

@@ -8,39 +8,43 @@ from typing import TypeVar
 
 import numpy as np
 
-from purcell_fast.design.ascent import Place, climb
+from purcell_fast.design.ascent import Candidate, climb
 from purcell_fast.design.families import fourier_family
+from purcell_fast.design.optima import Optimum, best_of, best_polygon, confirmed, polished, polishing_climbs
 from purcell_fast.design.problem import Problem
 from purcell_fast.design.starts import USUAL_ETA, Multiples, most_symmetric, random_starts
-from purcell_fast.design.summits import Summit, best_of, confirmed, cornered, polished, polishing_climbs
 from purcell_fast.design.symmetry import BUILT_IN, EIGHT, symmetries_for
 from purcell_fast.gaits.gait import CIRCLE, SQUARE
 from purcell_fast.runner.progress import progress_meter
 
-_ROUGH_HARMONICS = 7
-_ROUGH_PATIENCE, _ROUGH_SHARPNESS = 1e-4, 16
+_COARSE_HARMONICS = 7
+_COARSE_TOLERANCE, _COARSE_NORM_ORDER = 1e-4, 16
 # For each direction: in the usual symmetry, and in each other.
 _STARTS, _OTHER_STARTS = 8, 4
-# Two summits are one if they differ by less than this share of their value, and this much in eta.
+# Two optima are one if they differ by less than this share of their value, and this much in eta.
 _SAME_VALUE, _SAME_ETA = 0.01, 0.03
 
 Item = TypeVar("Item")
 
 
-def _same(one: Summit, other: Summit) -> bool:
-    alike = one.sign == other.sign and one.place.family.symmetry is other.place.family.symmetry
-    return alike and other.value > one.value * (1 - _SAME_VALUE) and abs(one.place.eta - other.place.eta) < _SAME_ETA
+def _same(one: Optimum, other: Optimum) -> bool:
+    alike = one.sign == other.sign and one.candidate.family.symmetry is other.candidate.family.symmetry
+    return (
+        alike
+        and other.value > one.value * (1 - _SAME_VALUE)
+        and abs(one.candidate.eta - other.candidate.eta) < _SAME_ETA
+    )
 
 
-def _distinct(summits: Iterable[Summit]) -> list[Summit]:
+def _distinct(optima: Iterable[Optimum]) -> list[Optimum]:
     """Best first. Each counts the starts of those that it stands for."""
-    kept: list[Summit] = []
-    for summit in sorted(summits, key=lambda summit: -summit.value):
-        twin = next((number for number, better in enumerate(kept) if _same(better, summit)), None)
+    kept: list[Optimum] = []
+    for optimum in sorted(optima, key=lambda optimum: -optimum.value):
+        twin = next((number for number, better in enumerate(kept) if _same(better, optimum)), None)
         if twin is None:
-            kept.append(summit)
+            kept.append(optimum)
         else:
-            kept[twin] = kept[twin]._replace(starts=kept[twin].starts + summit.starts)
+            kept[twin] = kept[twin]._replace(starts=kept[twin].starts + optimum.starts)
     return kept
 
 
@@ -66,53 +70,53 @@ class Search:
 
             yield counted
 
-    def _wanted(self, summits: Iterable[Summit]) -> list[Summit]:
-        return [summit for summit in summits if self.sign in (None, summit.sign)]
+    def _wanted(self, optima: Iterable[Optimum]) -> list[Optimum]:
+        return [optimum for optimum in optima if self.sign in (None, optimum.sign)]
 
-    def _from_built_in(self, sign: int, report: Callable[[object], object]) -> list[Summit]:
+    def _from_built_in(self, sign: int, report: Callable[[object], object]) -> list[Optimum]:
         """Climb from the best circle. Under a tight bound the best stroke runs along it, so try the square too."""
         square, circle = (shape.best(sign) for shape in self.shapes)
         report(circle)
         if (first := circle or square) is None:
             return []
-        best = polished(self.problem, first.place.within(fourier_family(BUILT_IN, self.harmonics)), report)
+        best = polished(self.problem, first.candidate.within(fourier_family(BUILT_IN, self.harmonics)), report)
         if square and best.value < square.value * (1 + 1e-9):
-            best = best_of(square, best, cornered(self.problem, square.place))
+            best = best_of(square, best, best_polygon(self.problem, square.candidate))
         return [best_of(best, first)]
 
-    def _plain_eight(self) -> Place:
+    def _plain_eight(self) -> Candidate:
         family, eta = fourier_family(EIGHT, self.harmonics), float(np.clip(USUAL_ETA, *self.problem.eta_limits))
-        return Place(family, family.fit(lambda t: self.problem.size * np.array([[1], [0.4]]) * EIGHT.plain(t)), eta)
+        return Candidate(family, family.fit(lambda t: self.problem.size * np.array([[1], [0.4]]) * EIGHT.plain(t)), eta)
 
-    def nearby(self, start: Place | None) -> list[Summit]:
+    def nearby(self, start: Candidate | None) -> list[Optimum]:
         if start is None and self.problem.objective != "rotation":
             with self._meter("optimize", 1 + polishing_climbs(self.problem)) as counted:
                 return self._wanted(self._from_built_in(self.sign or self.shapes[0].small_sign, counted))
         with self._meter("optimize", polishing_climbs(self.problem)) as counted:
             return self._wanted([polished(self.problem, start or self._plain_eight(), counted)])
 
-    def _roughly(self, start: Place) -> Summit:
+    def _coarse_climb(self, start: Candidate) -> Optimum:
         """A climb with less symmetry often ends at a gait with more, and is then counted there."""
-        summit = confirmed(self.problem, climb(self.problem, start, _ROUGH_PATIENCE, _ROUGH_SHARPNESS))
-        nearest = most_symmetric(self.problem, summit.stroke.gait)
+        optimum = confirmed(self.problem, climb(self.problem, start, _COARSE_TOLERANCE, _COARSE_NORM_ORDER))
+        nearest = most_symmetric(self.problem, optimum.stroke.gait)
         if nearest.symmetry is not BUILT_IN or start.family.symmetry is BUILT_IN:
-            return summit
-        family = fourier_family(BUILT_IN, min(self.harmonics, _ROUGH_HARMONICS), rough=True)
-        return self._roughly(Place(family, family.fit(nearest.path), summit.place.eta))
+            return optimum
+        family = fourier_family(BUILT_IN, min(self.harmonics, _COARSE_HARMONICS), coarse=True)
+        return self._coarse_climb(Candidate(family, family.fit(nearest.path), optimum.candidate.eta))
 
-    def everywhere(self, start: Place | None) -> list[Summit]:
+    def everywhere(self, start: Candidate | None) -> list[Optimum]:
         problem, signs = self.problem, (self.sign,) if self.sign else (1, -1)
         starts = [] if start is None else [start]
         for number, symmetry in enumerate(symmetries_for(problem.objective)):
-            family = fourier_family(symmetry, min(self.harmonics, _ROUGH_HARMONICS), rough=True)
+            family = fourier_family(symmetry, min(self.harmonics, _COARSE_HARMONICS), coarse=True)
             starts += random_starts(problem, family, signs, _OTHER_STARTS if number else _STARTS)
         with self._meter("optimize, from seeded starts", len(starts)) as counted:
-            hills = _distinct(self._wanted(counted(self._roughly(each)) for each in starts))
-        summits = []
-        with self._meter("optimize, polishing", len(hills) + 1) as counted:
-            for hill in hills:
-                fine = hill.place.within(fourier_family(hill.place.family.symmetry, self.harmonics))
-                summits.append(counted(polished(problem, fine)._replace(starts=hill.starts)))
+            ends = _distinct(self._wanted(counted(self._coarse_climb(each)) for each in starts))
+        optima = []
+        with self._meter("optimize, polishing", len(ends) + 1) as counted:
+            for end in ends:
+                fine = end.candidate.within(fourier_family(end.candidate.family.symmetry, self.harmonics))
+                optima.append(counted(polished(problem, fine)._replace(starts=end.starts)))
             # So the global search is never worse than the local one.
-            summits += map(counted, Search(problem, self.harmonics, self.sign, progress=False).nearby(None))
-        return _distinct(self._wanted(summits))
+            optima += map(counted, Search(problem, self.harmonics, self.sign, progress=False).nearby(None))
+        return _distinct(self._wanted(optima))

@@ -69,7 +69,7 @@ class Symmetry:
         centre = np.array(self.free_centre)[:, None] * (points[..., :1] + points[..., -1:]) / 2
         return points - centre if self.lobes == 1 else points[..., :-1]
 
-    def slack(self, t: Floats, points: Floats, margin: float = 1) -> Floats:
+    def loop_constraints(self, t: Floats, points: Floats, margin: float = 1) -> Floats:
         """Positive throughout if the arc goes steadily round its centre, and no more than once.
 
         Every ray from the centre then meets the path once, so it cannot cross itself, but for an eight's middle.
@@ -80,7 +80,7 @@ class Symmetry:
         return np.concatenate([facing, (_sweeps(seen) - margin * _SWEEP * _sweeps(plain)) / (t[1] - t[0])], axis=-1)
 
     def is_pinched(self, points: Floats) -> bool:
-        """Whether the arc is held back by `slack`: it has a neck, or a stretch that heads straight for the centre."""
+        """Whether the arc meets `loop_constraints`: it has a neck, or a stretch that heads straight for the centre."""
         seen = self.about_centre(points)
         radii, edges = np.hypot(*seen), np.hypot(*np.diff(seen))
         radial = _sweeps(seen) < NECK * edges * radii[1:]

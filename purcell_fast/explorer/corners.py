@@ -5,6 +5,7 @@ import numpy as np
 from purcell_fast.arrays import Floats
 from purcell_fast.errors import InputError
 from purcell_fast.explorer.view import Scene
+from purcell_fast.gaits.curves import stretched
 from purcell_fast.gaits.gait import Gait, data_of
 
 _MOST_CORNERS = 64
@@ -17,7 +18,7 @@ def _placing(scene: Scene) -> Floats:
     aspect = scene.view.physics["aspect"]
     # Torques have no place among angles, and at eps = 0 all corners would be one: then the gait lies as written.
     scale = 1 if scene.view.by_torque or scene.eps == 0 else scene.eps
-    return np.asarray(np.array([[1 + aspect, 1 - aspect], [1 - aspect, 1 + aspect]]) * scale / 2)
+    return scale * stretched(np.eye(2), aspect)
 
 
 def corners_of(scene: Scene) -> Floats:

@@ -18,7 +18,7 @@ from purcell_fast.query.cells import Cells
 from purcell_fast.query.sections import Section
 from purcell_fast.query.sources import as_source
 from purcell_fast.query.tables import columns_of
-from purcell_fast.swimmers.bearing import ahead
+from purcell_fast.swimmers.direction import ahead
 from purcell_fast.swimmers.objectives import moves, turns
 
 

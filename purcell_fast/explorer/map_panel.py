@@ -12,6 +12,7 @@ from purcell_fast.arrays import Record
 from purcell_fast.explorer import parts
 from purcell_fast.explorer.layers import Layers
 from purcell_fast.explorer.parts import INK, PLACE, clear, source, watch, words
+from purcell_fast.swimmers.block import FLAGS
 
 COLUMNS = ("displacement", "efficiency", "rotation")
 _MEANINGS = {
@@ -22,7 +23,6 @@ _MEANINGS = {
 _NO_TURN = "This gait never turns the swimmer. Drag one of its corners to make it lopsided."
 _TURNING = " <mark>This gait swims in circles, so that depends on where it starts.</mark>"
 _EPS_LABELS = {False: "amplitude ε (rad)", True: "amplitude ε (a torque)"}
-_FLAGS = ("collides", "settled")
 # A click this near to an optimum, as a share of the map, means the optimum.
 _SNAP = 0.02
 
@@ -115,7 +115,7 @@ class MapPanel:
             number, flag = (
                 CustomJSHover(args={"is_flag": kind}, code=parts.asset("cell.js")) for kind in (False, True)
             )
-            self._hover.formatters = {f"@{name}": flag if name in _FLAGS else number for name in names}
+            self._hover.formatters = {f"@{name}": flag if name in FLAGS else number for name in names}
             self._hover.tooltips = [(name, f"@{name}{{custom}}") for name in names]
         self._contours.data, self._rows.data = contours, rows
 

@@ -2,41 +2,34 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Self
+from typing import Self, Unpack, cast
 
 import numpy as np
 import pandas as pd
 
-from purcell_fast.arrays import Floats, Record
+from purcell_fast.arrays import Floats, Record, Values
 from purcell_fast.explorer.parts import DIVERGING, SMALLEST_SCALE, coloured, image_data, region_data
-from purcell_fast.explorer.view import Scene
-from purcell_fast.figures.body import link_ends
+from purcell_fast.explorer.view import FluidInputs, Scene
 from purcell_fast.runner.frames import evaluate
-from purcell_fast.swimmers.choice import fluid_for
+from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.geometry import curvature
-from purcell_fast.swimmers.tracing import trace
+from purcell_fast.swimmers.traces.totals import body_of, frames_of, link_ends
+from purcell_fast.swimmers.traces.tracing import trace
 
 FRAMES_A_CYCLE = 60
 _CYCLES = 5
 _MOST_ROWS = 1500
 _ANGLES = 91
-_STATE = ("phi1", "phi2", "x", "y", "theta", "torque1", "torque2")
+_LINES = ("time", "phi1", "phi2", "torque1", "torque2")
 
 
-def _frames(path: pd.DataFrame, eta: float) -> Record:
-    """Several cycles, each starting from the pose in which the last one ended."""
-    times = np.linspace(0, path["time"].iloc[-1], FRAMES_A_CYCLE + 1)
-    cycle = {"time": times} | {name: np.interp(times, path["time"], path[name]) for name in _STATE}
-    states = zip(cycle["phi1"], cycle["phi2"], cycle["x"] + 1j * cycle["y"], cycle["theta"], strict=True)
-    first = np.array([link_ends(eta, *state) for state in states])[:-1]
-    cycles = [first]
-    while len(cycles) < _CYCLES:
-        cycles.append(cycle["x"][-1] + 1j * cycle["y"][-1] + cycles[-1] * np.exp(1j * cycle["theta"][-1]))
-    ends = np.vstack(cycles)
-    frames = {name: np.tile(cycle[name][:-1], _CYCLES) for name in ("time", "phi1", "phi2", "torque1", "torque2")}
-    return frames | {
-        f"{axis}{n}": part[:, n].copy() for axis, part in (("x", ends.real), ("y", ends.imag)) for n in range(4)
+def _frames(path: pd.DataFrame) -> Record:
+    frames = frames_of(path, FRAMES_A_CYCLE, _CYCLES)
+    ends = link_ends(frames, body_of(path))
+    places = {
+        f"{axis}{n}": end.copy() for axis, part in (("x", ends.real), ("y", ends.imag)) for n, end in enumerate(part.T)
     }
+    return {name: frames[name].to_numpy() for name in _LINES} | places
 
 
 @dataclass(frozen=True)
@@ -51,8 +44,8 @@ class Motion:
         path = trace(scene.eta, scene.eps, view.gait, **view.physics)
         row = evaluate(scene.eta, scene.eps, view.gait, **view.physics).iloc[0]
         kept = np.unique(np.linspace(0, len(path) - 1, _MOST_ROWS).round().astype(int))
-        lines = {name: path[name].to_numpy(np.float32)[kept] for name in ("time", "phi1", "phi2", "torque1", "torque2")}
-        return cls({str(name): value for name, value in row.items()}, lines, _frames(path, scene.eta))
+        lines = {name: path[name].to_numpy(np.float32)[kept] for name in _LINES}
+        return cls({str(name): value for name, value in row.items()}, lines, _frames(path))
 
     @property
     def reach(self) -> float:
@@ -68,14 +61,10 @@ class Backdrop:
 
 
 @lru_cache(maxsize=8)
-def _backdrop(
-    eta: float, drag_ratio: float | None, slenderness: float | None, component: int, reach: float
-) -> Backdrop:
+def _backdrop(eta: float, component: int, reach: float, **fluid: Unpack[FluidInputs]) -> Backdrop:
     angles: Floats = np.linspace(-reach, reach, _ANGLES)
-    given = {"eta": eta, "drag_ratio": drag_ratio, "slenderness": slenderness}
-    values = {name: value for name, value in given.items() if value is not None}
-    field = curvature(eta, angles, angles[:, None], drag_ratio, slenderness=slenderness)
-    collides = fluid_for(values).collides(values, angles, angles[:, None])
+    field = curvature(eta, angles, angles[:, None], **fluid)
+    collides = Body.of(cast(Values, {"eta": eta, **fluid})).collides(np.stack(np.meshgrid(angles, angles), axis=-1))
     top = max(np.abs(field[..., component]).max(where=~collides, initial=0), 1e4 * SMALLEST_SCALE)
     # Short of the palette's ends, so that the gait stands out.
     pixels = coloured(0.5 + 0.4 * field[..., component] / top, DIVERGING)
@@ -83,5 +72,4 @@ def _backdrop(
 
 
 def backdrop_of(scene: Scene, reach: float) -> Backdrop:
-    physics, component = scene.view.physics, 2 if scene.column == "rotation" else 0
-    return _backdrop(scene.eta, physics.get("drag_ratio"), physics.get("slenderness"), component, reach)
+    return _backdrop(scene.eta, 2 if scene.column == "rotation" else 0, reach, **scene.view.fluid)

@@ -2,7 +2,7 @@
 
 from bokeh.models.ui import UIElement
 
-from purcell_fast.explorer.lanes import Message
+from purcell_fast.explorer.jobs import Message
 from purcell_fast.explorer.parts import as_html, button, words
 from purcell_fast.text import printable
 

@@ -14,7 +14,7 @@ from purcell_fast.explorer.controls import Controls
 from purcell_fast.explorer.corners import corners_of, drawn_gait
 from purcell_fast.explorer.downloads import Download
 from purcell_fast.explorer.file_panel import FilePanel
-from purcell_fast.explorer.lanes import Job, Lane, Message, Update, listening
+from purcell_fast.explorer.jobs import Job, JobQueue, Message, Update, listening
 from purcell_fast.explorer.layers import Layers
 from purcell_fast.explorer.map_panel import MapPanel
 from purcell_fast.explorer.motion import Motion, backdrop_of
@@ -43,8 +43,8 @@ class Page:
         self._swimmer = SwimmerPanel(document, self._notices.status, self._refresh)
         self._plane = PlanePanel(self._swimmer.path, self._swimmer.now, self._edit)
         self._files = FilePanel(self._load, self._save)
-        self._lanes = {
-            topic: Lane(self._deliver, partial(self._notices.finish, topic))
+        self._queues = {
+            topic: JobQueue(self._deliver, partial(self._notices.finish, topic))
             for topic in ("image", "details", "swimmer", "gait", "download")
         }
         self._scene = Scene(self._controls.view(), "", *self._swimmer.point())
@@ -65,8 +65,8 @@ class Page:
 
     def _close(self) -> None:
         self._closed = True
-        for lane in self._lanes.values():
-            lane.cancel()
+        for queue in self._queues.values():
+            queue.cancel()
 
     def _deliver(self, update: Update) -> None:
         def apply() -> None:
@@ -82,7 +82,7 @@ class Page:
 
     def _start(self, topic: str, job: Job, doing: str, quiet: float = 0) -> None:
         self._notices.begin(topic, doing)
-        self._lanes[topic].submit(job, quiet)
+        self._queues[topic].submit(job, quiet)
 
     def _refresh(self, dragging: bool = False) -> None:
         """Take the scene from the widgets. If they hold a bad value, the last good scene stays."""
@@ -99,7 +99,7 @@ class Page:
             if not dragging:
                 self._plane.place(corners_of(scene))
             if (view, scene.column) != (old.view, old.column):
-                self._lanes["details"].cancel()
+                self._queues["details"].cancel()
                 self._start("image", self._image(view, scene.column), COMPUTING)
                 self._notices.finish("details", [])
             if scene != old:
@@ -190,7 +190,7 @@ class Page:
         def job() -> Job:
             found = optimize_gait(as_choice("objective", scene.column, get_args(Goal)), **scene.view.fluid)
             note = f"This is the best gait found for {scene.column}, at η = {found.eta:.4g} and ε = 1."
-            if "drive" in scene.view.physics:
+            if not scene.view.model.follows_gait:
                 note += " It was sought for joints that follow it exactly, not for these."
             if not found.converged:
                 note += " The search did not converge."

@@ -23,7 +23,7 @@ from tornado.netutil import bind_sockets
 from tornado.web import ErrorHandler
 
 from purcell_fast.errors import RunError, named
-from purcell_fast.explorer.lanes import route_warnings
+from purcell_fast.explorer.jobs import route_warnings
 from purcell_fast.explorer.page import Commands, Page
 from purcell_fast.inputs.values import as_count
 from purcell_fast.text import MAX_FILE_BYTES

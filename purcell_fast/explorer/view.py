@@ -5,22 +5,24 @@ import re
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TypedDict
+from typing import TypedDict, cast
 
 import numpy as np
 import pandas as pd
 
 from purcell_fast.arrays import Floats
 from purcell_fast.errors import InputError, named
-from purcell_fast.explorer.lanes import muted
+from purcell_fast.explorer.jobs import muted
 from purcell_fast.gaits.gait import BUILT_IN, Gait, curve_of, to_record
 from purcell_fast.inputs.ranges import as_axis
-from purcell_fast.inputs.stroke import Drive, Springs, Stroke
+from purcell_fast.inputs.stroke import DriveName, Springs, Stroke
 from purcell_fast.inputs.sweep import Sweep
 from purcell_fast.query.tables import columns_of
 from purcell_fast.runner.frames import sweep
 from purcell_fast.runner.tally import tally_rows
 from purcell_fast.store.plan import Plan
+from purcell_fast.swimmers.drives import recorded_model
+from purcell_fast.swimmers.drives.model import Model
 
 MOST_VALUES = 600
 _COARSE = (17, 31)
@@ -37,7 +39,7 @@ class Physics(TypedDict, total=False):
     slenderness: float
     stiffness: float
     springs: Springs
-    drive: Drive
+    drive: DriveName
 
 
 class FluidInputs(TypedDict, total=False):
@@ -80,18 +82,20 @@ class View:
         return _map_axis("eta", self.eta), _map_axis("eps", self.eps)
 
     @property
+    def model(self) -> Model:
+        return recorded_model(dict(self.physics))
+
+    @property
     def fluid(self) -> FluidInputs:
-        if "slenderness" in self.physics:
-            return {"slenderness": self.physics["slenderness"]}
-        return {"drag_ratio": self.physics["drag_ratio"]}
+        return cast(FluidInputs, {name: value for name, value in self.physics.items() if name == self.model.fluid.axis})
 
     @property
     def by_torque(self) -> bool:
-        return self.physics.get("drive") == "torque"
+        return bool(self.model.torque_joints)
 
     @property
     def is_slow(self) -> bool:
-        return "slenderness" in self.physics or "drive" in self.physics or len(curve_of(self.gait).knots) > _MANY_PIECES
+        return self.model.solver({}).step_cost > 1 or len(curve_of(self.gait).knots) > _MANY_PIECES
 
     @property
     def gait_is_built_in(self) -> bool:
@@ -131,7 +135,7 @@ class View:
         table.attrs = strips[0].attrs
         plan = Plan(Sweep.of(self.gait, {"eta": self.eta, "eps": self.eps, **self.physics}))
         tally = tally_rows(plan, range(plan.rows), columns_of(table, plan.model.columns), with_best=False)
-        tally.warn_of_doubts(None)
+        tally.warn(None)
         for reason, rows in tally.gaps.items():
             warnings.warn(f"{rows:,} strokes have no result, and are grey on the map: {reason}.", stacklevel=1)
         return table

@@ -1,4 +1,4 @@
-"""Animate one stroke: the swimmer, beside its place in the plane of joint angles."""
+"""Animate one stroke: the swimmer, beside its place in the gait."""
 
 import base64
 import os
@@ -14,13 +14,15 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Affine2D
 from PIL import Image
 
-from purcell_fast.arrays import Column, Floats
+from purcell_fast.arrays import Column
 from purcell_fast.disk import check_output_file, replacing
 from purcell_fast.figures import labels
-from purcell_fast.figures.body import Body, link_ends
+from purcell_fast.figures.body import BodyDrawing
 from purcell_fast.figures.sheet import Sheet
-from purcell_fast.figures.stroke import draw_joint_angles, title_of
+from purcell_fast.figures.stroke import draw_joint_angles, joint_axes, title_of
 from purcell_fast.inputs.values import as_count
+from purcell_fast.swimmers.traces.columns import ANGLE, named_like
+from purcell_fast.swimmers.traces.totals import body_of, frames_of, link_ends
 
 # Path itself can be subclassed only since Python 3.12.
 if sys.platform == "win32":
@@ -45,16 +47,6 @@ class GifPath(_NativePath):
         return f'<img alt="The swimmer" src="data:image/gif;base64,{base64.b64encode(self.read_bytes()).decode()}">'
 
 
-def _poses(trace: pd.DataFrame, cycles: int) -> tuple[Floats, Floats, Column, Floats]:
-    """Return both joint angles, the centre as a complex number, and the heading, in each frame."""
-    times = np.linspace(0, trace["time"].iloc[-1], _FRAMES_A_CYCLE + 1)
-    phi1, phi2, x, y, theta = (np.interp(times, trace["time"], trace[n]) for n in ("phi1", "phi2", "x", "y", "theta"))
-    turned = theta[-1] * np.arange(cycles)[:, None]
-    moves = (x + 1j * y) * np.exp(1j * turned)
-    centres = np.cumsum(moves[:, -1:], axis=0) - moves[:, -1:] + moves[:, :-1]
-    return np.tile(phi1[:-1], cycles), np.tile(phi2[:-1], cycles), centres.ravel(), (turned + theta[:-1]).ravel()
-
-
 def _frame_the_pool(ax: Axes, ends: Column, trace: pd.DataFrame) -> float:
     """Set the limits and labels, in SI if the trace is a robot's. Return the body's length in the panel's units."""
     length, names = 1.0, ("$x / l$", "$y / l$")
@@ -71,21 +63,20 @@ def _frame_the_pool(ax: Axes, ends: Column, trace: pd.DataFrame) -> float:
 
 
 def _frames(trace: pd.DataFrame, title: str, cycles: int) -> Iterator[Image.Image]:
-    eta, poses = trace.attrs["eta"], list(zip(*_poses(trace, cycles), strict=True))
+    body, frames = body_of(trace), frames_of(trace.select_dtypes("number"), _FRAMES_A_CYCLE, cycles)
+    ends, marks = link_ends(frames, body), joint_axes(frames)
     figure = Figure(_INCHES, _DOTS_AN_INCH, layout="constrained", facecolor="white")
     canvas = FigureCanvasAgg(figure)
     sheet = Sheet(figure.subplots(1, 2, width_ratios=(1.6, 1)), 1, 2, _INCHES)
     pool, plane = sheet.axes[0]
     figure.suptitle(title)
-    length = _frame_the_pool(pool, np.array([link_ends(eta, *pose) for pose in poses]), trace)
+    length = _frame_the_pool(pool, ends, trace)
     entries = draw_joint_angles(plane, trace)
     plane.margins(0.12)
-    plane.set_aspect("equal", adjustable="datalim")
-    plane.locator_params(nbins=5)
     (track,) = pool.plot([], [], color="#009E73", linewidth=1)
     (dot,) = plane.plot([], [], "o", color="black", markerfacecolor="#009E73", markersize=11)
-    body = Body(pool, eta, Affine2D().scale(length))
-    moving = [track, dot, *body.artists]
+    drawing = BodyDrawing(pool, body, Affine2D().scale(length))
+    moving = [track, dot, *drawing.artists]
     sheet.finish({"path of the middle link": track} | entries)
     for artist in moving:
         artist.set_animated(True)
@@ -95,11 +86,11 @@ def _frames(trace: pd.DataFrame, title: str, cycles: int) -> Iterator[Image.Imag
     pool.autoscale()
     canvas.draw()
     background = canvas.copy_from_bbox(figure.bbox)
-    trail = length * np.array([centre for _, _, centre, _ in poses])
-    for number, pose in enumerate(poses):
-        body.move(*pose)
-        track.set_data(trail[: number + 1].real, trail[: number + 1].imag)
-        dot.set_data([pose[0]], [pose[1]])
+    angles = frames[named_like(ANGLE, frames.columns)].to_numpy()
+    for number, (x, y, theta) in enumerate(frames[["x", "y", "theta"]].to_numpy()):
+        drawing.move(angles[number], x + 1j * y, theta)
+        track.set_data(*length * frames[["x", "y"]].to_numpy()[: number + 1].T)
+        dot.set_data(marks[0][number], marks[1][number])
         canvas.restore_region(background)
         for artist in moving:
             figure.draw_artist(artist)

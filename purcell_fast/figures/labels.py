@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from purcell_fast.inputs.axes import AXES
-from purcell_fast.inputs.stroke import Settings
+from purcell_fast.swimmers.drives.model import Model
 from purcell_fast.text import printable
 
 LABELS = {name: spec.label for name, spec in AXES.items()} | {
@@ -17,9 +17,6 @@ LABELS = {name: spec.label for name, spec in AXES.items()} | {
     "displacement_error": r"error of displacement ($l$)",
     "period_error": "error of period",
     "collides": "links collide (1 is yes)",
-    "settled": "cycle found (1 is yes)",
-    "peak_angle": "peak joint angle (rad)",
-    "multiplier": "largest Floquet multiplier",
     "torque-speed": r"speed ($\tau_0 / c_t l^2$)",
     "becker-speed": r"speed ($\tau_0 / c_t l_1^2$)",
     "phi1": r"joint angle $\phi_1$ (rad)",
@@ -27,8 +24,6 @@ LABELS = {name: spec.label for name, spec in AXES.items()} | {
 }
 SIGNED_DISTANCE = r"signed distance ($l$)"
 UNSETTLED = "no cycle found"
-_SPRUNG = {"period": r"$\sqrt{\mathrm{mean\ power}}$ ($\sqrt{c_t l^3 f^2}$)"}
-_TORQUE_DRIVEN = {"eps": r"torque amplitude $\varepsilon$ ($c_t l^3 f$)"}
 _PREFIXES = dict(zip(range(-24, 1, 3), [*"yzafpnµm", ""], strict=True))
 
 
@@ -37,9 +32,8 @@ def literal(text: object) -> str:
     return printable(str(text)).replace("$", r"\$")
 
 
-def label_of(column: str, settings: Settings) -> str:
-    labels = LABELS | (_SPRUNG if settings.springs else {}) | (_TORQUE_DRIVEN if settings.drive == "torque" else {})
-    return labels.get(column, literal(column))
+def label_of(column: str, model: Model) -> str:
+    return {**LABELS, **model.labels}.get(column, literal(column))
 
 
 def prefixed(largest: float, unit: str) -> tuple[float, str]:
@@ -55,14 +49,6 @@ def stated(values: Mapping[str, float]) -> list[str]:
 def unusual(values: Mapping[str, float]) -> dict[str, float]:
     """Without the axes that stand at their defaults."""
     return {name: value for name, value in values.items() if value != AXES[name].default}
-
-
-def joints(settings: Settings) -> list[str]:
-    """How the joints are driven, if they do not simply follow the gait."""
-    if not settings.springs:
-        return []
-    what = "torque" if settings.drive == "torque" else "spring"
-    return [f"{what}s at both joints" if settings.springs == "both" else f"{what} at joint {settings.springs}"]
 
 
 def title(phrases: list[str], width: int = 34) -> str:

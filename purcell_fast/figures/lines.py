@@ -5,31 +5,31 @@ from matplotlib.axes import Axes
 
 from purcell_fast.arrays import Record
 from purcell_fast.figures import labels, style
-from purcell_fast.figures.view import View
+from purcell_fast.figures.chart import Chart
 
 
-def draw_lines(ax: Axes, view: View, column: str) -> tuple[style.Entries, style.Entries]:
+def draw_lines(ax: Axes, chart: Chart, column: str) -> tuple[style.Entries, style.Entries]:
     """Return the legend's entries for the gaits, and for the marks."""
     lines: style.Entries = {}
     notes: style.Entries = {}
-    for number, (gait, cells) in enumerate(view.gaits.items()):
-        unsettled, values = cells["unsettled"], view.values(gait, column)
+    for number, (gait, cells) in enumerate(chart.gaits.items()):
+        unsettled, values = cells["unsettled"], chart.values(gait, column)
         # The line passes over rows that the table lacks, but breaks at those that have no result.
         present = unsettled | ~np.isnan(cells["displacement"])
-        x, y = view.grid[0][present], values[present]
+        x, y = chart.grid[0][present], values[present]
         known = np.pad(np.isfinite(y), 1)
         alone = known[1:-1] & ~known[:-2] & ~known[2:]
         dots: Record = {"marker": "o", "markersize": 3, "markevery": list(alone)} if alone.any() else {}
-        (lines[view.name(gait, *view.columns)],) = ax.plot(x, y, **style.line_style(number) | dots)
+        (lines[chart.name(gait, *chart.columns)],) = ax.plot(x, y, **style.line_style(number) | dots)
         if cells["collides"].any():
             colliding = np.where(cells["collides"][present], y, np.nan)
             (notes["links collide"],) = ax.plot(x, colliding, "o-", color="0.75", linewidth=6, markersize=4, zorder=1)
         if unsettled.any():
-            at, foot = view.grid[0][unsettled], ax.get_xaxis_transform()
+            at, foot = chart.grid[0][unsettled], ax.get_xaxis_transform()
             (notes[labels.UNSETTLED],) = ax.plot(at, np.full(len(at), 0.02), "|", color="0.4", mew=2, transform=foot)
-        notes |= view.mark_optima(ax, gait, column)
-    view.dress(ax)
-    ax.set(ylabel=view.label(column))
+        notes |= chart.mark_optima(ax, gait, column)
+    chart.dress(ax)
+    ax.set(ylabel=chart.label(column))
     ax.grid(color="0.9")
     # The space after each note keeps it apart from a gait of the same name.
     return lines, {f"{label} ": mark for label, mark in notes.items()}

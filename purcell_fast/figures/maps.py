@@ -5,10 +5,10 @@ from typing import Any
 
 from purcell_fast.errors import InputError, named
 from purcell_fast.figures import heat
+from purcell_fast.figures.chart import OBJECTIVES, Chart
 from purcell_fast.figures.lines import draw_lines
 from purcell_fast.figures.sheet import Sheet
 from purcell_fast.figures.style import Entries, PanelsLike
-from purcell_fast.figures.view import OBJECTIVES, View
 from purcell_fast.query.sections import Section
 from purcell_fast.query.sources import TableLike, as_source
 
@@ -54,16 +54,16 @@ def plot(
             f"{named('ridge')} is drawn on a map of {', '.join(OBJECTIVES[:-1])} or {OBJECTIVES[-1]} over two axes, "
             "and this plot has none. Leave it out."
         )
-    view = View(section, names, columns)
+    chart = Chart(section, names, columns)
     shape = (len(columns), len(names)) if is_map else (1, len(columns))
     sheet = Sheet(ax, *shape, (3.7, 3.1), "Choose fewer panels with column= and gait=.")
     lines: Entries = {}
     notes: Entries = {}
     for number, name in enumerate(columns):
         if is_map:
-            notes |= heat.draw_row(sheet, number, view, name, ridge)
+            notes |= heat.draw_row(sheet, number, chart, name, ridge)
         else:
-            drawn, noted = draw_lines(sheet.axes[0, number], view, name)
+            drawn, noted = draw_lines(sheet.axes[0, number], chart, name)
             lines, notes = lines | drawn, notes | noted
     sheet.finish(lines | notes)
     return sheet.axes if ax is None else ax

@@ -15,7 +15,8 @@ from purcell_fast.inputs.axes import AS_TYPED
 from purcell_fast.inputs.ranges import as_axis
 from purcell_fast.inputs.stroke import axes_in_use
 from purcell_fast.inputs.values import AxisLike, ValueLike, as_value
-from purcell_fast.swimmers.choice import fluid_for
+from purcell_fast.swimmers.body import Body
+from purcell_fast.swimmers.fluids import fluid_for
 from purcell_fast.swimmers.geometry import Frame, curvature
 
 _POINTS_A_SIDE = 200
@@ -27,9 +28,11 @@ def path_of(gait: Gait) -> Floats:
     return data_of(gait)["points"] if "points" in data_of(gait) else gait.points(2048)
 
 
-def _paths(gait: GaitsLike, eps: AxisLike) -> dict[str, Floats]:
+def _paths(body: Body, gait: GaitsLike, eps: AxisLike) -> dict[str, Floats]:
     """Each gait at each amplitude, by its name in the legend."""
     gaits, amplitudes = () if gait is None or gait in ([], ()) else as_gaits(gait), as_axis("eps", eps)
+    for each in gaits:
+        body.check_fits(each)
     if len(amplitudes) > _MOST_AMPLITUDES:
         count = f"{len(amplitudes):,} amplitudes are too many to tell apart"
         raise InputError(f"{named('eps')}: {count}. Give at most {_MOST_AMPLITUDES}.")
@@ -70,15 +73,18 @@ def plot_curvature(
     """
     given = axes_in_use({"eta": eta, "drag_ratio": drag_ratio, "slenderness": slenderness})
     values = {name: as_value(name, given[name]) for name in AS_TYPED if name in given and name != "aspect"}
-    paths = _paths(gait, eps)
+    body, fluid = Body.of(values), fluid_for(values)
+    paths = _paths(body, gait, eps)
     reach = max([np.pi - 1e-6, *(1.03 * np.abs(path).max() for path in paths.values())])
-    # Exact mirror images share a solve, which for rods is slow enough to want fewer points as well.
-    half = _POINTS_A_SIDE // (2 if "slenderness" in values else 1)
+    # Exact mirror images share a solve, which without a closed form is slow enough to want fewer points as well.
+    half = _POINTS_A_SIDE // (1 if fluid.is_closed_form else 2)
     angles = np.arange(-half, half + 1) * (reach / half)
-    forward = curvature(phi1=angles, phi2=angles[:, None], frame=frame, **values)[..., 0]
-    collides = fluid_for(values).collides(values, angles, angles[:, None])
-    # Between rods that nearly touch the curvature soars, and once they do it means nothing.
-    if "slenderness" in values:
+    # Flipping both joints leaves it the same, so half of the plane gives the rest.
+    forward = curvature(phi1=angles, phi2=angles[: half + 1, None], frame=frame, **values)[..., 0]
+    forward = np.vstack([forward, forward[-2::-1, ::-1]])
+    collides = body.collides(np.stack(np.meshgrid(angles, angles), axis=-1))
+    # Between thick links that nearly touch the curvature soars, and once they do it means nothing.
+    if body.radius:
         forward[collides] = np.nan
     sizes = np.where(collides, 0, np.abs(forward))
     top, _, extend = scales.colour_range(forward, ~collides & (sizes <= np.percentile(sizes, 99)))

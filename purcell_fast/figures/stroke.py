@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from purcell_fast.arrays import Floats
 from purcell_fast.errors import InputError
 from purcell_fast.figures import labels, style
 from purcell_fast.figures.sheet import Sheet
 from purcell_fast.inputs.axes import AS_TYPED
-from purcell_fast.inputs.stroke import Settings
+from purcell_fast.swimmers.traces.columns import ANGLE, COMMAND, TORQUE, joints_in, named_like, si_columns
+from purcell_fast.swimmers.traces.totals import model_of
 
 _NEEDED = {"time", "phi1", "phi2", "x", "y", "theta", "torque1", "torque2"}
 _UNITS = {
@@ -18,7 +20,6 @@ _UNITS = {
     "power": (r"time ($\sqrt{c_t l^3 / P_0}$)", r"torque ($\sqrt{c_t l^3 P_0}$)"),
     "torque": (r"time ($c_t l^3 / \tau_0$)", r"torque $\tau / \tau_0$"),
 }
-_SI_COLUMNS = {"time": "time_s", "x": "x_m", "y": "y_m", "torque1": "torque1_N_m", "torque2": "torque2_N_m"}
 
 
 def title_of(trace: pd.DataFrame) -> str:
@@ -26,52 +27,62 @@ def title_of(trace: pd.DataFrame) -> str:
     if not isinstance(trace, pd.DataFrame) or not set(trace) >= _NEEDED or "pace" not in trace.attrs or trace.empty:
         raise InputError("Expected the DataFrame that purcell_fast.trace returns, with its .attrs.")
     values = labels.unusual({name: trace.attrs[name] for name in AS_TYPED if name in trace.attrs})
-    return ", ".join([labels.literal(trace.attrs["gait"]), *labels.stated(values), *labels.joints(_settings(trace))])
+    return ", ".join([labels.literal(trace.attrs["gait"]), *labels.stated(values), *model_of(trace).description])
 
 
-def _settings(trace: pd.DataFrame) -> Settings:
-    return Settings(None, trace.attrs.get("springs"), trace.attrs.get("drive"))
+def joint_axes(trace: pd.DataFrame, pattern: str = ANGLE) -> tuple[Floats, Floats]:
+    """The x and y of a line for the gait: one joint against the other, or if there are more, each against time."""
+    angles = trace[named_like(pattern, trace.columns)].to_numpy()
+    if angles.shape[1] == 2:
+        return angles[:, :1], angles[:, 1:]
+    return np.broadcast_to(trace[["time"]].to_numpy(), angles.shape), angles
 
 
 def draw_joint_angles(ax: Axes, trace: pd.DataFrame) -> style.Entries:
-    """The path in the plane of joint angles, with the commanded one if springs make them differ."""
+    """The joints' path, with the commanded one if springs make them differ."""
     entries: style.Entries = {}
-    if _settings(trace).drive == "angle" and {"command1", "command2"} <= set(trace):
-        (entries["commanded"],) = ax.plot(trace["command1"], trace["command2"], ":", color="0.45", linewidth=1.8)
-    real = style.draw_loop(ax, trace[["phi1", "phi2"]].to_numpy(), {"color": "black"})
+    if COMMAND.format(1) in trace and not model_of(trace).torque_joints:
+        entries["commanded"] = ax.plot(*joint_axes(trace, COMMAND), ":", color="0.45", linewidth=1.8)[0]
+    ax.locator_params(nbins=5)
+    if joints_in(trace.columns) > 2:
+        for joint, line in enumerate(ax.plot(*joint_axes(trace)), start=1):
+            line.set(**style.line_style(joint))
+        ax.set(xlabel=_UNITS.get(trace.attrs["pace"], _UNITS["gait"])[0], ylabel="joint angles (rad)")
+        return entries
+    real = style.draw_loop(ax, np.hstack(joint_axes(trace)), {"color": "black"})
     ax.set(xlabel=labels.LABELS["phi1"], ylabel=labels.LABELS["phi2"])
+    ax.set_aspect("equal", adjustable="datalim")
     return entries | {"real": real} if entries else {}
 
 
 def _in_units(trace: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:
     """Return the columns to draw and their labels: in SI if the trace has that, with a prefix that suits each."""
-    if not set(_SI_COLUMNS.values()) <= set(trace):
+    torques, in_si = named_like(TORQUE, trace.columns), si_columns(joints_in(trace.columns))
+    drawn = ["time", "x", "y", *torques]
+    if not all(in_si[name] in trace for name in drawn):
         time, torque = _UNITS.get(trace.attrs["pace"], _UNITS["gait"])
-        return trace, {"time": time, "x": "$x / l$", "y": "$y / l$", "torque1": torque}
-    shown = pd.DataFrame({name: trace[column] for name, column in _SI_COLUMNS.items()})
+        return trace, {"time": time, "x": "$x / l$", "y": "$y / l$", "torque": torque}
+    shown = pd.DataFrame({name: trace[in_si[name]] for name in drawn})
     shown["limit"] = trace.attrs.get("robot", {}).get("max_torque") or np.nan
     names: dict[str, str] = {}
-    for columns, unit in ((["time"], "s"), (["x", "y"], "m"), (["torque1", "torque2"], "N m")):
+    for columns, unit in ((["time"], "s"), (["x", "y"], "m"), (torques, "N m")):
         size, prefixed = labels.prefixed(np.abs(shown[columns].to_numpy()).max(), unit)
         shown[[*columns, "limit"] if unit == "N m" else columns] /= size
-        names |= {name: f"{name.rstrip('12')} ({prefixed})" for name in columns}
+        names |= {name: f"{name} ({prefixed})" for name in (["torque"] if unit == "N m" else columns)}
     return shown, names
 
 
 def _draw_torques(ax: Axes, trace: pd.DataFrame, shown: pd.DataFrame) -> style.Entries:
     entries: style.Entries = {}
-    settings, both = _settings(trace), ["torque1", "torque2"]
-    peak = np.abs(shown[both].to_numpy()).max()
-    for joint in (1, 2):
-        name = f"torque{joint}"
+    torques = named_like(TORQUE, trace.columns)
+    peak = np.abs(shown[torques].to_numpy()).max()
+    for joint, name in enumerate(torques, start=1):
         (entries[f"joint {joint}"],) = ax.plot(shown["time"], shown[name], **style.line_style(joint))
-    if settings.drive == "torque" and {"command1", "command2"} <= set(trace):
-        unit = peak / (np.abs(trace[both].to_numpy()).max() or 1)
-        for joint_name in "12" if settings.springs == "both" else str(settings.springs):
-            command = unit * trace[f"command{joint_name}"]
-            colour = style.line_style(int(joint_name))["color"]
-            (band,) = ax.plot(shown["time"], command, color=colour, linewidth=5, alpha=0.25, zorder=1)
-            entries[f"commanded at joint {joint_name}"] = band
+    unit = peak / (np.abs(trace[torques].to_numpy()).max() or 1)
+    for joint in (index + 1 for index in model_of(trace).torque_joints if COMMAND.format(1) in trace):
+        command, colour = unit * trace[COMMAND.format(joint)], style.line_style(joint)["color"]
+        (band,) = ax.plot(shown["time"], command, color=colour, linewidth=5, alpha=0.25, zorder=1)
+        entries[f"commanded at joint {joint}"] = band
     # A limit far above the torques would only flatten them.
     if "limit" in shown and (limit := shown["limit"].iloc[0]) < 3 * peak:
         for side in (1, -1):
@@ -95,9 +106,8 @@ def plot_stroke(trace: pd.DataFrame, *, ax: style.PanelsLike | None = None) -> A
         (entries[label],) = path.plot(*shown[["x", "y"]].iloc[row], marker, color="black", markerfacecolor=fill)
     path.set(xlabel=names["x"], ylabel=names["y"], title="path of the middle link")
     entries |= _draw_torques(torques, trace, shown)
-    torques.set(xlabel=names["time"], ylabel=names["torque1"], title="joint torques")
-    for panel in (shape, path):
-        panel.set_aspect("equal", adjustable="datalim")
-        panel.locator_params(nbins=5)
+    torques.set(xlabel=names["time"], ylabel=names["torque"], title="joint torques")
+    path.set_aspect("equal", adjustable="datalim")
+    path.locator_params(nbins=5)
     sheet.finish(entries)
     return sheet.axes[0] if ax is None else ax

@@ -13,6 +13,8 @@ from purcell_fast.inputs.axes import AS_TYPED, AXES
 from purcell_fast.inputs.stroke import Settings
 from purcell_fast.query.sources import PLANE
 from purcell_fast.query.tables import axes_of
+from purcell_fast.swimmers.drives import model_for
+from purcell_fast.swimmers.drives.model import Model
 
 _NEEDED = {"gait", "objective", "direction", "value", "collides", "on_edge"}
 _MOST_LINES = 20
@@ -32,13 +34,13 @@ def _axes_of(table: pd.DataFrame) -> tuple[list[str], list[str]]:
 
 def _draw_line(ax: Axes, rows: pd.DataFrame, along: str, column: str, number: int) -> tuple[Line2D, style.Entries]:
     x, y = rows[along].to_numpy(), rows[column].to_numpy()
-    reverse, doubtful = (rows["direction"] == "reverse").to_numpy(), (rows["collides"] | rows["on_edge"]).to_numpy()
+    reverse, unusable = (rows["direction"] == "reverse").to_numpy(), (rows["collides"] | rows["on_edge"]).to_numpy()
     # Where the direction changes, another maximum has taken the lead.
     breaks = np.flatnonzero(np.diff(reverse)) + 1
     dots: Record = {"marker": "o", "markersize": 3} if len(x) <= _MOST_DOTS else {}
     (line,) = ax.plot(np.insert(x, breaks, np.nan), np.insert(y, breaks, np.nan), **style.line_style(number) | dots)
     notes: style.Entries = {}
-    for label, chosen, marker in (("swims in reverse ", reverse, "<"), ("colliding or on the edge ", doubtful, "X")):
+    for label, chosen, marker in (("swims in reverse ", reverse, "<"), ("colliding or on the edge ", unusable, "X")):
         if chosen.any():
             every = max(int(chosen.sum()) // _MOST_DOTS, 1)
             ax.plot(x[chosen][::every], y[chosen][::every], marker, color=line.get_color(), mfc="white")
@@ -46,17 +48,17 @@ def _draw_line(ax: Axes, rows: pd.DataFrame, along: str, column: str, number: in
     return line, notes
 
 
-def _label(ax: Axes, rows: pd.DataFrame, along: str, column: str, settings: Settings) -> None:
+def _label(ax: Axes, rows: pd.DataFrame, along: str, column: str, model: Model) -> None:
     objective, x, y = rows["objective"].iloc[0], np.unique(rows[along]), rows[column].to_numpy()
     if scales.is_logarithmic(along, x):
         scales.make_logarithmic(ax, "x", x)
     if column in AXES and AXES[column].by_ratio and y.max() > 10 * y.min() > 0:
         scales.make_logarithmic(ax, "y", y)
     if column in AXES:
-        height, title = labels.label_of(column, settings), f"{AXES[column].symbol} for best {objective}"
+        height, title = labels.label_of(column, model), f"{AXES[column].symbol} for best {objective}"
     else:
-        height, title = _SIZES.get(objective) or labels.label_of(objective, settings), f"best {objective}"
-    ax.set(xlabel=labels.label_of(along, settings), ylabel=height)
+        height, title = _SIZES.get(objective) or labels.label_of(objective, model), f"best {objective}"
+    ax.set(xlabel=labels.label_of(along, model), ylabel=height)
     ax.set_title(title, size="medium")
     ax.grid(color="0.9")
 
@@ -87,7 +89,10 @@ def plot_optima(table: pd.DataFrame) -> style.Panels:
     # An axis with one value was not searched.
     over = [name for name in over if table[name].nunique() > 1 or table["on_edge"].all()]
     fixed = {name: table[name].iloc[0] for name in AS_TYPED if name in axes_of(table) and name not in (*varying, *over)}
-    settings, objectives = Settings(**table.attrs.get("sweep", {})), list(table["objective"].unique())
+    model, objectives = (
+        model_for(axes_of(table), Settings(**table.attrs.get("sweep", {}))),
+        list(table["objective"].unique()),
+    )
 
     sheet = Sheet(None, len(objectives), len(over) + 1, (3.2, 2.7))
     entries: style.Entries = {}
@@ -101,8 +106,8 @@ def plot_optima(table: pd.DataFrame) -> style.Panels:
                 name = ", ".join([labels.literal(key[0]), *labels.stated(dict(zip(others, key[1:], strict=True)))])
                 entries[name], noted = _draw_line(panel, own, along, column, number)
                 notes |= noted
-            _label(panel, rows, along, column, settings)
-    if phrases := [*labels.stated(labels.unusual(fixed)), *labels.joints(settings)]:
+            _label(panel, rows, along, column, model)
+    if phrases := [*labels.stated(labels.unusual(fixed)), *model.description]:
         sheet.axes[0, 0].figure.suptitle(labels.title(phrases, 36 * (len(over) + 1)))
     sheet.finish(entries | notes)
     return sheet.axes

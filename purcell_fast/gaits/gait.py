@@ -1,4 +1,4 @@
-"""The public Gait: a named, immutable closed path of the two joint angles."""
+"""The public Gait: a named, immutable closed path of the joint angles."""
 
 import json
 import os
@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from purcell_fast.arrays import Floats, Record
 from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.curves import Curve, Fourier, Polygon
-from purcell_fast.gaits.limits import MAX_HARMONIC, MAX_POINTS, MIN_SIZE, angle_pairs, finite_numbers
+from purcell_fast.gaits.limits import MAX_HARMONIC, MAX_POINTS, MIN_SIZE, angle_rows, finite_numbers
 from purcell_fast.text import printable, read_bytes
 
 # A file's two angles, by name or by position from 1: "q1,q2", ("q1", "q2") or (2, 3).
@@ -20,7 +20,7 @@ ColumnsLike = str | Sequence[str | int]
 
 
 class Gait:
-    """A closed path s(t) of the joint angles (phi1, phi2), in radians. A stroke follows eps · s(t).
+    """A closed path s(t) of the joint angles (phi1, phi2, ...), in radians. A stroke follows eps · s(t).
 
     Make one with `Gait.polygon`, `Gait.fourier` or `Gait.read`.
     """
@@ -47,11 +47,11 @@ class Gait:
     def polygon(
         cls, points: ArrayLike, *, name: str = "polygon", degrees: bool = False, times: ArrayLike | None = None
     ) -> "Gait":
-        """Join `points`, rows of (phi1, phi2), by straight lines, and the last to the first.
+        """Join `points`, rows with an angle for each joint, by straight lines, and the last to the first.
 
         `times` says when each point is reached; it affects only `trace`. Without it the pace is even.
         """
-        corners = angle_pairs(points, "A polygon's points", degrees)
+        corners = angle_rows(points, "A polygon's points", degrees)
         if len(corners) > MAX_POINTS:
             raise InputError(f"A gait may have {MAX_POINTS:,} points, not {len(corners):,}. Thin it out.")
         if len(corners) < 2 or np.ptp(corners, axis=0).max() < MIN_SIZE:
@@ -72,21 +72,24 @@ class Gait:
         cos: ArrayLike,
         sin: ArrayLike,
         *,
-        mean: ArrayLike = (0.0, 0.0),
+        mean: ArrayLike | None = None,
         name: str = "fourier",
         degrees: bool = False,
     ) -> "Gait":
-        """s(t) = mean + Σ cos[n−1] cos nt + sin[n−1] sin nt. Each row is (phi1, phi2), from harmonic 1 up."""
-        cosines = angle_pairs(cos, "The cos coefficients", degrees)
-        sines = angle_pairs(sin, "The sin coefficients", degrees)
-        centre = angle_pairs(np.array([mean], object), "The mean angles", degrees)
+        """s(t) = mean + Σ cos[n−1] cos nt + sin[n−1] sin nt. Each row holds all joints, from harmonic 1 up."""
+        cosines = angle_rows(cos, "The cos coefficients", degrees)
+        sines = angle_rows(sin, "The sin coefficients", degrees)
+        zeros = np.zeros(cosines.shape[1])
+        centre = angle_rows(np.array([zeros if mean is None else mean], object), "The mean angles", degrees)
+        if len(counts := {each.shape[1] for each in (cosines, sines, centre)}) > 1:
+            raise InputError(f"cos, sin and mean must have equally many joints, not {min(counts)} and {max(counts)}.")
         if len(cosines) != len(sines):
             raise InputError(f"cos has {len(cosines)} harmonics and sin {len(sines)}. Pad the shorter with zeros.")
         if len(cosines) > MAX_HARMONIC:
             raise InputError(f"A gait may have {MAX_HARMONIC} harmonics, not {len(cosines)}. Give it as points.")
         if not (np.abs([cosines, sines]) >= MIN_SIZE).any():
             raise InputError("The gait does not move: every cos and sin coefficient is zero.")
-        return cls._of(name, {"cos": np.vstack([centre, cosines]), "sin": np.vstack([[0, 0], sines])})
+        return cls._of(name, {"cos": np.vstack([centre, cosines]), "sin": np.vstack([zeros, sines])})
 
     @classmethod
     def read(
@@ -106,7 +109,7 @@ class Gait:
 
     def write(self, path: str | os.PathLike[str]) -> Path:
         """Save as a CSV file that `Gait.read` restores without loss."""
-        from purcell_fast.gaits.files.writing import write_gait
+        from purcell_fast.gaits.writing import write_gait
 
         return write_gait(self._data, Path(path))
 
@@ -115,9 +118,8 @@ class Gait:
         return self._name
 
     def points(self, count: int = 360) -> Floats:
-        """Return (phi1, phi2) at `count` even steps round the path, shape (count, 2)."""
-        u, w = self._curve.position(np.linspace(0, self._curve.duration, count, endpoint=False))
-        return np.column_stack([u + w, u - w])
+        """Return the joints' angles at `count` even steps round the path, shape (count, joints)."""
+        return self._curve.position(np.linspace(0, self._curve.duration, count, endpoint=False))
 
     @cached_property
     def _curve(self) -> Curve:

@@ -25,22 +25,19 @@ class Timetable:
             return cls(curve, np.array([0.0, 1.0]), np.array([0.0, curve.duration]))
         if times is None:
             return cls(curve, curve.knots / curve.duration, curve.knots)
-        lengths, waits = np.diff(curve.point_parameters), np.diff(times)
-        # The closing edge has no time of its own. It takes the usual interval, unless the last point is the first.
-        waits = np.append(waits, np.median(waits[waits > 0]) if lengths[-1] > 1e-9 * lengths.sum() else 0)
-        ends = np.cumsum(waits)
+        ends = np.cumsum(curve.edge_times(times))
         lasts = np.diff(ends, prepend=0) > 0
         return cls(curve, np.append(0, ends[lasts]) / ends[-1], np.append(0, curve.point_parameters[1:][lasts]))
 
     def position(self, time: Floats) -> Floats:
-        """Return (u, w), shape (2, *time.shape)."""
+        """Return the angles, shape (*time.shape, joints)."""
         return self.curve.position(np.interp(time, self.times, self.parameters))
 
     def motion(self, leg: Ints, share: Floats) -> tuple[Floats, Floats]:
-        """Return (u, w) and their rates, at these shares of these legs."""
+        """Return the angles and their rates, at these shares of these legs."""
         start, width = self.parameters[leg], np.diff(self.parameters)[leg]
         t = start + share * width
-        return self.curve.position(t), self.curve.velocity(t, start + width / 2) * (width / np.diff(self.times)[leg])
+        return self.curve.joint_motion(t, start + width / 2, width / np.diff(self.times)[leg], 1, 1)
 
     @cached_property
     def is_mirrored(self) -> bool:
@@ -57,8 +54,8 @@ class Timetable:
             return np.zeros(1)
         legs = np.arange(len(self.times) - 1)
         rates = self.motion(legs, np.zeros(len(legs)))[1]
-        kinks: Floats = ((rates - np.roll(rates, 1, axis=1)) ** 2).sum(axis=0)
-        return kinks / float((rates**2).sum(axis=0) @ np.diff(self.times))
+        kinks: Floats = ((rates - np.roll(rates, 1, axis=0)) ** 2).sum(axis=1)
+        return kinks / float((rates**2).sum(axis=1) @ np.diff(self.times))
 
 
 @lru_cache(maxsize=16)

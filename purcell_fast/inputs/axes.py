@@ -26,6 +26,7 @@ class AxisSpec(Quantity):
     default: float | None = None  # without one, an axis is in use only where it is given
     required: bool = False
     replaces: str | None = None  # an axis that this one excludes, and whose column the model then fills
+    selects: str | None = None  # what giving it adds to the paper's model
     by_ratio: bool = False  # whether its values matter by their ratios, as those that span decades do
     format: int = 1  # the first format of results that can hold it
 
@@ -60,6 +61,7 @@ AXES = {
             symbol="slenderness",
             usual=100,
             replaces="drag_ratio",
+            selects="links that feel each other's flow",
             by_ratio=True,
             format=2,
         ),
@@ -70,6 +72,7 @@ AXES = {
             label=r"stiffness $\kappa$ ($c_t l^3 f$)",
             symbol="κ",
             usual=0.1,
+            selects="springs or torque drive",
             by_ratio=True,
             format=2,
         ),

@@ -19,7 +19,7 @@ MAX_STEPS = 2**20
 
 Springs = Literal["both", "1", "2"]
 SpringsLike = Springs | Literal[1, 2]
-Drive = Literal["angle", "torque"]
+DriveName = Literal["angle", "torque"]
 
 # Axes and settings by name, unchecked, as a public function, a command or a file has them. None is "not given".
 Given = Mapping[str, object]
@@ -32,7 +32,7 @@ class Settings:
     steps: int | None = None
     # Both are None exactly when the joints follow the gait.
     springs: Springs | None = None
-    drive: Drive | None = None
+    drive: DriveName | None = None
 
     @classmethod
     def of(cls, given: Given) -> Self:
@@ -51,6 +51,11 @@ class Settings:
     def record(self) -> Record:
         return {name: value for name, value in asdict(self).items() if value is not None or name == "steps"}
 
+    @property
+    def sprung_joints(self) -> range:
+        """Counted from 0."""
+        return {None: range(0), "both": range(2), "1": range(1), "2": range(1, 2)}[self.springs]
+
     def check(self, values: Mapping[str, ArrayLike]) -> None:
         """Refuse values that are in range, but make no sense with these settings."""
         if self.drive == "angle" and not np.all(values["stiffness"]):
@@ -63,8 +68,10 @@ class Settings:
 SETTINGS = tuple(field.name for field in fields(Settings))
 
 
-def _drive(given: Given) -> Drive:
-    drive: Drive = as_choice("drive", "angle" if given.get("drive") is None else given["drive"], get_args(Drive))
+def _drive(given: Given) -> DriveName:
+    drive: DriveName = as_choice(
+        "drive", "angle" if given.get("drive") is None else given["drive"], get_args(DriveName)
+    )
     return drive
 
 

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
-from purcell_fast.arrays import Record
+import numpy as np
+
+from purcell_fast.arrays import Floats, Record
 from purcell_fast.gaits.gait import Gait, GaitsLike, as_gaits, to_record
 from purcell_fast.inputs.ranges import Axis, as_axis
-from purcell_fast.inputs.stroke import Given, Settings, axes_in_use
+from purcell_fast.inputs.stroke import Given, Settings, Stroke, axes_in_use
 
 # Longer lists are kept as JSON text: pandas deep-copies a table's attrs at every operation.
 _LONGEST_PLAIN_LIST = 64
@@ -51,6 +53,14 @@ class Sweep:
     @property
     def rows(self) -> int:
         return len(self.gaits) * self.rows_a_gait
+
+    @property
+    def limits(self) -> dict[str, Floats]:
+        """The least and the greatest value of each axis."""
+        return {name: np.array(axis.limits) for name, axis in self.axes.items()}
+
+    def largest_stroke(self, gait: Gait) -> Stroke:
+        return Stroke(gait, {name: axis.limits[1] for name, axis in self.axes.items()}, self.settings)
 
     @cached_property
     def record(self) -> Record:

@@ -1,36 +1,59 @@
-"""JIT options, and the ways in which a function is compiled."""
+"""The ways in which a function is compiled: with the help of Numba's internals if they are there, or else without."""
 
+import hashlib
+import logging
 from collections.abc import Callable
+from pathlib import Path
 from typing import TypeVar, cast
 
 import numba
-from llvmlite.binding import Linkage
-from numba.core import event
-from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
 from numba.extending import overload, register_jitable
-
-from purcell_fast.kernels.cache import SOURCE_DIGEST, KernelCache, notices
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
+try:
+    from purcell_fast.kernels.internals import compiler, vectors
+except (ImportError, AttributeError) as missing:
+    HAS_INTERNALS = False
+    if not numba.config.DISABLE_JIT:
+        logging.getLogger("purcell_fast.progress").warning(
+            f"Numba {numba.__version__} lacks a hook that the fast kernels need ({missing}). Plain ones take their "
+            "place, which are as accurate but far slower. Install a Numba that purcell-fast asks for."
+        )
+else:
+    HAS_INTERNALS = True
+
 # No flag that assumes away NaN or infinity, and no reassociation: a stroke's value must not depend on the
 # SIMD lane it lands in. The "numpy" error model drops the zero test that would put a branch before a division.
-OPTIONS: dict[str, object] = {"fastmath": {"contract", "nsz", "arcp"}, "error_model": "numpy"}
-# Inner functions never allocate, so they need no reference counting, and Python never calls them.
-_INNER: dict[str, object] = {**OPTIONS, "_nrt": False, "no_cfunc_wrapper": True}
+OPTIONS: dict[str, object] = {
+    "fastmath": {"contract", "nsz", "arcp"} if HAS_INTERNALS else False,
+    "error_model": "numpy",
+}
+_INNER = OPTIONS | (compiler.INNER_OPTIONS if HAS_INTERNALS else {})
+_INLINED = _INNER | {"forceinline": HAS_INTERNALS}
 
-_announcements: dict[object, str] = {}
+# A cache looks only at the file that defines a function, so it would miss an edit to a callee.
+_HERE = Path(__file__).parent
+_SOURCES = [*sorted(_HERE.rglob("*.py")), _HERE.parent / "spans.py"]
+_SOURCE_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:12]
 
 
 def formula(function: Function) -> Function:
     """Inline into kernels. From Python it stays a plain function, for arrays, power series and polynomials."""
-    return cast(Function, register_jitable(forceinline=True, **_INNER)(function))
+    return cast(Function, register_jitable(**_INLINED)(function))
 
 
 def routine(function: Function) -> Function:
     """Compile for other kernels to call."""
     return cast(Function, register_jitable(**_INNER)(function))
+
+
+def primitive(function: Function) -> Function:
+    """One instruction on a SIMD register. Without the internals it is compiled as it is written, on arrays."""
+    if not HAS_INTERNALS:
+        return formula(function)
+    vectors.define(function)
+    return function
 
 
 def by_presence(absent: Function, present: Callable[..., object]) -> Function:
@@ -39,31 +62,11 @@ def by_presence(absent: Function, present: Callable[..., object]) -> Function:
     def choose(first: object, *rest: object) -> object:
         return (absent if first is None else present)(first, *rest)
 
-    @overload(choose, strict=False, jit_options={"forceinline": True, **_INNER})
+    @overload(choose, strict=False, jit_options=_INLINED)
     def choose_by_type(first: object, *rest: object) -> object:
         return absent if isinstance(first, numba.types.NoneType) else present
 
     return cast(Function, choose)
-
-
-class _Library(JITCodeLibrary):
-    """Calls its own copies of its callees, as it does once it comes from the cache.
-
-    Left weak, they yield to those that were optimised alone, so the process that compiles would round differently.
-    """
-
-    def _optimize_final_module(self) -> None:
-        for function in self._final_module.functions:
-            if function.linkage == Linkage.linkonce_odr:
-                function.linkage = Linkage.internal
-        super()._optimize_final_module()
-
-
-class _Compiler(Compiler):
-    def compile_extra(self, function: Callable[..., object]) -> object:
-        self.state.library = _Library(self.state.targetctx.codegen(), function.__qualname__)
-        self.state.library.enable_object_caching()
-        return super().compile_extra(function)
 
 
 def entry(*, parallel: bool = False, allocates: bool = True) -> Callable[[Function], Function]:
@@ -71,35 +74,16 @@ def entry(*, parallel: bool = False, allocates: bool = True) -> Callable[[Functi
 
     A kernel that makes no array loads faster, since it does without Numba's runtime.
     """
+    options = {"nogil": True, "parallel": parallel, **OPTIONS}
 
     def compile_lazily(function: Function) -> Function:
         # The name of the cached file, and of the compiled code's symbols.
-        function.__qualname__ += f"_{function.__module__.rpartition('.')[2]}_{SOURCE_DIGEST}"
-        options = {"nogil": True, "parallel": parallel, "no_cfunc_wrapper": True, "_nrt": allocates, **OPTIONS}
-        kernel: Function = numba.njit(pipeline_class=_Compiler, **options)(function)
+        function.__qualname__ += f"_{function.__module__.rpartition('.')[2]}_{_SOURCE_DIGEST}"
+        if HAS_INTERNALS:
+            return cast(Function, compiler.cached_kernel(function, _SOURCE_DIGEST, allocates, options))
         try:
-            vars(kernel)["_cache"] = KernelCache(function, allocates)
-            _announcements[kernel] = "Compiling kernels (first use only)..."
-        except RuntimeError:
-            _announcements[kernel] = (
-                "Compiling kernels (no writable cache folder; set NUMBA_CACHE_DIR to compile only once)..."
-            )
-        return kernel
+            return cast(Function, numba.njit(cache=True, **options)(function))
+        except RuntimeError:  # no folder is writable
+            return cast(Function, numba.njit(**options)(function))
 
     return compile_lazily
-
-
-class _CompileNotice(event.Listener):
-    """Explains the pause, once a process. Numba sends this event only when the cache has missed."""
-
-    def on_start(self, compilation: event.Event) -> None:
-        message = _announcements.get(compilation.data["dispatcher"])
-        if message:
-            _announcements.clear()
-            notices.warning(message)
-
-    def on_end(self, compilation: event.Event) -> None:
-        pass
-
-
-event.register("numba:compile", _CompileNotice())

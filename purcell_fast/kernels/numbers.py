@@ -21,3 +21,5 @@ class Arithmetic(Protocol):
 Number = TypeVar("Number", bound=Arithmetic)
 # One float for all strokes, or one for each.
 Real: TypeAlias = Floats | float
+# One float in each SIMD lane: see `kernels.simd`.
+Pack: TypeAlias = Floats

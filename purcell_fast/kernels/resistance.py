@@ -1,4 +1,4 @@
-"""Resistive force theory for three links: the one statement of the physics.
+"""Resistive force theory for three links with equal sides, in closed form.
 
 The middle link has length eta and the side links a = (1 − eta)/2. Drag per unit length is 1 along a link
 and k across it. With body velocity v = (vx, vy, ω), the fluid dissipates
@@ -14,14 +14,10 @@ sweep reuses the first along a stroke and the second across eta. Only + − × �
 the same lines serve SIMD packs, arrays, power series and exact polynomials.
 """
 
-from collections.abc import Sequence
 from typing import Generic, NamedTuple
 
-import numpy as np
-
-from purcell_fast.arrays import Floats
 from purcell_fast.kernels.jit import formula
-from purcell_fast.kernels.numbers import Number, Real
+from purcell_fast.kernels.numbers import Number
 
 
 class Links(NamedTuple, Generic[Number]):
@@ -114,15 +110,6 @@ def body_motion(links: Links[Number], joints: Joints[Number]) -> tuple[Number, N
 
     effort = links.arm * joints.rate_squared + b_x * vx + b_y * vy + b_w * omega
     return vx, vy, omega, effort
-
-
-def motion_at(eta: Real, drag_ratio: Real, angles: Sequence[Floats], rates: Sequence[Real]) -> tuple[Floats, ...]:
-    """Return vx, vy, ω and power for NumPy arrays. `angles` and `rates` are pairs (joint 1, joint 2)."""
-    links = link_terms(np.asarray(eta), np.asarray(drag_ratio))
-    phi1, phi2 = angles
-    joints = joint_terms(np.cos(phi1), np.sin(phi1), np.cos(phi2), np.sin(phi2), *map(np.asarray, rates))
-    vx, vy, omega, effort = body_motion(links, joints)
-    return vx, vy, omega, links.swing * effort
 
 
 @formula

@@ -1,9 +1,12 @@
-"""The classical Runge–Kutta step for the pose, and the cycle that a quarter of it implies."""
+"""The classical Runge–Kutta step for the pose, and the cycle that a quarter of it implies.
+
+The method is in Hairer, Nørsett & Wanner, Solving Ordinary Differential Equations I, chapter II.
+"""
 
 from typing import NamedTuple
 
 from purcell_fast.kernels.jit import formula
-from purcell_fast.kernels.simd import Pack
+from purcell_fast.kernels.numbers import Pack
 from purcell_fast.kernels.trig import stage_cos_sin, step_cos_sin
 from purcell_fast.spans import QUARTER_FROM_S, QUARTER_FROM_U
 

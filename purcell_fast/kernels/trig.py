@@ -3,7 +3,8 @@
 import math
 
 from purcell_fast.kernels.jit import formula
-from purcell_fast.kernels.simd import Pack, rint
+from purcell_fast.kernels.numbers import Pack
+from purcell_fast.kernels.simd import rint
 
 # π/2 in two parts. The first has 33 bits, so its product with a quadrant count is exact.
 _HALF_PI_HIGH = math.floor(math.pi / 2 * 2**32) / 2**32

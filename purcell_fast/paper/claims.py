@@ -11,7 +11,7 @@ from purcell_fast.asymptotics import closed_forms
 from purcell_fast.asymptotics.exact import ETA, connection_derivative, exact_series
 from purcell_fast.asymptotics.expansion import series
 from purcell_fast.asymptotics.predictions import Prediction, optimum
-from purcell_fast.query.peaks import optima
+from purcell_fast.query.maxima import optima
 from purcell_fast.runner.frames import sweep
 from purcell_fast.swimmers.objectives import ObjectiveName
 

@@ -10,12 +10,12 @@ from matplotlib.patches import Arc
 from purcell_fast.arrays import Floats
 from purcell_fast.asymptotics import closed_forms
 from purcell_fast.figures import style
-from purcell_fast.figures.body import link_ends
 from purcell_fast.figures.labels import LABELS
 from purcell_fast.figures.shape_plane import path_of
 from purcell_fast.figures.sheet import Sheet
 from purcell_fast.gaits.gait import CIRCLE, SQUARE
 from purcell_fast.runner.frames import sweep
+from purcell_fast.swimmers.body import Body
 
 _AMPLITUDES = np.linspace(0, np.pi, 315)
 _RATIOS = np.linspace(0, 1, 301)
@@ -28,7 +28,7 @@ _STYLE_OF = {"1": 1, "2": 1, "3": 2, "4": 2, "4/3": 3, "4/1": 3}
 def _swimmer() -> style.Panels:
     axes = style.panels(None, 1, 1, (4.6, 2.6))
     ax, phi1, phi2, theta = axes[0, 0], 0.95, 0.65, 0.25
-    ends = link_ends(1 / 3, phi1, phi2, theta=theta)
+    ends = np.exp(1j * theta) * Body.of({"eta": 1 / 3}).points(np.array([phi1, phi2]))
     ax.plot(ends.real, ends.imag, "o-", color="black", linewidth=3.5, markevery=[1, 2], markerfacecolor="white")
 
     def write(text: str, at: complex) -> None:

@@ -1,4 +1,4 @@
-"""Shape what queries find into DataFrames, and say what is doubtful in it."""
+"""Shape what queries find into DataFrames, and warn of what a reader could miss in it."""
 
 import warnings
 from collections.abc import Iterable, Sequence
@@ -8,6 +8,7 @@ import pandas as pd
 
 from purcell_fast.arrays import Columns
 from purcell_fast.query.sources import Source
+from purcell_fast.swimmers.block import FLAGS
 from purcell_fast.swimmers.objectives import Objective, turns, unstable, warn_of_circles
 
 MAXIMA = ["objective", "direction", "eta", "eps", "value", "collides", "on_edge", "polished"]
@@ -20,7 +21,7 @@ def details(source: Source) -> list[str]:
     return [
         "displacement_error",
         *derived,
-        *(name for name in ("rotation", "peak_angle", "multiplier") if name in source.columns),
+        *(name for name in ("rotation", *source.model.own_results) if name in source.columns and name not in FLAGS),
     ]
 
 
@@ -39,7 +40,7 @@ def gathered(pieces: Iterable[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat([piece for piece in rest if len(piece)] or [empty], ignore_index=True)
 
 
-class Doubts:
+class Caveats:
     """Warns once for each gait."""
 
     def __init__(self, source: Source) -> None:
@@ -48,7 +49,9 @@ class Doubts:
     def check_strokes(self, gait: str, cells: Columns) -> None:
         if gait not in self._unstable and len(rows := unstable(cells)):
             self._unstable.add(gait)
-            where = ", ".join(f"{name} {cells[name][rows[0]]:.4g}" for name in ("eta", "eps", "stiffness"))
+            where = ", ".join(
+                f"{name} {cells[name][rows[0]]:.4g}" for name in ("eta", "eps", *self.source.model.own_axes)
+            )
             cause = f"an unstable cycle, which a real swimmer would leave, such as that at {where}"
             warnings.warn(f"The answer for {gait} includes {cause}. See the result's multiplier.", stacklevel=3)
         if "rotation" in cells and gait not in self._turning and (turning := turns(cells)).any():
@@ -57,11 +60,7 @@ class Doubts:
 
     def check_objectives(self, gait: str, objectives: Sequence[Objective]) -> None:
         lacking = " or ".join(objective.name for objective in objectives if "torque_period" in objective.needs)
-        if not lacking or (stroke := self.source.stroke(gait)) is None:
+        if not lacking or (known := self.source.gaits[gait]) is None:
             return
-        aspects = self.source.axes["aspect"].values()
-        if stroke.settings.drive:
-            warnings.warn(f"No {lacking} for {gait}: it needs joints that follow the gait exactly.", stacklevel=3)
-        elif len(others := aspects[~stroke.curve.moves_one_joint(aspects)]):
-            what = f"No {lacking} for {gait} at aspect {others.min():g}"
-            warnings.warn(f"{what}: it needs a gait that moves one joint at a time.", stacklevel=3)
+        if why := self.source.model.without_torque_period(known, self.source.axes["aspect"].values()):
+            warnings.warn(f"No {lacking} for {why}.", stacklevel=3)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from purcell_fast.query.answers import Doubts, as_frame, details, gathered, no_answer
+from purcell_fast.query.answers import Caveats, as_frame, details, gathered, no_answer
 from purcell_fast.query.cells import Cells, joined, subset
 from purcell_fast.query.grids import size_of, tiles
 from purcell_fast.query.sources import MOTION, PLANE, Source, TableLike, as_source
@@ -29,7 +29,7 @@ def _front(window: Window, direction: str | None) -> Cells:
 
 
 def pareto_pieces(source: Source, direction: str | None) -> Iterator[pd.DataFrame]:
-    direction, doubts = as_direction(direction), Doubts(source)
+    direction, caveats = as_direction(direction), Caveats(source)
     columns = [*{*MOTION, "efficiency", *details(source)}]
     yield no_answer(source, FRONT)
     with source.meter("Searching", source.rows) as advance:
@@ -42,7 +42,7 @@ def pareto_pieces(source: Source, direction: str | None) -> Iterator[pd.DataFram
                         fronts = [_unbeaten(joined(fronts))] if len(fronts) > 16 else fronts
                         advance(size_of(window.inner))
                     cells = _unbeaten(joined(fronts))
-                    doubts.check_strokes(gait, cells)
+                    caveats.check_strokes(gait, cells)
                     yield as_frame(source, gait, cells, FRONT, direction=direction_of(cells["x"])).iloc[::-1]
 
 

@@ -7,11 +7,11 @@ import pandas as pd
 
 from purcell_fast.arrays import Floats
 from purcell_fast.query import grids
-from purcell_fast.query.answers import MAXIMA, Doubts, as_frame, details, gathered, no_answer
+from purcell_fast.query.answers import MAXIMA, Caveats, as_frame, details, gathered, no_answer
 from purcell_fast.query.cells import Cells, begins_group, count, joined, subset
 from purcell_fast.query.grids import Box, Grid, ranks_of, size_of, tiles
 from purcell_fast.query.maxima import Advance, Maxima
-from purcell_fast.query.probe import Probe, probe_for
+from purcell_fast.query.polish import Probe, probe_for
 from purcell_fast.query.sources import MOTION, PLANE, Source, TableLike, as_source
 from purcell_fast.query.windows import has_direction, windows
 from purcell_fast.swimmers.objectives import (
@@ -45,18 +45,18 @@ def _ridge_strips(
 def ridge_pieces(
     source: Source, objective: str | Iterable[str] | None, direction: str | None
 ) -> Iterator[pd.DataFrame]:
-    objectives, direction, doubts = as_objectives(objective), as_direction(direction), Doubts(source)
+    objectives, direction, caveats = as_objectives(objective), as_direction(direction), Caveats(source)
 
     def frames(gait: str, grid: Grid, box: Box) -> Iterator[pd.DataFrame]:
         for aim in objectives:
             for cells in _ridge_strips(source, gait, grid, box, aim, direction, advance):
-                doubts.check_strokes(gait, cells)
+                caveats.check_strokes(gait, cells)
                 yield as_frame(source, gait, cells, MAXIMA, objective=aim.name)
 
     yield no_answer(source, MAXIMA)
     with source.meter("Searching", source.rows * len(objectives)) as advance:
         for gait in source.gaits:
-            doubts.check_objectives(gait, objectives)
+            caveats.check_objectives(gait, objectives)
             for grid, box in source.boxes(gait, ["eps"], Maxima(source, gait, ["eps"], objectives).columns):
                 for planes in _planes(box):
                     if len(planes["eta"]) > grids.WIDEST:
@@ -133,12 +133,12 @@ def reversals(source: Source, gait: str, along: str | None, advance: Advance) ->
 
 
 def reversal_pieces(source: Source) -> Iterator[pd.DataFrame]:
-    doubts = Doubts(source)
+    caveats = Caveats(source)
     yield no_answer(source, REVERSAL)
     with source.meter("Searching", source.rows) as advance:
         for gait in source.gaits:
             for cells in reversals(source, gait, None, advance):
-                doubts.check_strokes(gait, cells)
+                caveats.check_strokes(gait, cells)
                 yield as_frame(source, gait, cells, REVERSAL)
 
 

@@ -1,24 +1,77 @@
-"""The local maxima of one gait over some axes, for each combination of the others."""
+"""Find every local maximum of a result: first among the cells of its grid, and then between them."""
 
-from collections.abc import Callable, Iterable, Sequence
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
+import pandas as pd
 
-from purcell_fast.query.answers import details
+from purcell_fast.arrays import Bools, Floats, Ints
+from purcell_fast.errors import InputError, named
+from purcell_fast.inputs.axes import AS_TYPED
+from purcell_fast.inputs.values import as_choice
+from purcell_fast.query.answers import MAXIMA, Caveats, as_frame, details, gathered, no_answer
 from purcell_fast.query.cells import Cells, begins_group, best_of_each, count, joined, sorted_by, subset
 from purcell_fast.query.grids import Box, Grid, size_of
-from purcell_fast.query.polish import Scale, polished
-from purcell_fast.query.probe import Probe
-from purcell_fast.query.sources import Source
-from purcell_fast.query.windows import Window, local_maxima, windows
-from purcell_fast.swimmers.bearing import standard_motion
-from purcell_fast.swimmers.objectives import Objective, direction_of
+from purcell_fast.query.polish import Probe, Scale, polished, probe_for
+from purcell_fast.query.sources import PLANE, Source, TableLike, as_source
+from purcell_fast.query.windows import Window, windows
+from purcell_fast.swimmers.direction import standard_motion
+from purcell_fast.swimmers.objectives import Objective, ObjectivesLike, as_objectives, direction_of
 
 Advance = Callable[[int], object]
 
 # In the coordinates of a `Scale`: maxima this close on the grid are one, and so are those this close once polished.
 _SAME_CELL, _SAME_TOP = 1e-4, 1e-3
 _POLISHED_AT_ONCE = 2**12
+_MOST_SEARCHED = 3
+
+
+def _unbeaten_along(axis: int, value: Floats, *sides: Bools) -> Bools:
+    """A quick first sieve: the cells that no neighbour along one axis beats, of those on the same `sides`."""
+    before, after = ((*[slice(None)] * axis, part) for part in (slice(None, -1), slice(1, None)))
+    apart = np.logical_or.reduce([side[before] != side[after] for side in sides])
+    unbeaten = value > 0
+    unbeaten[before] &= apart | ~(value[after] > value[before])
+    unbeaten[after] &= apart | ~(value[before] >= value[after])
+    return unbeaten
+
+
+def _local_maxima(window: Window, objective: Objective, over: Sequence[str]) -> tuple[Cells, dict[str, Ints]]:
+    """Return the window's maxima, flat, and their ranks.
+
+    They gain `value`; `negative`, their side of the objective's zero; `constrained`, if a neighbour is missing, or is
+    higher but collides while they do not; and `obstacle`, that neighbour's values along the axes `over`.
+    """
+    cells, names = window.cells, list(window.box)
+    value, negative, collides = objective.of(cells), cells[objective.sign] < 0, cells["collides"]
+    axes = sorted(names.index(name) for name in over)
+    longest = max(axes, key=lambda axis: (value.shape[axis] > 1, axis))
+    place = np.array(np.unravel_index(np.flatnonzero(_unbeaten_along(longest, value, negative, collides)), value.shape))
+    origin = np.array([[window.box[name].start] for name in names])
+    low, high = np.array([(window.inner[name].start, window.inner[name].stop) for name in names]).T[..., None] - origin
+    place = place[:, ((low <= place) & (place < high)).all(axis=0)]
+    obstacle, constrained = place.copy(), np.zeros(place.shape[1], bool)
+
+    for step in filter(any, itertools.product((0, -1, 1), repeat=len(axes))):
+        moved = place.copy()
+        moved[axes] += np.array(step)[:, None]
+        inside = ((moved >= 0) & (moved < np.array(value.shape)[:, None])).all(axis=0)
+        here, there = tuple(place), tuple(np.where(inside, moved, place))
+        # Of equal neighbours the first counts.
+        higher = inside & (value[there] >= value[here] if step < (0,) * len(axes) else value[there] > value[here])
+        # One on the other side of zero is across a valley, however high. But a stroke that drifts can turn round.
+        valley = (cells["y"][here] == 0) & (cells["y"][there] == 0) if objective.sign == "x" else True
+        higher &= ~((negative[here] != negative[there]) & valley)
+        blocked = (higher & collides[there] & ~collides[here]) | np.isnan(value[there])
+        obstacle, constrained, kept = np.where(blocked, moved, obstacle), constrained | blocked, blocked | ~higher
+        place, obstacle, constrained = place[:, kept], obstacle[:, kept], constrained[kept]
+
+    here = tuple(place)
+    found = {name: values[here] for name, values in cells.items()}
+    found |= {"value": value[here], "negative": negative[here], "constrained": constrained}
+    found["obstacle"] = np.stack([cells[name][tuple(obstacle)] for name in over], axis=1)
+    return found, dict(zip(names, place + origin, strict=True))
 
 
 class Maxima:
@@ -31,13 +84,13 @@ class Maxima:
 
     def _thinned(self, cells: Cells) -> Cells:
         """The staircase of a region's edge makes many maxima, and so does rounding on a very fine axis."""
-        squares = np.where(cells["hemmed"][:, None], 0, Scale(self.over, cells).of(cells) // _SAME_CELL)
+        squares = np.where(cells["constrained"][:, None], 0, Scale(self.over, cells).of(cells) // _SAME_CELL)
         keys = {f"square {n}": column for n, column in enumerate(squares.T)}
-        kept = best_of_each(cells | keys, [*self.groups, "negative", "hemmed", "collides", *keys], -cells["value"])
+        kept = best_of_each(cells | keys, [*self.groups, "negative", "constrained", "collides", *keys], -cells["value"])
         return {name: kept[name] for name in cells}
 
     def _in_window(self, grid: Grid, window: Window, objective: Objective) -> Cells:
-        cells, ranks = local_maxima(window, objective, self.over)
+        cells, ranks = _local_maxima(window, objective, self.over)
         low, high = np.transpose([grid.axes[name].limits for name in self.over])
         cells["low"], cells["high"] = (np.tile(limit, (count(cells), 1)) for limit in (low, high))
         if "eta" in self.over:
@@ -70,13 +123,13 @@ class Maxima:
             cells = subset(cells, objective.is_real(cells))
         values = np.stack([cells[name] for name in self.over], axis=1)
         at_end = (cells["low"] < cells["high"]) & ((values <= cells["low"]) | (values >= cells["high"]))
-        cells |= {"on_edge": cells["hemmed"] | at_end.any(axis=1), "negative": cells[objective.sign] < 0}
+        cells |= {"on_edge": cells["constrained"] | at_end.any(axis=1), "negative": cells[objective.sign] < 0}
         cells["direction"] = direction_of(cells["x"])
 
-        # A hemmed stroke is of note only as the best of its kind.
+        # A constrained stroke is of note only as the best of its kind.
         kind = [*self.groups, "negative", "collides"]
         cells = sorted_by(cells, *(cells[name] for name in kind), -cells["value"])
-        cells = subset(cells, begins_group(cells, kind) | ~cells["hemmed"])
+        cells = subset(cells, begins_group(cells, kind) | ~cells["constrained"])
         groups = (cells[name] for name in self.groups)
         return self._distinct(sorted_by(cells, *groups, cells["collides"], cells["on_edge"], -cells["value"]), scale)
 
@@ -88,3 +141,63 @@ class Maxima:
             alike = (group[lag:] == group[:-lag]) & (cells["negative"][lag:] == cells["negative"][:-lag])
             first[lag:] &= ~(alike & (np.abs(points[lag:] - points[:-lag]).max(axis=1) < _SAME_TOP))
         return subset(cells, first)
+
+
+def axis_name(source: Source, parameter: str, name: object) -> str:
+    if (spelt := str(name).replace("-", "_")) in AS_TYPED and spelt not in source.axes:
+        raise InputError(f"{named(parameter)} {name}: this result has no such axis. It has {', '.join(source.axes)}.")
+    return as_choice(parameter, name, [key.replace("_", "-") for key in AS_TYPED if key in source.axes]).replace(
+        "-", "_"
+    )
+
+
+def _as_over(source: Source, over: str | Iterable[str] | None) -> list[str]:
+    if over is None:
+        return list(PLANE)
+    listed = over.split(",") if isinstance(over, str) else list(over) if isinstance(over, Iterable) else [over]
+    names = list(dict.fromkeys(axis_name(source, "over", name) for name in listed))
+    if not 1 <= len(names) <= _MOST_SEARCHED:
+        raise InputError(f"{named('over')}: name one to three axes, not {len(names)}.")
+    return names
+
+
+def maxima_of(
+    source: Source, gaits: Sequence[str], over: Sequence[str], objectives: Sequence[Objective]
+) -> Iterator[tuple[str, Objective, Cells]]:
+    searches = {gait: Maxima(source, gait, over, objectives) for gait in gaits}
+    with source.meter("Searching", source.rows) as advance:
+        found = {
+            gait: search.on_grid(source.boxes(gait, over, search.columns), advance) for gait, search in searches.items()
+        }
+    with source.meter("Polishing", sum(count(cells) for each in found.values() for cells in each)) as advance:
+        for gait, each in found.items():
+            probe = probe_for(source, gait, joined(each)) if each else None
+            for objective, cells in zip(objectives, each, strict=False):
+                yield gait, objective, searches[gait].finished(cells, objective, probe, advance)
+
+
+def optima_of(source: Source, objective: str | Iterable[str] | None, over: str | Iterable[str] | None) -> pd.DataFrame:
+    objectives, searched, caveats = as_objectives(objective), _as_over(source, over), Caveats(source)
+    frames = [no_answer(source, MAXIMA)]
+    for gait in source.gaits:
+        caveats.check_objectives(gait, objectives)
+    for gait, aim, cells in maxima_of(source, list(source.gaits), searched, objectives):
+        caveats.check_strokes(gait, cells)
+        # The sort is stable, so the other axes keep rising, and values falling.
+        cells = sorted_by(cells, cells["collides"], cells["on_edge"])
+        frames.append(as_frame(source, gait, cells, MAXIMA, objective=aim.name))
+    table = gathered(frames)
+    table.attrs.update(over=searched, sweep=source.settings.record)
+    return table
+
+
+def optima(
+    table_or_path: TableLike, objective: ObjectivesLike = None, *, over: str | Iterable[str] | None = None
+) -> pd.DataFrame:
+    """Return every local maximum, polished off the grid, for each gait and each combination of the other axes.
+
+    `objective` is one or several of displacement, efficiency (these two by default), rotation, torque-speed and
+    becker-speed. `over` names the one to three axes to maximise over, by default eta and eps. Within a gait and
+    objective, the maxima that neither collide nor lie on an edge come first.
+    """
+    return optima_of(as_source(table_or_path), objective, over)

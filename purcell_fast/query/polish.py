@@ -1,23 +1,81 @@
-"""Move maxima found on the grid to the exact ones nearby, inside the swept range."""
+"""Compute a result's strokes between its grid's points, and so move a maximum of the grid to the exact one nearby."""
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from purcell_fast.arrays import Bools, Columns, Floats, Ints
+from purcell_fast.arrays import Bools, Columns, Floats, Ints, Values
 from purcell_fast.inputs.axes import AXES
+from purcell_fast.inputs.stroke import Stroke
 from purcell_fast.query.cells import Cells, count, subset
-from purcell_fast.query.climbing import climb
-from purcell_fast.query.probe import Probe
-from purcell_fast.query.sources import PLANE
-from purcell_fast.swimmers.objectives import Objective
+from purcell_fast.query.sources import PLANE, Source
+from purcell_fast.query.trust_region import climb
+from purcell_fast.swimmers.direction import from_standard_start
+from purcell_fast.swimmers.drives import model_for
+from purcell_fast.swimmers.objectives import Objective, distance, winds
+from purcell_fast.swimmers.rows import block_of, compute_points
 
 # Central differences with these steps put a top within about 1e-7, and one on the colliding region's edge within 1e-4.
 _SPACING, _EDGE_SPACING = 2e-4, 1e-3
 _BISECTIONS = 26
 _LONGEST_SLIDE = 0.02
 # A stroke at the edge keeps this far from it, so that it is collision-free also when rounded for printing.
-_SETBACK = 2e-6
+_EDGE_MARGIN = 2e-6
+
+
+class Probe:
+    """Uses one generous number of steps for all strokes, so that results vary smoothly."""
+
+    def __init__(self, stroke: Stroke, lowest: Mapping[str, float]) -> None:
+        self.stroke, self.model = stroke, model_for(stroke.values, stroke.settings)
+        self._solver = self.model.solver(stroke.values)
+        # The other axes may need most steps at either end.
+        self._hardest = stroke, stroke.at(**{name: lowest[name] for name in lowest if name not in ("eps", "aspect")})
+        self._steps: dict[int, int] = {}
+
+    def from_standard_start(self) -> "Probe":
+        """Its displacement has the sign of the direction."""
+        return Probe(replace(self.stroke, gait=from_standard_start(self.stroke.gait)), self._hardest[1].values)
+
+    def _inputs(self, cells: Values) -> Values:
+        return {name: cells[name] for name in self.stroke.values}
+
+    def at(self, cells: Values, factor: int = 2) -> Cells:
+        """The strokes at the inputs among `cells`, in the shape to which those broadcast."""
+        if factor not in self._steps:
+            self._steps[factor] = max(self._solver.smooth_steps(stroke, factor) for stroke in self._hardest)
+        inputs = self._inputs(cells)
+        block = compute_points(self.stroke.with_steps(self._steps[factor]), inputs)
+        shape = np.broadcast(*inputs.values()).shape
+        return {name: values.reshape(shape) for name, values in block.items()}
+
+    def collides(self, cells: Values) -> Bools:
+        inputs = self._inputs(cells)
+        block = block_of(self.model, inputs)
+        if block.count:
+            self._solver.collisions(self.stroke.gait, block)
+        return block["collides"].reshape(np.broadcast(*inputs.values()).shape)
+
+
+def probe_for(source: Source, gait: str, cells: Columns) -> Probe | None:
+    """Return None, with a warning, unless the kernel gives back the table's own values at some of `cells`."""
+    if not count(cells):
+        return None
+    if (stroke := source.stroke(gait)) is None:
+        cause = "the table has lost the gait's data. Pass the result's path, or keep the table's .attrs"
+    else:
+        probe = Probe(stroke, {name: axis.limits[0] for name, axis in source.axes.items()})
+        some = subset(cells, slice(None, None, count(cells) // 8 + 1))
+        moved, again = distance(some), distance(probe.at(some))
+        # One agreement shows that the gait is the right one; a coarse stroke may outrun its error estimate.
+        if (np.abs(moved - again) <= 4 * some["displacement_error"] + 1e-4 * moved).any():
+            return probe
+        cause = "the table's values are not those of this gait"
+        cause += ", or it has lost its .attrs, which say how the joints are driven" * (not source.model.follows_gait)
+    warnings.warn(f"Results for {gait} stay on the grid: {cause}.", stacklevel=2)
+    return None
 
 
 class Scale:
@@ -91,7 +149,7 @@ class _Search:
             middle = (free + blocked) / 2
             hit = collides(middle)
             free, blocked = np.where(hit, free, middle), np.where(hit, middle, blocked)
-        points[..., axis] = np.where(open_ended, end, free - _SETBACK * np.sign(blocked - free))
+        points[..., axis] = np.where(open_ended, end, free - _EDGE_MARGIN * np.sign(blocked - free))
         return points
 
     def _into_corner(self, hills: Ints, edge: int, points: Floats) -> Floats:
@@ -108,32 +166,36 @@ class _Search:
         return points
 
     def tops(self) -> tuple[Floats, Bools]:
-        """Return the maxima, and which lie against the colliding region. Only hemmed cells go to its edge."""
-        points, against = self.starts.copy(), self.cells["hemmed"].copy()
-        if len(hemmed := np.flatnonzero(against)):
+        """Return the maxima, and which lie against the colliding region. Only constrained cells go to its edge."""
+        points, against = self.starts.copy(), self.cells["constrained"].copy()
+        if len(constrained := np.flatnonzero(against)):
             edge = min(map(int, self.varying), key=lambda n: self.scale.over[n] != "eps")
-            points[hemmed] = self._into_corner(
-                hemmed, edge, self._climb(hemmed, self.varying[self.varying != edge], edge)
+            points[constrained] = self._into_corner(
+                constrained, edge, self._climb(constrained, self.varying[self.varying != edge], edge)
             )
             # Where the objective rises away from the edge, the grid was too coarse to show the top beside it.
-            beside = points[hemmed, None].repeat(3, axis=1)
+            beside = points[constrained, None].repeat(3, axis=1)
             beside[:, 1:, edge] += (-_SPACING, _SPACING)
-            beside = beside.clip(self.low[hemmed, None], self.high[hemmed, None])
-            heights, free = self.heights(hemmed, beside)[0], ~self.probe.collides(self._inputs(hemmed, beside))
-            against[hemmed] = free[:, 0] & ~(free & (heights > heights[:, :1])).any(axis=1)
+            beside = beside.clip(self.low[constrained, None], self.high[constrained, None])
+            heights, free = (
+                self.heights(constrained, beside)[0],
+                ~self.probe.collides(self._inputs(constrained, beside)),
+            )
+            against[constrained] = free[:, 0] & ~(free & (heights > heights[:, :1])).any(axis=1)
         inner = np.flatnonzero(~against)
         points[inner] = self._climb(inner, self.varying)
         return points, against
 
 
 def polished(probe: Probe, objective: Objective, scale: Scale, cells: Cells) -> Cells:
-    """Return the cells at their exact maxima. `hemmed` then marks those against the colliding region or a hole."""
+    """Return the cells at their exact maxima. `constrained` then marks those against the colliding region or a hole."""
     obstacles = cells | dict(zip(scale.over, cells["obstacle"].T, strict=True))
     # Beside rows that are missing for another reason, a climb would only lead into them.
-    movable = ~cells["hemmed"]
-    movable[cells["hemmed"]] = probe.collides(subset(obstacles, cells["hemmed"])) & ~cells["collides"][cells["hemmed"]]
-    # A joint that torques wind past a half turn is costly to follow, and no real swimmer does it.
-    movable &= cells.get("peak_angle", 0) < np.pi
+    movable = ~cells["constrained"]
+    movable[cells["constrained"]] = (
+        probe.collides(subset(obstacles, cells["constrained"])) & ~cells["collides"][cells["constrained"]]
+    )
+    movable &= ~winds(cells)
     starts = subset(cells, movable)
     if not count(starts):
         return cells
@@ -143,9 +205,9 @@ def polished(probe: Probe, objective: Objective, scale: Scale, cells: Cells) -> 
         [points <= search.low, points >= search.high], [starts["low"], starts["high"]], scale.back(points)
     )
     tops = probe.at(starts | dict(zip(scale.over, values.T, strict=True)), factor=8)
-    tops |= {"value": objective.of(tops), "hemmed": against, "polished": np.ones(len(points), bool)}
+    tops |= {"value": objective.of(tops), "constrained": against, "polished": np.ones(len(points), bool)}
     # A top that is no better, or that a collision-free start has lost in the colliding region, stays on the grid.
-    lost = starts["hemmed"] & (tops["collides"] | (tops["value"] < 0.999 * starts["value"]))
+    lost = starts["constrained"] & (tops["collides"] | (tops["value"] < 0.999 * starts["value"]))
     found = np.isfinite(tops["value"]) & ~lost
     moved = {name: values.copy() for name, values in cells.items()}
     for name in moved.keys() & tops.keys():

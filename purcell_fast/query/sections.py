@@ -9,9 +9,9 @@ from purcell_fast.inputs.axes import AS_TYPED, AXES
 from purcell_fast.inputs.values import as_value
 from purcell_fast.query.cells import Cells, begins_group, joined, subset
 from purcell_fast.query.lines import reversals
-from purcell_fast.query.peaks import axis_name, maxima_of
+from purcell_fast.query.maxima import axis_name, maxima_of
 from purcell_fast.query.sources import MOTION, Source
-from purcell_fast.swimmers.bearing import standard_motion
+from purcell_fast.swimmers.direction import standard_motion
 from purcell_fast.swimmers.objectives import OBJECTIVES, distance
 
 # A longer axis is thinned to this many values: more than a figure can show.

@@ -13,7 +13,7 @@ from purcell_fast.errors import InputError
 from purcell_fast.gaits.gait import Gait
 from purcell_fast.inputs.axes import AXES
 from purcell_fast.inputs.ranges import Axis, Listed
-from purcell_fast.inputs.stroke import Settings, Stroke
+from purcell_fast.inputs.stroke import SETTINGS, Settings, Stroke
 from purcell_fast.query.cells import Cells, subset
 from purcell_fast.query.grids import Box, FrameGrid, Grid, StoredGrid
 from purcell_fast.query.tables import axes_of, columns_of, gaits_of, with_inputs_as_columns
@@ -21,6 +21,8 @@ from purcell_fast.runner.progress import progress_meter
 from purcell_fast.store.loading import load
 from purcell_fast.store.parts import UNREADABLE
 from purcell_fast.store.stored import NotAResult, Stored, as_path
+from purcell_fast.swimmers.drives import model_for
+from purcell_fast.swimmers.drives.model import Model
 
 TableLike: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 
@@ -47,6 +49,10 @@ class Source(ABC):
     @abstractmethod
     def boxes(self, gait: str, searched: Sequence[str], columns: Sequence[str]) -> Iterator[tuple[Grid, Box]]:
         """The strokes at the `held` values, in boxes that are whole along the `searched` axes, by rising others."""
+
+    @property
+    def model(self) -> Model:
+        return model_for(self.axes, self.settings)
 
     @property
     def keys(self) -> list[str]:
@@ -99,7 +105,7 @@ class _FrameSource(Source):
         self.axes = {name: Listed(np.sort(pd.unique(values))) for name, values in inputs.items()}
         self.gaits = gaits_of(self.frame)
         recorded = frame.attrs.get("sweep", {})
-        self.settings = Settings.of(recorded | {"stiffness": 1 if "stiffness" in inputs else None})
+        self.settings = Settings.of({name: recorded.get(name) for name in SETTINGS} | inputs)
 
     def _cells(self, gait: str, columns: Sequence[str]) -> Cells:
         return subset(columns_of(self.frame, [*self.axes, *columns]), (self.frame["gait"] == gait).to_numpy())

@@ -30,7 +30,7 @@ def chunk_table(plan: Plan, rows: range, strokes: Block) -> pa.Table:
 def compute_chunk(plan: Plan, number: int, spare: Block | None = None) -> Block:
     rows = plan.chunk(number)
     strokes = spare if spare and spare.count == len(rows) else Block(plan.model.columns, len(rows))
-    compute_rows(plan.model, plan.sweep, rows, strokes)
+    compute_rows(plan.solver, plan.sweep, rows, strokes)
     return strokes
 
 

@@ -27,7 +27,7 @@ def estimate_seconds(plan: Plan, threads: int | None) -> float:
     def timed(share: float) -> float:
         start = int(share * (plan.rows - size))
         rows, began = range(start, start + size), time.perf_counter()
-        compute_rows(plan.model, plan.sweep, rows, strokes)
+        compute_rows(plan.solver, plan.sweep, rows, strokes)
         encode(plan, chunk_table(plan, rows, strokes))
         return time.perf_counter() - began
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from purcell_fast.arrays import Record
+from purcell_fast.arrays import Record, Values
 from purcell_fast.gaits.gait import GaitLike, GaitsLike, as_gait, as_gaits, to_record
-from purcell_fast.inputs.stroke import Drive, Settings, SpringsLike, Stroke, axes_in_use
+from purcell_fast.inputs.stroke import DriveName, Settings, SpringsLike, Stroke, axes_in_use
 from purcell_fast.inputs.sweep import Sweep, fold
 from purcell_fast.inputs.values import AxisLike, as_threads, as_values, broadcast_shape
 from purcell_fast.runner.tally import Tally, tally_rows
@@ -17,8 +17,8 @@ from purcell_fast.store import parts
 from purcell_fast.store.plan import Plan
 from purcell_fast.store.resources import check_memory
 from purcell_fast.swimmers.block import Block
-from purcell_fast.swimmers.choice import model_for
-from purcell_fast.swimmers.model import Model, Values
+from purcell_fast.swimmers.drives import model_for
+from purcell_fast.swimmers.drives.model import Model
 from purcell_fast.swimmers.rows import compute_points, compute_rows
 from purcell_fast.threads import limited_threads
 
@@ -49,7 +49,7 @@ def sweep(
     slenderness: AxisLike | None = None,
     stiffness: AxisLike | None = None,
     springs: SpringsLike | None = None,
-    drive: Drive | None = None,
+    drive: DriveName | None = None,
 ) -> pd.DataFrame:
     """Compute one stroke for every combination of the axes.
 
@@ -60,13 +60,15 @@ def sweep(
     follow the gait, unless they have springs of some `stiffness` or `drive` is "torque". `springs` then says which
     joints: "both" (the default), 1 or 2.
     """
-    plan = Plan(Sweep.of(gait, locals()))
+    axes = {"eta": eta, "eps": eps, "drag_ratio": drag_ratio, "aspect": aspect, "slenderness": slenderness}
+    given = {**axes, "stiffness": stiffness, "steps": steps, "springs": springs, "drive": drive}
+    plan = Plan(Sweep.of(gait, given))
     check_memory(plan.rows, len(plan.model.columns), "Use write_sweep, which streams to disk.")
     block = Block(plan.model.columns, plan.rows)
     with limited_threads(as_threads(threads)):
         for rows in map(plan.chunk, range(plan.chunks)):
-            compute_rows(plan.model, plan.sweep, rows, block, rows.start)
-    tally_rows(plan, range(plan.rows), block, with_best=False).warn_of_doubts(plan.sweep.settings.steps)
+            compute_rows(plan.solver, plan.sweep, rows, block, rows.start)
+    tally_rows(plan, range(plan.rows), block, with_best=False).warn(plan.sweep.settings.steps)
     return _frame(plan.model, block, plan.sweep.record)
 
 
@@ -74,8 +76,8 @@ def table_of(stroke: Stroke, varied: Values) -> pd.DataFrame:
     model, (gait,) = model_for({**stroke.values, **varied}, stroke.settings), as_gaits(stroke.gait)
     check_memory(math.prod(broadcast_shape(varied)), len(model.columns), "Evaluate fewer points at a time.")
     block, tally = compute_points(stroke, varied), Tally()
-    tally.count_rough(model, block)
-    tally.warn_of_doubts(stroke.settings.steps)
+    tally.count_inaccurate(model.solver({**stroke.values, **varied}), block)
+    tally.warn(stroke.settings.steps)
     return _frame(model, block, {"gaits": [fold(to_record(gait))], **stroke.settings.record})
 
 
@@ -91,10 +93,11 @@ def evaluate(
     slenderness: ArrayLike | None = None,
     stiffness: ArrayLike | None = None,
     springs: SpringsLike | None = None,
-    drive: Drive | None = None,
+    drive: DriveName | None = None,
 ) -> pd.DataFrame:
     """Compute scattered strokes. The inputs broadcast against each other, and rows follow in C order."""
-    given = dict(locals())
+    axes = {"eta": eta, "eps": eps, "drag_ratio": drag_ratio, "aspect": aspect, "slenderness": slenderness}
+    given = {**axes, "stiffness": stiffness, "steps": steps, "springs": springs, "drive": drive}
     values = {name: as_values(name, value) for name, value in axes_in_use(given).items()}
     settings = Settings.of(given)
     settings.check(values)

@@ -8,15 +8,13 @@ import numpy as np
 
 from purcell_fast.arrays import Columns, Floats, Ints, Record
 from purcell_fast.errors import named
-from purcell_fast.gaits.restart import from_standard_start
 from purcell_fast.inputs.axes import AXES
 from purcell_fast.inputs.stroke import Stroke
-from purcell_fast.spans import FULL_CYCLE
 from purcell_fast.store.plan import Plan
-from purcell_fast.swimmers.bearing import standard_motion
-from purcell_fast.swimmers.model import Model
+from purcell_fast.swimmers.direction import from_standard_start, standard_motion
 from purcell_fast.swimmers.objectives import OBJECTIVES, moves, turns, unstable, warn_of_circles
 from purcell_fast.swimmers.rows import stretches
+from purcell_fast.swimmers.solver import Solver
 
 # A value, minus its row's number, and the row's inputs by name.
 _Entry = tuple[float, int, tuple[tuple[str, float], ...]]
@@ -43,7 +41,7 @@ def _signed(stroke: Stroke, column: Columns, values: Floats) -> Floats:
 
 @dataclass
 class Tally:
-    rough_rows: int = 0
+    inaccurate_rows: int = 0
     worst_error: float = 0.0
     unstable_rows: int = 0
     # (gait's number, objective, direction) → the best so far
@@ -53,17 +51,16 @@ class Tally:
     # How many rows have no result, by the reason.
     gaps: Counter[str] = field(default_factory=Counter)
 
-    def count_rough(self, model: Model, column: Columns) -> None:
-        errors, rough = (column["displacement_error"], column["period_error"]), model.rough(column)
-        if len(rough):
-            self.rough_rows += len(rough)
-            self.worst_error = max(self.worst_error, *(float(error[rough].max()) for error in errors))
+    def count_inaccurate(self, solver: Solver, column: Columns) -> None:
+        errors, inaccurate = (column["displacement_error"], column["period_error"]), solver.inaccurate(column)
+        if len(inaccurate):
+            self.inaccurate_rows += len(inaccurate)
+            self.worst_error = max(self.worst_error, *(float(error[inaccurate].max()) for error in errors))
 
-    def seek_doubts(self, model: Model, stroke: Stroke, column: Columns) -> None:
-        self.gaps.update(model.gaps(stroke.gait, column))
-        self.unstable_rows += len(unstable(column)) if "multiplier" in column else 0
-        may_turn = stroke.curve.span == FULL_CYCLE or model is not model.fluid
-        if may_turn and (turning := turns(column)).any():
+    def count_caveats(self, plan: Plan, stroke: Stroke, column: Columns) -> None:
+        self.gaps.update(plan.solver.gaps(stroke.gait, column))
+        self.unstable_rows += len(unstable(column))
+        if "rotation" not in plan.model.blank_columns(stroke) and (turning := turns(column)).any():
             self._note_turn(stroke.gait.name, float(np.abs(column["rotation"][turning]).max()))
 
     def _note_turn(self, gait: str, turn: float) -> None:
@@ -86,7 +83,7 @@ class Tally:
         self.best[key] = max(entry, self.best.get(key, entry))
 
     def add(self, other: "Tally") -> None:
-        self.rough_rows += other.rough_rows
+        self.inaccurate_rows += other.inaccurate_rows
         self.worst_error = max(self.worst_error, other.worst_error)
         self.gaps += other.gaps
         self.unstable_rows += other.unstable_rows
@@ -105,12 +102,12 @@ class Tally:
                 records.append({"gait": names[gait], **row, "objective": objective, "direction": direction, **place})
         return records
 
-    def warn_of_doubts(self, steps: int | None) -> None:
+    def warn(self, steps: int | None) -> None:
         for gait, turn in self.turning.items():
             warn_of_circles(gait, turn)
-        if not self.rough_rows:
+        if not self.inaccurate_rows:
             return
-        found = f"the error estimates of {self.rough_rows:,} strokes are high, up to {self.worst_error:.1e}"
+        found = f"the error estimates of {self.inaccurate_rows:,} strokes are high, up to {self.worst_error:.1e}"
         if steps is None:
             message = f"Even with extra steps, {found}. Check the error columns, or set {named('steps')}."
         else:
@@ -121,11 +118,10 @@ class Tally:
 def tally_rows(plan: Plan, rows: range, column: Columns, with_best: bool = True) -> Tally:
     """`column` holds just these rows of the sweep."""
     tally, sweep = Tally(), plan.sweep
-    tally.count_rough(plan.model, column)
+    tally.count_inaccurate(plan.solver, column)
     for gait, part in stretches(sweep, rows):
-        stroke = Stroke(sweep.gaits[gait], {name: axis.limits[1] for name, axis in sweep.axes.items()}, sweep.settings)
-        own = _rows(column, part)
-        tally.seek_doubts(plan.model, stroke, own)
+        stroke, own = sweep.largest_stroke(sweep.gaits[gait]), _rows(column, part)
+        tally.count_caveats(plan, stroke, own)
         if with_best:
             tally.seek_best(own, gait, rows.start + part.start, stroke)
     return tally

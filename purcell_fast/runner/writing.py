@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, TypeAlias
 from purcell_fast.disk import check_writable
 from purcell_fast.errors import RunError, named
 from purcell_fast.gaits.gait import GaitsLike
-from purcell_fast.inputs.stroke import Drive, SpringsLike
+from purcell_fast.inputs.stroke import DriveName, SpringsLike
 from purcell_fast.inputs.sweep import Sweep
 from purcell_fast.inputs.values import AxisLike, as_threads
 from purcell_fast.runner.progress import notices, progress_meter
@@ -178,7 +178,7 @@ def run_sweep(
         raise RunError(
             f"Could not write {path}: {cause}. Finished parts are kept: run the same command again to carry on."
         ) from error
-    outcome.tally.warn_of_doubts(plan.sweep.settings.steps)
+    outcome.tally.warn(plan.sweep.settings.steps)
     return outcome
 
 
@@ -198,14 +198,16 @@ def write_sweep(
     slenderness: AxisLike | None = None,
     stiffness: AxisLike | None = None,
     springs: SpringsLike | None = None,
-    drive: Drive | None = None,
+    drive: DriveName | None = None,
 ) -> Path:
     """Stream the table that `sweep` would give to Parquet at `path`, and return the path.
 
     A call that was cut short carries on where it stopped. A different result at `path` is replaced only with
     `overwrite`. `scheduler` is a `distributed.Client`, or a Dask scheduler's address.
     """
-    output, plan = as_path(path), Plan(Sweep.of(gait, locals()))
+    axes = {"eta": eta, "eps": eps, "drag_ratio": drag_ratio, "aspect": aspect, "slenderness": slenderness}
+    given = {**axes, "stiffness": stiffness, "steps": steps, "springs": springs, "drive": drive}
+    output, plan = as_path(path), Plan(Sweep.of(gait, given))
     threads = as_threads(threads)
     check_request(plan, output, overwrite, scheduler)
     run_sweep(plan, output, overwrite, threads, scheduler, progress)

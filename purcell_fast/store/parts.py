@@ -15,12 +15,11 @@ import pyarrow.parquet as pq
 from purcell_fast.arrays import Bools, Column, Record
 from purcell_fast.disk import sync_folder
 from purcell_fast.inputs.axes import AXES
-from purcell_fast.inputs.stroke import Settings
 from purcell_fast.store import seal
 from purcell_fast.store.plan import Plan, numerics
 from purcell_fast.store.resources import most_bytes, plain_inputs
 from purcell_fast.swimmers.block import FLAGS, Block
-from purcell_fast.swimmers.choice import model_for
+from purcell_fast.swimmers.drives import recorded_model
 from purcell_fast.version import __version__
 
 # The newest that this version reads. A sweep is written in the oldest that can hold it.
@@ -47,7 +46,7 @@ def provenance_of(header: Record) -> Record:
 
 
 def columns_of(header: Record) -> tuple[str, ...]:
-    return "gait", *model_for((name for name in AXES if name in header["sweep"]), Settings.of(header["sweep"])).columns
+    return "gait", *recorded_model(header["sweep"]).columns
 
 
 def header_for(plan: Plan, number: int) -> Record:

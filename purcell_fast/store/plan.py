@@ -6,7 +6,8 @@ from functools import cache, cached_property
 from pathlib import Path
 
 from purcell_fast.inputs.sweep import Sweep
-from purcell_fast.swimmers.choice import model_for
+from purcell_fast.swimmers.body import Body
+from purcell_fast.swimmers.drives import model_for
 from purcell_fast.version import __version__
 
 CHUNK_ROWS = 2**19
@@ -29,9 +30,12 @@ class Plan:
 
     def __init__(self, sweep: Sweep, chunk_rows: int | None = None) -> None:
         self.sweep, self.rows, self.model = sweep, sweep.rows, model_for(sweep.axes, sweep.settings)
-        limits = {name: axis.limits for name, axis in sweep.axes.items()}
-        self._most_steps = [self.model.most_steps(gait, limits) for gait in sweep.gaits]
-        affordable = max(_CHUNK_WORK // (max(self._most_steps) * self.model.step_cost), 1)
+        limits = sweep.limits
+        self.solver, body = self.model.solver(limits), Body.like(limits)
+        for gait in sweep.gaits:
+            body.check_fits(gait)
+        self._most_steps = [self.solver.most_steps(gait, limits) for gait in sweep.gaits]
+        affordable = max(_CHUNK_WORK // (max(self._most_steps) * self.solver.step_cost), 1)
         self.chunk_rows: int = chunk_rows or min(CHUNK_ROWS, 2 ** (affordable.bit_length() - 1))
         self.chunks = -(-self.rows // self.chunk_rows)
 

@@ -4,9 +4,7 @@ import shutil
 from pathlib import Path
 
 from purcell_fast.errors import InputError, named
-from purcell_fast.gaits.gait import curve_of
 from purcell_fast.inputs.sweep import Sweep
-from purcell_fast.spans import FULL_CYCLE
 from purcell_fast.store.memory import free_memory
 from purcell_fast.store.plan import Plan
 from purcell_fast.swimmers.block import FLAGS
@@ -39,13 +37,11 @@ def plain_inputs(sweep: Sweep) -> list[str]:
 def disk_bytes(plan: Plan) -> int:
     """Estimated from the columns that do not compress. Rows without a result take less."""
     total, sweep = 0.0, plan.sweep
-    always = len(set(plan.model.results) - {*FLAGS, "drift", "rotation", "torque_period"}) + len(plain_inputs(sweep))
-    follows_gait = sweep.settings.drive is None
     for gait in sweep.gaits:
-        curve = curve_of(gait)
-        # A symmetric gait does not turn, nor drift unless springs lag. One aspect at most has a torque period.
-        floats = always + (2 if curve.span == FULL_CYCLE else not follows_gait)
-        total += 8 * (floats + (follows_gait and curve.one_joint_aspect is not None) / len(sweep.axes["aspect"])) + 2
+        filled = set(plan.model.results) - {*FLAGS, *plan.model.blank_columns(sweep.largest_stroke(gait))}
+        # One aspect at most has a torque period.
+        shares = (1 / len(sweep.axes["aspect"]) if name == "torque_period" else 1 for name in filled)
+        total += 8 * (sum(shares) + len(plain_inputs(sweep))) + 2
     return int(total * sweep.rows_a_gait) + (plan.chunks + 3) * (plan.record_bytes + _FOOTER_BYTES)
 
 

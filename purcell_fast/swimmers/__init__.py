@@ -1,1 +1,1 @@
-"""The models behind one interface, and the strokes and traces that they compute."""
+"""A body, the fluid that resists it and the drive that bends it; and the strokes and traces that they give."""

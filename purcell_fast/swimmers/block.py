@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from purcell_fast.arrays import Column
-from purcell_fast.kernels.layout import FIELDS, OUTPUTS
+from purcell_fast.kernels.purcell.layout import FIELDS, OUTPUTS
 
 # The results that every model gives.
 RESULTS = (*OUTPUTS, "collides")
@@ -14,7 +14,7 @@ FLAGS = ("collides", "settled")
 
 
 class Block(Mapping[str, Column]):
-    """Columns by name. `numbers`, shape (rows, strokes), begins with the rows that `kernels.layout` names."""
+    """Columns by name. `numbers`, shape (rows, strokes), begins with the rows that `kernels.purcell.layout` names."""
 
     def __init__(self, columns: Sequence[str], count: int) -> None:
         rows = list(dict.fromkeys([*FIELDS, *(name for name in columns if name not in FLAGS)]))
@@ -22,6 +22,10 @@ class Block(Mapping[str, Column]):
         self._columns = {
             name: np.empty(count, bool) if name in FLAGS else self.numbers[rows.index(name)] for name in columns
         }
+
+    def part(self, rows: range) -> dict[str, Column]:
+        """Views of these rows."""
+        return {name: column[rows.start : rows.stop] for name, column in self._columns.items()}
 
     def __getitem__(self, name: str) -> Column:
         return self._columns[name]

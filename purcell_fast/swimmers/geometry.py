@@ -5,24 +5,46 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from purcell_fast.arrays import Floats
+from purcell_fast.arrays import Floats, Values
 from purcell_fast.errors import InputError
-from purcell_fast.inputs.stroke import Given, axes_in_use
+from purcell_fast.inputs.stroke import axes_in_use
 from purcell_fast.inputs.values import as_choice, as_values, broadcast_shape, real_array
-from purcell_fast.swimmers.choice import fluid_for
-from purcell_fast.swimmers.model import Fluid, Values
+from purcell_fast.swimmers.body import Body
+from purcell_fast.swimmers.fluids import fluid_for
+from purcell_fast.swimmers.fluids.fluid import Fluid
 
 Frame = Literal["mean", "middle"]
 
+# A complex step gives a derivative to rounding, with no difference to cancel (Squire & Trapp, SIAM Review 40, 110).
+_COMPLEX_STEP = 1e-30
+# Where a fluid takes no complex angles, central differences with this step give G's slopes to about 1e-6.
+_DIFFERENCE = 1e-3
 
-def _checked(given: Given) -> tuple[Fluid, tuple[Values, Floats, Floats]]:
-    values = {name: as_values(name, value) for name, value in axes_in_use(given).items()}
-    angles = {name: real_array(name, given[name]) for name in ("phi1", "phi2")}
+
+def _checked(
+    eta: ArrayLike, phi1: ArrayLike, phi2: ArrayLike, drag_ratio: ArrayLike | None, slenderness: ArrayLike | None
+) -> tuple[Fluid, Values, Floats]:
+    given = axes_in_use({"eta": eta, "drag_ratio": drag_ratio, "slenderness": slenderness})
+    values = {name: as_values(name, value) for name, value in given.items()}
+    angles = {"phi1": real_array("phi1", phi1), "phi2": real_array("phi2", phi2)}
     for name, angle in angles.items():
         if not np.isfinite(angle).all():
             raise InputError(f"{name}: every angle must be finite.")
     broadcast_shape(values | angles)
-    return fluid_for(values), (values, angles["phi1"], angles["phi2"])
+    return fluid_for(values), values, np.stack(np.broadcast_arrays(*angles.values()), axis=-1)
+
+
+def _connection_and_slopes(fluid: Fluid, values: Values, angles: Floats) -> tuple[Floats, Floats]:
+    """Return G, and its derivative by each joint's angle, along the axis before G's own two."""
+    each, spread = np.eye(angles.shape[-1]), {name: np.expand_dims(value, -1) for name, value in values.items()}
+    if fluid.is_closed_form:
+        found = fluid.connection_and_metric(spread, angles[..., None, :] + 1j * _COMPLEX_STEP * each)[0]
+        return found[..., 0, :, :].real, found.imag / _COMPLEX_STEP
+    # In one call, mirror images among the shapes share their solves.
+    shifts = _DIFFERENCE * np.vstack([each, -each, 0 * each[0]])
+    found = fluid.connection_and_metric(spread, angles[..., None, :] + shifts)[0]
+    above, below, here = np.split(found, [len(each), -1], axis=-3)
+    return here[..., 0, :, :], (above - below) / (2 * _DIFFERENCE)
 
 
 def connection(
@@ -34,8 +56,8 @@ def connection(
     slenderness: ArrayLike | None = None,
 ) -> Floats:
     """Return G, shape (..., 3, 2): the body velocity (vx, vy, ω) is G φ̇. The inputs broadcast."""
-    fluid, shapes = _checked(locals())
-    return fluid.connection(*shapes)
+    fluid, values, angles = _checked(eta, phi1, phi2, drag_ratio, slenderness)
+    return fluid.connection_and_metric(values, angles)[0]
 
 
 def metric(
@@ -47,8 +69,8 @@ def metric(
     slenderness: ArrayLike | None = None,
 ) -> Floats:
     """Return W, shape (..., 2, 2): the joint torques are W φ̇, and the power φ̇ᵀ W φ̇. The inputs broadcast."""
-    fluid, shapes = _checked(locals())
-    return fluid.metric(*shapes)
+    fluid, values, angles = _checked(eta, phi1, phi2, drag_ratio, slenderness)
+    return fluid.metric(values, angles)
 
 
 def curvature(
@@ -66,14 +88,16 @@ def curvature(
     `frame` is "middle", the middle link's, or "mean": at the centroid, along the links' mean heading. The mean
     frame barely rocks during a stroke, so in it a large loop, too, moves by about the curvature that it encloses.
     """
-    fluid, (values, phi1, phi2) = _checked(locals())
-    along_1, along_2 = fluid.connection_slopes(values, phi1, phi2)
-    curl_x, curl_y, turn = np.moveaxis(along_2[..., 0] - along_1[..., 1], -1, 0)
-    (x1, x2), (y1, y2), (turn1, turn2) = np.moveaxis(fluid.connection(values, phi1, phi2), (-2, -1), (0, 1))
+    fluid, values, angles = _checked(eta, phi1, phi2, drag_ratio, slenderness)
+    body = Body.of(values)
+    connection, slopes = _connection_and_slopes(fluid, values, angles)
+    curl_x, curl_y, turn = np.moveaxis(slopes[..., 1, :, 0] - slopes[..., 0, :, 1], -1, 0)
+    (x1, x2), (y1, y2), (turn1, turn2) = np.moveaxis(connection, (-2, -1), (0, 1))
     shift = curl_x + turn1 * y2 - turn2 * y1 + 1j * (curl_y + turn2 * x1 - turn1 * x2)
     if as_choice("frame", frame, get_args(Frame)) == "mean":
-        centroid = (1 - values["eta"]) ** 2 / 8 * (np.exp(1j * phi2) - np.exp(-1j * phi1))
-        # This weight cancels the middle link's rocking in small strokes.
-        heading = fluid.connection(values, np.zeros(()), np.zeros(()))[..., 2, 0] * (phi2 - phi1)
+        points = body.points(angles)
+        centroid = (body.lengths * (points[..., :-1] + points[..., 1:]) / 2).sum(axis=-1)
+        # This heading cancels the middle link's rocking in small strokes.
+        heading = -(fluid.connection_and_metric(values, np.zeros(body.joints))[0][..., 2, :] * angles).sum(axis=-1)
         shift = (shift + 1j * turn * centroid) * np.exp(-1j * heading)
     return np.stack([shift.real, shift.imag, turn], axis=-1)

@@ -33,7 +33,14 @@ def moves(column: Columns) -> Bools:
 
 def unstable(column: Columns) -> Ints:
     """The collision-free rows whose cycle repels. A neutral cycle's multiplier is 1, but for its error."""
-    return np.flatnonzero((column.get("multiplier", 0) > 1.001) & ~column["collides"])
+    if "multiplier" not in column:
+        return np.zeros(0, np.int64)
+    return np.flatnonzero((column["multiplier"] > 1.001) & ~column["collides"])
+
+
+def winds(column: Columns) -> Bools:
+    """Whether the drive, and not the gait, takes a joint past half a turn. That is costly to follow, and never real."""
+    return np.asarray(column.get("peak_angle", 0) >= np.pi)
 
 
 def warn_of_circles(gait: str, rotation: float) -> None:

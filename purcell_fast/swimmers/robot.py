@@ -9,7 +9,7 @@ from purcell_fast.inputs.axes import AXES
 from purcell_fast.inputs.stroke import Given
 from purcell_fast.inputs.units import MEASURES, in_si
 from purcell_fast.inputs.values import ValueLike, as_value
-from purcell_fast.swimmers.model import Fluid
+from purcell_fast.swimmers.fluids.fluid import Fluid
 
 LIMITS = ("max_power", "max_torque", "max_rate")
 _NEEDED = ("length", "radius", "viscosity")
@@ -49,10 +49,10 @@ class Robot:
         max_torque: ValueLike | None = None,
         max_rate: ValueLike | None = None,
     ) -> None:
-        given = locals()
-        for name in MEASURES:
-            absent = given[name] is None and name in ("frequency", *LIMITS)
-            object.__setattr__(self, name, None if absent else in_si(name, given[name]))
+        sizes = {"length": length, "radius": radius, "viscosity": viscosity, "density": density}
+        pace = {"frequency": frequency, "max_power": max_power, "max_torque": max_torque, "max_rate": max_rate}
+        for name, value in {**sizes, **pace}.items():
+            object.__setattr__(self, name, None if value is None and name in pace else in_si(name, value))
         if self.radius >= self.length / 2:
             raise InputError(
                 f"{named('radius')} {self.radius:g}: links must be slender. "
@@ -85,9 +85,9 @@ class Robot:
         return {name: value for name in LIMITS if (value := getattr(self, name)) is not None}
 
 
-def resistance(robot: Robot, fluid: Fluid) -> float:
+def unit_of_metric(robot: Robot, fluid: Fluid) -> float:
     """The unit of W, c_t l³, in N m s."""
-    return fluid.drag_along(robot.length, robot.radius, robot.viscosity) * robot.length**3
+    return fluid.unit_of_drag(robot.length, robot.radius, robot.viscosity) * robot.length**3
 
 
 def as_robot(robot: object) -> Robot | None:

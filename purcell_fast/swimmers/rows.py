@@ -5,13 +5,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from purcell_fast.arrays import Floats
+from purcell_fast.arrays import Floats, Values
 from purcell_fast.inputs.ranges import Axis
 from purcell_fast.inputs.stroke import Stroke
 from purcell_fast.inputs.sweep import Sweep
 from purcell_fast.swimmers.block import Block
-from purcell_fast.swimmers.choice import model_for
-from purcell_fast.swimmers.model import Model, Values
+from purcell_fast.swimmers.body import Body
+from purcell_fast.swimmers.drives import model_for
+from purcell_fast.swimmers.drives.model import Model
+from purcell_fast.swimmers.solver import Solver
 
 # Bounds the kernels' scratch space.
 _POINTS_AT_ONCE = 2**19
@@ -56,7 +58,7 @@ def _fill_axis(out: Floats, axis: Axis, first_row: int, stride: int) -> None:
     out[head + whole * stride :] = values[-1]
 
 
-def compute_rows(model: Model, sweep: Sweep, rows: range, block: Block, offset: int = 0) -> None:
+def compute_rows(solver: Solver, sweep: Sweep, rows: range, block: Block, offset: int = 0) -> None:
     """Put the sweep's `rows` into `block`, from `offset` on."""
     stride = 1
     for name, axis in reversed(sweep.axes.items()):
@@ -66,7 +68,7 @@ def compute_rows(model: Model, sweep: Sweep, rows: range, block: Block, offset: 
     for gait, part in stretches(sweep, rows):
         firsts = np.arange(-((rows.start + part.start) % etas), part.stop - part.start, etas)
         firsts[0] = 0
-        model.compute(sweep.gaits[gait], block, range(offset + part.start, offset + part.stop), firsts)
+        solver.compute(sweep.gaits[gait], block, range(offset + part.start, offset + part.stop), firsts)
 
 
 def block_of(model: Model, values: Values) -> Block:
@@ -82,7 +84,8 @@ def compute_points(stroke: Stroke, varied: Values) -> Block:
     """Compute `stroke` with some of its values replaced by arrays, which are not checked."""
     values = {**stroke.values, **varied}
     model = model_for(values, stroke.settings)
-    block = block_of(model, values)
+    solver, block = model.solver(values), block_of(model, values)
+    Body.like(values).check_fits(stroke.gait)
     for start in range(0, block.count, _POINTS_AT_ONCE):
-        model.compute(stroke.gait, block, range(start, min(start + _POINTS_AT_ONCE, block.count)))
+        solver.compute(stroke.gait, block, range(start, min(start + _POINTS_AT_ONCE, block.count)))
     return block

@@ -1,4 +1,4 @@
-"""Turn a curve into the arrays that the kernels read."""
+"""Place RK4's steps along a curve, so that they end on its corners and crowd where √power has a kink."""
 
 from typing import NamedTuple
 
@@ -6,14 +6,11 @@ import numpy as np
 
 from purcell_fast.arrays import Floats, Ints
 from purcell_fast.gaits.curves import Curve
-from purcell_fast.kernels.layout import LANES
 from purcell_fast.spans import FULL_CYCLE, QUARTER_FROM_S, QUARTER_FROM_U
 
 # Steps on a curved piece shrink by this fraction toward its ends, where √power has its near-kinks.
 _CROWDING = 0.5
 _CROWDING_NEAR_STALLS = 0.9
-# Points a cycle at which collisions are sought, besides the corners and extremes.
-_OUTLINE_POINTS = 1024
 
 
 class Nodes(NamedTuple):
@@ -59,7 +56,7 @@ def place_nodes(curve: Curve, span: int, pairs: Ints) -> Nodes:
     along = within / (4 * pairs[piece])
     slope = np.ones_like(along)
     if curve.harmonic:
-        # A phase of 0 or 2π crowds the nodes. A quarter's end on φ1 = −φ2 has no kink, and gets π.
+        # A phase of 0 or 2π crowds the nodes. A quarter's end on a Z has no kink, and gets π.
         first, last = np.zeros(len(pairs)), np.full(len(pairs), 2 * np.pi)
         if span == QUARTER_FROM_U:
             last[-1] = np.pi
@@ -71,23 +68,3 @@ def place_nodes(curve: Curve, span: int, pairs: Ints) -> Nodes:
         along, slope = along - crowding * np.sin(phase) / sweep, 1 - crowding * np.cos(phase)
     start, width = knots[piece], np.diff(knots)[piece]
     return Nodes(start + width * along, width * slope / (2 * pairs[piece]), start + width / 2, counts[piece])
-
-
-def sample(curve: Curve, span: int, pairs: Ints) -> Floats:
-    """Return the rows that `kernels.layout` describes, shape (6, nodes)."""
-    nodes = place_nodes(curve, span, pairs)
-    rates = curve.velocity(nodes.t, nodes.inside) * nodes.dt
-    # With one joint at rest, the other's rate is 2 du.
-    moving = 2 * np.abs(rates[0]) if curve.one_joint_aspect else np.zeros_like(nodes.t)
-    per_rate = np.divide(1, moving, out=np.zeros_like(moving), where=moving > 0)
-    return np.vstack([curve.position(nodes.t), rates, per_rate, nodes.piece_nodes])
-
-
-def outline(curve: Curve) -> Floats:
-    """Return |u| and |w| along the curve by falling |u|, shape (2, a multiple of LANES)."""
-    count = int(_OUTLINE_POINTS * max(curve.harmonic, 1))
-    t = np.append(np.linspace(0, curve.duration, count + 1), curve.extremes())
-    t = t[t <= curve.duration / repeats(curve.span) * (1 + 1e-9)]
-    points = np.abs(curve.position(t))
-    points = points[:, np.argsort(-points[0], kind="stable")]
-    return np.ascontiguousarray(np.pad(points, ((0, 0), (0, -len(t) % LANES))))

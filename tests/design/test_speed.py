@@ -39,7 +39,7 @@ def test_under_a_power_limit_the_speed_is_what_the_best_efficiency_implies():
     "limits", [{"max_rate": 30}, {"max_torque": 4e-9}, {"max_rate": 30, "max_torque": 4e-9, "max_power": 1.2e-7}]
 )
 def test_the_saved_file_keeps_the_limits_and_beats_the_square_and_the_circle(cli, monkeypatch, limits):
-    monkeypatch.setattr("purcell_fast.cli.robots.compare_with_rods", lambda *given: None)
+    monkeypatch.setattr("purcell_fast.swimmers.traces.advice.comparison_with_rods", lambda *given: None)
     robot = options(BODY | limits)
     (found,) = cli.records(f"optimize --objective speed {robot} --max-angle 85deg --out servo.csv")
     eta, table = found["eta"], pd.read_csv("servo.csv", comment="#")

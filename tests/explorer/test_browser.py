@@ -1,4 +1,4 @@
-"""Drive the page in Chromium as a user would, and compare what it shows with the library's own answers."""
+"""DriveName the page in Chromium as a user would, and compare what it shows with the library's own answers."""
 
 import http.client
 import re

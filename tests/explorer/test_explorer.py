@@ -14,7 +14,7 @@ from support import python
 import purcell_fast as pf
 from purcell_fast.cli.explore import commands_for
 from purcell_fast.errors import InputError, named
-from purcell_fast.explorer import corners, lanes
+from purcell_fast.explorer import corners, jobs
 from purcell_fast.explorer.layers import Layers
 from purcell_fast.explorer.motion import FRAMES_A_CYCLE, Motion
 from purcell_fast.explorer.view import Scene, View
@@ -46,7 +46,7 @@ def test_without_the_extra_the_command_says_what_to_install():
 
 def test_a_lane_gives_up_a_stale_job_and_starts_only_the_newest():
     delivered, started, go_on = queue.Queue(), threading.Event(), threading.Event()
-    lane = lanes.Lane(lambda update: delivered.put(update()), lambda messages: "ended")
+    worker = jobs.JobQueue(lambda update: delivered.put(update()), lambda messages: "ended")
 
     def job(number):
         started.set()
@@ -54,17 +54,17 @@ def test_a_lane_gives_up_a_stale_job_and_starts_only_the_newest():
         yield lambda: f"image {number}"
         yield lambda: f"details {number}"
 
-    lane.submit(job(0))
+    worker.submit(job(0))
     assert started.wait(60)
     for number in (1, 2, 3):
-        lane.submit(job(number))
+        worker.submit(job(number))
     go_on.set()
     assert [delivered.get(timeout=60) for _ in range(4)] == ["image 0", "image 3", "details 3", "ended"]
 
 
 def test_a_lane_reports_warnings_and_errors_in_the_words_of_the_page():
     delivered = queue.Queue()
-    lane = lanes.Lane(lambda update: delivered.put(update()), list)
+    worker = jobs.JobQueue(lambda update: delivered.put(update()), list)
 
     def job(error):
         yield None
@@ -72,9 +72,9 @@ def test_a_lane_reports_warnings_and_errors_in_the_words_of_the_page():
         raise error
 
     with warnings.catch_warnings():
-        lanes.route_warnings()
+        jobs.route_warnings()
         for error, text in ((ZeroDivisionError("a fault"), "a fault"), (InputError("Bad."), "Bad.")):
-            lane.submit(job(error))
+            worker.submit(job(error))
             warned, failed = delivered.get(timeout=60)
             assert warned == ("warning", "drag ratio 3 is odd")
             assert failed.kind == "error"

@@ -9,7 +9,7 @@ from PIL import Image
 from support import TRIANGLE
 
 import purcell_fast as pf
-from purcell_fast.figures import animation
+from purcell_fast.swimmers.traces.totals import frames_of
 
 
 def legend_of(axes):
@@ -34,9 +34,9 @@ def test_the_animation_is_a_path_that_jupyter_shows():
 
 
 def test_cycles_of_a_turning_gait_follow_on():
-    *_, centres, headings = animation._poses(pf.trace(0.3, 2, TRIANGLE), 3)
+    third = frames_of(pf.trace(0.3, 2, TRIANGLE), 40, 3).loc[80]
     (twice,) = pf.evaluate(0.3, 2, pf.Gait.polygon([(0, 0), (0, 1), (1, 0)] * 2)).itertuples()
-    assert_allclose([centres[80], headings[80]], [twice.displacement + 1j * twice.drift, twice.rotation], atol=1e-6)
+    assert_allclose(third[["x", "y", "theta"]], [twice.displacement, twice.drift, twice.rotation], atol=1e-6)
 
 
 def test_a_sprung_stroke_shows_the_commanded_and_the_real_path():

@@ -64,7 +64,7 @@ def test_fourier_conventions():
     ("make", "cause"),
     [
         (lambda: pf.Gait.polygon([(0, 0), (0, 0)]), "Too few"),
-        (lambda: pf.Gait.polygon([[0, 1, 2], [1, 0, 2]]), "shape"),
+        (lambda: pf.Gait.polygon([[0], [1], [2]]), "shape"),
         (lambda: pf.Gait.polygon([(0, 0), (1, np.nan), (1, 1)]), "finite"),
         (lambda: pf.Gait.polygon([(0, 0), (60, 0), (0, 60)]), "degrees=True"),
         (lambda: pf.Gait.polygon(SQUARE_POINTS, times=[0, 2, 1, 3]), "increase"),

@@ -74,7 +74,7 @@ def test_a_cache_that_cannot_be_written_is_named_and_stops_nothing(scratch):
 
 def test_optima_needs_no_kernel_that_grid_has_not_compiled():
     code = (
-        "import purcell_fast as pf; from purcell_fast.kernels import drivers as d;"
+        "import purcell_fast as pf; from purcell_fast.kernels.purcell import launch as d;"
         "pf.optima(pf.sweep('0:1:200', '0:3:300'));"
         "print(len(d.integrate_share.signatures), d.integrate_in_parallel.signatures)"
     )
@@ -83,7 +83,7 @@ def test_optima_needs_no_kernel_that_grid_has_not_compiled():
 
 def test_it_runs_with_no_writable_folder(own_copy, scratch):
     # Files stand where the folders would go, which stops root as well.
-    (own_copy / "kernels" / "__pycache__").touch()
+    (own_copy / "kernels" / "purcell" / "__pycache__").touch()
     (scratch / "home").touch()
     done = python(STROKE, HOME=str(scratch / "home"), XDG_CACHE_HOME=str(scratch / "home"))
     assert float(done.stdout) == pytest.approx(0.0601875211, abs=1e-9)
@@ -99,7 +99,7 @@ THREADS_AND_FORKS = """
 import multiprocessing
 from concurrent.futures import ThreadPoolExecutor
 import purcell_fast as pf
-from purcell_fast.kernels import launch
+from purcell_fast.kernels.purcell import launch
 
 launch._WARM_UP_WORK = 0
 
@@ -160,7 +160,7 @@ def test_progress_in_a_log_is_an_occasional_plain_line(monkeypatch, capsys):
 
 ASSEMBLY = """
 import purcell_fast as pf
-from purcell_fast.kernels.drivers import integrate_share as kernel
+from purcell_fast.kernels.purcell.launch import integrate_share as kernel
 table = pf.sweep("0:1:61", "0:3:7", "square", threads=1)
 print(table.displacement[2 * 61 + 20], kernel.inspect_asm(kernel.signatures[0]))
 """

@@ -8,7 +8,7 @@ from scipy.optimize import minimize, minimize_scalar
 
 import purcell_fast as pf
 from purcell_fast.query import grids, windows
-from purcell_fast.query.climbing import climb
+from purcell_fast.query.trust_region import climb
 
 
 def usable(table):

@@ -11,10 +11,10 @@ from support import MOTION, SQUARE_POINTS, TRIANGLE, random_gait
 
 import purcell_fast as pf
 from purcell_fast.gaits.gait import as_gait, curve_of
-from purcell_fast.kernels import launch
+from purcell_fast.kernels.purcell import launch
 from purcell_fast.kernels.trig import cos_sin
 from purcell_fast.spans import FULL_CYCLE
-from purcell_fast.swimmers import runs
+from purcell_fast.swimmers.purcell import local
 
 few_steps = pytest.mark.filterwarnings("ignore:steps")
 
@@ -65,7 +65,7 @@ def test_default_steps_hold_where_they_have_no_margin(drag_ratio):
 def test_a_row_does_not_depend_on_the_kernel_that_computes_it(monkeypatch):
     grid = pf.sweep("0:1:23", "0:3.5:17", "circle")
     for few_steps in (0, 2**30):
-        monkeypatch.setattr(runs, "_FEW_STEPS", few_steps)
+        monkeypatch.setattr(local, "_FEW_STEPS", few_steps)
         again = pf.evaluate(grid["eta"], grid["eps"], pickle.loads(pickle.dumps(as_gait("circle"))))
         pd.testing.assert_frame_equal(again, grid, rtol=0, atol=1e-14)
 

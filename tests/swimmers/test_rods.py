@@ -7,13 +7,15 @@ import slow_solver
 from support import TRIANGLE, random_gait
 
 import purcell_fast as pf
+from purcell_fast.inputs.stroke import Settings
 from purcell_fast.kernels.rods.direct import straight_drags
 from purcell_fast.kernels.rods.lattice import POINTS, SCRATCH_SHAPE, look_up
 from purcell_fast.kernels.rods.launch import whole_tables
 from purcell_fast.kernels.simd import splat
-from purcell_fast.swimmers.choice import fluid_for
+from purcell_fast.swimmers.body import Body
+from purcell_fast.swimmers.drives import model_for
 
-RODS = fluid_for(["eta", "slenderness"])
+RODS = model_for(["eta", "slenderness"], Settings())
 
 
 def one(eta, eps, gait, slenderness, **more):
@@ -32,7 +34,7 @@ def random_shapes(seed, count, widest=np.pi):
 def test_straight_rod(slenderness, drags):
     assert straight_drags(slenderness) == pytest.approx(drags, rel=2e-4)
     assert one(0.3, 1, "square", slenderness)["drag_ratio"] == pytest.approx(drags[1] / drags[0], rel=2e-4)
-    assert RODS.drag_along(2e-3, 2e-3 / slenderness, 0.05) == pytest.approx(0.05 * drags[0], rel=2e-4)
+    assert RODS.fluid.unit_of_drag(2e-3, 2e-3 / slenderness, 0.05) == pytest.approx(0.05 * drags[0], rel=2e-4)
 
 
 def test_known_connection_and_metric():
@@ -183,11 +185,11 @@ def test_collisions_against_the_rule():
     eta, phi1, phi2, _ = random_shapes(2, 200, widest=3.2)
     # Half of the shapes are near a U, where the side links meet.
     phi2[::2] = phi1[::2] + 0.2 * phi2[::2]
-    found = RODS.collides({"eta": eta, "slenderness": 40}, phi1, phi2)
+    found = Body.of({"eta": eta, "slenderness": 40}).collides(np.column_stack([phi1, phi2]))
     assert list(found) == [slow_rods.shape_collides(e, 40, a, b) for e, a, b in zip(eta, phi1, phi2, strict=True)]
     assert 30 < found.sum() < 170
     u, w = abs(phi1 + phi2) / 2, abs(phi1 - phi2) / 2
-    clear = RODS.clearance({"eta": eta, "slenderness": 40}, u, w, 0) > 0
+    clear = RODS.solver({}).clearance({"eta": eta, "slenderness": 40}, u, w) > 0
     assert (clear != found)[u + w < np.pi].all()
 
 

@@ -8,11 +8,12 @@ import pytest
 from support import TRIANGLE
 
 import purcell_fast as pf
-from purcell_fast.kernels.rods.sheets import sheets_of
-from purcell_fast.swimmers.choice import fluid_for
+from purcell_fast.inputs.stroke import Settings
+from purcell_fast.kernels.rods.table import sheets_of
+from purcell_fast.swimmers.drives import model_for
 from purcell_fast.swimmers.rows import block_of
 
-RODS = fluid_for(["eta", "eps", "aspect", "slenderness"])
+RODS = model_for(["eta", "eps", "aspect", "slenderness"], Settings())
 ETAS = np.r_[0, 1e-12, 1e-3, np.linspace(0.005, 0.96, 20), 0.975, 0.98 - 1e-12, 0.98, 0.99, 1]
 EPS = np.linspace(0, 3, 31)
 RESULTS = ["displacement", "drift", "rotation", "period", "displacement_error", "period_error", "collides"]
@@ -41,7 +42,7 @@ def test_thickness_only_adds_collisions(grid):
     assert (grid["collides"] >= thin).all() and grid["collides"].sum() > thin.sum()
     assert not grid.query("eps <= 1.4")["collides"].any()
     block = block_of(RODS, {"eta": ETAS, "eps": EPS[:, None], "aspect": 1, "slenderness": 100})
-    RODS.collisions(pf.Gait.polygon([(1, 1), (1, -1), (-1, -1), (-1, 1)]), block)
+    RODS.solver({}).collisions(pf.Gait.polygon([(1, 1), (1, -1), (-1, -1), (-1, 1)]), block)
     assert (block["collides"] == grid.query("gait == 'square'")["collides"]).all()
 
 

@@ -1,1 +1,1 @@
-"""Gait files, read into plain arrays and written from them."""
+"""Gait files, read into plain arrays."""

@@ -9,12 +9,11 @@ from purcell_fast.gaits.files import serial
 from purcell_fast.gaits.files.archives import unpacked
 from purcell_fast.gaits.files.cells import LOOKAHEAD, Line, find_separator, lines_of
 from purcell_fast.gaits.files.choosing import Wanted, as_wanted
-from purcell_fast.gaits.files.from_tables import from_table
 from purcell_fast.gaits.files.layouts import find_table
 from purcell_fast.gaits.files.matlab import matlab_variables
 from purcell_fast.gaits.files.matlab_formats import HDF5
 from purcell_fast.gaits.files.numpy_files import numpy_variables
-from purcell_fast.gaits.files.tables import Table
+from purcell_fast.gaits.files.tables import Table, from_table
 from purcell_fast.gaits.files.variables import from_variables
 from purcell_fast.gaits.files.workbooks import chosen_sheet
 from purcell_fast.gaits.limits import MAX_POINTS

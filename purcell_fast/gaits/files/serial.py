@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from purcell_fast.errors import InputError
 from purcell_fast.gaits.files import headers
-from purcell_fast.gaits.files.bare import warn_of_order
 from purcell_fast.gaits.files.cells import CLOCK, LOOKAHEAD, Line, fault, lines_of
 from purcell_fast.gaits.files.choosing import Wanted, check_could_be_angles, listed, named_pair, pick_them, wanted_pair
+from purcell_fast.gaits.files.layouts import warn_of_order
 from purcell_fast.gaits.files.tables import Table
 
 _LONGEST_LINE = 2000

@@ -1,1 +1,1 @@
-"""Rods that feel each other's flow: a Galerkin solve for G and W, a table of them, and strokes along it."""
+"""Three rods that feel each other's flow: a Galerkin solve at one shape, a table of shapes, and strokes along it."""

@@ -3,7 +3,7 @@
 Rods touch where their centrelines come within two radii, but neighbours always do so at their joint. So they collide
 
 - when a joint reaches ±π, or the side links cross;
-- when a joint is bent past a right angle, and its side link's tip touches the middle link;
+- when a joint is crowded_place past a right angle, and its side link's tip touches the middle link;
 - when an end of one side link touches the other, at a point more than four radii away along the body.
 
 Two segments that do not cross are nearest at an end, so no other point can touch first.
@@ -11,17 +11,17 @@ Two segments that do not cross are nearest at an end, so no other point can touc
 
 import math
 
-from purcell_fast.arrays import Floats
-from purcell_fast.kernels.collision import SLACK
-from purcell_fast.kernels.jit import formula, routine
+from purcell_fast.arrays import Bools, Floats
+from purcell_fast.kernels.jit import entry, formula, routine
 from purcell_fast.kernels.layout import LANES, U, W
+from purcell_fast.kernels.numbers import Pack
+from purcell_fast.kernels.overlap import FOLDED, TOUCH_TOLERANCE
 from purcell_fast.kernels.resistance import joint_pair
-from purcell_fast.kernels.rods.layout import at_most
-from purcell_fast.kernels.simd import Pack, at_least, largest, load, sqrt
+from purcell_fast.kernels.simd import at_least, at_most, largest, load, sqrt
 from purcell_fast.kernels.trig import cos_sin
 
 # Points four radii apart along the body come within two only if it turns by 120° between them.
-_HARMLESS = math.pi / 3 - 1e-6
+_LEAST_ANGLE_TO_TOUCH = math.pi / 3 - 1e-6
 
 
 @formula
@@ -37,7 +37,7 @@ def _one_sided(
 ) -> tuple[Pack, Pack]:
     """Return the deepest contact of one link's tip and joint, and how far that link straddles the other's line."""
     (cos, sin), (other_cos, other_sin) = near, far
-    depth = at_most(_depth(-side * cos, side * sin, middle, 1.0, radius), -side * cos - SLACK)
+    depth = at_most(_depth(-side * cos, side * sin, middle, 1.0, radius), -side * cos - TOUCH_TOLERANCE)
     # The same joint and tip as the other side link sees them.
     joint_x, joint_y = -middle * other_cos, middle * other_sin
     tip_x = joint_x + side * (sin * other_sin - cos * other_cos)
@@ -57,14 +57,14 @@ def depth_of_contact(eta: Pack | float, slenderness: Pack | float, phi1: Pack, p
     depth1, across1 = _one_sided(side, middle, radius, first, second)
     depth2, across2 = _one_sided(side, middle, radius, second, first)
     # Side links that share a joint, at eta = 0, only touch each other's lines. They cross when their turn reaches π.
-    crossing = at_most(at_most(across1, across2) + SLACK, abs(phi1 + phi2) - (math.pi - SLACK))
+    crossing = at_most(at_most(across1, across2) + TOUCH_TOLERANCE, abs(phi1 + phi2) - FOLDED)
     return at_least(at_least(depth1, depth2), crossing)
 
 
 @formula
-def touching(eta: Pack | float, slenderness: Pack | float, phi1: Pack, phi2: Pack) -> Pack:
+def _touching(eta: Pack | float, slenderness: Pack | float, phi1: Pack, phi2: Pack) -> Pack:
     """Positive where the shape collides."""
-    folded = at_least(abs(phi1), abs(phi2)) - (math.pi - SLACK)
+    folded = at_least(abs(phi1), abs(phi2)) - FOLDED
     return at_least(depth_of_contact(eta, slenderness, phi1, phi2), folded)
 
 
@@ -73,6 +73,13 @@ def stroke_collides(outline: Floats, eta: float, slenderness: float, eps: float,
     """`outline`, shape (2, points), holds |u| and |w| along the gait."""
     for n in range(0, outline.shape[1], LANES):
         larger, smaller = joint_pair(load(outline, U, n), load(outline, W, n), eps, aspect)
-        if largest(larger) > _HARMLESS and largest(touching(eta, slenderness, larger, smaller)) > 0:
+        if largest(larger) > _LEAST_ANGLE_TO_TOUCH and largest(_touching(eta, slenderness, larger, smaller)) > 0:
             return True
     return False
+
+
+@entry()
+def mark_collisions(bodies: Floats, outline: Floats, collides: Bools) -> None:
+    """The rows of `bodies` are eta, slenderness, eps and aspect."""
+    for i in range(len(collides)):
+        collides[i] = stroke_collides(outline, bodies[0, i], bodies[1, i], bodies[2, i], bodies[3, i])

@@ -1,7 +1,11 @@
-"""How the force on one link moves another that touches it, or itself: the blocks whose integrals are nearly singular.
+"""How the force on one link moves another, or itself: the blocks of the Galerkin matrix.
 
-At each node of the first link, the flow of each shape of the second is integrated by a rule made for that node. The
-rule is cut at the nearest point and at the mobility's kinks, and crowds toward the nearest point.
+Where the links touch, the integrals are nearly singular. At each node of the first link, the flow of each basis
+function of the second is then integrated by a rule made for that node. The rule is cut at the nearest point and at the
+mobility's kinks, and crowds toward the nearest point.
+
+The two side links share no point, so for them a product of Gauss rules serves. It fails where they come closer than
+its nodes are to each other, and so it also reports how much of its sum came from such pairs.
 """
 
 from typing import NamedTuple
@@ -9,41 +13,54 @@ from typing import NamedTuple
 from purcell_fast.arrays import Floats
 from purcell_fast.kernels.jit import formula, routine
 from purcell_fast.kernels.layout import LANES
+from purcell_fast.kernels.numbers import Pack
+from purcell_fast.kernels.rods.basis import (
+    CROWDING,
+    collar_of,
+    crowded_place,
+    crowded_slope,
+    finish_block,
+    gauss,
+    link_rule,
+    place_of,
+    project,
+    spacing_of,
+)
 from purcell_fast.kernels.rods.layout import (
+    BASIS,
     BLOCK,
     FAR_COLLAR,
     FAR_END,
-    HALFWAY,
     LINE,
     MATRIX,
     MODES,
     NEAR_COLLAR,
     NEAR_END,
+    NODES,
     OWN,
-    SHAPES,
+    PARTIAL_SUMS,
     SIDES,
-    Body,
-    at_most,
+    Centreline,
     get,
     put,
 )
 from purcell_fast.kernels.rods.mobility import mobility
-from purcell_fast.kernels.rods.shapes import (
-    CROWDING,
-    bent,
-    bent_slope,
-    collar_of,
-    finish_block,
-    gauss,
-    link_rule,
-    place_of,
-)
-from purcell_fast.kernels.simd import Pack, at_least, largest, peek, splat, sqrt
+from purcell_fast.kernels.simd import at_least, at_most, largest, peek, splat, sqrt
 
-_OUTER = link_rule(22, 4, 0.25)
-_LONG_PANEL, _SHORT_PANEL = gauss(12), gauss(4)
+_OUTER_RULE = link_rule(MODES + 14, 4, 0.25)
+_LONG_PANEL, _SHORT_PANEL = gauss(MODES + 4), gauss(4)
 # In diameters. Nodes crowd toward the nearest point on the scale of the gap, but on no finer one than this.
 _FINEST = 0.5
+
+_SIDES_RULE = link_rule(MODES + 6, 3, 0.0)
+# No pair counts as closer than this part of the spacing. Links that cross would otherwise feel each other more
+# than themselves, and the matrix would not be positive definite.
+_CLOSEST = 0.5
+# Up to this distance, in diameters, the mobility is too flat to need that.
+_RESOLVED = 0.25
+# Nor as closer than this part of its distance from the joints. Touching links lock, and a peak that sharp would spread
+# through the interpolation to basis functions that do not touch.
+_SOFTEST = 0.12
 
 
 class Link(NamedTuple):
@@ -57,11 +74,11 @@ class Link(NamedTuple):
 
 
 @formula
-def _unbent(place: Pack, crowding: float) -> Pack:
-    """Invert `bent` by Newton's method. A place beyond the piece gives its end."""
+def _uncrowded(place: Pack, crowding: float) -> Pack:
+    """Invert `crowded_place` by Newton's method. A place beyond the piece gives its end."""
     u = place = at_most(at_least(place, -1.0), 1.0)
     for _ in range(4 if crowding else 0):
-        u = u - (bent(u, crowding) - place) / bent_slope(u, crowding)
+        u = u - (crowded_place(u, crowding) - place) / crowded_slope(u, crowding)
     return u
 
 
@@ -73,18 +90,18 @@ def _eighth_power_slope(a: Pack, b: Pack) -> Pack:
 
 
 @routine
-def _add_piece(work: Floats, shape: int, foot: Pack, gap: Pack, half: Pack) -> None:
-    """Add to LINE the flow of a piece's shapes, in the piece's frame, at the point (foot, gap) from its centre."""
-    modes, crowding = (MODES, CROWDING) if shape == 0 else (2, 0.0)
+def _add_piece(work: Floats, function: int, foot: Pack, gap: Pack, half: Pack) -> None:
+    """Add to LINE the flow of a piece's basis, in the piece's frame, at the point (foot, gap) from its centre."""
+    modes, crowding = (MODES, CROWDING) if function == 0 else (2, 0.0)
     # The spheres begin to overlap this far to either side of the foot.
     kink, inverse = sqrt(at_least(1.0 - gap * gap, 0.0)), 1.0 / half
-    nearest = _unbent(foot * inverse, crowding)
-    beyond = foot - half * bent(nearest, crowding)
-    scale = sqrt(gap * gap + beyond * beyond + _FINEST**2) * abs(inverse) / bent_slope(nearest, crowding)
+    nearest = _uncrowded(foot * inverse, crowding)
+    beyond = foot - half * crowded_place(nearest, crowding)
+    scale = sqrt(gap * gap + beyond * beyond + _FINEST**2) * abs(inverse) / crowded_slope(nearest, crowding)
     for sign in (-1.0, 1.0):
         split = nearest
         if largest(kink) > 0:
-            split = _unbent(foot * inverse + sign * kink * abs(inverse), crowding)
+            split = _uncrowded(foot * inverse + sign * kink * abs(inverse), crowding)
         for low, high in ((nearest, split), (split, splat(sign))):
             length = sign * (high - low)
             if largest(length) <= 0:
@@ -93,11 +110,11 @@ def _add_piece(work: Floats, shape: int, foot: Pack, gap: Pack, half: Pack) -> N
             offset = sign * (low - nearest) + scale
             first = sqrt(sqrt(sqrt(offset)))
             width = length / _eighth_power_slope(first, sqrt(sqrt(sqrt(offset + length))))
-            rule = _LONG_PANEL if shape == 0 else _SHORT_PANEL
+            rule = _LONG_PANEL if function == 0 else _SHORT_PANEL
             for node in range(rule.shape[1]):
                 step = width * (0.5 + 0.5 * peek(rule, 0, node))
                 u = low + sign * step * _eighth_power_slope(first, first + step)
-                parts = mobility(foot - half * bent(u, crowding), gap, 0.0)
+                parts = mobility(foot - half * crowded_place(u, crowding), gap, 0.0)
                 # Legendre's recurrence, with the node's weight riding along.
                 mode = _eighth_power_slope(first + step, first + step) * width * (0.5 * peek(rule, 1, node))
                 before = mode
@@ -105,36 +122,40 @@ def _add_piece(work: Floats, shape: int, foot: Pack, gap: Pack, half: Pack) -> N
                     if n == modes:
                         break
                     for k in range(3):
-                        put(work, LINE + 3 * (shape + n) + k, get(work, LINE + 3 * (shape + n) + k) + mode * parts[k])
+                        put(
+                            work,
+                            LINE + 3 * (function + n) + k,
+                            get(work, LINE + 3 * (function + n) + k) + mode * parts[k],
+                        )
                     mode, before = ((2 * n + 1) / (n + 1)) * u * mode - (n / (n + 1)) * before, mode
 
 
 @routine
 def _couple(work: Floats, first: Link, length: Pack, block: int) -> None:
-    """Fill `block`: the shapes of `first` by those of a link of that length from the origin along +x."""
-    collar, count = collar_of(length), _OUTER.shape[1]
+    """Fill `block`: the basis functions of `first` by those of a link of that length from the origin along +x."""
+    collar, count = collar_of(length), _OUTER_RULE.shape[1]
     for node in range(count):
-        along = place_of(_OUTER, node, first.length)
+        along = place_of(_OUTER_RULE, node, first.length)
         x, y = first.x + along * first.ex, first.y + along * first.ey
         for place in range(LINE, LINE + 3 * FAR_END):
             put(work, place, splat(0.0))
-        for shape, centre, half in (
+        for function, centre, half in (
             (0, 0.5 * length, 0.5 * length - collar),
             (NEAR_COLLAR, 0.5 * collar, 0.5 * collar),
             (FAR_COLLAR, length - 0.5 * collar, -0.5 * collar),
         ):
-            _add_piece(work, shape, x - centre, y, half)
-        for shape, dx in ((FAR_END, x - length), (NEAR_END, x)):
+            _add_piece(work, function, x - centre, y, half)
+        for function, dx in ((FAR_END, x - length), (NEAR_END, x)):
             for k, part in enumerate(mobility(dx, y, 0.0)[:3]):
-                put(work, LINE + 3 * shape + k, part)
-        for shape in range(SHAPES):
+                put(work, LINE + 3 * function + k, part)
+        for function in range(BASIS):
             for k in range(3):
-                put(work, HALFWAY + 3 * (count * shape + node) + k, get(work, LINE + 3 * shape + k))
-    finish_block(work, _OUTER, block)
+                put(work, PARTIAL_SUMS + 3 * (count * function + node) + k, get(work, LINE + 3 * function + k))
+    finish_block(work, _OUTER_RULE, block)
 
 
 @routine
-def couple_links_to_themselves(work: Floats, body: Body) -> None:
+def couple_links_to_themselves(work: Floats, body: Centreline) -> None:
     """Fill OWN for links along +x: lane 0 for a side link, and lane 1 for the middle one."""
     zero = splat(0.0)
     put(work, OWN, zero + body.side / body.diameter)
@@ -144,15 +165,17 @@ def couple_links_to_themselves(work: Floats, body: Body) -> None:
 
 
 @routine
-def couple_at_joint(work: Floats, body: Body, cos: Pack, sin: Pack, block: int) -> None:
-    """Fill `block` for joint 1 at this angle: side link's shapes by middle link's, both measured from the joint."""
+def couple_at_joint(work: Floats, body: Centreline, cos: Pack, sin: Pack, block: int) -> None:
+    """Fill `block` for joint 1 at this angle: side link's basis by middle link's, both measured from the joint."""
     zero = splat(0.0)
     side = Link(zero, zero, -cos, sin, zero + body.side / body.diameter)
     _couple(work, side, zero + body.middle / body.diameter, block)
 
 
 @routine
-def couple_close_sides(work: Floats, body: Body, cos1: Pack, sin1: Pack, cos2: Pack, sin2: Pack, share: Pack) -> None:
+def couple_close_sides(
+    work: Floats, body: Centreline, cos1: Pack, sin1: Pack, cos2: Pack, sin2: Pack, share: Pack
+) -> None:
     """Move SIDES by `share` toward what holds however close the links come. MATRIX serves as scratch space."""
     side, middle = splat(body.side / body.diameter), body.middle / body.diameter
     link_1 = Link(-middle * cos2, middle * sin2, sin1 * sin2 - cos1 * cos2, sin1 * cos2 + cos1 * sin2, side)
@@ -165,3 +188,33 @@ def couple_close_sides(work: Floats, body: Body, cos1: Pack, sin1: Pack, cos2: P
         turned = cos * excess - sin * xy
         for k, part in enumerate((mean + turned, sin * excess + cos * xy, mean - turned)):
             put(work, SIDES + place + k, (1.0 - share) * get(work, SIDES + place + k) + share * part)
+
+
+@routine
+def couple_sides(work: Floats, body: Centreline, cos1: Pack, sin1: Pack, cos2: Pack, sin2: Pack) -> Pack:
+    """Fill SIDES: link 1's basis functions by link 2's. Return about the relative error left in W."""
+    count, side = _SIDES_RULE.shape[1], splat(body.side / body.diameter)
+    quadrature_error = splat(0.0)
+    for i in range(count):
+        put(work, NODES + 2 * i, place_of(_SIDES_RULE, i, side))
+        put(work, NODES + 2 * i + 1, spacing_of(_SIDES_RULE, i, side))
+    # The last node is the joint, whose entries come from the joints' blocks.
+    for i in range(count - 1):
+        s, width = get(work, NODES + 2 * i), get(work, NODES + 2 * i + 1)
+        x, y = body.middle / body.diameter + s * cos1, s * sin1
+        for j in range(count - 1):
+            t, other = get(work, NODES + 2 * j), get(work, NODES + 2 * j + 1)
+            least = at_least((0.5 * _CLOSEST**2) * (width * width + other * other) - _RESOLVED**2, 0.0)
+            dx, dy, soft = x + t * cos2, t * sin2 - y, (_SOFTEST**2 * s) * t
+            xx, xy, yy, far = mobility(dx, dy, at_least(least, soft))
+            put(work, LINE + 3 * j, xx)
+            put(work, LINE + 3 * j + 1, xy)
+            put(work, LINE + 3 * j + 2, yy)
+            crowded = least * (far * far)
+            softened = at_least(soft - (dx * dx + dy * dy), 0.0) * (far * far)
+            quadrature_error = quadrature_error + (width * other) * far * (
+                (crowded * crowded) * (crowded * crowded) + softened
+            )
+        project(work, _SIDES_RULE, LINE, PARTIAL_SUMS + 3 * i, 3 * count)
+    finish_block(work, _SIDES_RULE, SIDES)
+    return quadrature_error / side

@@ -2,6 +2,7 @@
 
 The lattice is fixed in advance and interpolation is local, so a value depends on the 6 × 6 points around its shape
 and on nothing else. A table has a row for each point, and a pack runs along the row, over the terms of one shape.
+The interpolant is Lagrange's quintic, and its gap to the cubic estimates its error.
 """
 
 import math
@@ -12,13 +13,14 @@ import numpy as np
 from purcell_fast.arrays import Floats
 from purcell_fast.kernels.jit import formula, routine
 from purcell_fast.kernels.layout import LANES
-from purcell_fast.kernels.rods.layout import DRAGS, TERMS, Response, at_most
-from purcell_fast.kernels.simd import Pack, at_least, load, peek, rint, splat, sqrt, store
+from purcell_fast.kernels.numbers import Pack
+from purcell_fast.kernels.rods.layout import ANSWER_TERMS, TERMS, Response
+from purcell_fast.kernels.simd import at_least, at_most, load, peek, rint, splat, sqrt, store
 
 # An angle φ lies _EVEN φ + _CROWDED φ / √(_POLE² − φ²) points from the centre. They are 0.12 apart at 0 and 0.04 at
 # 3, since a link that folds onto its neighbour changes G and W fast.
 _EVEN, _CROWDED, _POLE = 7.0, 3.4, 3.25
-REACH = 6
+STENCIL = 6
 
 
 @formula
@@ -36,14 +38,14 @@ def invert(rising: Callable[[Floats], Floats], values: Floats, highest: float) -
 
 
 # Points run from −HALF to HALF in each angle. Point (i, j) is row (i + HALF) × SIDE + j + HALF of a table.
-HALF = int(_position(np.array(math.pi))) + REACH // 2
+HALF = int(_position(np.array(math.pi))) + STENCIL // 2
 SIDE = 2 * HALF + 1
 POINTS = SIDE * SIDE
 ANGLES = invert(_position, np.arange(HALF + 1.0), _POLE)
 
-# A row holds an answer up to its doubt, and then how unsure interpolation in eta left G and W, in whole packs.
-BLUR = DRAGS
-WIDTH = -(-(BLUR + 2) // LANES) * LANES
+# A row holds an answer and then the errors that interpolation in eta left in G and in W, in whole packs.
+ETA_ERROR = ANSWER_TERMS
+WIDTH = -(-(ETA_ERROR + 2) // LANES) * LANES
 
 # The swimmer's two mirror symmetries give four points for each solve: (i, j), (−i, −j), (j, i) and (−j, −i). So only
 # those with i ≥ |j| are solved. IMAGE_ROWS leads from their numbers to a table's rows, and SOLVED_AS leads back.
@@ -60,9 +62,9 @@ IMAGE_SIGNS = np.array([[*signs, *np.ones(WIDTH - TERMS)] for signs in _SIGNS])
 IMAGE_TERMS = np.array(2 * [range(WIDTH)] + 2 * [[*_SWAPPED, *range(TERMS, WIDTH)]])
 
 # The rows of `scratch`. Those up to CORNER have a column for each lane; then each lane has a row of results.
-QUINTIC, CUBIC, CORNER, FINE = 0, 2 * REACH, 2 * REACH + 8, 2 * REACH + 9
-ROUGH = FINE + LANES
-SCRATCH_SHAPE = (ROUGH + LANES, WIDTH)
+QUINTIC, CUBIC, CORNER, FINE = 0, 2 * STENCIL, 2 * STENCIL + 8, 2 * STENCIL + 9
+COARSE = FINE + LANES
+SCRATCH_SHAPE = (COARSE + LANES, WIDTH)
 
 
 @formula
@@ -85,9 +87,9 @@ def locate(scratch: Floats, phi1: Pack, phi2: Pack) -> None:
         cubic = (inner * (2.0 - t) * (1 / 6), outer * (t - 1.0) * 0.5, outer * t * -0.5, inner * (t + 1.0) * (1 / 6))
         for k in range(4):
             store(scratch, CUBIC + 4 * joint + k, 0, cubic[k])
-            store(scratch, QUINTIC + REACH * joint + k + 1, 0, cubic[k] * ends * (-1 / 6 if 0 < k < 3 else -1 / 4))
-        store(scratch, QUINTIC + REACH * joint, 0, inner * outer * (3.0 - t) * (1 / 120))
-        store(scratch, QUINTIC + REACH * joint + 5, 0, inner * outer * (t + 2.0) * (1 / 120))
+            store(scratch, QUINTIC + STENCIL * joint + k + 1, 0, cubic[k] * ends * (-1 / 6 if 0 < k < 3 else -1 / 4))
+        store(scratch, QUINTIC + STENCIL * joint, 0, inner * outer * (3.0 - t) * (1 / 120))
+        store(scratch, QUINTIC + STENCIL * joint + 5, 0, inner * outer * (t + 2.0) * (1 / 120))
     store(scratch, CORNER, 0, corner)
 
 
@@ -99,13 +101,13 @@ def corner_row(scratch: Floats, lane: int) -> int:
 
 
 @formula
-def interpolate(table: Floats, row: int, scratch: Floats, lane: int, weights: int, reach: int, first: int) -> Pack:
-    """Return a pack of terms from `first` on, over the reach × reach points that start at `row`."""
+def interpolate(table: Floats, row: int, scratch: Floats, lane: int, weights: int, width: int, first: int) -> Pack:
+    """Return a pack of terms from `first` on, over the width × width points that start at `row`."""
     total = splat(0.0)
-    for i in range(reach):
+    for i in range(width):
         line = splat(0.0)
-        for j in range(reach):
-            line = line + peek(scratch, weights + reach + j, lane) * load(table, row + i * SIDE + j, first)
+        for j in range(width):
+            line = line + peek(scratch, weights + width + j, lane) * load(table, row + i * SIDE + j, first)
         total = total + peek(scratch, weights + i, lane) * line
     return total
 
@@ -117,7 +119,7 @@ def look_up(tables: Floats, first_rows: Pack, phi1: Pack, phi2: Pack, scratch: F
     store(scratch, CORNER, 0, load(scratch, CORNER, 0) + first_rows)
     for lane in range(LANES):
         for first in range(0, TERMS, LANES):
-            terms = interpolate(tables, corner_row(scratch, lane), scratch, lane, QUINTIC, REACH, first)
+            terms = interpolate(tables, corner_row(scratch, lane), scratch, lane, QUINTIC, STENCIL, first)
             store(scratch, FINE + lane, first, terms)
     # Turn a row for each lane into a row for each term, over the weights, which have served.
     for term in range(TERMS):

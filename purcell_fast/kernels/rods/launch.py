@@ -1,52 +1,114 @@
-"""Start the kernels for strokes of rods, and build whole tables for other kernels."""
+"""Run a job of strokes, and build whole tables for other kernels.
+
+A job has three stages, whose tasks threads share: find the points that each run needs, solve those of each sheet, and
+integrate each run.
+"""
 
 from collections.abc import Callable
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from purcell_fast.arrays import Column, Floats, Ints
-from purcell_fast.kernels.launch import parallel_lock, workers_for
+from purcell_fast.arrays import Bools, Column, Floats, Ints
+from purcell_fast.kernels.jit import entry
+from purcell_fast.kernels.rods.accuracy import STROKE
+from purcell_fast.kernels.rods.contact import stroke_collides
+from purcell_fast.kernels.rods.coupling import couple_links_to_themselves
 from purcell_fast.kernels.rods.direct import straight_drags
-from purcell_fast.kernels.rods.drivers import Job, fill_sheet, integrate_run, share_out, survey_run
-from purcell_fast.kernels.rods.indirect import address_of
-from purcell_fast.kernels.rods.lattice import IMAGE_ROWS, IMAGE_SIGNS, IMAGE_TERMS, POINTS, REACH, SHEET_POINTS, WIDTH
-from purcell_fast.kernels.rods.layout import TERMS, aligned, body_of
-from purcell_fast.kernels.rods.motion import NODE_COLUMNS
-from purcell_fast.kernels.rods.records import STROKE
-from purcell_fast.kernels.rods.sheets import Sheets, scales, sheets_of
-from purcell_fast.kernels.rods.table import Bench, benches
+from purcell_fast.kernels.rods.lattice import IMAGE_ROWS, IMAGE_SIGNS, IMAGE_TERMS, POINTS, SHEET_POINTS, STENCIL, WIDTH
+from purcell_fast.kernels.rods.layout import TERMS, centreline_of
+from purcell_fast.kernels.rods.stroke import (
+    NODE_COLUMNS,
+    direct_share_of,
+    integrate_stroke,
+    read_table,
+    solve_coarse_nodes,
+    visit_cells,
+)
+from purcell_fast.kernels.rods.table import (
+    Sheets,
+    WorkerMemory,
+    interpolate_table,
+    mark_needed,
+    new_memory,
+    scales,
+    sheets_of,
+    solve_sheet,
+)
+from purcell_fast.kernels.simd import aligned
+from purcell_fast.kernels.workers import share_out, workers_for
 
 # Costs are counted in nodes read from a table. A run's table costs about this many, and so does a solved point.
 _TABLE_COST, _POINT_COST = 500, 100
 # Longer runs are cut, for threads to share.
 _RUN_COST = 2**16
-# Python sees Ctrl-C only between calls, and this much takes about a tenth of a second.
-_CALL_COST = 2**20
 # Threads are woken by the cost in nodes of local drag, which are this much cheaper.
 _LOCAL_NODES = 30
-# With fewer tasks, such as the six sheets of a single stroke, loading the threads' code would cost more than it saves.
-_FEWEST_SHARED = REACH + 1
 
 
-def _run_stage(job: Job, stage: Callable[[Job, int, Bench, Floats], None], costs: Ints, longest: int) -> None:
-    before = np.cumsum(costs) - costs
-    tasks = np.flatnonzero(costs)
-    workers = workers_for(_LOCAL_NODES * int(costs.sum()), len(tasks) if len(tasks) >= _FEWEST_SHARED else 1)
-    # The spare rows keep two workers from writing to one cache line.
-    space, nodes = benches(workers), np.empty((workers, longest + 2, NODE_COLUMNS))
-    bench = Bench(*(part[0] for part in space))
-    if workers == 1:
-        for task in tasks.tolist():
-            stage(job, task, bench, nodes[0])
-        return
-    address, done = address_of(stage, (job, 0, bench, nodes[0])), 0
-    while done < len(costs):
-        stop = int(np.searchsorted(before, before[done] + workers * _CALL_COST))
-        stop = min(max(stop, done + workers), len(costs))
-        with parallel_lock:
-            share_out(address, job, space, nodes, np.array([done]), stop)
-        done = stop
+class _Job(NamedTuple):
+    """Strokes of one slenderness. Run k is strokes[bounds[k] : bounds[k + 1]], which all have one eta."""
+
+    slenderness: float
+    drag: float  # the unit of force
+    strokes: Column
+    bounds: Ints
+    samples: Floats
+    outline: Floats
+    span: int
+    # For each run: the points of a sheet that it needs, and what `Sheets.around` gives.
+    needed: Bools
+    first_sheets: Ints
+    weights: Floats
+    # For each sheet: its eta, its rows of solved points, and which of them the job has yet to solve.
+    etas: Floats
+    points: Floats
+    wanted: Bools
+
+
+@entry()
+def _survey_run(job: _Job, run: int, memory: WorkerMemory, nodes: Floats) -> None:
+    for i in range(job.bounds[run], job.bounds[run + 1]):
+        visit_cells(memory, job.samples, job.strokes[i])
+    mark_needed(memory.visited, job.needed[run])
+    for point in range(SHEET_POINTS):
+        if job.needed[run, point]:
+            # Threads may meet here, but all write the same.
+            for k in range(STENCIL):
+                job.wanted[job.first_sheets[run] + k, point] = True
+
+
+@entry()
+def _fill_sheet(job: _Job, sheet: int, memory: WorkerMemory, nodes: Floats) -> None:
+    body = centreline_of(job.etas[sheet], job.slenderness)
+    solve_sheet(memory, body, job.drag, job.wanted[sheet], job.points, sheet * SHEET_POINTS)
+
+
+@entry()
+def _integrate_run(job: _Job, run: int, memory: WorkerMemory, nodes: Floats) -> None:
+    body, fresh = centreline_of(job.strokes[job.bounds[run]].eta, job.slenderness), True
+    interpolate_table(memory, body, job.needed[run], job.points, job.first_sheets[run] * SHEET_POINTS, job.weights[run])
+    for i in range(job.bounds[run], job.bounds[run + 1]):
+        stroke = job.strokes[i]
+        stroke.collides = stroke_collides(job.outline, stroke.eta, job.slenderness, stroke.eps, stroke.aspect)
+        too_coarse = read_table(memory, job.samples, stroke, nodes)
+        integrate_stroke(stroke, job.samples, job.span, nodes)
+        # Rods that pass through each other have no true motion to come closer to.
+        direct_share = direct_share_of(stroke) if too_coarse and not stroke.collides else 0.0
+        if direct_share > 0:
+            if fresh:
+                couple_links_to_themselves(memory.work, body)
+                fresh = False
+            solve_coarse_nodes(memory, body, job.drag, job.samples, stroke, nodes, direct_share)
+            integrate_stroke(stroke, job.samples, job.span, nodes)
+
+
+def _run_stage(job: _Job, stage: Callable[[_Job, int, WorkerMemory, Floats], None], costs: Ints, longest: int) -> None:
+    tasks = np.flatnonzero(costs).tolist()
+    workers = workers_for(_LOCAL_NODES * int(costs.sum()), len(tasks))
+    memories = [(new_memory(), np.empty((longest, NODE_COLUMNS))) for _ in range(workers)]
+    share_out(lambda worker, task: stage(job, task, *memories[worker]), tasks, workers)
 
 
 @lru_cache(maxsize=16)
@@ -56,9 +118,9 @@ def _unit_of_force(slenderness: float) -> float:
 
 def _job(
     sheets: Sheets, etas: Floats, strokes: Column, bounds: Ints, samples: Floats, outline: Floats, span: int
-) -> Job:
+) -> _Job:
     fluid, lattice = (sheets.slenderness, _unit_of_force(sheets.slenderness)), (sheets.etas, sheets.points)
-    return Job(
+    return _Job(
         *fluid,
         strokes,
         bounds,
@@ -72,24 +134,24 @@ def _job(
     )
 
 
-def _solve_wanted(job: Job, sheets: Sheets) -> None:
+def _solve_wanted(job: _Job, sheets: Sheets) -> None:
     job.wanted[sheets.solved] = False
     if job.wanted.any():
-        _run_stage(job, fill_sheet, _POINT_COST * job.wanted.sum(axis=1), 0)
+        _run_stage(job, _fill_sheet, _POINT_COST * job.wanted.sum(axis=1), 0)
         # Marked only now, so that another thread, or a call after Ctrl-C, never reads half a point.
         sheets.solved[job.wanted] = True
 
 
 def integrate_strokes(slenderness: float, strokes: Column, samples: Floats, outline: Floats, span: int) -> None:
-    """Fill the results of an array of `records.STROKE`. Neighbours of one eta share a table."""
+    """Fill the results of an array of STROKE. Neighbours of one eta share a table."""
     lengths = strokes["end"] - strokes["begin"]
     starts = (np.diff(strokes["eta"], prepend=-1) != 0) | (np.diff(np.cumsum(lengths) // _RUN_COST, prepend=0) > 0)
     firsts, sheets = np.flatnonzero(starts), sheets_of(float(slenderness))
     job = _job(sheets, strokes["eta"][firsts], strokes, np.append(firsts, len(strokes)), samples, outline, span)
     costs = np.add.reduceat(lengths, firsts) + _TABLE_COST
-    _run_stage(job, survey_run, costs // 8 + 1, 0)
+    _run_stage(job, _survey_run, costs // 8 + 1, 0)
     _solve_wanted(job, sheets)
-    _run_stage(job, integrate_run, costs, lengths.max())
+    _run_stage(job, _integrate_run, costs, lengths.max())
 
 
 def whole_tables(etas: Floats, slenderness: Floats | float) -> Floats:
@@ -99,12 +161,12 @@ def whole_tables(etas: Floats, slenderness: Floats | float) -> Floats:
     for value in np.unique(each):
         chosen, sheets = np.flatnonzero(each == value), sheets_of(float(value))
         job = _job(sheets, etas[chosen], np.zeros(0, STROKE), np.zeros(0, np.int64), nothing, nothing, 0)
-        job.wanted[job.first_sheets[:, None] + np.arange(REACH)] = True
+        job.wanted[job.first_sheets[:, None] + np.arange(STENCIL)] = True
         _solve_wanted(job, sheets)
         points = sheets.points.reshape(-1, SHEET_POINTS, WIDTH)
         for k, first, weights in zip(chosen, job.first_sheets, job.weights[:, 0], strict=True):
-            blended = np.einsum("k,kpt->pt", weights, points[first : first + REACH])[:, :TERMS]
-            blended *= np.repeat(scales(body_of(etas[k], value)), (6, 3))
+            interpolated = np.einsum("k,kpt->pt", weights, points[first : first + STENCIL])[:, :TERMS]
+            interpolated *= np.repeat(scales(centreline_of(etas[k], value)), (6, 3))
             for rows, signs, terms in zip(IMAGE_ROWS, IMAGE_SIGNS, IMAGE_TERMS, strict=True):
-                tables[k, rows, :TERMS] = signs[:TERMS] * blended[:, terms[:TERMS]]
+                tables[k, rows, :TERMS] = signs[:TERMS] * interpolated[:, terms[:TERMS]]
     return tables.reshape(-1, WIDTH)

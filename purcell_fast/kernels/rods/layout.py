@@ -2,7 +2,8 @@
 
 Lengths inside the solve are in diameters of the spheres that line the centreline. The true force on a link has a point
 force at each end, and a jump one diameter in from it, where the end's sphere stops overlapping. So a link is cut there
-into a *core* and two *collars*, and its force is a sum of *shapes*, each a polynomial on one piece or a point force:
+into a *core* and two *collars*, and its force is a sum of *basis functions*, each a polynomial on one piece (a *mode*)
+or a point force:
 
     near end • collar | core | collar • far end
 
@@ -13,40 +14,36 @@ import math
 from itertools import accumulate
 from typing import NamedTuple
 
-import numpy as np
-
 from purcell_fast.arrays import Floats
 from purcell_fast.kernels.jit import formula
 from purcell_fast.kernels.layout import LANES
-from purcell_fast.kernels.simd import Pack, at_least, load, store
+from purcell_fast.kernels.numbers import Pack
+from purcell_fast.kernels.simd import load, store
 
-# A link's shapes: the core's modes, a constant and a slope on each collar, and the point forces. Each kind comes in
+# A link's basis: the core's modes, a constant and a slope on each collar, and the point forces. Each kind comes in
 # pairs. The near end is the one that the link is measured from.
 MODES = 8
-NEAR_COLLAR, FAR_COLLAR, FAR_END, NEAR_END, SHAPES = MODES, MODES + 2, MODES + 4, MODES + 5, MODES + 6
+NEAR_COLLAR, FAR_COLLAR, FAR_END, NEAR_END, BASIS = MODES, MODES + 2, MODES + 4, MODES + 5, MODES + 6
 # A force has an x and a y part. The error estimate compares with the solve that lacks each core's last two modes.
-UNKNOWNS = 2 * (3 * SHAPES - 2)
+UNKNOWNS = 2 * (3 * BASIS - 2)
 COARSE_UNKNOWNS = UNKNOWNS - 2 * 3 * 2
 # Under the mobility stand the five motions (vx, vy, ω, φ̇1, φ̇2), and then zeros up to a multiple of four rows.
 MATRIX_ROWS = UNKNOWNS + 8
 
-# A block couples the shapes of two links: xx, xy and yy for each pair.
-BLOCK = 3 * SHAPES * SHAPES
-MOST_NODES = 40
+# A block couples the bases of two links: xx, xy and yy for each pair.
+BLOCK = 3 * BASIS * BASIS
+MOST_NODES = MODES + 32
 
 # Places in `work`, shape (1, WORK_PACKS × LANES), counted in packs.
-_SIZES = (
-    MATRIX_ROWS * UNKNOWNS,
-    BLOCK,
-    BLOCK,
-    BLOCK,
-    BLOCK,
-    3 * MOST_NODES * SHAPES,
-    3 * MOST_NODES,
-    2 * MOST_NODES,
-    16,
+#   MATRIX                        the mobility, and under it the motions
+#   OWN, JOINT_1, JOINT_2, SIDES  the blocks of a link with itself, with its neighbour, and of the two side links
+#   PARTIAL_SUMS, LINE, NODES          a block after its first sum, one line of that, and the nodes of the sum
+#   ANSWER, RESISTANCE            the results, the second being 5 × 5 and filled on and below its diagonal
+_SIZES = (MATRIX_ROWS * UNKNOWNS, *[BLOCK] * 4, 3 * MOST_NODES * BASIS, 3 * MOST_NODES, 2 * MOST_NODES, 16, 25)
+MATRIX, OWN, JOINT_1, JOINT_2, SIDES, PARTIAL_SUMS, LINE, NODES, ANSWER, RESISTANCE, WORK_PACKS = (
+    0,
+    *accumulate(_SIZES),
 )
-MATRIX, OWN, JOINT_1, JOINT_2, SIDES, HALFWAY, LINE, NODES, ANSWER, WORK_PACKS = (0, *accumulate(_SIZES))
 
 
 class Response(NamedTuple):
@@ -63,14 +60,13 @@ class Response(NamedTuple):
     w22: Pack
 
 
-# An answer is a Response; what the last modes added to G, and relatively to W; the relative error that quadrature may
-# have left; and the pivots of R_bb, which for a straight swimmer are its drag along, across and in turning.
+# An answer is a Response; what the last modes added to G, and relatively to W; and the relative error that quadrature
+# may have left.
 TERMS = len(Response._fields)
-G_GAIN, W_GAIN, DOUBT, DRAGS = range(TERMS, TERMS + 4)
-ANSWER_TERMS = DRAGS + 3
+G_TRUNCATION, W_TRUNCATION, QUADRATURE_ERROR, ANSWER_TERMS = range(TERMS, TERMS + 4)
 
 
-class Body(NamedTuple):
+class Centreline(NamedTuple):
     """Lengths along the centreline, which stops one radius short of each tip. The swimmer's length is 1."""
 
     side: float
@@ -87,14 +83,16 @@ TINY = 1e-200
 
 
 @formula
-def body_of(eta: float, slenderness: float) -> Body:
+def centreline_of(eta: float, slenderness: float) -> Centreline:
     centreline = 1 - 2 / slenderness
     middle = min(eta, centreline)
-    return Body(max((centreline - middle) / 2, _SHORTEST), max(middle, _SHORTEST), _DIAMETER_A_RADIUS / slenderness)
+    return Centreline(
+        max((centreline - middle) / 2, _SHORTEST), max(middle, _SHORTEST), _DIAMETER_A_RADIUS / slenderness
+    )
 
 
 @formula
-def is_straight(body: Body) -> bool:
+def is_straight(body: Centreline) -> bool:
     """Whether the middle link takes up the whole centreline, so that the joints move nothing."""
     return body.side <= _SHORTEST
 
@@ -107,16 +105,3 @@ def get(work: Floats, place: int) -> Pack:
 @formula
 def put(work: Floats, place: int, pack: Pack) -> None:
     store(work, 0, place * LANES, pack)
-
-
-@formula
-def at_most(pack: Pack, ceiling: Pack | float) -> Pack:
-    return -at_least(-pack, -ceiling)
-
-
-def aligned(*shape: int) -> Floats:
-    """Zeros that start on a cache line, so that no pack straddles two."""
-    size = math.prod(shape)
-    spare = np.zeros(size + 8)
-    skip = -spare.ctypes.data % 64 // 8
-    return spare[skip : skip + size].reshape(shape)

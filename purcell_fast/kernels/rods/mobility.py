@@ -6,14 +6,16 @@ A force f on one sphere moves another, r diameters away in the direction e, at (
     plain      1/r + 1/(6r³)           8/3 − 3r/2
     along      1/r − 1/(2r³)           r/2
 
-in units of 1 / (8π μ diameter).
+in units of 1 / (8π μ diameter). It is from Rotne & Prager, J. Chem. Phys. 50, 4831 (1969), and Yamakawa, J. Chem.
+Phys. 53, 436 (1970).
 """
 
 import math
 
 from purcell_fast.kernels.jit import formula
-from purcell_fast.kernels.rods.layout import TINY, at_most
-from purcell_fast.kernels.simd import Pack, at_least, sqrt
+from purcell_fast.kernels.numbers import Pack
+from purcell_fast.kernels.rods.layout import TINY
+from purcell_fast.kernels.simd import at_least, at_most, sqrt
 
 UNIT = 8 * math.pi
 

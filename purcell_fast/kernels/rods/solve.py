@@ -8,44 +8,45 @@ With the mobility M = L Lᵀ and the five motions' velocities J, the fluid's res
 Jᵀ stands under M, so Cholesky's method turns it into Y on the way. The first columns of Y depend on the first unknowns
 alone, so leaving out the last ones gives the solve with fewer modes for free. As for local drag, G = −R_bb⁻¹ R_bu and
 W = R_uu + R_buᵀ G.
+
+The blocked factorisation is that of Golub & Van Loan, Matrix Computations, chapter 4.
 """
 
 import numpy as np
 
 from purcell_fast.arrays import Floats
-from purcell_fast.kernels.collision import overlap
 from purcell_fast.kernels.jit import formula, routine
+from purcell_fast.kernels.numbers import Pack
+from purcell_fast.kernels.overlap import overlap
 from purcell_fast.kernels.rods.assembly import assemble, entry_at
-from purcell_fast.kernels.rods.coupling import couple_at_joint, couple_close_sides
+from purcell_fast.kernels.rods.coupling import couple_at_joint, couple_close_sides, couple_sides
 from purcell_fast.kernels.rods.layout import (
     ANSWER,
     COARSE_UNKNOWNS,
-    DOUBT,
-    DRAGS,
-    G_GAIN,
+    G_TRUNCATION,
     JOINT_1,
     JOINT_2,
     LINE,
+    QUADRATURE_ERROR,
+    RESISTANCE,
     TERMS,
     TINY,
     UNKNOWNS,
-    W_GAIN,
-    Body,
+    W_TRUNCATION,
+    Centreline,
     Response,
-    at_most,
     get,
     is_straight,
     put,
 )
 from purcell_fast.kernels.rods.mobility import UNIT
-from purcell_fast.kernels.rods.sides import couple_sides
-from purcell_fast.kernels.simd import Pack, at_least, largest, splat, sqrt
+from purcell_fast.kernels.simd import at_least, at_most, largest, splat, sqrt
 from purcell_fast.kernels.trig import cos_sin
 
 # Below this part of its diagonal entry, a pivot is error and not physics. Its unknown fades out of the solve.
 _LEAST_PIVOT = 1e-9
-# A doubt above this calls for `couple_close_sides`.
-_MOST_DOUBT = 1e-5
+# An error of quadrature above this calls for `couple_close_sides`.
+_QUADRATURE_TOLERANCE = 1e-5
 # Rods that cross lock together, and the model gives them no finite resistance. The diagonal rises by up to this
 # fraction as they do, which lets them slip and keeps G tame.
 _SLIP = 0.1
@@ -91,7 +92,7 @@ def _resistance(work: Floats, row: int, column: int) -> Pack:
 
 @routine
 def _respond(work: Floats, unknowns: int, unit: float) -> Response:
-    """From the first `unknowns` columns of Y. The resistance stands at LINE."""
+    """From the first `unknowns` columns of Y. The resistance goes to RESISTANCE, and is reduced at LINE."""
     for row in range(5):
         for column in range(row + 1):
             even = odd = splat(0.0)
@@ -99,6 +100,7 @@ def _respond(work: Floats, unknowns: int, unit: float) -> Response:
                 left, right = entry_at(UNKNOWNS + row, k), entry_at(UNKNOWNS + column, k)
                 even, odd = even + get(work, left) * get(work, right), odd + get(work, left + 1) * get(work, right + 1)
             put(work, LINE + 5 * row + column, unit * (even + odd))
+            put(work, RESISTANCE + 5 * row + column, unit * (even + odd))
     # Eliminate vx, vy and ω in turn. What is left of R_uu is W, and the multipliers above the diagonal give G.
     for k in range(3):
         inverse = 1.0 / _resistance(work, k, k)
@@ -122,17 +124,27 @@ def _body_velocity(work: Floats, joint: int) -> tuple[Pack, Pack, Pack]:
 
 
 @routine
-def solve_with_joints(work: Floats, body: Body, phi1: Pack, phi2: Pack, drag: float, may_refine: np.bool_) -> None:
+def solve_with_joints(
+    work: Floats, body: Centreline, phi1: Pack, phi2: Pack, drag: float, may_refine: np.bool_
+) -> None:
     """Fill ANSWER, with forces in units of `drag`. The links' own blocks and both joints' must be in place.
 
     `may_refine` is NumPy's flag, since Numba would compile all this once for a literal True and again for False.
     """
     cos1, sin1 = cos_sin(phi1)
     cos2, sin2 = cos_sin(phi2)
-    doubt = couple_sides(work, body, cos1, sin1, cos2, sin2)
-    if may_refine and largest(doubt) > _MOST_DOUBT:
-        couple_close_sides(work, body, cos1, sin1, cos2, sin2, at_most(at_least(doubt / _MOST_DOUBT - 1.0, 0.0), 1.0))
-        doubt = at_most(doubt, _MOST_DOUBT)
+    quadrature_error = couple_sides(work, body, cos1, sin1, cos2, sin2)
+    if may_refine and largest(quadrature_error) > _QUADRATURE_TOLERANCE:
+        couple_close_sides(
+            work,
+            body,
+            cos1,
+            sin1,
+            cos2,
+            sin2,
+            at_most(at_least(quadrature_error / _QUADRATURE_TOLERANCE - 1.0, 0.0), 1.0),
+        )
+        quadrature_error = at_most(quadrature_error, _QUADRATURE_TOLERANCE)
     assemble(work, body, cos1, sin1, cos2, sin2)
     crossed = (
         overlap(0.5 * abs(phi1 + phi2), 0.5 * abs(phi1 - phi2), 1.0, 1.0)
@@ -145,20 +157,22 @@ def solve_with_joints(work: Floats, body: Body, phi1: Pack, phi2: Pack, drag: fl
     unit = UNIT * body.diameter / drag
     coarse, fine = _respond(work, COARSE_UNKNOWNS, unit), _respond(work, UNKNOWNS, unit)
     moves = 0.0 if is_straight(body) else 1.0
-    g_gain = w_gain = splat(0.0)
+    g_truncation = w_truncation = splat(0.0)
     for term in range(TERMS):
         put(work, ANSWER + term, moves * fine[term])
-        gain = moves * abs(fine[term] - coarse[term])
-        g_gain, w_gain = (g_gain + gain, w_gain) if term < 6 else (g_gain, w_gain + gain)
-    put(work, ANSWER + G_GAIN, g_gain)
-    put(work, ANSWER + W_GAIN, w_gain / (abs(fine.w11 + fine.w22) + TINY))
-    put(work, ANSWER + DOUBT, doubt)
-    for k in range(3):
-        put(work, ANSWER + DRAGS + k, _resistance(work, k, k))
+        truncation_error = moves * abs(fine[term] - coarse[term])
+        g_truncation, w_truncation = (
+            (g_truncation + truncation_error, w_truncation)
+            if term < 6
+            else (g_truncation, w_truncation + truncation_error)
+        )
+    put(work, ANSWER + G_TRUNCATION, g_truncation)
+    put(work, ANSWER + W_TRUNCATION, w_truncation / (abs(fine.w11 + fine.w22) + TINY))
+    put(work, ANSWER + QUADRATURE_ERROR, quadrature_error)
 
 
 @routine
-def solve(work: Floats, body: Body, phi1: Pack, phi2: Pack, drag: float) -> None:
+def solve(work: Floats, body: Centreline, phi1: Pack, phi2: Pack, drag: float) -> None:
     """Fill ANSWER for a pack of shapes. The links' own blocks must be in place."""
     for block, angle in ((JOINT_1, phi1), (JOINT_2, phi2)):
         cos, sin = cos_sin(angle)

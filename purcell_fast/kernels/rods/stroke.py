@@ -1,4 +1,8 @@
-"""Integrate one stroke from the motion at its nodes, and estimate each of its errors."""
+"""One stroke: the motion at each of its nodes, from the table, and then their integral, each with its errors.
+
+Here a pack runs along the stroke, so strokes need share neither their gait nor their steps. Where the rods come so
+close that the table is too coarse, the node is solved directly.
+"""
 
 import math
 from collections.abc import Callable
@@ -6,31 +10,177 @@ from typing import cast
 
 from purcell_fast.arrays import Floats
 from purcell_fast.kernels.jit import formula, routine
-from purcell_fast.kernels.layout import PER_RATE, PIECE_NODES
+from purcell_fast.kernels.layout import DU, DW, LANES, PER_RATE, PIECE_NODES, U, W
+from purcell_fast.kernels.resistance import joint_pair
 from purcell_fast.kernels.rk4 import Pose, rk4_step, whole_cycle
-from purcell_fast.kernels.rods.layout import TINY
-from purcell_fast.kernels.rods.motion import POWER, POWER_GAIN, POWER_SLACK, SPEED_GAIN, SPEED_SLACK
-from purcell_fast.kernels.rods.promise import (
-    GAIN_COUNTS,
-    PERIOD_GAIN_COUNTS,
-    PERIOD_SLACK_COUNTS,
-    SLACK_COUNTS,
+from purcell_fast.kernels.rods.accuracy import (
+    PERIOD_TABLE_WEIGHT,
+    PERIOD_TRUNCATION_WEIGHT,
+    TABLE_WEIGHT,
+    TRUNCATION_WEIGHT,
+    StrokeRecord,
     allowed_errors,
 )
-from purcell_fast.kernels.rods.records import StrokeRecord
-from purcell_fast.kernels.simd import peek
+from purcell_fast.kernels.rods.lattice import (
+    COARSE,
+    CUBIC,
+    ETA_ERROR,
+    FINE,
+    QUINTIC,
+    SIDE,
+    STENCIL,
+    WIDTH,
+    corner_row,
+    interpolate,
+    locate,
+)
+from purcell_fast.kernels.rods.layout import (
+    ANSWER,
+    ANSWER_TERMS,
+    G_TRUNCATION,
+    QUADRATURE_ERROR,
+    TERMS,
+    TINY,
+    W_TRUNCATION,
+    Centreline,
+)
+from purcell_fast.kernels.rods.solve import solve
+from purcell_fast.kernels.rods.table import WorkerMemory
+from purcell_fast.kernels.simd import load, peek, store
 from purcell_fast.spans import FULL_CYCLE
 
+# The columns of `nodes`: vx, vy, ω and the power; what the last modes added to the velocity and to the power; what the
+# table and quadrature may have added to them; and the share that a direct solve gets.
+POWER, SPEED_TRUNCATION, POWER_TRUNCATION, SPEED_TABLE_ERROR, POWER_TABLE_ERROR, _SHARE, NODE_COLUMNS = range(3, 10)
+
+# Four-point interpolation may differ from six-point by this much, in G and relatively in W, before the table yields.
+_INTERPOLATION_TOLERANCE = 1e-2
+# The same for the estimate of quadrature's error, which unlike that difference hardly overstates it.
+_QUADRATURE_TOLERANCE = 3e-4
 # The turn in a step, in radians, up to which the heading's short polynomials need no help.
 _SMALL_TURN = 0.1
 _MOST_HALVINGS = 60
 # From this share of the allowed error on, nodes are solved directly.
-_CONCERN = 0.7
+_DIRECT_FROM = 0.7
 
 _allowed_errors = formula(allowed_errors)
 # RK4 is typed for packs, and serves plain floats as well.
 _pose, _step = cast(Callable[..., Pose], Pose), cast(Callable[..., Pose], rk4_step)
 _whole_cycle = cast(Callable[[Pose, float, int], tuple[float, float, float]], whole_cycle)
+
+
+@formula
+def _rates(samples: Floats, n: int, eps: float, aspect: float) -> tuple[float, float]:
+    return joint_pair(peek(samples, DU, n), peek(samples, DW, n), eps, aspect)
+
+
+@formula
+def _row_times(scratch: Floats, row: int, first: int, rate1: float, rate2: float) -> float:
+    return peek(scratch, row, first) * rate1 + peek(scratch, row, first + 1) * rate2
+
+
+@formula
+def _node(scratch: Floats, lane: int, rate1: float, rate2: float) -> tuple[float, ...]:
+    """Return a row of `nodes`, from the lane's fine and coarse terms."""
+    fine, coarse = FINE + lane, COARSE + lane
+    g_error, w_error = abs(peek(scratch, fine, ETA_ERROR)), abs(peek(scratch, fine, ETA_ERROR + 1))
+    for term in range(6):
+        g_error += abs(peek(scratch, fine, term) - peek(scratch, coarse, term))
+    for term in range(6, 9):
+        w_error += abs(peek(scratch, fine, term) - peek(scratch, coarse, term))
+    size = abs(peek(scratch, fine, 6) + peek(scratch, fine, 8))
+    quadrature_error = abs(peek(scratch, fine, QUADRATURE_ERROR))
+    excess = max(
+        (g_error + w_error / (size + TINY)) * (1 / _INTERPOLATION_TOLERANCE),
+        quadrature_error * (1 / _QUADRATURE_TOLERANCE),
+    )
+    rate, squared = abs(rate1) + abs(rate2), rate1 * rate1 + rate2 * rate2
+    return (
+        _row_times(scratch, fine, 0, rate1, rate2),
+        _row_times(scratch, fine, 2, rate1, rate2),
+        _row_times(scratch, fine, 4, rate1, rate2),
+        _row_times(scratch, fine, 6, rate1, rate2) * rate1 + _row_times(scratch, fine, 7, rate1, rate2) * rate2,
+        abs(peek(scratch, fine, G_TRUNCATION)) * rate,
+        abs(peek(scratch, fine, W_TRUNCATION)) * size * squared,
+        (g_error + quadrature_error) * rate,
+        (w_error + quadrature_error * size) * squared,
+        # The direct solve fades in, so that results stay continuous.
+        min(excess - 1, 1.0),
+    )
+
+
+@routine
+def _locate_nodes(scratch: Floats, samples: Floats, n: int, eps: float, aspect: float) -> None:
+    phi1, phi2 = joint_pair(load(samples, U, n), load(samples, W, n), eps, aspect)
+    locate(scratch, phi1, phi2)
+
+
+@routine
+def visit_cells(memory: WorkerMemory, samples: Floats, stroke: StrokeRecord) -> None:
+    stroke.peak = 0.0
+    for n in range(stroke.begin, stroke.end, LANES):
+        _locate_nodes(memory.scratch, samples, n, stroke.eps, stroke.aspect)
+        for lane in range(min(LANES, stroke.end - n)):
+            u, w = abs(peek(samples, U, n + lane)), abs(peek(samples, W, n + lane))
+            stroke.peak = max(stroke.peak, joint_pair(u, w, stroke.eps, stroke.aspect)[0])
+            memory.visited[corner_row(memory.scratch, lane)] = True
+
+
+@routine
+def read_table(memory: WorkerMemory, samples: Floats, stroke: StrokeRecord, nodes: Floats) -> bool:
+    """Fill `nodes`. Return whether the table is too coarse at any of them."""
+    table, scratch, too_coarse = memory.table, memory.scratch, False
+    for n in range(stroke.begin, stroke.end, LANES):
+        _locate_nodes(scratch, samples, n, stroke.eps, stroke.aspect)
+        lanes = min(LANES, stroke.end - n)
+        for lane in range(lanes):
+            row = corner_row(scratch, lane)
+            for first in range(0, WIDTH, LANES):
+                store(scratch, FINE + lane, first, interpolate(table, row, scratch, lane, QUINTIC, STENCIL, first))
+            for first in range(0, TERMS, LANES):
+                store(scratch, COARSE + lane, first, interpolate(table, row + SIDE + 1, scratch, lane, CUBIC, 4, first))
+        for lane in range(lanes):
+            rate1, rate2 = _rates(samples, n + lane, stroke.eps, stroke.aspect)
+            found = _node(scratch, lane, rate1, rate2)
+            for column in range(NODE_COLUMNS):
+                nodes[n + lane - stroke.begin, column] = found[column]
+            too_coarse |= found[_SHARE] > 0
+    return too_coarse
+
+
+@routine
+def solve_coarse_nodes(
+    memory: WorkerMemory,
+    body: Centreline,
+    drag: float,
+    samples: Floats,
+    stroke: StrokeRecord,
+    nodes: Floats,
+    direct_share: float,
+) -> None:
+    work, scratch, queue = memory.work, memory.scratch, memory.queue
+    waiting = 0
+    for n in range(stroke.begin, stroke.end):
+        queue[waiting] = n
+        waiting += nodes[n - stroke.begin, _SHARE] > 0
+        if waiting == 0 or (waiting < LANES and n < stroke.end - 1):
+            continue
+        for lane in range(LANES):
+            node = queue[min(lane, waiting - 1)]
+            scratch[0, lane], scratch[1, lane] = peek(samples, U, node), peek(samples, W, node)
+        phi1, phi2 = joint_pair(load(scratch, 0, 0), load(scratch, 1, 0), stroke.eps, stroke.aspect)
+        solve(work, body, phi1, phi2, drag)
+        for lane in range(waiting):
+            for term in range(ANSWER_TERMS):
+                scratch[FINE + lane, term] = scratch[COARSE + lane, term] = peek(
+                    work, 0, (ANSWER + term) * LANES + lane
+                )
+            scratch[FINE + lane, ETA_ERROR] = scratch[FINE + lane, ETA_ERROR + 1] = 0.0
+            rate1, rate2 = _rates(samples, queue[lane], stroke.eps, stroke.aspect)
+            found, row = _node(scratch, lane, rate1, rate2), queue[lane] - stroke.begin
+            for column in range(_SHARE):
+                nodes[row, column] += direct_share * nodes[row, _SHARE] * (found[column] - nodes[row, column])
+        waiting = 0
 
 
 @formula
@@ -53,9 +203,11 @@ def integrate_stroke(stroke: StrokeRecord, samples: Floats, span: int, nodes: Fl
     """Fill the stroke's results."""
     count = stroke.end - stroke.begin
     halvings = _halvings(nodes, count)
-    # `rough` takes one step for every two.
-    pose = rough = _pose(0.0, 0.0, 0.0, 1.0, 0.0)
-    period = rough_period = torque = period_gain = period_slack = speed_gain = speed_slack = 0.0
+    # `coarse` takes one step for every two.
+    pose = coarse = _pose(0.0, 0.0, 0.0, 1.0, 0.0)
+    period = coarse_period = torque = period_truncation_error = period_table_error = speed_truncation = (
+        speed_table_error
+    ) = 0.0
     first = 0
     while first < count:
         last = first + int(samples[PIECE_NODES, stroke.begin + first]) - 1
@@ -63,41 +215,44 @@ def integrate_stroke(stroke: StrokeRecord, samples: Floats, span: int, nodes: Fl
             a, b, c = _velocity(nodes, n), _velocity(nodes, n + 1), _velocity(nodes, n + 2)
             d, e = _velocity(nodes, n + 3), _velocity(nodes, n + 4)
             pose = _step(_step(pose, a, b, c, 1.0, halvings), c, d, e, 1.0, halvings)
-            rough = _step(rough, a, c, e, 2.0, halvings)
+            coarse = _step(coarse, a, c, e, 2.0, halvings)
         # The periods do not feed back into the motion, so for them RK4 is Simpson's rule.
         for n in range(first, last + 1):
             place, shared = (n - first) % 4, 0.5 if n in (first, last) else 1.0
             weight = shared * (4.0 if place % 2 else 2.0)
-            power, slack = abs(peek(nodes, n, POWER)), peek(nodes, n, POWER_SLACK)
-            root, gain = math.sqrt(power), peek(nodes, n, POWER_GAIN)
+            power, table_error = abs(peek(nodes, n, POWER)), peek(nodes, n, POWER_TABLE_ERROR)
+            root, truncation_error = math.sqrt(power), peek(nodes, n, POWER_TRUNCATION)
             period += weight * root
-            rough_period += shared * (0.0 if place % 2 else 4.0 + 2.0 * place) * root
+            coarse_period += shared * (0.0 if place % 2 else 4.0 + 2.0 * place) * root
             torque += weight * power * peek(samples, PER_RATE, stroke.begin + first)
-            slope = weight / (root + math.sqrt(power + gain + slack) + TINY)
-            period_gain += slope * gain
-            period_slack += slope * slack
-            speed_gain += weight * peek(nodes, n, SPEED_GAIN)
-            speed_slack += weight * peek(nodes, n, SPEED_SLACK)
+            slope = weight / (root + math.sqrt(power + truncation_error + table_error) + TINY)
+            period_truncation_error += slope * truncation_error
+            period_table_error += slope * table_error
+            speed_truncation += weight * peek(nodes, n, SPEED_TRUNCATION)
+            speed_table_error += weight * peek(nodes, n, SPEED_TABLE_ERROR)
         first = last + 1
 
     x, y, theta = _whole_cycle(pose, 1.0, span)
-    rough_x, rough_y, _ = _whole_cycle(rough, 2.0, span)
+    coarse_x, coarse_y, _ = _whole_cycle(coarse, 2.0, span)
     scale = (1.0 if span == FULL_CYCLE else 4.0) / 6
     stroke.displacement, stroke.drift, stroke.rotation = x, y, theta
     stroke.period, stroke.torque_period = scale * period, scale * torque / max(stroke.eps, TINY)
-    # A gap along one line passes through zero by chance. The sideways one, which symmetry cancels, covers there.
-    stroke.step_gap = max(math.hypot(x - rough_x, y - rough_y), abs(float(pose.y - 2.0 * rough.y)) / 96)
-    stroke.period_step_gap = scale * abs(period - rough_period)
-    stroke.gain, stroke.period_gain = scale * speed_gain, scale * period_gain
-    stroke.slack, stroke.period_slack = scale * speed_slack, scale * period_slack
+    # A gap along one line passes through zero by chance. The sideways one, which symmetry cancels, covers there:
+    # a sixteenth of it is the fine result's error, and the pose lacks RK4's factor 1/6.
+    stroke.step_gap = max(math.hypot(x - coarse_x, y - coarse_y), abs(float(pose.y - 2.0 * coarse.y)) / (16 * 6))
+    stroke.period_step_gap = scale * abs(period - coarse_period)
+    stroke.truncation_error, stroke.period_truncation_error = scale * speed_truncation, scale * period_truncation_error
+    stroke.table_error, stroke.period_table_error = scale * speed_table_error, scale * period_table_error
 
 
 @formula
-def urgency_of(stroke: StrokeRecord) -> float:
+def direct_share_of(stroke: StrokeRecord) -> float:
     """Rises from 0 to 1 as the table's error outgrows what is allowed, and what the modes would leave anyway."""
     allowed, allowed_period = _allowed_errors(math.hypot(stroke.displacement, stroke.drift), stroke.period)
-    of_motion = SLACK_COUNTS * stroke.slack / max(allowed, GAIN_COUNTS * stroke.gain)
+    of_motion = TABLE_WEIGHT * stroke.table_error / max(allowed, TRUNCATION_WEIGHT * stroke.truncation_error)
     of_period = (
-        PERIOD_SLACK_COUNTS * stroke.period_slack / max(allowed_period, PERIOD_GAIN_COUNTS * stroke.period_gain, TINY)
+        PERIOD_TABLE_WEIGHT
+        * stroke.period_table_error
+        / max(allowed_period, PERIOD_TRUNCATION_WEIGHT * stroke.period_truncation_error, TINY)
     )
-    return min(max(of_motion, of_period) / _CONCERN - 1, 1.0)
+    return min(max(of_motion, of_period) / _DIRECT_FROM - 1, 1.0)

@@ -1,5 +1,11 @@
-"""Find the points of the lattice that strokes need, solve them on a sheet, and blend sheets into a table."""
+"""Tables of G and W over the lattice of shapes, for any eta.
 
+A *sheet* holds the solved points of that lattice at one of a fixed list of etas. A table for any other eta is
+interpolated between six sheets. Points are solved when first needed and then kept, so gaits, chunks and searches share
+them. A point's value does not depend on when it was solved.
+"""
+
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,18 +16,19 @@ from purcell_fast.kernels.layout import LANES
 from purcell_fast.kernels.rods.coupling import couple_at_joint, couple_links_to_themselves
 from purcell_fast.kernels.rods.lattice import (
     ANGLES,
-    BLUR,
+    ETA_ERROR,
     IMAGE_ROWS,
     IMAGE_SIGNS,
     IMAGE_TERMS,
     POINTS,
-    REACH,
     SCRATCH_SHAPE,
     SHEET_INDICES,
     SHEET_POINTS,
     SIDE,
     SOLVED_AS,
+    STENCIL,
     WIDTH,
+    invert,
 )
 from purcell_fast.kernels.rods.layout import (
     ANSWER,
@@ -30,17 +37,20 @@ from purcell_fast.kernels.rods.layout import (
     JOINT_2,
     TERMS,
     WORK_PACKS,
-    Body,
-    aligned,
+    Centreline,
+    centreline_of,
     get,
     is_straight,
     put,
 )
-from purcell_fast.kernels.rods.sheets import scales
 from purcell_fast.kernels.rods.solve import solve_with_joints
-from purcell_fast.kernels.simd import load, peek, splat, store
+from purcell_fast.kernels.simd import aligned, load, peek, splat, store
 from purcell_fast.kernels.trig import cos_sin
 
+# Sheets lie 1 / _EVEN apart, plus _CROWDED for each factor e in the length of a link, down to _FINEST diameters.
+_EVEN, _CROWDED, _FINEST = 24, 3, 0.2
+# The last sheet's side links, in diameters. With none at all, G and W are 0 and say nothing of how they vanish.
+_LAST_SIDE = 0.004
 # Beyond the solve's own space, `work` keeps a joint's block for each of the lattice's angles.
 _ANGLE_PACKS = -(-len(ANGLES) // LANES)
 _PACKED_ANGLES = np.resize(ANGLES, (1, _ANGLE_PACKS * LANES))
@@ -48,7 +58,58 @@ _PACKED_ANGLES = np.resize(ANGLES, (1, _ANGLE_PACKS * LANES))
 _SOURCES = SHEET_POINTS
 
 
-class Bench(NamedTuple):
+@formula
+def scales(body: Centreline) -> tuple[float, float]:
+    """How G and W vanish with the side links. Sheets hold them divided by this, which keeps their relative accuracy."""
+    side, extent = 0.0 if is_straight(body) else body.side, body.side + body.diameter
+    return side * extent, side * extent * extent
+
+
+def _lagrange(t: Floats, count: int) -> Floats:
+    """The weights of the points 0 to count − 1 at t, shape (len(t), count)."""
+    points = np.arange(count)
+    weights = [np.prod((t[:, None] - points[points != k]) / (k - points[points != k]), axis=1) for k in points]
+    return np.stack(weights, axis=1)
+
+
+class Sheets:
+    """All the sheets of one slenderness."""
+
+    def __init__(self, slenderness: float) -> None:
+        self.slenderness, self._diameter = slenderness, centreline_of(0, slenderness).diameter
+        self._centreline = 1 - 2 / slenderness
+        # The model has a kink where a link is one diameter long. Sheets lie on those, and no interpolation crosses one.
+        last = self._centreline - 2 * _LAST_SIDE * self._diameter
+        self._kinks = self._stretched(np.array([0, self._diameter, self._centreline - 2 * self._diameter, last]))
+        self._on_kinks = np.append(0, np.cumsum(np.ceil(np.diff(self._kinks)))).astype(np.int64)
+        count = self._on_kinks[-1] + 1
+        self.etas = invert(self._stretched, np.interp(np.arange(count), self._on_kinks, self._kinks), last)
+        self.points = aligned(count * SHEET_POINTS, WIDTH)
+        self.solved = np.zeros((count, SHEET_POINTS), bool)
+
+    def _stretched(self, eta: Floats) -> Floats:
+        finest = _FINEST * self._diameter
+        return np.asarray(_EVEN * eta + _CROWDED * np.log((eta + finest) / ((self._centreline - eta) / 2 + finest)))
+
+    def around(self, etas: Floats) -> tuple[Ints, Floats]:
+        """Return each eta's first sheet, and the weights of its six: quintic and cubic, shape (len(etas), 2, 6)."""
+        stretched = self._stretched(np.minimum(etas, self._centreline))
+        piece = np.searchsorted(self._kinks[1:-1], stretched)
+        low, high = self._on_kinks[piece], self._on_kinks[piece + 1]
+        position = low + (high - low) * (stretched - self._kinks[piece]) / np.diff(self._kinks)[piece]
+        below = position.astype(np.int64)
+        first, inner = (np.clip(below + 1 - width // 2, low, high + 1 - width) for width in (STENCIL, 4))
+        weights = np.zeros((len(etas), 2, STENCIL))
+        weights[:, 0] = _lagrange(position - first, STENCIL)
+        np.put_along_axis(weights[:, 1], (inner - first)[:, None] + np.arange(4), _lagrange(position - inner, 4), 1)
+        return first, weights
+
+
+# Each takes 10 to 20 MB once it is full.
+sheets_of = lru_cache(maxsize=2)(Sheets)
+
+
+class WorkerMemory(NamedTuple):
     """One worker's scratch space."""
 
     work: Floats
@@ -58,19 +119,18 @@ class Bench(NamedTuple):
     queue: Ints
 
 
-def benches(workers: int) -> Bench:
-    """Each array has a first axis over the workers."""
-    return Bench(
-        aligned(workers, 1, (WORK_PACKS + _ANGLE_PACKS * BLOCK) * LANES),
-        aligned(workers, POINTS, WIDTH),
-        aligned(workers, *SCRATCH_SHAPE),
-        np.zeros((workers, POINTS), bool),
-        np.zeros((workers, SHEET_POINTS + LANES), np.int64),
+def new_memory() -> WorkerMemory:
+    return WorkerMemory(
+        aligned(1, (WORK_PACKS + _ANGLE_PACKS * BLOCK) * LANES),
+        aligned(POINTS, WIDTH),
+        aligned(*SCRATCH_SHAPE),
+        np.zeros(POINTS, bool),
+        np.zeros(SHEET_POINTS + LANES, np.int64),
     )
 
 
 @formula
-def _scale_of(term: int, body: Body) -> float:
+def _scale_of(term: int, body: Centreline) -> float:
     g_scale, w_scale = scales(body)
     return g_scale if term < 6 else w_scale if term < TERMS else 1.0
 
@@ -81,15 +141,15 @@ def mark_needed(visited: Bools, needed: Bools) -> None:
     for corner in range(POINTS):
         if visited[corner]:
             visited[corner] = False
-            for i in range(REACH):
-                for j in range(REACH):
+            for i in range(STENCIL):
+                for j in range(STENCIL):
                     needed[SOLVED_AS[corner + i * SIDE + j]] = True
 
 
 @routine
-def _fetch_joint(bench: Bench, first: int, count: int, joint: int) -> None:
+def _fetch_joint(memory: WorkerMemory, first: int, count: int, joint: int) -> None:
     """Gather one joint's angles and blocks for a pack of the queue. Spare lanes repeat the last point."""
-    work, scratch, queue, block = bench.work, bench.scratch, bench.queue, JOINT_2 if joint else JOINT_1
+    work, scratch, queue, block = memory.work, memory.scratch, memory.queue, JOINT_2 if joint else JOINT_1
     for lane in range(LANES):
         index = SHEET_INDICES[joint, queue[min(first + lane, count - 1)]]
         sign, size = -1.0 if index < 0 else 1.0, abs(index)
@@ -98,15 +158,17 @@ def _fetch_joint(bench: Bench, first: int, count: int, joint: int) -> None:
     for place in range(BLOCK):
         for lane in range(LANES):
             work[0, np.uint64((block + place) * LANES + lane)] = peek(work, 0, queue[_SOURCES + lane] + place * LANES)
-    # A joint bent the other way is the mirror image, which turns the sign of xy.
+    # A joint crowded_place the other way is the mirror image, which turns the sign of xy.
     for place in range(block + 1, block + BLOCK, 3):
         put(work, place, load(scratch, 2, 0) * get(work, place))
 
 
 @routine
-def solve_sheet(bench: Bench, body: Body, drag: float, wanted: Bools, points: Floats, first_row: int) -> None:
+def solve_sheet(
+    memory: WorkerMemory, body: Centreline, drag: float, wanted: Bools, points: Floats, first_row: int
+) -> None:
     """Solve the wanted points of the sheet that starts at that row of `points`."""
-    work, queue, count = bench.work, bench.queue, 0
+    work, queue, count = memory.work, memory.queue, 0
     for point in range(SHEET_POINTS):
         queue[count] = point
         count += wanted[point]
@@ -118,19 +180,21 @@ def solve_sheet(bench: Bench, body: Body, drag: float, wanted: Bools, points: Fl
         couple_at_joint(work, body, cos, sin, WORK_PACKS + pack * BLOCK)
     for first in range(0, count, LANES):
         for joint in range(2):
-            _fetch_joint(bench, first, count, joint)
-        solve_with_joints(work, body, load(bench.scratch, 0, 0), load(bench.scratch, 1, 0), drag, np.bool_(False))
+            _fetch_joint(memory, first, count, joint)
+        solve_with_joints(work, body, load(memory.scratch, 0, 0), load(memory.scratch, 1, 0), drag, np.bool_(False))
         for lane in range(min(LANES, count - first)):
-            for term in range(BLUR):
+            for term in range(ETA_ERROR):
                 points[first_row + queue[first + lane], term] = peek(
                     work, 0, (ANSWER + term) * LANES + lane
                 ) / _scale_of(term, body)
 
 
 @routine
-def blend_table(bench: Bench, body: Body, needed: Bools, points: Floats, first_row: int, weights: Floats) -> None:
-    """Fill the needed points of the bench's table, and their mirror images, from six sheets."""
-    scratch = bench.scratch
+def interpolate_table(
+    memory: WorkerMemory, body: Centreline, needed: Bools, points: Floats, first_row: int, weights: Floats
+) -> None:
+    """Fill the needed points of the memory's table, and their mirror images, from six sheets."""
+    scratch = memory.scratch
     for term in range(WIDTH):
         scratch[2, term] = 0.0 if is_straight(body) else _scale_of(term, body)
     for point in range(SHEET_POINTS):
@@ -138,17 +202,17 @@ def blend_table(bench: Bench, body: Body, needed: Bools, points: Floats, first_r
             continue
         for first in range(0, WIDTH, LANES):
             quintic = cubic = splat(0.0)
-            for k in range(REACH):
+            for k in range(STENCIL):
                 terms = load(points, first_row + k * SHEET_POINTS + point, first)
                 quintic, cubic = quintic + peek(weights, 0, k) * terms, cubic + peek(weights, 1, k) * terms
             store(scratch, 0, first, quintic * load(scratch, 2, first))
             store(scratch, 1, first, abs(quintic - cubic) * load(scratch, 2, first))
-        off_g = off_w = 0.0
+        g_error = w_error = 0.0
         for term in range(3):
-            off_g += peek(scratch, 1, term) + peek(scratch, 1, term + 3)
-            off_w += peek(scratch, 1, term + 6)
-        scratch[0, BLUR], scratch[0, BLUR + 1] = off_g, off_w
+            g_error += peek(scratch, 1, term) + peek(scratch, 1, term + 3)
+            w_error += peek(scratch, 1, term + 6)
+        scratch[0, ETA_ERROR], scratch[0, ETA_ERROR + 1] = g_error, w_error
         for image in range(4):
             row = IMAGE_ROWS[image, point]
-            for term in range(BLUR + 2):
-                bench.table[row, term] = IMAGE_SIGNS[image, term] * peek(scratch, 0, IMAGE_TERMS[image, term])
+            for term in range(ETA_ERROR + 2):
+                memory.table[row, term] = IMAGE_SIGNS[image, term] * peek(scratch, 0, IMAGE_TERMS[image, term])

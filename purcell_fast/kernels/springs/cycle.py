@@ -1,27 +1,36 @@
-"""Find one pack of cycles, on a rough mesh and then on one of twice the steps. Their gap is the error estimate."""
+"""One pack of cycles in full: how far each carries the swimmer, at what power, and through which shapes.
+
+Each is found on a coarse mesh, and then on one of twice the steps. The gap between the two is the error estimate.
+"""
 
 from purcell_fast.arrays import Floats
+from purcell_fast.kernels.jit import formula, routine
 from purcell_fast.kernels.layout import LANES
-from purcell_fast.kernels.simd import Pack, at_least, load, splat, sqrt, store
-from purcell_fast.kernels.springs.continuation import follow
-from purcell_fast.kernels.springs.fluid import Medium
+from purcell_fast.kernels.numbers import Pack
+from purcell_fast.kernels.overlap import FOLDED
+from purcell_fast.kernels.simd import at_least, at_most, largest, load, peek, splat, sqrt, store
+from purcell_fast.kernels.springs.fluid import FluidData, contact_at, motion_at
 from purcell_fast.kernels.springs.layout import (
     ASPECT,
     BRANCH_ENDS,
     CONTACT,
     CORRECTING,
+    CORRECTION,
     DISPLACEMENT,
     DISPLACEMENT_ERROR,
     DRIFT,
+    DURATION,
     EPS,
     FIRST_MOVE,
     FOUND,
-    KEPT_GROWTH,
+    KEPT_SPECTRAL_RADIUS,
     MESHES_DISAGREE,
-    MOVED,
     MULTIPLIER,
     PATH_ENERGY,
+    PATH_PHI1,
+    PATH_PHI2,
     PATH_ROWS,
+    PATH_THETA,
     PATH_X,
     PATH_Y,
     PEAK_ANGLE,
@@ -29,28 +38,150 @@ from purcell_fast.kernels.springs.layout import (
     PERIOD_ERROR,
     REACHED,
     ROTATION,
+    STATUS,
     STIFFNESS,
-    VERDICT,
     Forcing,
-    Mounting,
     Scratch,
+    Setup,
     Tableau,
 )
-from purcell_fast.kernels.springs.newton import MOST_CORRECTION, correct
-from purcell_fast.kernels.springs.reach import reach
-from purcell_fast.kernels.springs.stages import advanced, move_row
-from purcell_fast.kernels.springs.travel import travel
-from purcell_fast.kernels.springs.unfused import routine
+from purcell_fast.kernels.springs.newton import MOST_CORRECTION, correct, follow_branch
+from purcell_fast.kernels.springs.step import Pair, advanced, move_row, stage_at
+from purcell_fast.kernels.trig import cos_sin
 
+# The coefficients of an angle in powers of the share of its step.
+Cubic = tuple[Pack, Pack, Pack, Pack]
+
+# Points a cycle at which collisions are sought, besides the ends of steps and the crossings of φ1 = φ2.
+_COLLISION_POINTS = 1024
 _TINY = 1e-300
+# Not even thick links touch before the body has turned by 120° in all.
+_LEAST_BEND_TO_TOUCH = 2.0
+
+
+@routine
+def _travel(
+    fluid: FluidData, setup: Setup, forcing: Forcing, method: Tableau, mesh: Floats, scratch: Scratch, path: Floats
+) -> tuple[Pack, Pack, Pack, Pack]:
+    """Return x, y, θ and √(mean power) of `scratch.cycle`, by the cycle's own method, and fill `path`."""
+    cycle, stages = scratch.cycle, len(method.c)
+    # The body's moves along x, y and θ at each stage of the step at hand.
+    body = scratch.system
+    angles = last = load(cycle, 0, 0), load(cycle, 1, 0)
+    x = y = theta = energy = splat(0.0)
+    for step in range(mesh.shape[1] // stages):
+        first_node = step * stages
+        for stage in range(stages):
+            free = advanced(angles, method.a, stage, cycle, first_node)
+            last, moves, _ = stage_at(setup, forcing, mesh, cycle, first_node + stage, free)
+            along, across, turn, power = motion_at(fluid, last[0], last[1], moves[0], moves[1])
+            store(body, 3 * stage, 0, along)
+            store(body, 3 * stage + 1, 0, across)
+            store(body, 3 * stage + 2, 0, turn)
+            energy = energy + peek(method.b, 0, stage) / peek(mesh, DURATION, first_node) * power
+        first_theta = theta
+        for stage in range(stages):
+            heading = first_theta
+            for source in range(stages):
+                heading = heading + peek(method.a, stage, source) * load(body, 3 * source + 2, 0)
+            cos, sin = cos_sin(heading)
+            weight, along, across = peek(method.b, 0, stage), load(body, 3 * stage, 0), load(body, 3 * stage + 1, 0)
+            x = x + weight * (cos * along - sin * across)
+            y = y + weight * (sin * along + cos * across)
+            theta = theta + weight * load(body, 3 * stage + 2, 0)
+        angles = advanced(angles, method.b, 0, cycle, first_node)
+        at = step * PATH_ROWS
+        store(path, at + PATH_PHI1, 0, angles[0] if setup.first == 0 else last[0])
+        store(path, at + PATH_PHI2, 0, angles[1] if setup.stop == 2 else last[1])
+        store(path, at + PATH_X, 0, x)
+        store(path, at + PATH_Y, 0, y)
+        store(path, at + PATH_THETA, 0, theta)
+        store(path, at + PATH_ENERGY, 0, energy)
+
+    # W is singular at eta = 0, where rounding can leave the energy just below zero.
+    if setup.closing > 0:
+        return x, y, theta, sqrt(abs(energy))
+    # The second half is the first, mirrored in the middle link: it moves by (x, −y) in its own frame, and turns back.
+    cos, sin = cos_sin(theta)
+    return x + cos * x + sin * y, y + sin * x - cos * y, splat(0.0), sqrt(abs(2.0 * energy))
+
+
+@formula
+def _at(cubic: Cubic, share: Pack) -> Pack:
+    return cubic[0] + share * (cubic[1] + share * (cubic[2] + share * cubic[3]))
+
+
+@formula
+def _within_step(share: Pack) -> Pack:
+    return at_most(at_least(share, 0.0), 1.0)
+
+
+@routine
+def _cubic(
+    setup: Setup, forcing: Forcing, method: Tableau, mesh: Floats, scratch: Scratch, step: int, joint: int
+) -> Cubic:
+    linear = square = cube = zero = splat(0.0)
+    for stage in range(len(method.c)):
+        move = stage_at(setup, forcing, mesh, scratch.cycle, step * len(method.c) + stage, (zero, zero)).moves[joint]
+        linear = linear + peek(method.cubic, 0, stage) * move
+        square = square + peek(method.cubic, 1, stage) * move
+        cube = cube + peek(method.cubic, 2, stage) * move
+    end = load(scratch.path, step * PATH_ROWS + (PATH_PHI1 if joint == 0 else PATH_PHI2), 0)
+    return end - linear - square - cube, linear, square, cube
+
+
+@routine
+def _peak(cubic: Cubic) -> Pack:
+    """The largest size within the step.
+
+    The slope's two zeros are each written in both forms, as either may cancel. A wrong one only adds a point.
+    """
+    root = sqrt(abs(cubic[2] * cubic[2] - 3.0 * cubic[1] * cubic[3]))
+    peak = at_least(abs(cubic[0]), abs(_at(cubic, splat(1.0))))
+    for lead in (root - cubic[2], -root - cubic[2]):
+        for share in (lead / (3.0 * cubic[3]), cubic[1] / lead):
+            peak = at_least(peak, abs(_at(cubic, _within_step(share))))
+    return peak
+
+
+@routine
+def _deepest(fluid: FluidData, first: Cubic, second: Cubic, points: int) -> Pack:
+    deepest, gap = splat(-1.0), first[0] - second[0]
+    for point in range(1, points + 1):
+        share = splat(point / points)
+        angles = _at(first, share), _at(second, share)
+        # Contact has a ridge along φ1 = φ2. Off a crossing, this is one of the two points.
+        share = share - _within_step((angles[0] - angles[1]) / (angles[0] - angles[1] - gap + _TINY)) / points
+        deepest = at_least(deepest, contact_at(fluid, angles[0], angles[1]))
+        deepest = at_least(deepest, contact_at(fluid, _at(first, share), _at(second, share)))
+        gap = angles[0] - angles[1]
+    return deepest
+
+
+@routine
+def _peak_and_contact(
+    fluid: FluidData, setup: Setup, forcing: Forcing, method: Tableau, mesh: Floats, scratch: Scratch
+) -> Pair:
+    """Return the largest |φ| and the deepest contact, which is positive if the links collide."""
+    steps = mesh.shape[1] // len(method.c)
+    points = 1 + (_COLLISION_POINTS if setup.closing > 0 else _COLLISION_POINTS // 2) // steps
+    widest, deepest = splat(0.0), splat(-1.0)
+    for step in range(steps):
+        first = _cubic(setup, forcing, method, mesh, scratch, step, 0)
+        second = _cubic(setup, forcing, method, mesh, scratch, step, 1)
+        peak1, peak2 = _peak(first), _peak(second)
+        widest = at_least(widest, at_least(peak1, peak2))
+        if largest(peak1 + peak2) > _LEAST_BEND_TO_TOUCH:
+            deepest = at_least(deepest, _deepest(fluid, first, second, points))
+    return widest, at_least(deepest, widest - FOLDED)
 
 
 @routine
 def _widest_gap(scratch: Scratch, row: int) -> Pack:
     """Between the two paths, in this row, wherever steps of both end."""
     widest = splat(0.0)
-    for at in range(row, len(scratch.rough_path), PATH_ROWS):
-        gap = load(scratch.rough_path, at, 0) - load(scratch.path, 2 * at - row + PATH_ROWS, 0)
+    for at in range(row, len(scratch.coarse_path), PATH_ROWS):
+        gap = load(scratch.coarse_path, at, 0) - load(scratch.path, 2 * at - row + PATH_ROWS, 0)
         widest = at_least(widest, abs(gap))
     return widest
 
@@ -68,39 +199,40 @@ def _halve_steps(method: Tableau, nodes: int, scratch: Scratch) -> None:
 
 @routine
 def find_cycles(
-    medium: Medium, mounting: Mounting, method: Tableau, rough: Floats, fine: Floats, scratch: Scratch
+    fluid: FluidData, setup: Setup, method: Tableau, coarse: Floats, fine: Floats, scratch: Scratch
 ) -> None:
-    """Fill the outputs in `medium.pack` from its inputs."""
-    pack, notes = medium.pack, scratch.notes
+    """Fill the outputs in `fluid.pack` from its inputs."""
+    pack, state = fluid.pack, scratch.state
     stiffness = load(pack, STIFFNESS, 0)
-    gain = splat(1.0) if mounting.by_torque else stiffness
+    gain = splat(1.0) if setup.by_torque else stiffness
     forcing = Forcing(load(pack, EPS, 0), load(pack, ASPECT, 0), stiffness, gain)
 
-    follow(medium, mounting, forcing, method, rough, scratch)
-    for row in range(FIRST_MOVE + 2 * rough.shape[1]):
+    follow_branch(fluid, setup, forcing, method, coarse, scratch)
+    for row in range(FIRST_MOVE + 2 * coarse.shape[1]):
         store(scratch.cycle, row, 0, load(scratch.kept, row, 0))
-    rough_x, rough_y, _, rough_period = travel(medium, mounting, forcing, method, rough, scratch, scratch.rough_path)
+    coarse_x, coarse_y, _, coarse_period = _travel(fluid, setup, forcing, method, coarse, scratch, scratch.coarse_path)
 
-    _halve_steps(method, rough.shape[1], scratch)
+    _halve_steps(method, coarse.shape[1], scratch)
     for lane in range(LANES):
-        notes[CORRECTING, lane] = 1.0 if notes[REACHED, lane] == 1 else 0.0
-    correct(medium, mounting, forcing, method, fine, scratch)
-    x, y, theta, period = travel(medium, mounting, forcing, method, fine, scratch, scratch.path)
-    widest, deepest = reach(medium, mounting, forcing, method, fine, scratch)
+        state[CORRECTING, lane] = 1.0 if state[REACHED, lane] == 1 else 0.0
+    correct(fluid, setup, forcing, method, fine, scratch)
+    x, y, theta, period = _travel(fluid, setup, forcing, method, fine, scratch, scratch.path)
+    widest, deepest = _peak_and_contact(fluid, setup, forcing, method, fine, scratch)
 
     store(pack, DISPLACEMENT, 0, x)
     store(pack, DRIFT, 0, y)
     store(pack, ROTATION, 0, theta)
     store(pack, PERIOD, 0, period)
-    # A gap at the cycle's end passes through zero by chance. The widest gap on the way covers there.
-    gap = sqrt((x - rough_x) * (x - rough_x) + (y - rough_y) * (y - rough_y))
+    # A gap at the cycle's end passes through zero by chance. The widest gap on the way covers there: halving the steps
+    # divides an error by 16 or more, so a sixteenth of that gap is about the fine path's error.
+    gap = sqrt((x - coarse_x) * (x - coarse_x) + (y - coarse_y) * (y - coarse_y))
     on_the_way = _widest_gap(scratch, PATH_X) + _widest_gap(scratch, PATH_Y)
     store(pack, DISPLACEMENT_ERROR, 0, at_least(gap, on_the_way / 16))
     on_the_way = _widest_gap(scratch, PATH_ENERGY) / at_least(period, _TINY)
-    store(pack, PERIOD_ERROR, 0, at_least(abs(period - rough_period), on_the_way / 16))
+    store(pack, PERIOD_ERROR, 0, at_least(abs(period - coarse_period), on_the_way / 16))
     store(pack, PEAK_ANGLE, 0, widest)
     store(pack, CONTACT, 0, deepest)
-    store(pack, MULTIPLIER, 0, load(notes, KEPT_GROWTH, 0))
+    store(pack, MULTIPLIER, 0, load(state, KEPT_SPECTRAL_RADIUS, 0))
     for lane in range(LANES):
-        agreed = FOUND if notes[MOVED, lane] <= MOST_CORRECTION else MESHES_DISAGREE
-        pack[VERDICT, lane] = agreed if notes[REACHED, lane] == 1 else BRANCH_ENDS
+        agreed = FOUND if state[CORRECTION, lane] <= MOST_CORRECTION else MESHES_DISAGREE
+        pack[STATUS, lane] = agreed if state[REACHED, lane] == 1 else BRANCH_ENDS

@@ -7,30 +7,24 @@ one of the two: the first if `tables` is None.
 from typing import NamedTuple
 
 from purcell_fast.arrays import Floats
-from purcell_fast.kernels.collision import SLACK, overlap
-from purcell_fast.kernels.resistance import Links
+from purcell_fast.kernels.jit import by_presence, formula, routine
+from purcell_fast.kernels.numbers import Pack
+from purcell_fast.kernels.overlap import TOUCH_TOLERANCE, overlap
+from purcell_fast.kernels.resistance import Links, body_motion, joint_terms, link_terms
 from purcell_fast.kernels.rods.contact import depth_of_contact
-from purcell_fast.kernels.simd import Pack, load, splat
+from purcell_fast.kernels.rods.lattice import look_up
+from purcell_fast.kernels.simd import load, splat
 from purcell_fast.kernels.springs.layout import DRAG_RATIO, ETA, SLENDERNESS, TABLE_ROW
-from purcell_fast.kernels.springs.unfused import (
-    body_motion,
-    by_fluid,
-    cos_sin,
-    formula,
-    joint_terms,
-    link_terms,
-    look_up,
-    routine,
-)
+from purcell_fast.kernels.trig import cos_sin
 
 Metric = tuple[Pack, Pack, Pack]
 Motion = tuple[Pack, Pack, Pack, Pack]
 
 # Interpolation can leave a singular W indefinite by up to this share of itself, and a spring would then run away.
-_DEFINITE = 1 + 4e-6
+_DIAGONAL_FACTOR = 1 + 4e-6
 
 
-class Medium(NamedTuple):
+class FluidData(NamedTuple):
     tables: Floats | None
     pack: Floats  # the rows of a block, for the strokes at hand
     work: Floats  # scratch space for looking up
@@ -53,7 +47,7 @@ def _local_metric(tables: Floats | None, pack: Floats, work: Floats, phi1: Pack,
 
 def _rods_metric(tables: Floats, pack: Floats, work: Floats, phi1: Pack, phi2: Pack) -> Metric:
     found = look_up(tables, load(pack, TABLE_ROW, 0), phi1, phi2, work)
-    return _DEFINITE * found.w11, found.w12, _DEFINITE * found.w22
+    return _DIAGONAL_FACTOR * found.w11, found.w12, _DIAGONAL_FACTOR * found.w22
 
 
 def _local_motion(
@@ -74,31 +68,33 @@ def _rods_motion(
 
 def _local_contact(tables: Floats | None, pack: Floats, phi1: Pack, phi2: Pack) -> Pack:
     eta = load(pack, ETA, 0)
-    return (1.0 - eta) * (overlap(0.5 * abs(phi1 + phi2), 0.5 * abs(phi1 - phi2), 1.0, 1.0) + SLACK) - 2.0 * eta
+    return (1.0 - eta) * (
+        overlap(0.5 * abs(phi1 + phi2), 0.5 * abs(phi1 - phi2), 1.0, 1.0) + TOUCH_TOLERANCE
+    ) - 2.0 * eta
 
 
 def _rods_contact(tables: Floats, pack: Floats, phi1: Pack, phi2: Pack) -> Pack:
     return depth_of_contact(load(pack, ETA, 0), load(pack, SLENDERNESS, 0), phi1, phi2)
 
 
-_metric = by_fluid(_local_metric, _rods_metric)
-_motion = by_fluid(_local_motion, _rods_motion)
-_contact = by_fluid(_local_contact, _rods_contact)
+_metric = by_presence(_local_metric, _rods_metric)
+_motion = by_presence(_local_motion, _rods_motion)
+_contact = by_presence(_local_contact, _rods_contact)
 
 
 @routine
-def metric_at(medium: Medium, phi1: Pack, phi2: Pack) -> Metric:
+def metric_at(fluid: FluidData, phi1: Pack, phi2: Pack) -> Metric:
     """Return W11, W12 and W22."""
-    return _metric(medium.tables, medium.pack, medium.work, phi1, phi2)
+    return _metric(fluid.tables, fluid.pack, fluid.work, phi1, phi2)
 
 
 @formula
-def motion_at(medium: Medium, phi1: Pack, phi2: Pack, rate1: Pack, rate2: Pack) -> Motion:
+def motion_at(fluid: FluidData, phi1: Pack, phi2: Pack, rate1: Pack, rate2: Pack) -> Motion:
     """Return vx, vy, ω and the power."""
-    return _motion(medium.tables, medium.pack, medium.work, phi1, phi2, rate1, rate2)
+    return _motion(fluid.tables, fluid.pack, fluid.work, phi1, phi2, rate1, rate2)
 
 
 @routine
-def contact_at(medium: Medium, phi1: Pack, phi2: Pack) -> Pack:
+def contact_at(fluid: FluidData, phi1: Pack, phi2: Pack) -> Pack:
     """Positive where the links collide, for joints within ±π."""
-    return _contact(medium.tables, medium.pack, phi1, phi2)
+    return _contact(fluid.tables, fluid.pack, phi1, phi2)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from purcell_fast.arrays import Floats
-from purcell_fast.kernels.simd import Pack
+from purcell_fast.kernels.numbers import Pack
 
 # The rows of `block`, shape (17, strokes): seven that the kernels read and ten that they write.
 #   TABLE_ROW  for interacting rods, where the stroke's table of G and W begins
@@ -11,15 +11,15 @@ from purcell_fast.kernels.simd import Pack
 FIELDS = (
     *("drag_ratio", "aspect", "eps", "eta", "stiffness", "slenderness", "table_row"),
     *("displacement", "drift", "rotation", "period", "displacement_error", "period_error"),
-    *("peak_angle", "contact", "multiplier", "verdict"),
+    *("peak_angle", "contact", "multiplier", "status"),
 )
 DRAG_RATIO, ASPECT, EPS, ETA, STIFFNESS, SLENDERNESS, TABLE_ROW = range(7)
 DISPLACEMENT, DRIFT, ROTATION, PERIOD, DISPLACEMENT_ERROR, PERIOD_ERROR = range(7, 13)
-PEAK_ANGLE, CONTACT, MULTIPLIER, VERDICT = range(13, 17)
+PEAK_ANGLE, CONTACT, MULTIPLIER, STATUS = range(13, 17)
 INPUT_ROWS, ALL_ROWS = 7, 17
 
 # What the kernels say of a stroke: its cycle was found, its branch of cycles ends before eps, or
-# the cycle on the rough mesh is not near one on the fine mesh.
+# the cycle on the coarse mesh is not near one on the fine mesh.
 FOUND, BRANCH_ENDS, MESHES_DISAGREE = range(3)
 
 # The rows of a mesh, shape (5, steps × stages): the gait at each node, which is one stage of one step.
@@ -36,18 +36,18 @@ FIRST_MOVE = 2
 PATH_PHI1, PATH_PHI2, PATH_X, PATH_Y, PATH_THETA, PATH_ENERGY = range(6)
 PATH_ROWS = 6
 
-# The rows of `notes`, where each lane keeps its own place in the search.
-#   AMPLITUDE, REACHED, BEFORE  the share of eps that is being tried, the last that was solved, and the one before
-#   STRIDE                      the next increase of that share
+# The rows of `state`, where each lane keeps its own place in the search.
+#   AMPLITUDE, REACHED, PREVIOUS  the share of eps that is being tried, the last that was solved, and the one before
+#   INCREMENT                      the next increase of that share
 #   SEARCHING, CORRECTING       1 while the lane's continuation, or its Newton iteration, goes on; else 0
-#   CHANGE, LAST_CHANGE, MOVED  the size of this Newton update, of the last one, and of all so far, in radians
+#   CHANGE, LAST_CHANGE, CORRECTION  the size of this Newton update, of the last one, and of all so far, in radians
 #   WIDEST                      the largest angle met in this Newton iteration
-#   DETERMINANT, GROWTH         of the closing equations, and the largest multiplier, in this Newton iteration
-#   SIDE                        the sign of the determinant on the branch so far
+#   DETERMINANT, SPECTRAL_RADIUS         of the closing equations, and the largest multiplier, in this Newton iteration
+#   BRANCH_SIGN                        the sign of the determinant on the branch so far
 #   KEPT_...                    the same figures, from the last iteration that the lane took part in
-AMPLITUDE, REACHED, BEFORE, STRIDE, SEARCHING, CORRECTING, CHANGE, LAST_CHANGE, MOVED = range(9)
-WIDEST, DETERMINANT, GROWTH, SIDE, KEPT_WIDEST, KEPT_DETERMINANT, KEPT_GROWTH = range(9, 16)
-NOTE_ROWS = 16
+AMPLITUDE, REACHED, PREVIOUS, INCREMENT, SEARCHING, CORRECTING, CHANGE, LAST_CHANGE, CORRECTION = range(9)
+WIDEST, DETERMINANT, SPECTRAL_RADIUS, BRANCH_SIGN, KEPT_WIDEST, KEPT_DETERMINANT, KEPT_SPECTRAL_RADIUS = range(9, 16)
+STATE_ROWS = 16
 
 
 class Tableau(NamedTuple):
@@ -61,8 +61,8 @@ class Tableau(NamedTuple):
     explicit: bool
 
 
-class Mounting(NamedTuple):
-    """What all strokes of a call share. The joints from `first` to before `stop`, counted from 0, are sprung."""
+class Setup(NamedTuple):
+    """What all strokes of a call share: the joints from `first` to before `stop`, counted from 0, are sprung."""
 
     first: int
     stop: int
@@ -80,14 +80,14 @@ class Forcing(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """One worker's arrays, each of shape (rows, LANES). With a first axis more, those of all workers."""
+    """One worker's arrays, each of shape (rows, LANES)."""
 
-    notes: Floats
+    state: Floats
     system: Floats  # the linear equations of one step
     cycle: Floats
-    kept: Floats  # the last cycle that was solved on the rough mesh
+    kept: Floats  # the last cycle that was solved on the coarse mesh
     earlier: Floats  # and the one before it
     updates: Floats  # three rows for each move: its Newton update, and that update's slopes by the step's first angles
     path: Floats
-    rough_path: Floats
+    coarse_path: Floats
     work: Floats  # the fluid's own, of the shape that it asks for

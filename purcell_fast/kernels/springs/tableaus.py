@@ -1,4 +1,7 @@
-"""The two Runge–Kutta methods. The kernels take either as data, so one stepper serves both."""
+"""The two Runge–Kutta methods. The kernels take either as data, so one stepper serves both.
+
+The implicit one is Radau IIA, from Hairer & Wanner, Solving Ordinary Differential Equations II, chapter IV.
+"""
 
 import numpy as np
 

@@ -1,0 +1,127 @@
+"""Turn the end of a climb into a result: keep the limits between the samples too, and measure it as users will."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from purcell_fast.design.ascent import Candidate, climb, repaired, rounder, smaller
+from purcell_fast.design.families import polygon_family
+from purcell_fast.design.problem import HIGHEST_NORM_ORDER, WIDEST_ANGLE, Problem
+from purcell_fast.inputs.stroke import Stroke
+from purcell_fast.swimmers.direction import ahead
+from purcell_fast.swimmers.objectives import distance
+from purcell_fast.swimmers.rows import block_of, compute_points
+from purcell_fast.swimmers.traces.totals import peak_angle
+from purcell_fast.swimmers.traces.tracing import trace_of
+
+_DENSE_POINTS = 4096
+_ROOM = 2e-4
+# A stroke sits on a limit if it has less room than this.
+_TOUCHING = 1e-3
+# The tolerance and norm_order of each climb among smooth gaits, for an objective without kinks and for one with them.
+_SMOOTH = ((1e-10, HIGHEST_NORM_ORDER),)
+_KINKED_SMOOTH = ((1e-3, 16), (1e-4, 256))
+# The same among polygons, after the edges on the arc. Few edges find the corners, and more bend the rest.
+_STAGES = ((8, 1e-5, HIGHEST_NORM_ORDER), (16, 1e-5, HIGHEST_NORM_ORDER))
+_KINKED_STAGES = ((4, 1e-3, 16), (8, 1e-3, 128), (16, 3e-4, 1024))
+
+
+class Optimum(NamedTuple):
+    candidate: Candidate
+    stroke: Stroke
+    value: float
+    sign: int  # of the direction
+    on_limit: tuple[str, ...]
+    starts: int = 1
+
+
+def _stroke(problem: Problem, candidate: Candidate) -> Stroke:
+    return Stroke(candidate.family.gait(candidate.parameters), {**problem.values, "eta": candidate.eta})
+
+
+def _nearly_collides(problem: Problem, stroke: Stroke) -> bool:
+    """A servo's straight moves cut across a smooth path, so the path needs a little room."""
+    block = block_of(problem.model, stroke.at(eps=1 + _ROOM).values)
+    problem.solver.collisions(stroke.gait, block)
+    return bool(block["collides"][0])
+
+
+def _feasible_between_samples(problem: Problem, candidate: Candidate) -> Candidate:
+    """The climb saw only samples."""
+    symmetry = candidate.family.symmetry
+    t = candidate.family.knots if candidate.family.edges else symmetry.arc(_DENSE_POINTS)
+    candidate = repaired(
+        candidate,
+        rounder(candidate),
+        lambda candidate: bool(symmetry.loop_constraints(t, candidate.path(t), margin=0).min() > 0),
+    )
+    excess = peak_angle(_stroke(problem, candidate)) / (problem.max_angle * (1 - 1e-14))
+    candidate = candidate._replace(parameters=candidate.parameters / max(excess, 1))
+    return repaired(candidate, smaller, lambda candidate: not _nearly_collides(problem, _stroke(problem, candidate)))
+
+
+def _limits_met(problem: Problem, candidate: Candidate) -> tuple[str, ...]:
+    family, (low, high) = candidate.family, problem.eta_limits
+    constraints = {
+        name: float(values.min()) for name, values in problem.constraints(family, candidate.point[None]).items()
+    }
+    met = {
+        "max_angle" if problem.max_angle < WIDEST_ANGLE else "folded_joint": constraints["angle"] < _TOUCHING,
+        "collision": constraints.get("collision", 1) < _TOUCHING,
+        "single_loop": family.symmetry.is_pinched(candidate.path(family.knots) / problem.size),
+        "eta": low < high and min(candidate.eta - low, high - candidate.eta) < 1e-6,
+    }
+    return tuple(name for name, is_met in met.items() if is_met)
+
+
+def confirmed(problem: Problem, candidate: Candidate) -> Optimum:
+    on_limit, candidate = _limits_met(problem, candidate), _feasible_between_samples(problem, candidate)
+    stroke = _stroke(problem, candidate)
+    column = compute_points(stroke.with_steps(problem.solver.smooth_steps(stroke, 8)), {})
+    if problem.objective == "rotation":
+        return Optimum(
+            candidate, stroke, abs(float(column["rotation"][0])), int(np.sign(column["rotation"][0])), on_limit
+        )
+    if problem.objective == "speed":
+        value = trace_of(stroke, "gait", problem.robot).si["speed_m_s"]
+    else:
+        value = float((column["efficiency"] if problem.objective == "efficiency" else distance(column))[0])
+    return Optimum(candidate, stroke, value, -1 if ahead(stroke, column)[0] < 0 else 1, on_limit)
+
+
+def best_of(*optima: Optimum) -> Optimum:
+    """Of those that are equal within the climbs' accuracy, the first."""
+    most = max(optimum.value for optimum in optima)
+    return next(optimum for optimum in optima if optimum.value >= most * (1 - 1e-9))
+
+
+def _ignore(candidate: Candidate) -> None:
+    pass
+
+
+def best_polygon(problem: Problem, candidate: Candidate, report: Callable[[Candidate], object] = _ignore) -> Optimum:
+    """The best polygon near a candidate."""
+    symmetry = candidate.family.symmetry
+    for edges, tolerance, norm_order in _KINKED_STAGES if problem.has_kinks else _STAGES:
+        candidate = climb(
+            problem, candidate.within(polygon_family(symmetry, edges // symmetry.quarters)), tolerance, norm_order
+        )
+        report(candidate)
+    return confirmed(problem, candidate)
+
+
+def polishing_climbs(problem: Problem) -> int:
+    """The most that `polished` reports."""
+    return len(_KINKED_SMOOTH + _KINKED_STAGES if problem.has_kinks else _SMOOTH + _STAGES)
+
+
+def polished(problem: Problem, candidate: Candidate, report: Callable[[Candidate], object] = _ignore) -> Optimum:
+    """Climb from a Fourier gait. Where a limit may make corners best, go on among polygons."""
+    for tolerance, norm_order in _KINKED_SMOOTH if problem.has_kinks else _SMOOTH:
+        candidate = climb(problem, candidate, tolerance, norm_order)
+        report(candidate)
+    smooth = confirmed(problem, candidate)
+    if not problem.has_kinks and set(smooth.on_limit) <= {"eta"}:
+        return smooth
+    return best_of(smooth, best_polygon(problem, smooth.candidate, report))

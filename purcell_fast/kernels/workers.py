@@ -1,0 +1,66 @@
+"""How many threads a job gets, safely from any thread or forked process, and how long tasks are shared among them."""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numba
+
+from purcell_fast.kernels.jit import HAS_INTERNALS
+from purcell_fast.threads import thread_limit
+
+MAX_THREADS: int = numba.config.NUMBA_NUM_THREADS
+
+# Below this many nodes of local drag, waking other threads costs more than it saves.
+_PARALLEL_WORK = 10**5
+
+# Numba's workqueue layer aborts the process when two threads enter a prange at once.
+prange_lock = threading.Lock()
+_parallel_is_safe = HAS_INTERNALS
+
+
+def _after_fork_in_child() -> None:
+    global _parallel_is_safe
+    try:
+        numba.threading_layer()
+    except ValueError:
+        _parallel_is_safe &= not prange_lock.locked()
+    else:
+        # The parent's pool did not come along, and GNU OpenMP kills a child that starts another.
+        _parallel_is_safe = False
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork_in_child)
+
+
+def workers_for(work: int, tasks: int) -> int:
+    limit = thread_limit.get()
+    if not _parallel_is_safe or limit == 1 or work < _PARALLEL_WORK:
+        return 1
+    return min(limit or MAX_THREADS, int(numba.get_num_threads()), tasks)
+
+
+def share_out(perform: Callable[[int, int], None], tasks: Sequence[int], workers: int) -> None:
+    """Call perform(worker, task) for each task, on that many threads. Kernels release Python's lock.
+
+    For a kernel as large as that of rods or springs, this is better than a prange. Numba would optimise the kernel
+    again inside one, which doubles the wait on first use, and may round otherwise than on one thread.
+    """
+    waiting = iter(tasks)
+
+    def work(worker: int) -> None:
+        try:
+            for task in waiting:
+                perform(worker, task)
+        finally:
+            # After an error or Ctrl-C, the others stop with the task that they have in hand.
+            deque(waiting, maxlen=0)
+
+    with ThreadPoolExecutor(workers) as pool:
+        others = [pool.submit(work, worker) for worker in range(1, workers)]
+        work(0)
+    for other in others:
+        other.result()

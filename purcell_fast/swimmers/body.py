@@ -1,0 +1,142 @@
+"""The swimmer's body: a chain of straight links, perhaps with a payload at its front tip.
+
+Links run from the back (−x) to the front (+x), and joint j turns link j + 1 anticlockwise against link j. The body's
+own frame is that of the middle link's centre, or of the middle joint if the links are even in number.
+
+Shapes are arrays (..., joints). A body may hold many lengths, which broadcast against them.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Self
+
+import numpy as np
+
+from purcell_fast.arrays import Bools, Column, Floats, Values
+from purcell_fast.errors import InputError, named
+from purcell_fast.gaits.curves import Curve
+from purcell_fast.gaits.gait import Gait, curve_of
+from purcell_fast.spans import FULL_CYCLE
+
+# Touching counts, so rounding must not decide a shape that lies exactly on the boundary.
+_TOUCH_TOLERANCE = 1e-12
+
+
+@cache
+def _sums_from_middle(steps: int) -> Floats:
+    """The matrix that adds up so many steps from back to front, into one sum more, such that the middle is zero."""
+    sums = np.tri(steps + 1, steps, -1)
+    return np.asarray(sums - (sums[steps // 2] + sums[(steps + 1) // 2]) / 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    lengths: Floats  # shape (..., links), which add up to 1
+    payload: Floats | float = 0.0  # its drag in every direction
+    radius: Floats | float = 0.0  # of the links
+
+    @classmethod
+    def of(cls, values: Values) -> Self:
+        """The inner links share `eta` equally, and `skew` moves length from the back link to the front one."""
+        inner, eta, skew = int(values.get("links", 3)) - 2, values["eta"], values.get("skew", 0)
+        lengths = np.broadcast_arrays((1 - eta) * (1 - skew) / 2, *[eta / inner] * inner, (1 - eta) * (1 + skew) / 2)
+        return cls(np.stack(lengths, axis=-1), values.get("payload", 0.0), 1 / values.get("slenderness", np.inf))
+
+    @classmethod
+    def like(cls, values: Values) -> Self:
+        """One with the same joints and symmetry, which do not depend on eta. It is quick even for millions of etas."""
+        return cls.of({**values, "eta": 0.5})
+
+    @property
+    def joints(self) -> int:
+        return int(self.lengths.shape[-1]) - 1
+
+    @property
+    def is_symmetric(self) -> bool:
+        """Whether it is the same from both ends."""
+        return np.array_equal(self.lengths, self.lengths[..., ::-1]) and not np.any(self.payload)
+
+    def span(self, curve: Curve) -> int:
+        """The part of a stroke whose mirror images give the rest. Both gait and body must have the symmetry."""
+        return curve.span if self.is_symmetric else FULL_CYCLE
+
+    @property
+    def is_purcells(self) -> bool:
+        return self.joints == 2 and self.is_symmetric
+
+    def __str__(self) -> str:
+        kind = "a payload" if np.any(self.payload) else "equal ends" if self.is_symmetric else "unequal ends"
+        return f"a body of {self.joints + 1} links with {kind}"
+
+    def require_purcells(self, what: str) -> None:
+        if not self.is_purcells:
+            raise InputError(f"{what} is known only for three links with equal ends, and not for {self}.")
+
+    def check_fits(self, gait: Gait, parameter: str = "gait") -> None:
+        if (joints := curve_of(gait).joints) != self.joints:
+            raise InputError(
+                f"{named(parameter)} {gait.name}: it moves {joints} joints, and the body has {self.joints}. "
+                "A gait has a column for each joint, and a row for each point or harmonic."
+            )
+
+    @property
+    def turns(self) -> Floats:
+        """How fast each link turns in each motion (vx, vy, ω, φ̇1, φ̇2, ...), shape (links, 3 + joints)."""
+        turns = np.zeros((self.joints + 1, 3 + self.joints))
+        turns[:, 2], turns[:, 3:] = 1, _sums_from_middle(self.joints)
+        return turns
+
+    def link_angles(self, angles: Floats) -> Floats:
+        return np.inner(angles, _sums_from_middle(self.joints))
+
+    def points(self, angles: Floats) -> Column:
+        """The back tip, the joints and the front tip as complex numbers, shape (..., links + 1)."""
+        return np.inner(self.lengths * np.exp(1j * self.link_angles(angles)), _sums_from_middle(self.joints + 1))
+
+    def jacobian(self, angles: Floats) -> Floats:
+        """The velocity of those points in each motion, shape (..., 2, links + 1, 3 + joints).
+
+        Along a link the velocity is linear, so this gives that of every point of the body.
+        """
+        link_angles = self.link_angles(angles)
+        # How a link's front end moves against its back end, when the link turns at unit rate.
+        swings = self.lengths[..., None, :] * np.stack([-np.sin(link_angles), np.cos(link_angles)], axis=-2)
+        shares = _sums_from_middle(self.joints + 1).T[..., None] * self.turns[:, None]
+        return np.tensordot(swings, shares, 1) + np.eye(2, 3 + self.joints)[:, None]
+
+    def collides(self, angles: Floats) -> Bools:
+        """Whether a joint is folded back, or links cross or touch. docs/rods.md explains the rule for thick links."""
+        radius = np.expand_dims(self.radius, -1)
+        # How far along the body each point lies. The centreline stops one radius short of each tip.
+        arcs = np.clip(np.insert(np.cumsum(self.lengths, axis=-1), 0, 0, axis=-1), radius, 1 - radius)
+        lengths, link_angles = np.diff(arcs), self.link_angles(angles)
+        points = Body(lengths).points(angles)
+        found = (np.abs(angles) >= np.pi).any(axis=-1)
+        # Element [k, l] is point k in the frame of link l, which runs from the origin along +x.
+        seen = (points[..., None] - points[..., None, :-1]) * np.exp(-1j * link_angles)[..., None, :]
+        found = found | _cross(seen, lengths[..., None, :], link_angles)
+        return np.asarray(found | _touch(seen, arcs, radius[..., None]) if np.any(radius) else found)
+
+
+def _cross(seen: Column, lengths: Floats, link_angles: Floats) -> Bools:
+    """Two segments meet if, in the frame of each, the box around the other reaches it."""
+    reaches = np.array(True)
+    for part, end in ((seen.real, lengths), (seen.imag, 0)):
+        back, front = part[..., :-1, :], part[..., 1:, :]
+        reaches = reaches & (np.minimum(back, front) <= end + _TOUCH_TOLERANCE)
+        reaches = reaches & (np.maximum(back, front) >= -_TOUCH_TOLERANCE)
+    # Links also meet at their joint, or across a link of no length. To cross, the body between must turn by π.
+    onward = np.triu(link_angles[..., None, :] - link_angles[..., None])
+    turned = np.maximum.accumulate(onward, axis=-1) - np.minimum.accumulate(onward, axis=-1) >= np.pi
+    return np.asarray((reaches & reaches.mT & turned).any(axis=(-2, -1)))
+
+
+def _touch(seen: Column, arcs: Floats, radius: Floats) -> Bools:
+    """Segments that do not cross are nearest at an end, so only the body's points can touch a link first."""
+    lengths = np.diff(arcs)[..., None, :]
+    nearest = seen.real.clip(0, lengths)
+    counts = np.abs(arcs[..., None, :-1] + nearest - arcs[..., None]) > 4 * radius
+    # However short an end link is, its tip counts once it is folded over its neighbour.
+    counts[..., 0, 1] = seen.real[..., 0, 1] > _TOUCH_TOLERANCE
+    counts[..., -1, -2] = seen.real[..., -1, -2] < lengths[..., 0, -2] - _TOUCH_TOLERANCE
+    return np.asarray((counts & (np.abs(seen - nearest) < 2 * radius)).any(axis=(-2, -1)))

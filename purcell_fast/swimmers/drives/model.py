@@ -1,0 +1,82 @@
+"""What a drive declares of itself, so that tables, queries, figures and commands need not know which one it is."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+from purcell_fast.arrays import Floats, Values
+from purcell_fast.gaits.gait import Gait
+from purcell_fast.inputs.axes import AXES
+from purcell_fast.inputs.stroke import Settings, Stroke
+from purcell_fast.swimmers.block import RESULTS
+from purcell_fast.swimmers.fluids.fluid import Fluid
+from purcell_fast.swimmers.solver import History, Solver
+
+
+class TorqueAxis(NamedTuple):
+    """An axis that is given in the model's unit of torque, and how a robot's totals give it in SI units."""
+
+    field: str
+    unit: str
+
+
+@dataclass(frozen=True)
+class Model(ABC):
+    fluid: Fluid
+    axes: tuple[str, ...]
+    settings: Settings
+
+    follows_gait: ClassVar[bool]
+    # The axes and results that only this drive has.
+    own_axes: ClassVar[tuple[str, ...]] = ()
+    own_results: ClassVar[tuple[str, ...]] = ()
+    nullable: ClassVar[tuple[str, ...]] = ("torque_period",)
+
+    @property
+    def results(self) -> tuple[str, ...]:
+        return *RESULTS, *self.own_results
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """A table's columns after `gait`. An axis with a default has one: if it is not given, the solver fills it."""
+        return (*(name for name, spec in AXES.items() if name in self.axes or spec.default is not None), *self.results)
+
+    @property
+    def labels(self) -> Mapping[str, str]:
+        """For figures: those of the columns that mean something else with this drive."""
+        return {}
+
+    @property
+    def description(self) -> list[str]:
+        """For titles: what a reader could not take for granted."""
+        return []
+
+    @property
+    def torque_joints(self) -> range:
+        """The joints, from 0, at which the gait commands a torque. If there are none, eps is an angle."""
+        return range(0)
+
+    @property
+    def torque_axes(self) -> Mapping[str, TorqueAxis]:
+        return {}
+
+    @abstractmethod
+    def solver(self, values: Values) -> Solver:
+        """The kernel for these strokes. If there is none, InputError says what is lacking."""
+
+    @abstractmethod
+    def trace_steps(self, stroke: Stroke, factor: int) -> int:
+        """`factor` times the steps that the stroke usually needs."""
+
+    @abstractmethod
+    def history(self, stroke: Stroke, pace: str) -> History:
+        """The stroke through time, in its settings' steps, which are given."""
+
+    @abstractmethod
+    def blank_columns(self, stroke: Stroke) -> set[str]:
+        """The results that are zero or missing in every stroke of this gait and body."""
+
+    @abstractmethod
+    def without_torque_period(self, gait: Gait, aspects: Floats) -> str | None:
+        """If some of these strokes have no period at constant torque, which and why."""

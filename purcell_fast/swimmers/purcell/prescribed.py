@@ -1,0 +1,41 @@
+"""What the two solvers for joints that follow the gait have in common, and what the gait optimiser asks of them."""
+
+from abc import abstractmethod
+
+from purcell_fast.arrays import Column, Floats, Values
+from purcell_fast.gaits.gait import Gait, curve_of
+from purcell_fast.inputs.stroke import MAX_STEPS, Stroke
+from purcell_fast.swimmers.block import Block
+from purcell_fast.swimmers.sampling import repeats, step_pairs
+from purcell_fast.swimmers.solver import Limits, Solver
+from purcell_fast.swimmers.steps import STEPS_AT, plain_steps
+
+
+class PrescribedSolver(Solver):
+    @abstractmethod
+    def first_levels(self, gait: Gait, values: Values) -> Column:
+        """The first guess of each stroke's steps, as a level of `steps.STEPS_AT`."""
+
+    def usual_steps(self, stroke: Stroke) -> int:
+        """What the stroke needs if its steps are given."""
+        return plain_steps(stroke)
+
+    def most_steps(self, gait: Gait, limits: Limits) -> int:
+        curve, given = curve_of(gait), self.settings.steps
+        hardest = {**limits, "aspect": limits["aspect"][1], "eps": limits["eps"][1]}
+        wanted = given or int(STEPS_AT[self.first_levels(gait, hardest).max()])
+        return 2 * repeats(curve.span) * int(step_pairs(curve, curve.span, wanted, given is not None).sum())
+
+    def smooth_steps(self, stroke: Stroke, factor: int) -> int:
+        return min(factor * self.usual_steps(stroke) + 2 * len(stroke.curve.knots), MAX_STEPS)
+
+    @abstractmethod
+    def compute_paths(self, paths: Floats, span: int, block: Block) -> None:
+        """Fill the motion and period of each row from a smooth gait of its own, without seeking collisions.
+
+        `paths`, shape (rows, 4, nodes), holds u, w and their rates at RK4's nodes over the span.
+        """
+
+    @abstractmethod
+    def clearance(self, values: Values, u: Floats, w: Floats) -> Floats:
+        """A continuous measure of order 1, positive where the links are apart. For u, w ≥ 0 and u + w < π."""

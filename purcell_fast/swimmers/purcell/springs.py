@@ -1,0 +1,218 @@
+"""Find the periodic cycles of strokes on springs or driven by torques."""
+
+from collections.abc import Iterator
+from functools import lru_cache, partial
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from purcell_fast.arrays import Bools, Columns, Floats, Ints, Values
+from purcell_fast.errors import InputError
+from purcell_fast.gaits.curves import stretched
+from purcell_fast.gaits.gait import Gait
+from purcell_fast.gaits.timetable import timetable_of
+from purcell_fast.inputs.stroke import MAX_STEPS, Stroke
+from purcell_fast.kernels.springs import layout
+from purcell_fast.kernels.springs.tableaus import RADAU, RK4
+from purcell_fast.swimmers.block import Block
+from purcell_fast.swimmers.fluids.rods import Rods
+from purcell_fast.swimmers.purcell.springs_accuracy import excess, unseen_errors, unseen_layers
+from purcell_fast.swimmers.purcell.springs_linear import SprungStrokes
+from purcell_fast.swimmers.purcell.springs_mesh import Mesh, first_meshes, sample, usual_counts
+from purcell_fast.swimmers.solver import History, Limits, Solver
+from purcell_fast.swimmers.steps import DOUBLINGS_AFTER_FAILURE, Excess, joint_travel, refine
+
+_MOST_DOUBLINGS, _DOUBLINGS_AT_ONCE = 7, 3
+# Of a coarse mesh. A step of it takes about 5 kB.
+_MOST_STEPS = 2**19
+_TABLES_AT_ONCE = 32
+_OF_MOTION = ("displacement", "drift", "rotation", "displacement_error")
+_FOUND = (*_OF_MOTION, "period", "period_error", "peak_angle", "multiplier")
+_NOT_FOUND = "the cycle that grows out of small strokes ends before this eps, or could not be resolved; lower eps"
+# A circle of radius π: as far as the joints of a swimmer that does not collide usually travel.
+_FULL_TRAVEL = 8 * np.pi
+
+
+class _Cycle(NamedTuple):
+    """A stroke's cycle in full, in the first lane of `scratch`."""
+
+    mesh: Mesh
+    method: layout.Tableau
+    scratch: layout.Scratch
+
+
+def _alike(keys: Ints) -> list[Ints]:
+    """Group the places of equal keys."""
+    order = np.argsort(keys, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(keys) else []
+
+
+@lru_cache(maxsize=2)
+def _tables_of(bodies: tuple[complex, ...]) -> Floats:
+    """G and W of rods, for each eta + i · slenderness. The last few are kept, since polishing asks for them again."""
+    from purcell_fast.kernels.rods.launch import whole_tables
+
+    return whole_tables(np.real(bodies), np.imag(bodies))
+
+
+class _Search:
+    """With given `steps` nothing is refined, and a cycle that was found counts as settled whatever its error."""
+
+    def __init__(self, strokes: SprungStrokes, steps: int | None) -> None:
+        self._strokes, self._steps = strokes, steps
+        self._block = np.zeros((layout.ALL_ROWS, len(strokes.values["eta"])))
+        self.columns = dict(zip(layout.FIELDS, self._block, strict=True))
+        for name, values in strokes.values.items():
+            self.columns[name][:] = values
+        self.settled: Bools = np.zeros(self._block.shape[1], bool)
+        self.last: _Cycle | None = None
+        self._meshes, self._layers = first_meshes(strokes, steps), unseen_layers(strokes)
+
+    def run(self) -> Self:
+        sought = np.flatnonzero(~np.any(list(self._strokes.unsolvable.values()), axis=0))
+        for chosen, tables in self._batches(sought):
+            refine(partial(self._integrate, tables), chosen, 0 if self._steps else _MOST_DOUBLINGS, _DOUBLINGS_AT_ONCE)
+        return self
+
+    def _batches(self, chosen: Ints) -> Iterator[tuple[Ints, Floats | None]]:
+        """Yield some of the strokes, and the tables of G and W that they need. Local drag needs none."""
+        if not isinstance(self._strokes.fluid, Rods):
+            yield chosen, None
+            return
+        from purcell_fast.kernels.rods.lattice import POINTS
+
+        bodies, place = np.unique((self.columns["eta"] + 1j * self.columns["slenderness"])[chosen], return_inverse=True)
+        self.columns["table_row"][chosen] = place % _TABLES_AT_ONCE * POINTS
+        for batch, members in enumerate(_alike(place // _TABLES_AT_ONCE)):
+            yield chosen[members], _tables_of(tuple(bodies[batch * _TABLES_AT_ONCE :][:_TABLES_AT_ONCE]))
+
+    def _call_kernel(self, tables: Floats | None, mesh: Mesh, chosen: Ints) -> None:
+        from purcell_fast.kernels.springs.launch import find_all
+
+        timetable, sprung, method = self._strokes.timetable, self._strokes.sprung, RK4 if mesh.explicit else RADAU
+        steps = mesh.steps(timetable)
+        if len(steps.leg) > _MOST_STEPS:
+            self.columns["status"][chosen] = np.nan
+            return
+        setup = layout.Setup(sprung.start, sprung.stop, self._strokes.by_torque, -1.0 if timetable.is_mirrored else 1.0)
+        coarse, fine = sample(timetable, steps, method.c), sample(timetable, steps.split(2), method.c)
+        inputs = self._block[: layout.INPUT_ROWS, chosen]
+        self._block[:, chosen], scratch = find_all(inputs, tables, setup, method, coarse, fine)
+        self.last = _Cycle(mesh, method, scratch)
+
+    def _integrate(self, tables: Floats | None, chosen: Ints, doublings: Ints) -> Excess:
+        explicit, even, depths, _ = meshes = np.vstack([self._meshes[:, chosen], doublings])
+        for members in _alike(((even * 64 + depths) * 16 + doublings) * 2 + explicit):
+            self._call_kernel(tables, Mesh(*meshes[:, members[0]].tolist()), chosen[members])
+        found, tabulated = {name: column[chosen] for name, column in self.columns.items()}, tables is not None
+        with np.errstate(all="ignore"):
+            for name, unseen in unseen_errors(found, self._layers[chosen], tabulated).items():
+                self.columns[name][chosen] = found[name] = found[name] + unseen
+            ratios = np.where(found["status"] == layout.FOUND, excess(found, tabulated), np.nan)
+        self.settled[chosen] = np.isfinite(ratios) if self._steps else ratios <= 1
+        # Where RK4 has failed, the implicit method takes over.
+        self._meshes[0, chosen[~np.isfinite(ratios)]] = False
+        # A branch may only seem to end, on a mesh that is too coarse. It must still do so on a finer one.
+        ended = (found["status"] == layout.BRANCH_ENDS) & (doublings >= DOUBLINGS_AFTER_FAILURE) & (explicit == 0)
+        places = np.flatnonzero(~ended & ~np.isnan(found["status"]))
+        return Excess(places, ratios[places])
+
+
+def _history(stroke: Stroke, strokes: SprungStrokes, cycle: _Cycle) -> History:
+    """A row for the end of each step, and one for the start of each leg, where rates may jump."""
+    timetable, method, sprung = strokes.timetable, cycle.method, list(strokes.sprung)
+    steps = cycle.mesh.steps(timetable).split(2)
+    opens = np.diff(steps.leg, prepend=-1) > 0
+    step = np.repeat(np.arange(len(opens)), 1 + opens)
+    at_end = np.diff(step, append=len(opens)) > 0
+    leg, share = steps.leg[step], steps.start[step] + at_end * steps.width[step]
+    durations, eps = np.diff(timetable.times)[leg], stroke.values["eps"]
+    commands, rates = (eps * stretched(each, stroke.values["aspect"]) for each in timetable.motion(leg, share))
+
+    first_angles, moves = np.split(cycle.scratch.cycle[:, 0], [layout.FIRST_MOVE])
+    path = cycle.scratch.path[:, 0].reshape(-1, layout.PATH_ROWS)[:, : layout.PATH_ENERGY]
+    states = np.vstack([[*first_angles, 0, 0, 0], path])[step + at_end]
+    # The slope of each step's cubic, at its start or its end.
+    weights = np.where(at_end[:, None], [1, 2, 3] @ method.cubic, method.cubic[0])
+    slopes = np.einsum("ns,nsj->nj", weights, moves.reshape(len(opens), -1, 2)[step])
+    angles = commands.copy()
+    angles[:, sprung], rates[:, sprung] = (
+        states[:, sprung],
+        slopes[:, sprung] / (steps.width[step] * durations)[:, None],
+    )
+    time, place, theta = timetable.times[leg] + share * durations, states[:, 2] + 1j * states[:, 3], states[:, 4]
+    first = History(time, angles, rates, place, theta, commands)
+    if not timetable.is_mirrored:
+        return first
+    # The second half is the first, mirrored in the middle link. Without a corner, they share a row.
+    onward = place[-1] + np.exp(1j * theta[-1]) * place.conj()
+    second, skip = (time + 0.5, -angles, -rates, onward, theta[-1] - theta, -commands), bool(timetable.curve.harmonic)
+    return History(*(np.concatenate([one, other[skip:]]) for one, other in zip(first, second, strict=True)))
+
+
+class SprungSolver(Solver):
+    step_cost = 256
+
+    def strokes(self, gait: Gait, values: Values) -> SprungStrokes:
+        names = (self.fluid.axis, "aspect", "stiffness", "eps", "eta")
+        by_axis = {name: np.atleast_1d(np.asarray(values[name], float)) for name in names}
+        sprung, by_torque = self.settings.sprung_joints, self.settings.drive == "torque"
+        return SprungStrokes(timetable_of(gait), self.fluid, sprung, by_torque, by_axis)
+
+    def compute(self, gait: Gait, block: Block, rows: range, firsts: Ints | None = None) -> None:
+        if not rows:
+            return
+        out = block.part(rows)
+        cycles = _Search(self.strokes(gait, out), self.settings.steps).run()
+        found, settled = cycles.columns, cycles.settled
+        # With no middle link the swimmer is a scallop. It returns exactly, and all that the steps find is their error.
+        for name in _OF_MOTION:
+            found[name][out["eta"] == 0] = 0
+        for name in _FOUND:
+            out[name][:] = np.where(settled, found[name], np.nan)
+        speed = np.hypot(out["displacement"], out["drift"]) / np.where(out["period"] == 0, np.inf, out["period"])
+        out["efficiency"][:], out["torque_period"][:] = speed**2, np.nan
+        out["settled"][:], out["collides"][:] = settled, settled & (found["contact"] >= 0)
+        if isinstance(self.fluid, Rods):
+            out["drag_ratio"][:] = Rods.drag_ratio(out["slenderness"])
+
+    def gaps(self, gait: Gait, columns: Columns) -> dict[str, int]:
+        rows = np.flatnonzero(~columns["settled"])
+        if not len(rows):
+            return {}
+        unsolvable = self.strokes(gait, {name: column[rows] for name, column in columns.items()}).unsolvable
+        counts = {reason: int(chosen.sum()) for reason, chosen in unsolvable.items()}
+        counts[_NOT_FOUND] = len(rows) - sum(counts.values())
+        return {reason: count for reason, count in counts.items() if count}
+
+    def history(self, stroke: Stroke) -> History:
+        strokes = self.strokes(stroke.gait, stroke.values)
+        cycles = _Search(strokes, stroke.settings.steps).run()
+        if cycles.last is None or not cycles.settled[0]:
+            reasons = (reason for reason, chosen in strokes.unsolvable.items() if chosen[0])
+            raise InputError(f"This stroke has no cycle to trace: {next(reasons, _NOT_FOUND)}.")
+        return _history(stroke, strokes, cycles.last)
+
+    def _usual_count(self, gait: Gait, eps: float, aspect: float, own_travel: float = 0) -> int:
+        """The fine mesh's steps for the joints' longest usual travel. That of a torque depends on much else."""
+        timetable = timetable_of(gait)
+        travel = float(joint_travel(timetable.curve, aspect, eps))
+        if self.settings.drive == "torque":
+            travel = max(_FULL_TRAVEL, travel * (self.settings.springs != "both"))
+        return 2 * int(np.ceil(usual_counts(timetable, np.array(max(travel, own_travel)))))
+
+    def most_steps(self, gait: Gait, limits: Limits) -> int:
+        timetable, given = timetable_of(gait), self.settings.steps
+        wanted = given or 3 * self._usual_count(gait, limits["eps"][1], limits["aspect"][1])
+        steps = Mesh(False, -(-wanted // 2), 0, 1).steps(timetable)
+        return len(steps.leg) * (2 if timetable.is_mirrored else 1)
+
+    def smooth_steps(self, stroke: Stroke, factor: int) -> int:
+        strokes = self.strokes(stroke.gait, stroke.values)
+        own = 0 if np.any(list(strokes.unsolvable.values())) else float(strokes.travel[0])
+        usual = self._usual_count(stroke.gait, stroke.values["eps"], stroke.values["aspect"], own)
+        # Twice, since RK4 may have to do with the same steps.
+        return min(2 * factor * usual, MAX_STEPS)
+
+    def inaccurate(self, columns: Columns) -> Ints:
+        return np.flatnonzero(excess(columns, isinstance(self.fluid, Rods)) > 1 + 1e-9)

@@ -1,0 +1,123 @@
+"""What a trace adds up to, in the model's units and for a real swimmer."""
+
+import warnings
+from typing import cast
+
+import numpy as np
+import pandas as pd
+
+from purcell_fast.arrays import Column, Floats, Record
+from purcell_fast.errors import named
+from purcell_fast.inputs.stroke import Stroke
+from purcell_fast.swimmers.body import Body
+from purcell_fast.swimmers.direction import ahead
+from purcell_fast.swimmers.drives import recorded_model
+from purcell_fast.swimmers.drives.model import Model
+from purcell_fast.swimmers.fluids.fluid import Fluid
+from purcell_fast.swimmers.robot import Robot, unit_of_metric
+from purcell_fast.swimmers.traces.columns import ANGLE, RATE, TORQUE, joints_in, named_like, si_columns
+
+_INERTIAL_REYNOLDS = 1.0
+
+
+def body_of(table: pd.DataFrame) -> Body:
+    return Body.of(cast(Record, table.attrs))
+
+
+def model_of(table: pd.DataFrame) -> Model:
+    return recorded_model(cast(Record, table.attrs))
+
+
+def _of_joints(table: pd.DataFrame, pattern: str) -> Floats:
+    return table[named_like(pattern, table.columns)].to_numpy()
+
+
+def _peak(table: pd.DataFrame, pattern: str) -> float:
+    return float(np.abs(_of_joints(table, pattern)).max())
+
+
+def totals(table: pd.DataFrame) -> dict[str, float]:
+    duration = float(table["time"].iloc[-1])
+    mean_power = float(np.trapezoid(table["power"], table["time"])) / duration
+    return {"duration": duration, "peak_torque": _peak(table, TORQUE), "mean_power": mean_power}
+
+
+def peak_angle(stroke: Stroke) -> float:
+    """The widest that a joint bends, if it follows the gait."""
+    return stroke.values["eps"] * stroke.curve.widest_angle(stroke.values["aspect"])
+
+
+def direction(table: pd.DataFrame, stroke: Stroke) -> str:
+    """Which way the swimmer goes, wherever its gait starts."""
+    cells = {**stroke.values, "displacement": table["x"].iloc[-1], "drift": table["y"].iloc[-1]}
+    moved = ahead(stroke, {name: np.array([value]) for name, value in cells.items()})
+    return "reverse" if moved[0] < 0 else "forward"
+
+
+def turn_radius(table: pd.DataFrame) -> float:
+    """The middle link's mean distance from the fixed point that a turning cycle rotates the swimmer about.
+
+    The mean is over the length of the joints' path, so neither the start, the pace nor the sampling changes it.
+    """
+    places = (table["x"] + 1j * table["y"]).to_numpy()
+    centre = places[-1] / (1 - np.exp(1j * table["theta"].iloc[-1]))
+    travelled = np.append(0, np.cumsum(np.linalg.norm(np.diff(_of_joints(table, ANGLE), axis=0), axis=1)))
+    return float(np.trapezoid(np.abs(places - centre), travelled) / travelled[-1])
+
+
+def frames_of(table: pd.DataFrame, a_cycle: int, cycles: int) -> pd.DataFrame:
+    """The trace at even times, over several cycles. Each starts from the pose in which the last one ended."""
+    times = np.linspace(0, table["time"].iloc[-1], a_cycle + 1)
+    cycle = pd.DataFrame({name: np.interp(times, table["time"], table[name]) for name in table}).assign(time=times)
+    turned = cycle["theta"].iloc[-1] * np.arange(cycles)[:, None]
+    moves = (cycle["x"] + 1j * cycle["y"]).to_numpy() * np.exp(1j * turned)
+    places = (np.cumsum(moves[:, -1:], axis=0) - moves[:, -1:] + moves[:, :-1]).ravel()
+    frames = pd.concat([cycle[:-1]] * cycles, ignore_index=True)
+    return frames.assign(x=places.real, y=places.imag, theta=frames["theta"] + turned.repeat(a_cycle))
+
+
+def link_ends(table: pd.DataFrame, body: Body) -> Column:
+    """Where the tips and joints are in each row of a trace, as complex numbers of shape (rows, links + 1)."""
+    place, heading = (table["x"] + 1j * table["y"]).to_numpy(), np.exp(1j * table["theta"].to_numpy())
+    return np.asarray(place[:, None] + heading[:, None] * body.points(_of_joints(table, ANGLE)))
+
+
+def _fastest_point(table: pd.DataFrame, stroke: Stroke, fluid: Fluid) -> float:
+    """The greatest speed of any point of the body. On a straight link it is found at an end."""
+    angles, rates = _of_joints(table, ANGLE), _of_joints(table, RATE)
+    motion = np.hstack([fluid.velocity_and_torques(stroke.values, angles, rates)[0], rates])
+    velocities = np.einsum("nxpq,nq->npx", Body.of(stroke.values).jacobian(angles), motion)
+    return float(np.linalg.norm(velocities, axis=-1).max())
+
+
+def in_si_units(table: pd.DataFrame, model: Model, stroke: Stroke, robot: Robot, frequency: float) -> dict[str, float]:
+    """Add the SI columns to a trace that is run once in each period of `frequency`, and return its totals."""
+    own = totals(table)
+    rate = frequency * own["duration"]
+    torque = unit_of_metric(robot, model.fluid) * rate
+    units = {"s": 1 / rate, "rad_s": rate, "m": robot.length, "N_m": torque, "W": torque * rate}
+    for source, name in si_columns(joints_in(table.columns)).items():
+        table[name] = table[source] * units[name.removeprefix(f"{source}_")]
+    found = {
+        "speed_m_s": float(np.hypot(table["x_m"].iloc[-1], table["y_m"].iloc[-1])) * frequency,
+        "frequency_Hz": frequency,
+        "peak_torque_N_m": own["peak_torque"] * torque,
+        "peak_rate_rad_s": _peak(table, RATE) * rate,
+        "mean_power_W": own["mean_power"] * torque * rate,
+        "peak_power_W": float(table["power_W"].abs().max()),
+        "reynolds": robot.density
+        * _fastest_point(table, stroke, model.fluid)
+        * rate
+        * robot.length**2
+        / robot.viscosity,
+    }
+    return found | {axis.field: stroke.values[name] * torque for name, axis in model.torque_axes.items()}
+
+
+def warn_of_inertia(reynolds: float) -> None:
+    if reynolds > _INERTIAL_REYNOLDS:
+        warnings.warn(
+            f"The Reynolds number is {reynolds:.3g}. Above {_INERTIAL_REYNOLDS:g} inertia matters, and the model has "
+            f"none, so do not rely on these figures. A slower stroke or a higher {named('viscosity')} lowers it.",
+            stacklevel=3,
+        )

@@ -1,0 +1,101 @@
+"""One stroke through time."""
+
+from dataclasses import replace
+from typing import Literal, NamedTuple, get_args
+
+import numpy as np
+import pandas as pd
+
+from purcell_fast.errors import InputError, named
+from purcell_fast.gaits.gait import GaitLike
+from purcell_fast.inputs.stroke import DriveName, SpringsLike, Stroke
+from purcell_fast.inputs.values import ValueLike, as_choice
+from purcell_fast.swimmers.body import Body
+from purcell_fast.swimmers.drives import model_for
+from purcell_fast.swimmers.drives.model import Model
+from purcell_fast.swimmers.fluids.fluid import Fluid
+from purcell_fast.swimmers.robot import Robot, as_robot, unit_of_metric, with_slenderness
+from purcell_fast.swimmers.solver import History
+from purcell_fast.swimmers.traces.columns import layout
+from purcell_fast.swimmers.traces.pacing import at_the_limits, without_times
+from purcell_fast.swimmers.traces.totals import direction, in_si_units, warn_of_inertia
+
+Pace = Literal["gait", "power", "torque"]
+_FEWEST_STEPS = 1024
+
+
+class Traced(NamedTuple):
+    table: pd.DataFrame
+    si: dict[str, float]  # a robot's totals, if there is one
+
+
+def _check_limits(model: Model, pace: str, robot: Robot) -> None:
+    limit = named(next(iter(robot.limits)))
+    if not model.follows_gait:
+        raise InputError(
+            f"{limit} needs joints that follow the gait exactly: with springs or a torque drive, a change of pace "
+            f"changes the path. Give {named('frequency')} instead, and compare the peaks with the motor's limits."
+        )
+    if pace != "gait":
+        raise InputError(f"{named('pace', pace)} excludes {limit}: the limits set the pace. Leave one out.")
+
+
+def _table(fluid: Fluid, stroke: Stroke, history: History) -> pd.DataFrame:
+    time, angles, rates, place, theta, commands = history
+    torques = fluid.velocity_and_torques(stroke.values, angles, rates)[1]
+    columns = [time, angles, rates, place.real, place.imag, theta, torques, (torques * rates).sum(axis=1)]
+    columns += [] if commands is None else [commands]
+    return pd.DataFrame(np.column_stack(columns), columns=layout(angles.shape[1], commands is not None))
+
+
+def trace_of(stroke: Stroke, pace: str, robot: Robot | None = None, model: Model | None = None) -> Traced:
+    """By default the model is the one that the stroke's inputs choose."""
+    model, pace = model or model_for(stroke.values, stroke.settings), as_choice("pace", pace, get_args(Pace))
+    Body.of(stroke.values).check_fits(stroke.gait)
+    if robot and robot.limits:
+        _check_limits(model, pace, robot)
+        stroke = replace(stroke, gait=without_times(stroke.gait))
+    steps = stroke.settings.steps or max(model.trace_steps(stroke, 8), _FEWEST_STEPS)
+    table = _table(model.fluid, stroke, model.history(stroke.with_steps(steps), pace))
+    si: dict[str, float] = {}
+    if robot and robot.limits:
+        (table, si), pace = at_the_limits(table, robot, unit_of_metric(robot, model.fluid)), "limits"
+    if robot:
+        si = in_si_units(table, model, stroke, robot, robot.frequency or si["frequency_Hz"]) | si
+        table.attrs.update(si, robot=robot.record)
+    table.attrs.update(stroke.settings.record, gait=stroke.gait.name, pace=pace, steps=steps, **stroke.values)
+    return Traced(table, si)
+
+
+def trace(
+    eta: ValueLike,
+    eps: ValueLike,
+    gait: GaitLike = "square",
+    pace: Pace = "gait",
+    drag_ratio: ValueLike | None = None,
+    aspect: ValueLike = 1,
+    steps: int | None = None,
+    *,
+    slenderness: ValueLike | None = None,
+    stiffness: ValueLike | None = None,
+    springs: SpringsLike | None = None,
+    drive: DriveName | None = None,
+    robot: Robot | None = None,
+) -> pd.DataFrame:
+    """Return time, joint angles and rates, pose, joint torques and power along one cycle.
+
+    `pace` is "gait" (as written, in one unit of time), "power" (constant unit power) or "torque" (constant unit
+    torque at the moving joint). Rates and torques jump at a corner, so it has a row for each side.
+
+    A `robot` adds columns in SI units, and its speed, direction, peaks and Reynolds number in `.attrs`. If it has
+    limits, they set the pace. With a robot, `slenderness` may be "auto", for its length over its radius.
+    """
+    axes = {"eta": eta, "eps": eps, "drag_ratio": drag_ratio, "aspect": aspect, "slenderness": slenderness}
+    given = {**axes, "stiffness": stiffness, "steps": steps, "springs": springs, "drive": drive}
+    robot = as_robot(robot)
+    stroke = Stroke.of(gait, with_slenderness(given, robot))
+    table, si = trace_of(stroke, pace, robot)
+    if robot:
+        table.attrs["direction"] = direction(table, stroke)
+        warn_of_inertia(si["reynolds"])
+    return table
