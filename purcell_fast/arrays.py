@@ -16,3 +16,7 @@ Columns: TypeAlias = Mapping[str, Column]
 Values: TypeAlias = Mapping[str, Floats | float]
 # An object as the untyped JSON and TOML readers give it.
 Record: TypeAlias = dict[str, Any]
+
+
+def subset(columns: Columns, index: Column | slice) -> dict[str, Column]:
+    return {name: values[index] for name, values in columns.items()}

@@ -20,7 +20,7 @@ _MARKS = (
 
 def check_size(data: bytes, path: Path) -> None:
     if len(data) > MAX_FILE_BYTES:
-        raise InputError(f"{path}: larger than the limit of {MAX_FILE_BYTES // 2**20} MiB.")
+        raise InputError(f"{path}: {TOO_LARGE}.")
 
 
 def read_bytes(path: Path) -> bytes:

@@ -4,6 +4,7 @@ import ast
 import re
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -29,6 +30,30 @@ def test_no_package_uses_the_underscored_names_of_another():
     assert [(path, name) for path, name in imported if re.match(r"_[a-zA-Z]", name)] == []
     of_gaits = {"_curve", "_data", "_of", "_key"}
     assert {path.parts[0] for path, node in nodes(ast.Attribute) if node.attr in of_gaits} == {"gaits"}
+
+
+def test_only_inputs_and_swimmers_ask_which_model_they_have():
+    modules = [(path, node.module) for path, node in nodes(ast.ImportFrom)]
+    of_one_model = r"purcell_fast\.swimmers\.(choice|fluids\.(local|rods)|drives\.sprung|purcell\.(local|rods|springs))"
+    # The series are derived for local drag alone, so they name it.
+    assert {path.parts[0] for path, module in modules if re.match(of_one_model, module)} == {"swimmers", "asymptotics"}
+    questions = [(path, ast.unparse(node)) for path, node in nodes(ast.Compare)]
+    about_models = r"'(slenderness|stiffness|springs|drive)' (not )?in|\.(drive|springs) (==|!=|is)"
+    assert {path.parts[0] for path, text in questions if re.search(about_models, text)} == {"inputs", "swimmers"}
+
+
+def test_numbas_internals_stay_in_their_folder():
+    modules = [(path, node.module) for path, node in nodes(ast.ImportFrom)]
+    modules += [(path, name.name) for path, node in nodes(ast.Import) for name in node.names]
+    inner = r"llvmlite|numba\.(?!extending$)"
+    assert {path.parent for path, module in modules if re.match(inner, module)} == {Path("kernels/internals")}
+
+
+def test_a_newcomer_can_find_things():
+    assert max(Counter(path.parent for path in TREES if path.stem != "__init__").values()) <= 15
+    classes = Counter(node.name for _, node in nodes(ast.ClassDef) if not node.name.startswith("_"))
+    assert [name for name, count in classes.items() if count > 1] == []
+    assert [path for path, node in nodes(ast.Name) if node.id == "locals"] == []
 
 
 def test_errors_name_the_parameter_in_python_and_the_flag_on_the_command_line(cli):

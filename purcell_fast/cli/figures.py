@@ -15,7 +15,7 @@ from purcell_fast.cli.options import (
     Quiet,
     Result,
     given,
-    with_axes,
+    with_inputs,
 )
 from purcell_fast.cli.printing import print_record
 from purcell_fast.disk import check_output_file
@@ -54,7 +54,7 @@ def plot(
     print_record({"figure": str(out)}, form)
 
 
-@with_axes("V", "eta", "drag_ratio", "slenderness")
+@with_inputs("V", "eta", "drag_ratio", "slenderness")
 def curvature(
     out: Figure,
     gait: Annotated[list[str] | None, Option("--gait", metavar="GAIT", help=f"{GAIT_HELP} Repeatable.")] = None,

@@ -15,7 +15,7 @@ from purcell_fast.cli.options import (
     Output,
     Quiet,
     given,
-    with_axes,
+    with_inputs,
     with_robot,
 )
 from purcell_fast.cli.printing import print_batches, print_record
@@ -67,7 +67,7 @@ def _print_list(records: list[dict[str, object]], form: Format) -> None:
 
 
 @with_robot
-@with_axes("V", "drag_ratio", "slenderness")
+@with_inputs("V", "drag_ratio", "slenderness")
 def optimize(
     objective: Annotated[str, Option(metavar="NAME", help="displacement, efficiency, rotation, or a robot's speed.")],
     eta: Annotated[str | None, Option(metavar="V", help="Fix eta. By default it is optimised too.")] = None,
@@ -90,8 +90,9 @@ def optimize(
 ) -> None:
     """Find the gait that swims farthest, most efficiently or fastest, or that turns most."""
     from purcell_fast.design.search import optimize_gait
+    from purcell_fast.gaits.gait import how_read
     from purcell_fast.gaits.writing import SUFFIXES
-    from purcell_fast.inputs.gait_options import chosen_gaits, how_read
+    from purcell_fast.inputs.gait_options import chosen_gaits
     from purcell_fast.inputs.stroke import Stroke
     from purcell_fast.swimmers.fluids import fluid_for
     from purcell_fast.swimmers.robot import Robot, with_slenderness

@@ -34,14 +34,6 @@ Objectives = Annotated[
     ),
 ]
 OneGait = Annotated[str, Option("--gait", metavar="GAIT", help=GAIT_HELP)]
-Steps = Annotated[int | None, Option(metavar="N", help="RK4 steps a cycle. By default enough for about 1e-7.")]
-Springs = Annotated[
-    str | None, Option(metavar="both|1|2", help="Which joints are sprung; the other follows the gait. By default both.")
-]
-Drive = Annotated[
-    str | None,
-    Option(metavar="angle|torque", help="What the gait commands: the springs' rest angles (default), or the torques."),
-]
 GaitColumns = Annotated[
     str | None, Option("--columns", metavar="A,B", help="A gait file's two angles, by name or by position from 1.")
 ]
@@ -49,6 +41,11 @@ Degrees = Annotated[
     bool | None, Option("--degrees/--radians", help="The unit of gait files that state none.", show_default=False)
 ]
 
+_SETTINGS = {
+    "springs": ("both|1|2", "Which joints are sprung; the other follows the gait. By default both.", str),
+    "drive": ("angle|torque", "What the gait commands: the springs' rest angles (default), or the torques.", str),
+    "steps": ("N", "RK4 steps a cycle. By default enough for about 1e-7.", int),
+}
 _ROBOT = {
     "length": ("M", "A robot's whole length, in metres or as 2mm. Allows --slenderness auto."),
     "radius": ("M", "Its links' radius, in metres or as 20um."),
@@ -91,21 +88,23 @@ def _with_options(
     return decorate
 
 
-def _text_option(name: str, metavar: str, text: str, required: bool = False) -> inspect.Parameter:
-    kind, default = (
-        Annotated[str | None, Option(metavar=metavar, help=text)],
-        inspect.Parameter.empty if required else None,
-    )
-    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=kind)
+def _option(name: str, metavar: str, text: str, kind: type = str, required: bool = False) -> inspect.Parameter:
+    annotation = Annotated[kind | None, Option(metavar=metavar, help=text)]  # type: ignore[valid-type]
+    default = inspect.Parameter.empty if required else None
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
 
-def with_axes(metavar: str, *names: str) -> Callable[[Command], Command]:
-    """An option for each of these axes, by default all."""
-    specs = [AXES[name] for name in names or AS_TYPED]
-    texts = [spec.help + (f"  [default: {spec.default}]" if spec.default else "") for spec in specs]
-    return _with_options(
-        [_text_option(s.name, metavar, text, s.required) for s, text in zip(specs, texts, strict=True)], []
-    )
+def with_inputs(metavar: str, *names: str) -> Callable[[Command], Command]:
+    """An option for each of these axes and settings, by default all."""
+
+    def option(name: str) -> inspect.Parameter:
+        if (spec := AXES.get(name)) is None:
+            return _option(name, *_SETTINGS[name])
+        return _option(
+            name, metavar, spec.help + (f"  [default: {spec.default}]" if spec.default else ""), str, spec.required
+        )
+
+    return _with_options([option(name) for name in names or (*AS_TYPED, *_SETTINGS)], [])
 
 
-with_robot = _with_options([], [_text_option(name, *said) for name, said in _ROBOT.items()])
+with_robot = _with_options([], [_option(name, *said) for name, said in _ROBOT.items()])

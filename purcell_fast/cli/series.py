@@ -4,18 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from purcell_fast.cli.options import (
-    Degrees,
-    Drive,
-    Format,
-    GaitColumns,
-    OneGait,
-    Output,
-    Quiet,
-    Springs,
-    given,
-    with_axes,
-)
+from purcell_fast.cli.options import Degrees, Format, GaitColumns, OneGait, Output, Quiet, given, with_inputs
 from purcell_fast.cli.printing import print_batches, print_frames
 from purcell_fast.errors import InputError
 
@@ -50,28 +39,26 @@ def _print_for_people(table: "pd.DataFrame") -> None:
         print_batches([records], list(records[0]), Format.table, digits=10)
 
 
-@with_axes("V", "drag_ratio", "aspect", "stiffness")
+@with_inputs("V", "drag_ratio", "aspect", "stiffness", "springs", "drive")
 def series(
     gait: OneGait = "square",
     order: Annotated[int, Option(metavar="N", help="The highest power of eps.")] = 4,
     eta: Annotated[str | None, Option(metavar="V", help="Give the coefficients as numbers, at this eta.")] = None,
     exact: Annotated[bool, Option("--exact", help="Give the displacement's as polynomials in eta.")] = False,
     latex: Annotated[bool, Option("--latex", help="With --exact: write them in LaTeX.")] = False,
-    springs: Springs = None,
-    drive: Drive = None,
     slenderness: Annotated[str | None, Option(hidden=True)] = None,
     degrees: Degrees = None,
     columns: GaitColumns = None,
     form: Output = Format.table,
     quiet: Quiet = False,
-    **axes: str | None,
+    **inputs: str | None,
 ) -> None:
     """Derive a stroke's series in powers of eps."""
     if (eta is None) != exact or (latex and not exact):
         raise InputError("Give either --eta V, for numbers, or --exact (perhaps with --latex), for polynomials.")
     if slenderness is not None:
         raise InputError("--slenderness: the series holds only for local drag. Use `stroke` or `grid` for real rods.")
-    options = given(axes | {"springs": springs, "drive": drive})
+    options = given(inputs)
     if exact and (options.keys() & {"stiffness", "springs"} or options.pop("drive", "angle") != "angle"):
         raise InputError("--exact is for joints that follow the gait. With springs or torque drive, give --eta V.")
     from purcell_fast.inputs.gait_options import chosen_gaits

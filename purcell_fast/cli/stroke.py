@@ -11,15 +11,12 @@ from typer import Option
 from purcell_fast.cli.options import (
     FIGURE_SUFFIXES,
     Degrees,
-    Drive,
     Format,
     GaitColumns,
     OneGait,
     Output,
     Quiet,
-    Springs,
-    Steps,
-    with_axes,
+    with_inputs,
     with_robot,
 )
 from purcell_fast.cli.printing import print_record, write_csv, write_json
@@ -90,16 +87,13 @@ def _motion(chosen: "Stroke", table: "pd.DataFrame", robot: "Robot | None") -> d
 
 
 @with_robot
-@with_axes("V")
+@with_inputs("V")
 def stroke(
     gait: OneGait = "square",
     pace: Annotated[
         str,
         Option(metavar="gait|power|torque", help="As the gait is written, at constant power, or at constant torque."),
     ] = "gait",
-    springs: Springs = None,
-    drive: Drive = None,
-    steps: Steps = None,
     out: Annotated[Path | None, Option(metavar="PATH", help="Save the trace as .csv, .json or .parquet.")] = None,
     plot: Annotated[Path | None, Option(metavar="FIGURE", help="Draw the gait, the path and the torques.")] = None,
     animate: Annotated[Path | None, Option(metavar="GIF", help="Write an animation of the swimmer.")] = None,
@@ -111,8 +105,8 @@ def stroke(
     **options: str | None,
 ) -> None:
     """Follow one stroke through time: its motion, torques and power, also in SI units."""
-    from purcell_fast.gaits.gait import data_of
-    from purcell_fast.inputs.gait_options import chosen_gaits, how_read, question_idle_flap
+    from purcell_fast.gaits.gait import data_of, how_read
+    from purcell_fast.inputs.gait_options import chosen_gaits, question_idle_flap
     from purcell_fast.inputs.stroke import Stroke
     from purcell_fast.swimmers.robot import Robot, as_robot, with_slenderness
     from purcell_fast.swimmers.traces.advice import comparison_with_rods, question_si_numbers
@@ -126,9 +120,7 @@ def stroke(
     if out:
         _check_trace_output(out, overwrite)
     (path_followed,) = chosen_gaits([gait], degrees, columns, {"eps": options["eps"]})
-    chosen = Stroke.of(
-        path_followed, with_slenderness({**options, "steps": steps, "springs": springs, "drive": drive}, robot)
-    )
+    chosen = Stroke.of(path_followed, with_slenderness(options, robot))
     question_idle_flap([chosen.gait], chosen.settings)
     table, si = trace_of(chosen, pace, robot)
     record = _motion(chosen, table, robot)

@@ -9,18 +9,7 @@ from typing import TYPE_CHECKING, Annotated, TextIO
 
 from typer import Argument, Option
 
-from purcell_fast.cli.options import (
-    GAIT_HELP,
-    Degrees,
-    Drive,
-    Format,
-    GaitColumns,
-    Output,
-    Quiet,
-    Springs,
-    Steps,
-    with_axes,
-)
+from purcell_fast.cli.options import GAIT_HELP, Degrees, Format, GaitColumns, Output, Quiet, with_inputs
 from purcell_fast.cli.printing import print_batches, print_lines, print_record
 
 if TYPE_CHECKING:
@@ -51,8 +40,8 @@ def _print_estimate(plan: "Plan", out: Path, threads: int | None, form: Format) 
 
 
 def _print_sweep(plan: "Plan", file: TextIO) -> None:
-    from purcell_fast.gaits.gait import curve_of
-    from purcell_fast.inputs.gait_options import how_read, question_idle_flap
+    from purcell_fast.gaits.gait import curve_of, how_read
+    from purcell_fast.inputs.gait_options import question_idle_flap
 
     sweep, lines = plan.sweep, plan.describe()
     question_idle_flap(sweep.gaits, sweep.settings)
@@ -111,15 +100,12 @@ def _execute(
     print_batches([best], ("gait", *held, *_BEST), form, "None: no collision-free stroke moves the swimmer.", digits=5)
 
 
-@with_axes("AXIS")
+@with_inputs("AXIS")
 def grid(
     gait: Annotated[
         list[str] | None,
         Option("--gait", metavar="GAIT", help=f"{GAIT_HELP} Repeatable; by default both built-in ones."),
     ] = None,
-    springs: Springs = None,
-    drive: Drive = None,
-    steps: Steps = None,
     out: Annotated[Path, Option(metavar="PATH", help="Where the Parquet result goes.")] = Path("results/grid.parquet"),
     overwrite: Overwrite = False,
     threads: Threads = None,
@@ -129,7 +115,7 @@ def grid(
     columns: GaitColumns = None,
     form: Output = Format.table,
     quiet: Quiet = False,
-    **axes: str | None,
+    **inputs: str | None,
 ) -> None:
     """Compute a stroke for every combination of the axes, and write the table to Parquet.
 
@@ -138,8 +124,8 @@ def grid(
     from purcell_fast.inputs.gait_options import chosen_gaits
     from purcell_fast.inputs.sweep import Sweep
 
-    gaits = chosen_gaits(gait, degrees, columns, {"eps": axes["eps"]}) or None
-    sweep = Sweep.of(gaits, {**axes, "steps": steps, "springs": springs, "drive": drive})
+    gaits = chosen_gaits(gait, degrees, columns, {"eps": inputs["eps"]}) or None
+    sweep = Sweep.of(gaits, inputs)
     _execute(sweep, out, overwrite, threads, scheduler, dry_run, form, quiet)
 
 

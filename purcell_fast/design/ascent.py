@@ -29,7 +29,6 @@ class Candidate(NamedTuple):
     family: Family
     parameters: Floats
     eta: float
-    score: float = 0.0
     converged: bool = False
 
     @property
@@ -69,17 +68,15 @@ def smaller(parameters: Floats, share: float) -> Floats:
 
 
 def _feasible(problem: Problem, candidate: Candidate) -> Candidate:
-    def least(candidate: Candidate, limit: str) -> float:
-        return float(problem.constraints(candidate.family, candidate.point[None]).get(limit, np.ones(1)).min())
+    def least(limit: str, trial: Candidate) -> float:
+        return float(problem.constraints(trial.family, trial.point[None]).get(limit, np.ones(1)).min())
 
     # A loop that is very small beside the bound would count as all neck.
     extent = np.ptp(candidate.path(candidate.family.symmetry.arc(16)), axis=1).max()
     candidate = candidate._replace(parameters=candidate.parameters * max(0.2 * problem.size / extent, 1))
-    candidate = repaired(
-        candidate, rounder(candidate), lambda candidate: least(candidate, "loop") > -_CONSTRAINT_TOLERANCE
-    )
-    candidate = candidate._replace(parameters=candidate.parameters / max(1 - least(candidate, "angle"), 1))
-    return repaired(candidate, smaller, lambda candidate: least(candidate, "collision") > -_CONSTRAINT_TOLERANCE)
+    candidate = repaired(candidate, rounder(candidate), lambda trial: least("loop", trial) > -_CONSTRAINT_TOLERANCE)
+    candidate = candidate._replace(parameters=candidate.parameters / max(1 - least("angle", candidate), 1))
+    return repaired(candidate, smaller, lambda trial: least("collision", trial) > -_CONSTRAINT_TOLERANCE)
 
 
 class _Stalled(Exception):
@@ -152,4 +149,4 @@ def climb(
         )
         converged = bool(found.success)
     eta = float(np.clip(state.best[-1], *problem.eta_limits))
-    return Candidate(start.family, state.best[:-1], eta, float(state.heights[-1] * state.unit), converged)
+    return Candidate(start.family, state.best[:-1], eta, converged)

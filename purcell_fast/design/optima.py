@@ -19,7 +19,7 @@ _DENSE_POINTS = 4096
 _ROOM = 2e-4
 # A stroke sits on a limit if it has less room than this.
 _TOUCHING = 1e-3
-# The tolerance and norm_order of each climb among smooth gaits, for an objective without kinks and for one with them.
+# The tolerance and the norm's order in each climb among smooth gaits, for an objective without kinks, and with them.
 _SMOOTH = ((1e-10, HIGHEST_NORM_ORDER),)
 _KINKED_SMOOTH = ((1e-3, 16), (1e-4, 256))
 # The same among polygons, after the edges on the arc. Few edges find the corners, and more bend the rest.

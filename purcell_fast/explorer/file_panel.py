@@ -1,6 +1,7 @@
 """Gait files in, and gaits, tables, figures and commands out. Files travel as bytes: the page names no path."""
 
 import base64
+import html
 from collections.abc import Callable
 from functools import partial
 from pathlib import PureWindowsPath
@@ -10,7 +11,7 @@ from bokeh.models.ui import UIElement
 
 from purcell_fast.explorer import downloads, parts
 from purcell_fast.explorer.downloads import Download
-from purcell_fast.explorer.parts import as_html, button, menu, source, text_box, watch, words
+from purcell_fast.explorer.parts import button, menu, source, text_box, watch, words
 from purcell_fast.explorer.view import Scene
 from purcell_fast.gaits.gait import Gait, from_bytes
 from purcell_fast.text import MAX_FILE_BYTES, printable
@@ -72,7 +73,7 @@ class FilePanel:
         self._command.tags = [name, self._sent]
 
     def show_command(self, command: str, scene: Scene) -> None:
-        self._command.text = f"<pre>{as_html(command)}</pre>"
+        self._command.text = f"<pre>{html.escape(command)}</pre>"
         beside = (
             f"First download the gait, and put <code>{scene.view.gait_file}</code> in the folder where you run them."
         )

@@ -1,9 +1,11 @@
 """What the page is busy with, and its messages. Each topic's messages stay until that topic is taken up again."""
 
+import html
+
 from bokeh.models.ui import UIElement
 
 from purcell_fast.explorer.jobs import Message
-from purcell_fast.explorer.parts import as_html, button, words
+from purcell_fast.explorer.parts import button, words
 from purcell_fast.text import printable
 
 READY, COMPUTING = "Ready", "Computing"
@@ -48,6 +50,6 @@ class Notices:
         distinct = dict.fromkeys(message for messages in self._messages.values() for message in messages)
         shown = sorted(distinct, key=lambda message: message.kind != "error")[:_MOST_SHOWN]
         lines = (
-            f'<p class="{kind}"><b>{kind.capitalize()}:</b> {as_html(printable(text))}</p>' for kind, text in shown
+            f'<p class="{kind}"><b>{kind.capitalize()}:</b> {html.escape(printable(text))}</p>' for kind, text in shown
         )
         self._board.text, self._dismiss.visible = "".join(lines), bool(shown)

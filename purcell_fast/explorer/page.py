@@ -23,8 +23,7 @@ from purcell_fast.explorer.parts import asset, button
 from purcell_fast.explorer.plane_panel import Edit, PlanePanel, reach_for
 from purcell_fast.explorer.swimmer_panel import POOL_SHAPE, SwimmerPanel
 from purcell_fast.explorer.view import Scene, View
-from purcell_fast.gaits.gait import Gait
-from purcell_fast.inputs.gait_options import how_read
+from purcell_fast.gaits.gait import Gait, how_read
 from purcell_fast.inputs.values import as_choice
 
 # The shell commands that remake a scene. Only the command line knows how it spells them.

@@ -1,6 +1,5 @@
 """What the page's panels are made of."""
 
-import html
 from collections.abc import Callable, Sequence
 from functools import cache
 from importlib.resources import files
@@ -42,10 +41,6 @@ def script(name: str, **models: object) -> CustomJS:
 
 def watch(model: Model, attribute: str, changed: Callable[[], None]) -> None:
     model.on_change(attribute, lambda attr, old, new: changed())
-
-
-def as_html(text: str) -> str:
-    return html.escape(text)
 
 
 def words(name: str | None = None, text: str = "") -> Div:

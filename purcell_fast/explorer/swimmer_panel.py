@@ -1,5 +1,6 @@
 """The swimmer in motion, its torques and its numbers."""
 
+import html
 from collections.abc import Callable
 
 import numpy as np
@@ -13,7 +14,7 @@ from purcell_fast.arrays import Record
 from purcell_fast.explorer import parts
 from purcell_fast.explorer.motion import FRAMES_A_CYCLE, Motion
 from purcell_fast.explorer.notices import COMPUTING
-from purcell_fast.explorer.parts import BLUE, GREEN, INK, ORANGE, as_html, clear, source, text_box, watch, words
+from purcell_fast.explorer.parts import BLUE, GREEN, INK, ORANGE, clear, source, text_box, watch, words
 from purcell_fast.inputs.values import as_value
 
 # The pool's width over its height. The style sheet gives its box the same shape, so that lengths are true.
@@ -28,7 +29,7 @@ def _numbers(row: Record) -> str:
     distance = distance if distance > row["displacement_error"] + parts.SMALLEST_SCALE else 0
     efficiency = 100 * row["efficiency"] if distance else 0
     text = (
-        f"Each cycle of “{as_html(row['gait'][:60])}” moves it <b>{distance:.4g}</b> body lengths and turns it "
+        f"Each cycle of “{html.escape(row['gait'][:60])}” moves it <b>{distance:.4g}</b> body lengths and turns it "
         f"<b>{np.degrees(turn):.3g}°</b>, at an efficiency of <b>{efficiency:.3g}%</b>."
     )
     return text + (" <mark>Its links collide, so no real swimmer can do this.</mark>" if row["collides"] else "")

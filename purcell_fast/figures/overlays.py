@@ -4,12 +4,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from purcell_fast.arrays import Floats, Record
+from purcell_fast.arrays import Floats, Record, subset
 from purcell_fast.figures import style
 from purcell_fast.figures.chart import Chart
 from purcell_fast.figures.contours import MOST_PIECES
 from purcell_fast.inputs.axes import AXES
-from purcell_fast.query.cells import Cells, subset
+from purcell_fast.query.cells import Cells
 from purcell_fast.query.windows import has_direction
 
 _REVERSAL: Record = {"color": "black", "linestyle": "--", "linewidth": 1.2}

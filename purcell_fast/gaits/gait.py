@@ -164,7 +164,8 @@ def data_of(gait: Gait) -> Mapping[str, Floats]:
     return gait._data
 
 
-def origin_of(gait: Gait) -> str | None:
+def how_read(gait: Gait) -> str | None:
+    """The columns and the unit that were taken from the gait's file, such as "columns q1, q2, in degrees"."""
     return gait._origin
 
 

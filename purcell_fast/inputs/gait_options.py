@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from purcell_fast.errors import InputError, named
-from purcell_fast.gaits.gait import FLAP, ColumnsLike, Gait, GaitLike, as_gait, curve_of, origin_of
+from purcell_fast.gaits.gait import FLAP, ColumnsLike, Gait, GaitLike, as_gait, curve_of, how_read
 from purcell_fast.inputs.axes import AXES
 from purcell_fast.inputs.stroke import Settings
 from purcell_fast.inputs.values import read_value
@@ -68,18 +68,13 @@ def chosen_gaits(
     `angles` holds the text of the angles that were typed beside them, by parameter, or None where one was not.
     """
     gaits = [as_gait(name, degrees, folder, columns) for name in names or ()]
-    if not any(map(origin_of, gaits)):
+    if not any(map(how_read, gaits)):
         if columns is not None:
             raise InputError(
                 f"{named('columns')} picks the two angles in a gait file, and no gait here is a file. Leave it out."
             )
         if degrees:
             _question_idle_degrees(angles)
-    for gait in filter(origin_of, gaits):
+    for gait in filter(how_read, gaits):
         _question_eps_in_degrees(gait, angles.get("eps"))
     return gaits
-
-
-def how_read(gait: Gait) -> str | None:
-    """The columns and the unit that were taken from the gait's file, such as "columns q1, q2, in degrees"."""
-    return origin_of(gait)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TypeVar, cast
 
 import numba
+import numpy as np
 from numba.extending import overload, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., object])
@@ -15,6 +16,8 @@ try:
     from purcell_fast.kernels.internals import compiler, vectors
 except (ImportError, AttributeError) as missing:
     HAS_INTERNALS = False
+    # Packs are then arrays, of which Numba's `abs` knows nothing.
+    overload(abs)(lambda x: (lambda x: np.abs(x)) if isinstance(x, numba.types.Array) else None)
     if not numba.config.DISABLE_JIT:
         logging.getLogger("purcell_fast.progress").warning(
             f"Numba {numba.__version__} lacks a hook that the fast kernels need ({missing}). Plain ones take their "

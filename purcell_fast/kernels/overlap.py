@@ -25,3 +25,8 @@ def overlap(u: Pack, w: Pack, eps: float, aspect: float) -> Pack:
     larger, smaller = joint_pair(u, w, eps, aspect)
     # The floors keep nearly straight shapes, where both sines vanish, on the negative side.
     return -cos_sin(at_least(larger + smaller, 1.0))[1] / at_least(cos_sin(smaller)[1], TOUCH_TOLERANCE)
+
+
+@formula
+def overlap_at(phi1: Pack, phi2: Pack) -> Pack:
+    return overlap(0.5 * abs(phi1 + phi2), 0.5 * abs(phi1 - phi2), 1.0, 1.0)

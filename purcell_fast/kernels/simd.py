@@ -70,6 +70,11 @@ def at_most(pack: Pack, ceiling: Pack | float) -> Pack:
     return -at_least(-pack, -ceiling)
 
 
+@formula
+def clip(pack: Pack, low: Pack | float, high: Pack | float) -> Pack:
+    return at_most(at_least(pack, low), high)
+
+
 def aligned(*shape: int) -> Floats:
     """Zeros that start on a cache line, so that no pack straddles two."""
     size = math.prod(shape)

@@ -4,17 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from purcell_fast.arrays import Bools, Column, Columns
+from purcell_fast.arrays import Bools, Column, Columns, subset
 
 Cells = dict[str, Column]
 
 
 def joined(pieces: Sequence[Columns]) -> Cells:
     return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
-
-
-def subset(cells: Columns, index: Column | slice) -> Cells:
-    return {name: values[index] for name, values in cells.items()}
 
 
 def count(cells: Columns) -> int:

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from purcell_fast.arrays import subset
 from purcell_fast.query.answers import Caveats, as_frame, details, gathered, no_answer
-from purcell_fast.query.cells import Cells, joined, subset
+from purcell_fast.query.cells import Cells, joined
 from purcell_fast.query.grids import size_of, tiles
 from purcell_fast.query.sources import MOTION, PLANE, Source, TableLike, as_source
 from purcell_fast.query.windows import Window, windows

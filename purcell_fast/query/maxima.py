@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from purcell_fast.arrays import Bools, Floats, Ints
+from purcell_fast.arrays import Bools, Floats, Ints, subset
 from purcell_fast.errors import InputError, named
 from purcell_fast.inputs.axes import AS_TYPED
 from purcell_fast.inputs.values import as_choice
 from purcell_fast.query.answers import MAXIMA, Caveats, as_frame, details, gathered, no_answer
-from purcell_fast.query.cells import Cells, begins_group, best_of_each, count, joined, sorted_by, subset
+from purcell_fast.query.cells import Cells, begins_group, best_of_each, count, joined, sorted_by
 from purcell_fast.query.grids import Box, Grid, size_of
 from purcell_fast.query.polish import Probe, Scale, polished, probe_for
 from purcell_fast.query.sources import PLANE, Source, TableLike, as_source

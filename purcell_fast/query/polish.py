@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from purcell_fast.arrays import Bools, Columns, Floats, Ints, Values
+from purcell_fast.arrays import Bools, Columns, Floats, Ints, Values, subset
 from purcell_fast.inputs.axes import AXES
 from purcell_fast.inputs.stroke import Stroke
-from purcell_fast.query.cells import Cells, count, subset
+from purcell_fast.query.cells import Cells, count
 from purcell_fast.query.sources import PLANE, Source
 from purcell_fast.query.trust_region import climb
 from purcell_fast.swimmers.direction import from_standard_start

@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from purcell_fast.arrays import subset
 from purcell_fast.errors import InputError, named
 from purcell_fast.inputs.axes import AS_TYPED, AXES
 from purcell_fast.inputs.values import as_value
-from purcell_fast.query.cells import Cells, begins_group, joined, subset
+from purcell_fast.query.cells import Cells, begins_group, joined
 from purcell_fast.query.lines import reversals
 from purcell_fast.query.maxima import axis_name, maxima_of
 from purcell_fast.query.sources import MOTION, Source

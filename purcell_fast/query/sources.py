@@ -9,12 +9,13 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
+from purcell_fast.arrays import subset
 from purcell_fast.errors import InputError
 from purcell_fast.gaits.gait import Gait
 from purcell_fast.inputs.axes import AXES
 from purcell_fast.inputs.ranges import Axis, Listed
 from purcell_fast.inputs.stroke import SETTINGS, Settings, Stroke
-from purcell_fast.query.cells import Cells, subset
+from purcell_fast.query.cells import Cells
 from purcell_fast.query.grids import Box, FrameGrid, Grid, StoredGrid
 from purcell_fast.query.tables import axes_of, columns_of, gaits_of, with_inputs_as_columns
 from purcell_fast.runner.progress import progress_meter

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from purcell_fast.arrays import Columns, Floats, Ints, Record
+from purcell_fast.arrays import Columns, Floats, Record, subset
 from purcell_fast.errors import named
 from purcell_fast.inputs.axes import AXES
 from purcell_fast.inputs.stroke import Stroke
@@ -22,10 +22,6 @@ _Entry = tuple[float, int, tuple[tuple[str, float], ...]]
 _FIRST_FEW = 256
 
 
-def _rows(column: Columns, rows: Ints | slice) -> Columns:
-    return {name: values[rows] for name, values in column.items()}
-
-
 def _signed(stroke: Stroke, column: Columns, values: Floats) -> Floats:
     """Sign the values by direction. Where that takes computing, those below the best forward one may be left 0."""
     if from_standard_start(stroke.gait) == stroke.gait:
@@ -33,7 +29,7 @@ def _signed(stroke: Stroke, column: Columns, values: Floats) -> Floats:
     signed, values = np.zeros_like(values), np.where(moves(column), values, 0)
     best = np.argpartition(-values, min(_FIRST_FEW, len(values) - 1))[:_FIRST_FEW]
     for rows in (best, np.flatnonzero(values)):
-        signed[rows] = np.copysign(values[rows], standard_motion(stroke, _rows(column, rows))[0] + 0.0)
+        signed[rows] = np.copysign(values[rows], standard_motion(stroke, subset(column, rows))[0] + 0.0)
         if signed.max() > 0:
             break
     return signed
@@ -71,7 +67,7 @@ class Tally:
             signed = _signed(stroke, column, OBJECTIVES[objective].of(column) * ~column["collides"])
             ends = np.array([signed.argmax(), signed.argmin()])
             # Noise and missing rows seldom come out on top, so they are sought only when one has.
-            if (signed[ends] != 0)[~moves(_rows(column, ends))].any():
+            if (signed[ends] != 0)[~moves(subset(column, ends))].any():
                 signed = np.where(moves(column), signed, 0)
                 ends = np.array([signed.argmax(), signed.argmin()])
             for direction, at, value in zip(("forward", "reverse"), ends.tolist(), signed[ends] * (1, -1), strict=True):
@@ -120,7 +116,7 @@ def tally_rows(plan: Plan, rows: range, column: Columns, with_best: bool = True)
     tally, sweep = Tally(), plan.sweep
     tally.count_inaccurate(plan.solver, column)
     for gait, part in stretches(sweep, rows):
-        stroke, own = sweep.largest_stroke(sweep.gaits[gait]), _rows(column, part)
+        stroke, own = sweep.largest_stroke(sweep.gaits[gait]), subset(column, part)
         tally.count_caveats(plan, stroke, own)
         if with_best:
             tally.seek_best(own, gait, rows.start + part.start, stroke)

@@ -23,10 +23,6 @@ class Block(Mapping[str, Column]):
             name: np.empty(count, bool) if name in FLAGS else self.numbers[rows.index(name)] for name in columns
         }
 
-    def part(self, rows: range) -> dict[str, Column]:
-        """Views of these rows."""
-        return {name: column[rows.start : rows.stop] for name, column in self._columns.items()}
-
     def __getitem__(self, name: str) -> Column:
         return self._columns[name]
 

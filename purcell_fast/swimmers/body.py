@@ -87,11 +87,12 @@ class Body:
         return turns
 
     def link_angles(self, angles: Floats) -> Floats:
-        return np.inner(angles, _sums_from_middle(self.joints))
+        return np.asarray(np.inner(angles, _sums_from_middle(self.joints)))
 
     def points(self, angles: Floats) -> Column:
         """The back tip, the joints and the front tip as complex numbers, shape (..., links + 1)."""
-        return np.inner(self.lengths * np.exp(1j * self.link_angles(angles)), _sums_from_middle(self.joints + 1))
+        links = self.lengths * np.exp(1j * self.link_angles(angles))
+        return np.asarray(np.inner(links, _sums_from_middle(self.joints + 1)))
 
     def jacobian(self, angles: Floats) -> Floats:
         """The velocity of those points in each motion, shape (..., 2, links + 1, 3 + joints).

@@ -14,11 +14,11 @@ from purcell_fast.swimmers.purcell.springs import SprungSolver
 
 # By the fluid's very class: a kernel has its physics built in, so it would not see what a subclass changes.
 _PRESCRIBED: dict[type[Fluid], type[PrescribedSolver]] = {LocalDrag: LocalSolver, Rods: RodsSolver}
-_SPRUNG: dict[type[Fluid], type[SprungSolver]] = {LocalDrag: SprungSolver, Rods: SprungSolver}
+_SPRUNG = (LocalDrag, Rods)
 
 
 class NoKernel(InputError):
-    pass
+    """Its message names the fluid or the body."""
 
 
 def _check(fluid: Fluid, values: Values, is_covered: bool, what: str) -> None:
@@ -35,4 +35,4 @@ def prescribed_solver(fluid: Fluid, settings: Settings, values: Values) -> Presc
 
 def sprung_solver(fluid: Fluid, settings: Settings, values: Values) -> SprungSolver:
     _check(fluid, values, type(fluid) in _SPRUNG, "springs or torques")
-    return _SPRUNG[type(fluid)](fluid, settings)
+    return SprungSolver(fluid, settings)

@@ -1,10 +1,12 @@
 """Every result is one loop within its limits, and the global search and turning reach what is known."""
 
+import re
+
 import loops
 import numpy as np
 import pytest
 import slow_solver
-from support import SQUARE_POINTS, random_gait
+from support import ROOT, SQUARE_POINTS, random_gait
 
 import purcell_fast as pf
 from purcell_fast.gaits.gait import data_of
@@ -52,6 +54,22 @@ def test_no_result_loops_collides_or_breaks_a_bound(seed):
     check_promises(pf.optimize_gait(objective, harmonics=harmonics, max_angle=max_angle, start=start), max_angle)
 
 
+def assert_documented(listed, column, objective):
+    """Each row of the manual's table of global optima is in the list, to the digits printed, and no better one is."""
+    text = (ROOT / "docs" / "design.md").read_text(encoding="utf-8")
+    rows = [line.strip("| ").split(" | ") for line in re.findall(r"(?m)^\|.*\| (?:reverse|forward) \|.*", text)]
+    printed = [(row[1], row[column], row[column + 1]) for row in rows]
+    assert len(printed) == 4
+
+    def as_printed(found, like):
+        value = f"{found.value:.{len(like) - 3}%}" if objective == "efficiency" else f"{found.value:.{len(like) - 2}f}"
+        return found.direction, value, f"{found.eta:.3f}"
+
+    for row in printed:
+        assert row in [as_printed(found, row[1]) for found in listed]
+    assert as_printed(listed[0], max(row[1] for row in printed)) in printed
+
+
 def test_the_global_search_beats_the_known_reverse_stroke_for_distance():
     best = pf.optimize_gait("displacement", search="global")
     listed = [best, *best.others]
@@ -65,11 +83,13 @@ def test_the_global_search_beats_the_known_reverse_stroke_for_distance():
     assert forward.starts > 5
     for found in listed:
         check_promises(found)
+    assert_documented(listed, 2, "displacement")
 
 
 def test_the_global_search_beats_the_known_reverse_stroke_for_efficiency():
-    best = pf.optimize_gait("efficiency", search="global", direction="reverse")
-    assert {found.direction for found in (best, *best.others)} == {"reverse"}
+    best = pf.optimize_gait("efficiency", search="global")
+    assert_documented([best, *best.others], 4, "efficiency")
+    assert best.direction == "reverse"
     slow = twin(best)
     assert abs(slow["rotation"]) < 1e-9
     assert (np.hypot(slow["displacement"], slow["drift"]) / slow["period"]) ** 2 == pytest.approx(best.value, rel=1e-6)

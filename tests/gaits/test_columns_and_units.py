@@ -7,8 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import purcell_fast as pf
-from purcell_fast.gaits.gait import data_of, from_bytes
-from purcell_fast.inputs.gait_options import how_read
+from purcell_fast.gaits.gait import data_of, from_bytes, how_read
 
 KITE = np.array([(0.5, 0.25), (0.25, 1.25), (-1, -0.5), (0.75, -1)])
 PICK = r"Gait\.read\(path, columns="

@@ -208,9 +208,8 @@ def test_limits_and_files_that_are_no_gaits(monkeypatch, scratch):
     monkeypatch.setattr(files, "MAX_POINTS", 3)
     with pytest.raises(ValueError, match="more than the limit"):
         read("0,0\n1,0\n1,1\n0,1")
-    monkeypatch.setattr(_text, "MAX_FILE_BYTES", 2**20)
-    with pytest.raises(ValueError, match="limit of 1 MiB"):
-        read("0,0\n" * 2**19)
+    with pytest.raises(ValueError, match="limit of 32 MiB"):
+        read("0,0\n" * (2**23 + 1))
 
 
 @pytest.mark.parametrize(

@@ -26,11 +26,12 @@ _LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0
 _SCHEDULER = ["scheduler", *_LOCAL, "--port", "0", "--idle-timeout", "120s"]
 _WORKER = ["worker", *_LOCAL, "--no-nanny", "--nthreads", "1", "--death-timeout", "60"]
 _SETTINGS = {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "1"}
+# It dies only after a while: Dask would also blame a chunk whose end the worker had not yet reported.
 _DEADLY = """
-import os
+import os, time
 from purcell_fast.runner import cluster
 compute = cluster.compute_chunk
-cluster.compute_chunk = lambda plan, number: os._exit(9) if number == 2 else compute(plan, number)
+cluster.compute_chunk = lambda plan, number: (time.sleep(1) or os._exit(9)) if number == 2 else compute(plan, number)
 """
 
 

@@ -31,12 +31,11 @@ def assert_promised_accuracy(table, converged):
     assert period[table["eta"] >= 0.1].max() <= 1e-7
 
 
-def assert_errors_are_covered(*pairs):
-    """Each table's estimates cover its errors, and all together they overstate them by less than 100 times."""
-    for kind, column in enumerate(("displacement_error", "period_error")):
-        found = [(errors(table, converged)[kind], table[column]) for table, converged in pairs]
-        assert min((error <= estimate + 1e-12).mean() for error, estimate in found) >= 0.999
-        assert 5 < pd.concat([(estimate / error)[error > 1e-12] for error, estimate in found]).median() < 100
+def overstatements(table, converged):
+    """Assert that the estimates of displacement and period cover the errors, and return by how many times."""
+    found = list(zip(errors(table, converged), (table["displacement_error"], table["period_error"]), strict=True))
+    assert all((error <= estimate + 1e-12).mean() >= 0.999 for error, estimate in found)
+    return [(estimate / error)[error > 1e-12] for error, estimate in found]
 
 
 @pytest.mark.parametrize("gait", ["square", "circle"])
@@ -44,16 +43,22 @@ def test_default_steps_on_the_everyday_grid(everyday, gait):
     table = everyday[everyday["gait"] == gait].reset_index()
     converged = pf.sweep("0:1:200", "0:3:300", gait, steps=16384)
     assert_promised_accuracy(table, converged)
-    assert_errors_are_covered((table, converged))
+    assert all(5 < ratios.median() < 100 for ratios in overstatements(table, converged))
 
 
-@pytest.mark.parametrize("seeds", [range(0, 16, 2), range(1, 16, 2)], ids=["polygons", "Fourier"])
-def test_default_steps_hold_for_any_gait(seeds):
-    gaits = [random_gait(seed)[0] for seed in seeds]
-    pairs = [[pf.sweep("0:1:41", "0:3:31", gait, steps=steps) for steps in (None, 32768)] for gait in gaits]
-    for pair in pairs:
-        assert_promised_accuracy(*pair)
-    assert_errors_are_covered(*pairs)
+@pytest.mark.parametrize("seed", range(16))
+def test_default_steps_hold_for_any_gait(seed):
+    gait = random_gait(seed)[0]
+    table, converged = (pf.sweep("0:1:41", "0:3:31", gait, steps=steps) for steps in (None, 32768))
+    assert_promised_accuracy(table, converged)
+    of_motion, of_period = overstatements(table, converged)
+    assert 5 < of_motion.median() < 100 and of_period.median() > 5
+    if curve_of(gait).harmonic:
+        # The estimate is about the error at twice the step. Round a smooth loop Simpson's rule converges faster than
+        # any power, so halving the step has no fixed gain that would bound the ratio. The estimate itself is bounded.
+        assert table.query("eta >= 0.1")["period_error"].max() <= 1e-7
+    else:
+        assert of_period.median() < 100
 
 
 @pytest.mark.parametrize("drag_ratio", [1, 1.3, 1.7, 2])

@@ -150,18 +150,30 @@ def test_scallop_theorem():
     found = one(0.3, 1, there_and_back, 100, steps=512)
     assert found["period"] > 0.1
     assert [found[name] for name in ("displacement", "drift", "rotation")] == pytest.approx([0, 0, 0], abs=1e-11)
-    # With no middle link, only φ1 + φ2 changes the shape.
-    assert pf.trace(0, 1.2, slenderness=100, steps=128)["x"].iloc[-1] == pytest.approx(0, abs=1e-6)
+
+
+@pytest.mark.parametrize("gait", ["square", "circle", TRIANGLE])
+def test_with_no_middle_link_it_is_a_scallop(gait):
+    """At eta 0 a table's motion is set to zero. So the kernel is asked just beside it, and a trace right there."""
+    beside, there = one(1e-12, 1.2, gait, 100), one(0, 1.2, gait, 100)
+    assert 0 < np.hypot(beside["displacement"], beside["drift"]) <= min(beside["displacement_error"], 2e-5)
+    assert there["period"] == pytest.approx(beside["period"], rel=1e-6)
+    trace = pf.trace(0, 1.2, gait, slenderness=100, steps=128)[["x", "y", "theta"]]
+    assert (trace[["y", "theta"]].abs().max() > 0.01).all()
+    assert list(trace.iloc[-1]) == pytest.approx([0, 0, 0], abs=1e-6)
 
 
 def test_approach_to_local_drag():
-    """What is missing falls with the rod's drag, as 1 / ln(slenderness). So a cubic in it leads to local drag."""
-    slenderness = np.array([100, 300, 1000, 3000, 10000])
+    """What is missing falls with the rod's drag, as 1 / ln(slenderness). So a cubic in it leads to local drag.
+
+    The ends add terms in 1 / slenderness, which no such cubic holds. From 300 on they are well below the tolerance.
+    """
+    slenderness = np.geomspace(300, 10000, 9)
     rods, local = pf.evaluate(1 / 3, 1, slenderness=slenderness), pf.evaluate(1 / 3, 1)
     drag = straight_drags(slenderness)[:, 0]
     for name in ("displacement", "period", "drag_ratio"):
         assert (np.diff(np.abs(rods[name] - local[name][0])) < 0).all()
-        assert np.polyfit(drag, rods[name], 3)[-1] == pytest.approx(local[name][0], rel=0.02)
+        assert np.polyfit(drag, rods[name], 3)[-1] == pytest.approx(local[name][0], rel=0.01)
 
 
 def test_curvature_gives_a_small_loops_motion():

@@ -72,11 +72,14 @@ def test_chunks_and_several_slendernesses_change_no_digit(small_chunks):
 
 
 def test_values_are_smooth_in_eta():
-    eta = np.linspace(0.15, 0.45, 601)
+    """Interpolation leaves kinks, which must be too small to move an optimum by 1e-4."""
+    eta, step = np.linspace(0.15, 0.45, 601, retstep=True)
     table = pf.evaluate(eta, 1.4, slenderness=100, steps=128)
-    for name in ("displacement", "period"):
-        # Interpolation leaves kinks. These are too small to move an optimum by 1e-4.
-        assert np.abs(np.diff(table[name], 4)).max() < 5e-7 * np.mean(table[name])
+    distance, period = table["displacement"].to_numpy(), table["period"].to_numpy()
+    # A jump J in the slope moves a maximum by at most J / |f″|, and makes a fourth difference of at least J · step / 2.
+    curvature = np.median(np.abs(np.diff(distance, 2))) / step**2
+    assert 2 * np.abs(np.diff(distance, 4)).max() / step < 1e-4 * curvature
+    assert np.abs(np.diff(period, 4)).max() < 2e-7 * period.mean()
 
 
 def test_too_few_steps_are_reported():

@@ -36,7 +36,8 @@ def assert_honest(row, exact, slack=3e-9):
     assert row["peak_angle"] == pytest.approx(exact["peak_angle"], abs=1e-4)
 
 
-@pytest.mark.parametrize(
+# Displacement, drift and mean power at eta 1/3. They are no published figures: the next test makes them with SciPy.
+check_values = pytest.mark.parametrize(
     ("gait", "drive", "eps", "stiffness", "springs", "expected"),
     [
         ("flap", "angle", 1, 0.03, 1, [0.016070892, 0.001461550, 0.107443660]),
@@ -45,6 +46,16 @@ def assert_honest(row, exact, slack=3e-9):
         ("circle", "torque", 0.02, None, "both", [0.014397999, 0.006799192, 0.095008647]),
     ],
 )
+
+
+@check_values
+def test_the_slow_twin_gives_the_check_values(gait, drive, eps, stiffness, springs, expected):
+    path, inputs = getattr(slow_springs, gait.upper()), {"springs": str(springs), "drive": drive, "tolerance": 1e-11}
+    found = slow_springs.Swimmer(path, 1 / 3, eps, stiffness or 0, **inputs).cycle(mirrored=True)
+    assert_allclose([found["displacement"], found["drift"], found["period"] ** 2], expected, rtol=0, atol=1e-9)
+
+
+@check_values
 def test_check_values(gait, drive, eps, stiffness, springs, expected):
     for steps, tolerance in ((None, 2e-7), (1024, 1e-9)):
         row = one(gait, 1 / 3, eps, stiffness, springs=springs, drive=drive, steps=steps)
@@ -54,7 +65,9 @@ def test_check_values(gait, drive, eps, stiffness, springs, expected):
 
 
 def test_check_multipliers():
-    assert one("circle", 1 / 3, 1, 0.1)["multiplier"] == pytest.approx(3.69e-4, abs=5e-7)
+    slow = slow_springs.Swimmer(slow_springs.CIRCLE, 1 / 3, 1, 0.1).cycle(multiplier=True)["multiplier"]
+    assert [one("circle", 1 / 3, 1, 0.1)["multiplier"], slow] == pytest.approx([3.69e-4] * 2, abs=5e-7)
+    # With no spring, small torques move the joints alike about any mean angle, so nothing undoes a shift of it.
     assert one("circle", 1 / 3, 0.02, drive="torque")["multiplier"] == pytest.approx(1, abs=1e-6)
 
 
@@ -155,3 +168,13 @@ def test_with_no_middle_link_the_cycle_is_the_limit_of_short_ones():
     for gait in ("square", "circle"):
         table = pf.evaluate([0, 1e-7], 1.5, gait, stiffness=0.02)
         assert_allclose(*table[[*MOTION, "peak_angle", "multiplier"]].to_numpy(), atol=3e-6)
+
+
+@pytest.mark.parametrize(("gait", "springs"), [("flap", 1), ("square", "both"), (timed_gait(1)[0], 2)])
+def test_with_no_middle_link_it_is_a_scallop(gait, springs):
+    """At eta 0 a table's motion is set to zero. So the kernel is asked just beside it, and a trace right there."""
+    beside = one(gait, 1e-12, 1, 0.03, springs=springs)
+    assert 0 < np.hypot(beside["displacement"], beside["drift"]) <= beside["displacement_error"] <= 1e-6
+    trace = pf.trace(0, 1, gait, stiffness=0.03, springs=springs)[["x", "y", "theta"]]
+    assert (trace[["y", "theta"]].abs().max() > 1e-3).all()
+    assert list(trace.iloc[-1]) == pytest.approx([0, 0, 0], abs=1e-9)

@@ -7,7 +7,7 @@ from purcell_fast.arrays import Bools, Column, Floats, Ints
 from purcell_fast.kernels.jit import entry, formula, routine
 from purcell_fast.kernels.layout import LANES
 from purcell_fast.kernels.purcell.collisions import mark_collisions
-from purcell_fast.kernels.purcell.layout import ASPECT, EPS, FIELDS, INPUTS, Weights
+from purcell_fast.kernels.purcell.layout import ALL_ROWS, ASPECT, EPS, INPUT_ROWS, Weights
 from purcell_fast.kernels.purcell.stroke import integrate_pack, tabulate_joints
 from purcell_fast.kernels.resistance import Joints
 from purcell_fast.kernels.simd import fetch_and_add, load, store
@@ -21,7 +21,6 @@ _WARM_UP_WORK = 15 * 10**6
 _work_done = 0
 
 _DRAWS_A_WORKER = 12
-_INPUT_ROWS, _ALL_ROWS = len(INPUTS), len(FIELDS)
 
 
 @formula
@@ -33,25 +32,25 @@ def _side_by_side(order: Ints, first: int, stop: int) -> bool:
 @routine
 def _gather(block: Floats, order: Ints, first: int, stop: int, pack: Floats) -> None:
     if _side_by_side(order, first, stop):
-        for row in range(_INPUT_ROWS):
+        for row in range(INPUT_ROWS):
             store(pack, row, 0, load(block, row, order[first]))
         return
     # Spare lanes repeat the last stroke, so every stroke takes the same instructions.
     for lane in range(LANES):
         stroke = order[first + lane if first + lane < stop else stop - 1]
-        for row in range(_INPUT_ROWS):
+        for row in range(INPUT_ROWS):
             pack[row, lane] = block[row, stroke]
 
 
 @routine
 def _scatter(block: Floats, order: Ints, first: int, stop: int, pack: Floats) -> None:
     if _side_by_side(order, first, stop):
-        for row in range(_INPUT_ROWS, _ALL_ROWS):
+        for row in range(INPUT_ROWS, ALL_ROWS):
             store(block, row, order[first], load(pack, row, 0))
         return
     for lane in range(LANES if first + LANES < stop else stop - first):
         stroke = order[first + lane]
-        for row in range(_INPUT_ROWS, _ALL_ROWS):
+        for row in range(INPUT_ROWS, ALL_ROWS):
             block[row, stroke] = pack[row, lane]
 
 
@@ -139,7 +138,7 @@ def integrate_runs(
     workers = workers_for(int(work[-1]), len(runs)) if _work_done >= _WARM_UP_WORK else 1
     halved = 1 if runs["halvings"].any() else None
     # Twice the rows needed, so that no two workers write to one cache line.
-    packs = np.empty((workers, 2 * len(FIELDS), LANES))
+    packs = np.empty((workers, 2 * ALL_ROWS, LANES))
     table = np.empty((workers, len(Joints._fields) * (nodes.max() + 2 * LANES))) if shared else None
     done = 0
     while done < len(runs):

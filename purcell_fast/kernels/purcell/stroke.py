@@ -6,22 +6,7 @@ from purcell_fast.arrays import Floats
 from purcell_fast.kernels.jit import by_presence, formula, routine
 from purcell_fast.kernels.layout import DU, DW, LANES, PER_RATE, PIECE_NODES, U, W
 from purcell_fast.kernels.numbers import Pack, Real
-from purcell_fast.kernels.purcell.layout import (
-    ASPECT,
-    DISPLACEMENT,
-    DISPLACEMENT_ERROR,
-    DRAG_RATIO,
-    DRIFT,
-    EFFICIENCY,
-    EPS,
-    ETA,
-    PERIOD,
-    PERIOD_ERROR,
-    ROTATION,
-    TORQUE_PERIOD,
-    Run,
-    Weights,
-)
+from purcell_fast.kernels.purcell.layout import ASPECT, DRAG_RATIO, EPS, ETA, INPUT_ROWS, Run, Weights
 from purcell_fast.kernels.resistance import Joints, Links, body_motion, joint_pair, joint_terms, link_terms
 from purcell_fast.kernels.rk4 import Pose, rk4_step, whole_cycle
 from purcell_fast.kernels.simd import at_least, load, peek, splat, sqrt, store
@@ -108,18 +93,6 @@ def _fourth_difference(a: Pack, b: Pack, c: Pack, d: Pack, e: Pack) -> Pack:
     return abs((a + e) + 6.0 * c - 4.0 * (b + d))
 
 
-def _never_halved(marker: None, run: Run) -> int:
-    return 0
-
-
-def _as_run_says(marker: int, run: Run) -> int:
-    return run.halvings
-
-
-# The usual case is compiled apart, so that the constant 0 removes the doubling loops.
-_halvings: Callable[..., int] = by_presence(_never_halved, _as_run_says)
-
-
 @routine
 def integrate_pack(
     pack: Floats,
@@ -131,10 +104,11 @@ def integrate_pack(
     worker: int,
     halved: int | None,
 ) -> None:
-    """Fill the outputs in `pack`, shape (12, LANES), from its inputs. Without `table`, eps may differ by lane."""
+    """Fill the OUTPUTS in `pack`, shape (12, LANES), from its INPUTS. Without `table`, eps may differ by lane."""
     eps, aspect, eta = load(pack, EPS, 0), load(pack, ASPECT, 0), load(pack, ETA, 0)
     links = link_terms(eta, load(pack, DRAG_RATIO, 0))
-    halvings, zero = _halvings(halved, run), splat(0.0)
+    # The usual case is compiled apart, so that the constant 0 removes the doubling loops.
+    halvings, zero = 0 if halved is None else run.halvings, splat(0.0)
     # `coarse` takes one step for every two, through the same nodes.
     pose = coarse = Pose(zero, zero, zero, zero + 1.0, zero)
     # The periods do not feed back into the motion, so for them RK4 is Simpson's rule, and they are sums over nodes.
@@ -178,12 +152,10 @@ def integrate_pack(
     sideways = weights.motion_sideways * scale * (pose.y - 2.0 * coarse.y)
     gap = sqrt(gap_x * gap_x + gap_y * gap_y + sideways * sideways)
     error = weights.motion_gap * gap + scale * weights.motion_difference * differences
-    store(pack, DISPLACEMENT, 0, x)
-    store(pack, DRIFT, 0, y)
-    store(pack, ROTATION, 0, theta)
-    store(pack, PERIOD, 0, period)
-    store(pack, EFFICIENCY, 0, (x * x + y * y) / at_least(period * period, _TINY))
-    store(pack, TORQUE_PERIOD, 0, scale * links.swing * abs(torque) / at_least(eps, _TINY))
-    store(pack, DISPLACEMENT_ERROR, 0, error - is_scallop * error)
-    error = time_scale * (weights.period_gap * abs(period_gap) + weights.period_difference * worst_difference)
-    store(pack, PERIOD_ERROR, 0, at_least(error, _ROOT_OF_ROUNDING * is_scallop * period))
+    period_error = time_scale * (weights.period_gap * abs(period_gap) + weights.period_difference * worst_difference)
+    error, period_error = error - is_scallop * error, at_least(period_error, _ROOT_OF_ROUNDING * is_scallop * period)
+    efficiency = (x * x + y * y) / at_least(period * period, _TINY)
+    torque_period = scale * links.swing * abs(torque) / at_least(eps, _TINY)
+    results = (x, y, theta, period, efficiency, torque_period, error, period_error)
+    for row in range(len(results)):
+        store(pack, INPUT_ROWS + row, 0, results[row])

@@ -4,7 +4,6 @@ import numpy as np
 
 from purcell_fast.arrays import Floats, Ints
 from purcell_fast.kernels.jit import formula, routine
-from purcell_fast.kernels.layout import LANES
 from purcell_fast.kernels.numbers import Pack
 from purcell_fast.kernels.rods.basis import link_rule, place_of
 from purcell_fast.kernels.rods.layout import (
@@ -23,6 +22,7 @@ from purcell_fast.kernels.rods.layout import (
     UNKNOWNS,
     Centreline,
     get,
+    get_lane,
     put,
 )
 from purcell_fast.kernels.simd import peek, splat
@@ -37,7 +37,7 @@ _RULE = link_rule(MODES, 2, 0.0)
 
 
 def _first_unknowns() -> Ints:
-    """For each link and function. Tips 1 and 2 and joints 1 and 2 come first, then collars, then modes by degree."""
+    """For each link and basis function. Tips 1 and 2 and joints 1 and 2 come first, then collars, then modes."""
     places = np.empty((4, BASIS), np.int64)
     places[:, FAR_END:] = (0, 2), (1, 3), (3, 2), (2, 3)
     places[:3, NEAR_COLLAR:FAR_END] = 4 + np.arange(12).reshape(3, 4)
@@ -74,7 +74,7 @@ def _put_motion(work: Floats, motion: int, unknown: int, x: Pack, y: Pack) -> No
 
 @formula
 def _own(work: Floats, link: int, m: int, n: int, part: int) -> float:
-    return peek(work, 0, (OWN + 3 * (m * BASIS + n) + part) * LANES + link // _MIDDLE)
+    return get_lane(work, OWN + 3 * (m * BASIS + n) + part, link // _MIDDLE)
 
 
 @routine

@@ -3,7 +3,7 @@
 Rods touch where their centrelines come within two radii, but neighbours always do so at their joint. So they collide
 
 - when a joint reaches ±π, or the side links cross;
-- when a joint is crowded_place past a right angle, and its side link's tip touches the middle link;
+- when a joint is bent past a right angle, and its side link's tip touches the middle link;
 - when an end of one side link touches the other, at a point more than four radii away along the body.
 
 Two segments that do not cross are nearest at an end, so no other point can touch first.
@@ -17,7 +17,7 @@ from purcell_fast.kernels.layout import LANES, U, W
 from purcell_fast.kernels.numbers import Pack
 from purcell_fast.kernels.overlap import FOLDED, TOUCH_TOLERANCE
 from purcell_fast.kernels.resistance import joint_pair
-from purcell_fast.kernels.simd import at_least, at_most, largest, load, sqrt
+from purcell_fast.kernels.simd import at_least, at_most, clip, largest, load, sqrt
 from purcell_fast.kernels.trig import cos_sin
 
 # Points four radii apart along the body come within two only if it turns by 120° between them.
@@ -27,7 +27,7 @@ _LEAST_ANGLE_TO_TOUCH = math.pi / 3 - 1e-6
 @formula
 def _depth(x: Pack, y: Pack, length: Pack, path: Pack | float, radius: Pack) -> Pack:
     """Of the point (x, y) in a link from the origin along +x, whose start is `path` from it along the body."""
-    foot = at_most(at_least(x, 0.0), length)
+    foot = clip(x, 0.0, length)
     return at_most(2.0 * radius - sqrt((x - foot) * (x - foot) + y * y), path + foot - 4.0 * radius)
 
 

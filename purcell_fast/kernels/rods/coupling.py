@@ -45,7 +45,7 @@ from purcell_fast.kernels.rods.layout import (
     put,
 )
 from purcell_fast.kernels.rods.mobility import mobility
-from purcell_fast.kernels.simd import at_least, at_most, largest, peek, splat, sqrt
+from purcell_fast.kernels.simd import at_least, clip, largest, peek, splat, sqrt
 
 _OUTER_RULE = link_rule(MODES + 14, 4, 0.25)
 _LONG_PANEL, _SHORT_PANEL = gauss(MODES + 4), gauss(4)
@@ -59,7 +59,7 @@ _CLOSEST = 0.5
 # Up to this distance, in diameters, the mobility is too flat to need that.
 _RESOLVED = 0.25
 # Nor as closer than this part of its distance from the joints. Touching links lock, and a peak that sharp would spread
-# through the interpolation to basis functions that do not touch.
+# through the interpolation to shapes that do not touch.
 _SOFTEST = 0.12
 
 
@@ -76,7 +76,7 @@ class Link(NamedTuple):
 @formula
 def _uncrowded(place: Pack, crowding: float) -> Pack:
     """Invert `crowded_place` by Newton's method. A place beyond the piece gives its end."""
-    u = place = at_most(at_least(place, -1.0), 1.0)
+    u = place = clip(place, -1.0, 1.0)
     for _ in range(4 if crowding else 0):
         u = u - (crowded_place(u, crowding) - place) / crowded_slope(u, crowding)
     return u
@@ -122,11 +122,8 @@ def _add_piece(work: Floats, function: int, foot: Pack, gap: Pack, half: Pack) -
                     if n == modes:
                         break
                     for k in range(3):
-                        put(
-                            work,
-                            LINE + 3 * (function + n) + k,
-                            get(work, LINE + 3 * (function + n) + k) + mode * parts[k],
-                        )
+                        place = LINE + 3 * (function + n) + k
+                        put(work, place, get(work, place) + mode * parts[k])
                     mode, before = ((2 * n + 1) / (n + 1)) * u * mode - (n / (n + 1)) * before, mode
 
 
@@ -194,7 +191,7 @@ def couple_close_sides(
 def couple_sides(work: Floats, body: Centreline, cos1: Pack, sin1: Pack, cos2: Pack, sin2: Pack) -> Pack:
     """Fill SIDES: link 1's basis functions by link 2's. Return about the relative error left in W."""
     count, side = _SIDES_RULE.shape[1], splat(body.side / body.diameter)
-    quadrature_error = splat(0.0)
+    error = splat(0.0)
     for i in range(count):
         put(work, NODES + 2 * i, place_of(_SIDES_RULE, i, side))
         put(work, NODES + 2 * i + 1, spacing_of(_SIDES_RULE, i, side))
@@ -212,9 +209,7 @@ def couple_sides(work: Floats, body: Centreline, cos1: Pack, sin1: Pack, cos2: P
             put(work, LINE + 3 * j + 2, yy)
             crowded = least * (far * far)
             softened = at_least(soft - (dx * dx + dy * dy), 0.0) * (far * far)
-            quadrature_error = quadrature_error + (width * other) * far * (
-                (crowded * crowded) * (crowded * crowded) + softened
-            )
+            error = error + (width * other) * far * ((crowded * crowded) * (crowded * crowded) + softened)
         project(work, _SIDES_RULE, LINE, PARTIAL_SUMS + 3 * i, 3 * count)
     finish_block(work, _SIDES_RULE, SIDES)
-    return quadrature_error / side
+    return error / side

@@ -9,9 +9,9 @@ from purcell_fast.kernels.jit import entry
 from purcell_fast.kernels.layout import LANES
 from purcell_fast.kernels.numbers import Real
 from purcell_fast.kernels.rods.coupling import couple_links_to_themselves
-from purcell_fast.kernels.rods.layout import RESISTANCE, WORK_PACKS, centreline_of, is_straight
+from purcell_fast.kernels.rods.layout import RESISTANCE, WORK_PACKS, centreline_of, get_lane, is_straight
 from purcell_fast.kernels.rods.solve import solve
-from purcell_fast.kernels.simd import aligned, load, peek
+from purcell_fast.kernels.simd import aligned, load
 
 # Python sees Ctrl-C only between calls, and this many shapes take about a tenth of a second.
 _CALL_SHAPES = 2**11
@@ -39,7 +39,7 @@ def _solve_shapes(shapes: Floats, resistances: Floats, work: Floats) -> None:
         for lane in range(min(lanes, len(resistances) - first)):
             for row in range(3 if is_straight(body) else 5):
                 for column in range(row + 1):
-                    found = peek(work, 0, (RESISTANCE + 5 * row + column) * LANES + lane)
+                    found = get_lane(work, RESISTANCE + 5 * row + column, lane)
                     resistances[first + lane, row, column] = resistances[first + lane, column, row] = found
         first += lanes
         fresh = shapes[0, first] != slenderness or shapes[1, first] != eta

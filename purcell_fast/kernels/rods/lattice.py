@@ -15,7 +15,7 @@ from purcell_fast.kernels.jit import formula, routine
 from purcell_fast.kernels.layout import LANES
 from purcell_fast.kernels.numbers import Pack
 from purcell_fast.kernels.rods.layout import ANSWER_TERMS, TERMS, Response
-from purcell_fast.kernels.simd import at_least, at_most, load, peek, rint, splat, sqrt, store
+from purcell_fast.kernels.simd import clip, load, peek, rint, splat, sqrt, store
 
 # An angle φ lies _EVEN φ + _CROWDED φ / √(_POLE² − φ²) points from the centre. They are 0.12 apart at 0 and 0.04 at
 # 3, since a link that folds onto its neighbour changes G and W fast.
@@ -43,7 +43,7 @@ SIDE = 2 * HALF + 1
 POINTS = SIDE * SIDE
 ANGLES = invert(_position, np.arange(HALF + 1.0), _POLE)
 
-# A row holds an answer and then the errors that interpolation in eta left in G and in W, in whole packs.
+# A row holds an answer, and then the errors that interpolation in eta left in G and in W, in whole packs.
 ETA_ERROR = ANSWER_TERMS
 WIDTH = -(-(ETA_ERROR + 2) // LANES) * LANES
 
@@ -71,7 +71,7 @@ SCRATCH_SHAPE = (COARSE + LANES, WIDTH)
 def _cell(angle: Pack) -> tuple[Pack, Pack]:
     """Return the point below the angle, and how far beyond it the angle lies."""
     wrapped = angle - (2 * math.pi) * rint(angle * (0.5 / math.pi))
-    position = _position(at_most(at_least(wrapped, -math.pi), math.pi))
+    position = _position(clip(wrapped, -math.pi, math.pi))
     below = rint(position - 0.5)
     return below, position - below
 

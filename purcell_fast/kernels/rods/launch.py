@@ -16,8 +16,8 @@ from purcell_fast.kernels.rods.accuracy import STROKE
 from purcell_fast.kernels.rods.contact import stroke_collides
 from purcell_fast.kernels.rods.coupling import couple_links_to_themselves
 from purcell_fast.kernels.rods.direct import straight_drags
-from purcell_fast.kernels.rods.lattice import IMAGE_ROWS, IMAGE_SIGNS, IMAGE_TERMS, POINTS, SHEET_POINTS, STENCIL, WIDTH
-from purcell_fast.kernels.rods.layout import TERMS, centreline_of
+from purcell_fast.kernels.rods.lattice import POINTS, SHEET_POINTS, STENCIL, WIDTH
+from purcell_fast.kernels.rods.layout import Centreline, centreline_of
 from purcell_fast.kernels.rods.stroke import (
     NODE_COLUMNS,
     direct_share_of,
@@ -27,12 +27,11 @@ from purcell_fast.kernels.rods.stroke import (
     visit_cells,
 )
 from purcell_fast.kernels.rods.table import (
+    Buffers,
     Sheets,
-    WorkerMemory,
     interpolate_table,
     mark_needed,
-    new_memory,
-    scales,
+    new_buffers,
     sheets_of,
     solve_sheet,
 )
@@ -68,10 +67,10 @@ class _Job(NamedTuple):
 
 
 @entry()
-def _survey_run(job: _Job, run: int, memory: WorkerMemory, nodes: Floats) -> None:
+def _survey_run(job: _Job, run: int, buffers: Buffers, nodes: Floats) -> None:
     for i in range(job.bounds[run], job.bounds[run + 1]):
-        visit_cells(memory, job.samples, job.strokes[i])
-    mark_needed(memory.visited, job.needed[run])
+        visit_cells(buffers, job.samples, job.strokes[i])
+    mark_needed(buffers.visited, job.needed[run])
     for point in range(SHEET_POINTS):
         if job.needed[run, point]:
             # Threads may meet here, but all write the same.
@@ -80,35 +79,44 @@ def _survey_run(job: _Job, run: int, memory: WorkerMemory, nodes: Floats) -> Non
 
 
 @entry()
-def _fill_sheet(job: _Job, sheet: int, memory: WorkerMemory, nodes: Floats) -> None:
+def _fill_sheet(job: _Job, sheet: int, buffers: Buffers, nodes: Floats) -> None:
     body = centreline_of(job.etas[sheet], job.slenderness)
-    solve_sheet(memory, body, job.drag, job.wanted[sheet], job.points, sheet * SHEET_POINTS)
+    solve_sheet(buffers, body, job.drag, job.wanted[sheet], job.points, sheet * SHEET_POINTS)
 
 
 @entry()
-def _integrate_run(job: _Job, run: int, memory: WorkerMemory, nodes: Floats) -> None:
-    body, fresh = centreline_of(job.strokes[job.bounds[run]].eta, job.slenderness), True
-    interpolate_table(memory, body, job.needed[run], job.points, job.first_sheets[run] * SHEET_POINTS, job.weights[run])
+def _fill_table(job: _Job, run: int, buffers: Buffers) -> Centreline:
+    body, first_row = (
+        centreline_of(job.strokes[job.bounds[run]].eta, job.slenderness),
+        job.first_sheets[run] * SHEET_POINTS,
+    )
+    interpolate_table(buffers, body, job.needed[run], job.points, first_row, job.weights[run])
+    return body
+
+
+@entry()
+def _integrate_run(job: _Job, run: int, buffers: Buffers, nodes: Floats) -> None:
+    body, fresh = _fill_table(job, run, buffers), True
     for i in range(job.bounds[run], job.bounds[run + 1]):
         stroke = job.strokes[i]
         stroke.collides = stroke_collides(job.outline, stroke.eta, job.slenderness, stroke.eps, stroke.aspect)
-        too_coarse = read_table(memory, job.samples, stroke, nodes)
+        too_coarse = read_table(buffers, job.samples, stroke, nodes)
         integrate_stroke(stroke, job.samples, job.span, nodes)
         # Rods that pass through each other have no true motion to come closer to.
-        direct_share = direct_share_of(stroke) if too_coarse and not stroke.collides else 0.0
-        if direct_share > 0:
+        share = direct_share_of(stroke) if too_coarse and not stroke.collides else 0.0
+        if share > 0:
             if fresh:
-                couple_links_to_themselves(memory.work, body)
+                couple_links_to_themselves(buffers.work, body)
                 fresh = False
-            solve_coarse_nodes(memory, body, job.drag, job.samples, stroke, nodes, direct_share)
+            solve_coarse_nodes(buffers, body, job.drag, job.samples, stroke, nodes, share)
             integrate_stroke(stroke, job.samples, job.span, nodes)
 
 
-def _run_stage(job: _Job, stage: Callable[[_Job, int, WorkerMemory, Floats], None], costs: Ints, longest: int) -> None:
+def _run_stage(job: _Job, stage: Callable[[_Job, int, Buffers, Floats], None], costs: Ints, longest: int) -> None:
     tasks = np.flatnonzero(costs).tolist()
     workers = workers_for(_LOCAL_NODES * int(costs.sum()), len(tasks))
-    memories = [(new_memory(), np.empty((longest, NODE_COLUMNS))) for _ in range(workers)]
-    share_out(lambda worker, task: stage(job, task, *memories[worker]), tasks, workers)
+    own = [(new_buffers(), np.empty((longest, NODE_COLUMNS))) for _ in range(workers)]
+    share_out(lambda worker, task: stage(job, task, *own[worker]), tasks, workers)
 
 
 @lru_cache(maxsize=16)
@@ -116,22 +124,11 @@ def _unit_of_force(slenderness: float) -> float:
     return float(straight_drags(slenderness)[0])
 
 
-def _job(
-    sheets: Sheets, etas: Floats, strokes: Column, bounds: Ints, samples: Floats, outline: Floats, span: int
-) -> _Job:
-    fluid, lattice = (sheets.slenderness, _unit_of_force(sheets.slenderness)), (sheets.etas, sheets.points)
-    return _Job(
-        *fluid,
-        strokes,
-        bounds,
-        samples,
-        outline,
-        span,
-        np.zeros((len(etas), SHEET_POINTS), bool),
-        *sheets.around(etas),
-        *lattice,
-        np.zeros_like(sheets.solved),
-    )
+def _job(sheets: Sheets, strokes: Column, firsts: Ints, samples: Floats, outline: Floats, span: int) -> _Job:
+    given = (strokes, np.append(firsts, len(strokes)), samples, outline, span)
+    for_runs = (np.zeros((len(firsts), SHEET_POINTS), bool), *sheets.around(strokes["eta"][firsts]))
+    for_sheets = (sheets.etas, sheets.points, np.zeros_like(sheets.solved))
+    return _Job(sheets.slenderness, _unit_of_force(sheets.slenderness), *given, *for_runs, *for_sheets)
 
 
 def _solve_wanted(job: _Job, sheets: Sheets) -> None:
@@ -147,7 +144,7 @@ def integrate_strokes(slenderness: float, strokes: Column, samples: Floats, outl
     lengths = strokes["end"] - strokes["begin"]
     starts = (np.diff(strokes["eta"], prepend=-1) != 0) | (np.diff(np.cumsum(lengths) // _RUN_COST, prepend=0) > 0)
     firsts, sheets = np.flatnonzero(starts), sheets_of(float(slenderness))
-    job = _job(sheets, strokes["eta"][firsts], strokes, np.append(firsts, len(strokes)), samples, outline, span)
+    job = _job(sheets, strokes, firsts, samples, outline, span)
     costs = np.add.reduceat(lengths, firsts) + _TABLE_COST
     _run_stage(job, _survey_run, costs // 8 + 1, 0)
     _solve_wanted(job, sheets)
@@ -157,16 +154,15 @@ def integrate_strokes(slenderness: float, strokes: Column, samples: Floats, outl
 def whole_tables(etas: Floats, slenderness: Floats | float) -> Floats:
     """A table of every point for each eta, one under another, for `lattice.look_up`."""
     etas, each = np.broadcast_arrays(np.atleast_1d(etas), slenderness)
-    tables, nothing = aligned(len(etas), POINTS, WIDTH), np.zeros((0, 0))
+    tables, nothing, buffers = aligned(len(etas), POINTS, WIDTH), np.zeros((0, 0)), new_buffers()
     for value in np.unique(each):
         chosen, sheets = np.flatnonzero(each == value), sheets_of(float(value))
-        job = _job(sheets, etas[chosen], np.zeros(0, STROKE), np.zeros(0, np.int64), nothing, nothing, 0)
-        job.wanted[job.first_sheets[:, None] + np.arange(STENCIL)] = True
+        # Each eta is a run of one stroke, which needs every point.
+        strokes = np.zeros(len(chosen), STROKE)
+        strokes["eta"] = etas[chosen]
+        job = _job(sheets, strokes, np.arange(len(chosen)), nothing, nothing, 0)
+        job.needed[:] = job.wanted[job.first_sheets[:, None] + np.arange(STENCIL)] = True
         _solve_wanted(job, sheets)
-        points = sheets.points.reshape(-1, SHEET_POINTS, WIDTH)
-        for k, first, weights in zip(chosen, job.first_sheets, job.weights[:, 0], strict=True):
-            interpolated = np.einsum("k,kpt->pt", weights, points[first : first + STENCIL])[:, :TERMS]
-            interpolated *= np.repeat(scales(centreline_of(etas[k], value)), (6, 3))
-            for rows, signs, terms in zip(IMAGE_ROWS, IMAGE_SIGNS, IMAGE_TERMS, strict=True):
-                tables[k, rows, :TERMS] = signs[:TERMS] * interpolated[:, terms[:TERMS]]
+        for run, table in enumerate(chosen):
+            _fill_table(job, run, buffers._replace(table=tables[table]))
     return tables.reshape(-1, WIDTH)

@@ -18,7 +18,7 @@ from purcell_fast.arrays import Floats
 from purcell_fast.kernels.jit import formula
 from purcell_fast.kernels.layout import LANES
 from purcell_fast.kernels.numbers import Pack
-from purcell_fast.kernels.simd import load, store
+from purcell_fast.kernels.simd import load, peek, store
 
 # A link's basis: the core's modes, a constant and a slope on each collar, and the point forces. Each kind comes in
 # pairs. The near end is the one that the link is measured from.
@@ -37,13 +37,11 @@ MOST_NODES = MODES + 32
 # Places in `work`, shape (1, WORK_PACKS × LANES), counted in packs.
 #   MATRIX                        the mobility, and under it the motions
 #   OWN, JOINT_1, JOINT_2, SIDES  the blocks of a link with itself, with its neighbour, and of the two side links
-#   PARTIAL_SUMS, LINE, NODES          a block after its first sum, one line of that, and the nodes of the sum
+#   PARTIAL_SUMS, LINE, NODES     a block after its first sum, one line of that, and the nodes of the sum
 #   ANSWER, RESISTANCE            the results, the second being 5 × 5 and filled on and below its diagonal
 _SIZES = (MATRIX_ROWS * UNKNOWNS, *[BLOCK] * 4, 3 * MOST_NODES * BASIS, 3 * MOST_NODES, 2 * MOST_NODES, 16, 25)
-MATRIX, OWN, JOINT_1, JOINT_2, SIDES, PARTIAL_SUMS, LINE, NODES, ANSWER, RESISTANCE, WORK_PACKS = (
-    0,
-    *accumulate(_SIZES),
-)
+MATRIX = 0
+OWN, JOINT_1, JOINT_2, SIDES, PARTIAL_SUMS, LINE, NODES, ANSWER, RESISTANCE, WORK_PACKS = accumulate(_SIZES)
 
 
 class Response(NamedTuple):
@@ -84,11 +82,8 @@ TINY = 1e-200
 
 @formula
 def centreline_of(eta: float, slenderness: float) -> Centreline:
-    centreline = 1 - 2 / slenderness
-    middle = min(eta, centreline)
-    return Centreline(
-        max((centreline - middle) / 2, _SHORTEST), max(middle, _SHORTEST), _DIAMETER_A_RADIUS / slenderness
-    )
+    length, diameter = 1 - 2 / slenderness, _DIAMETER_A_RADIUS / slenderness
+    return Centreline(max((length - eta) / 2, _SHORTEST), max(min(eta, length), _SHORTEST), diameter)
 
 
 @formula
@@ -100,6 +95,11 @@ def is_straight(body: Centreline) -> bool:
 @formula
 def get(work: Floats, place: int) -> Pack:
     return load(work, 0, place * LANES)
+
+
+@formula
+def get_lane(work: Floats, place: int, lane: int) -> float:
+    return peek(work, 0, place * LANES + lane)
 
 
 @formula

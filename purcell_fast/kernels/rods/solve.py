@@ -17,7 +17,7 @@ import numpy as np
 from purcell_fast.arrays import Floats
 from purcell_fast.kernels.jit import formula, routine
 from purcell_fast.kernels.numbers import Pack
-from purcell_fast.kernels.overlap import overlap
+from purcell_fast.kernels.overlap import overlap_at
 from purcell_fast.kernels.rods.assembly import assemble, entry_at
 from purcell_fast.kernels.rods.coupling import couple_at_joint, couple_close_sides, couple_sides
 from purcell_fast.kernels.rods.layout import (
@@ -40,7 +40,7 @@ from purcell_fast.kernels.rods.layout import (
     put,
 )
 from purcell_fast.kernels.rods.mobility import UNIT
-from purcell_fast.kernels.simd import at_least, at_most, largest, splat, sqrt
+from purcell_fast.kernels.simd import at_least, at_most, clip, largest, splat, sqrt
 from purcell_fast.kernels.trig import cos_sin
 
 # Below this part of its diagonal entry, a pivot is error and not physics. Its unknown fades out of the solve.
@@ -146,11 +146,8 @@ def solve_with_joints(
         )
         quadrature_error = at_most(quadrature_error, _QUADRATURE_TOLERANCE)
     assemble(work, body, cos1, sin1, cos2, sin2)
-    crossed = (
-        overlap(0.5 * abs(phi1 + phi2), 0.5 * abs(phi1 - phi2), 1.0, 1.0)
-        - (body.middle - _TOUCH * body.diameter) / body.side
-    )
-    looser = 1.0 + _SLIP * at_most(at_least(crossed, 0.0), 1.0)
+    crossed = overlap_at(phi1, phi2) - (body.middle - _TOUCH * body.diameter) / body.side
+    looser = 1.0 + _SLIP * clip(crossed, 0.0, 1.0)
     for k in range(UNKNOWNS):
         put(work, entry_at(k, k), looser * get(work, entry_at(k, k)))
     _factor(work)

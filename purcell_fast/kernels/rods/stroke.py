@@ -43,9 +43,10 @@ from purcell_fast.kernels.rods.layout import (
     TINY,
     W_TRUNCATION,
     Centreline,
+    get_lane,
 )
 from purcell_fast.kernels.rods.solve import solve
-from purcell_fast.kernels.rods.table import WorkerMemory
+from purcell_fast.kernels.rods.table import Buffers
 from purcell_fast.kernels.simd import load, peek, store
 from purcell_fast.spans import FULL_CYCLE
 
@@ -90,10 +91,8 @@ def _node(scratch: Floats, lane: int, rate1: float, rate2: float) -> tuple[float
         w_error += abs(peek(scratch, fine, term) - peek(scratch, coarse, term))
     size = abs(peek(scratch, fine, 6) + peek(scratch, fine, 8))
     quadrature_error = abs(peek(scratch, fine, QUADRATURE_ERROR))
-    excess = max(
-        (g_error + w_error / (size + TINY)) * (1 / _INTERPOLATION_TOLERANCE),
-        quadrature_error * (1 / _QUADRATURE_TOLERANCE),
-    )
+    relative = g_error + w_error / (size + TINY)
+    excess = max(relative * (1 / _INTERPOLATION_TOLERANCE), quadrature_error * (1 / _QUADRATURE_TOLERANCE))
     rate, squared = abs(rate1) + abs(rate2), rate1 * rate1 + rate2 * rate2
     return (
         _row_times(scratch, fine, 0, rate1, rate2),
@@ -116,20 +115,20 @@ def _locate_nodes(scratch: Floats, samples: Floats, n: int, eps: float, aspect: 
 
 
 @routine
-def visit_cells(memory: WorkerMemory, samples: Floats, stroke: StrokeRecord) -> None:
+def visit_cells(buffers: Buffers, samples: Floats, stroke: StrokeRecord) -> None:
     stroke.peak = 0.0
     for n in range(stroke.begin, stroke.end, LANES):
-        _locate_nodes(memory.scratch, samples, n, stroke.eps, stroke.aspect)
+        _locate_nodes(buffers.scratch, samples, n, stroke.eps, stroke.aspect)
         for lane in range(min(LANES, stroke.end - n)):
             u, w = abs(peek(samples, U, n + lane)), abs(peek(samples, W, n + lane))
             stroke.peak = max(stroke.peak, joint_pair(u, w, stroke.eps, stroke.aspect)[0])
-            memory.visited[corner_row(memory.scratch, lane)] = True
+            buffers.visited[corner_row(buffers.scratch, lane)] = True
 
 
 @routine
-def read_table(memory: WorkerMemory, samples: Floats, stroke: StrokeRecord, nodes: Floats) -> bool:
+def read_table(buffers: Buffers, samples: Floats, stroke: StrokeRecord, nodes: Floats) -> bool:
     """Fill `nodes`. Return whether the table is too coarse at any of them."""
-    table, scratch, too_coarse = memory.table, memory.scratch, False
+    table, scratch, too_coarse = buffers.table, buffers.scratch, False
     for n in range(stroke.begin, stroke.end, LANES):
         _locate_nodes(scratch, samples, n, stroke.eps, stroke.aspect)
         lanes = min(LANES, stroke.end - n)
@@ -150,15 +149,9 @@ def read_table(memory: WorkerMemory, samples: Floats, stroke: StrokeRecord, node
 
 @routine
 def solve_coarse_nodes(
-    memory: WorkerMemory,
-    body: Centreline,
-    drag: float,
-    samples: Floats,
-    stroke: StrokeRecord,
-    nodes: Floats,
-    direct_share: float,
+    buffers: Buffers, body: Centreline, drag: float, samples: Floats, stroke: StrokeRecord, nodes: Floats, share: float
 ) -> None:
-    work, scratch, queue = memory.work, memory.scratch, memory.queue
+    work, scratch, queue = buffers.work, buffers.scratch, buffers.queue
     waiting = 0
     for n in range(stroke.begin, stroke.end):
         queue[waiting] = n
@@ -172,14 +165,12 @@ def solve_coarse_nodes(
         solve(work, body, phi1, phi2, drag)
         for lane in range(waiting):
             for term in range(ANSWER_TERMS):
-                scratch[FINE + lane, term] = scratch[COARSE + lane, term] = peek(
-                    work, 0, (ANSWER + term) * LANES + lane
-                )
+                scratch[FINE + lane, term] = scratch[COARSE + lane, term] = get_lane(work, ANSWER + term, lane)
             scratch[FINE + lane, ETA_ERROR] = scratch[FINE + lane, ETA_ERROR + 1] = 0.0
             rate1, rate2 = _rates(samples, queue[lane], stroke.eps, stroke.aspect)
             found, row = _node(scratch, lane, rate1, rate2), queue[lane] - stroke.begin
             for column in range(_SHARE):
-                nodes[row, column] += direct_share * nodes[row, _SHARE] * (found[column] - nodes[row, column])
+                nodes[row, column] += share * nodes[row, _SHARE] * (found[column] - nodes[row, column])
         waiting = 0
 
 
@@ -205,9 +196,7 @@ def integrate_stroke(stroke: StrokeRecord, samples: Floats, span: int, nodes: Fl
     halvings = _halvings(nodes, count)
     # `coarse` takes one step for every two.
     pose = coarse = _pose(0.0, 0.0, 0.0, 1.0, 0.0)
-    period = coarse_period = torque = period_truncation_error = period_table_error = speed_truncation = (
-        speed_table_error
-    ) = 0.0
+    period = coarse_period = torque = truncation = period_truncation = table = period_table = 0.0
     first = 0
     while first < count:
         last = first + int(samples[PIECE_NODES, stroke.begin + first]) - 1
@@ -226,10 +215,10 @@ def integrate_stroke(stroke: StrokeRecord, samples: Floats, span: int, nodes: Fl
             coarse_period += shared * (0.0 if place % 2 else 4.0 + 2.0 * place) * root
             torque += weight * power * peek(samples, PER_RATE, stroke.begin + first)
             slope = weight / (root + math.sqrt(power + truncation_error + table_error) + TINY)
-            period_truncation_error += slope * truncation_error
-            period_table_error += slope * table_error
-            speed_truncation += weight * peek(nodes, n, SPEED_TRUNCATION)
-            speed_table_error += weight * peek(nodes, n, SPEED_TABLE_ERROR)
+            period_truncation += slope * truncation_error
+            period_table += slope * table_error
+            truncation += weight * peek(nodes, n, SPEED_TRUNCATION)
+            table += weight * peek(nodes, n, SPEED_TABLE_ERROR)
         first = last + 1
 
     x, y, theta = _whole_cycle(pose, 1.0, span)
@@ -241,18 +230,15 @@ def integrate_stroke(stroke: StrokeRecord, samples: Floats, span: int, nodes: Fl
     # a sixteenth of it is the fine result's error, and the pose lacks RK4's factor 1/6.
     stroke.step_gap = max(math.hypot(x - coarse_x, y - coarse_y), abs(float(pose.y - 2.0 * coarse.y)) / (16 * 6))
     stroke.period_step_gap = scale * abs(period - coarse_period)
-    stroke.truncation_error, stroke.period_truncation_error = scale * speed_truncation, scale * period_truncation_error
-    stroke.table_error, stroke.period_table_error = scale * speed_table_error, scale * period_table_error
+    stroke.truncation_error, stroke.period_truncation_error = scale * truncation, scale * period_truncation
+    stroke.table_error, stroke.period_table_error = scale * table, scale * period_table
 
 
 @formula
 def direct_share_of(stroke: StrokeRecord) -> float:
     """Rises from 0 to 1 as the table's error outgrows what is allowed, and what the modes would leave anyway."""
     allowed, allowed_period = _allowed_errors(math.hypot(stroke.displacement, stroke.drift), stroke.period)
-    of_motion = TABLE_WEIGHT * stroke.table_error / max(allowed, TRUNCATION_WEIGHT * stroke.truncation_error)
-    of_period = (
-        PERIOD_TABLE_WEIGHT
-        * stroke.period_table_error
-        / max(allowed_period, PERIOD_TRUNCATION_WEIGHT * stroke.period_truncation_error, TINY)
-    )
-    return min(max(of_motion, of_period) / _DIRECT_FROM - 1, 1.0)
+    allowed = max(allowed, TRUNCATION_WEIGHT * stroke.truncation_error)
+    allowed_period = max(allowed_period, PERIOD_TRUNCATION_WEIGHT * stroke.period_truncation_error, TINY)
+    of_period = PERIOD_TABLE_WEIGHT * stroke.period_table_error / allowed_period
+    return min(max(TABLE_WEIGHT * stroke.table_error / allowed, of_period) / _DIRECT_FROM - 1, 1.0)

@@ -40,6 +40,7 @@ from purcell_fast.kernels.rods.layout import (
     Centreline,
     centreline_of,
     get,
+    get_lane,
     is_straight,
     put,
 )
@@ -56,13 +57,6 @@ _ANGLE_PACKS = -(-len(ANGLES) // LANES)
 _PACKED_ANGLES = np.resize(ANGLES, (1, _ANGLE_PACKS * LANES))
 # `queue` lists points of a sheet, and after them has room for a number a lane.
 _SOURCES = SHEET_POINTS
-
-
-@formula
-def scales(body: Centreline) -> tuple[float, float]:
-    """How G and W vanish with the side links. Sheets hold them divided by this, which keeps their relative accuracy."""
-    side, extent = 0.0 if is_straight(body) else body.side, body.side + body.diameter
-    return side * extent, side * extent * extent
 
 
 def _lagrange(t: Floats, count: int) -> Floats:
@@ -109,7 +103,7 @@ class Sheets:
 sheets_of = lru_cache(maxsize=2)(Sheets)
 
 
-class WorkerMemory(NamedTuple):
+class Buffers(NamedTuple):
     """One worker's scratch space."""
 
     work: Floats
@@ -119,8 +113,8 @@ class WorkerMemory(NamedTuple):
     queue: Ints
 
 
-def new_memory() -> WorkerMemory:
-    return WorkerMemory(
+def new_buffers() -> Buffers:
+    return Buffers(
         aligned(1, (WORK_PACKS + _ANGLE_PACKS * BLOCK) * LANES),
         aligned(POINTS, WIDTH),
         aligned(*SCRATCH_SHAPE),
@@ -131,8 +125,9 @@ def new_memory() -> WorkerMemory:
 
 @formula
 def _scale_of(term: int, body: Centreline) -> float:
-    g_scale, w_scale = scales(body)
-    return g_scale if term < 6 else w_scale if term < TERMS else 1.0
+    """How G and W vanish with the side links. Sheets hold them divided by this, which keeps their relative accuracy."""
+    extent = body.side + body.diameter
+    return body.side * extent if term < 6 else body.side * extent * extent if term < TERMS else 1.0
 
 
 @routine
@@ -147,9 +142,9 @@ def mark_needed(visited: Bools, needed: Bools) -> None:
 
 
 @routine
-def _fetch_joint(memory: WorkerMemory, first: int, count: int, joint: int) -> None:
+def _fetch_joint(buffers: Buffers, first: int, count: int, joint: int) -> None:
     """Gather one joint's angles and blocks for a pack of the queue. Spare lanes repeat the last point."""
-    work, scratch, queue, block = memory.work, memory.scratch, memory.queue, JOINT_2 if joint else JOINT_1
+    work, scratch, queue, block = buffers.work, buffers.scratch, buffers.queue, JOINT_2 if joint else JOINT_1
     for lane in range(LANES):
         index = SHEET_INDICES[joint, queue[min(first + lane, count - 1)]]
         sign, size = -1.0 if index < 0 else 1.0, abs(index)
@@ -158,17 +153,15 @@ def _fetch_joint(memory: WorkerMemory, first: int, count: int, joint: int) -> No
     for place in range(BLOCK):
         for lane in range(LANES):
             work[0, np.uint64((block + place) * LANES + lane)] = peek(work, 0, queue[_SOURCES + lane] + place * LANES)
-    # A joint crowded_place the other way is the mirror image, which turns the sign of xy.
+    # A joint bent the other way is the mirror image, which turns the sign of xy.
     for place in range(block + 1, block + BLOCK, 3):
         put(work, place, load(scratch, 2, 0) * get(work, place))
 
 
 @routine
-def solve_sheet(
-    memory: WorkerMemory, body: Centreline, drag: float, wanted: Bools, points: Floats, first_row: int
-) -> None:
+def solve_sheet(buffers: Buffers, body: Centreline, drag: float, wanted: Bools, points: Floats, first_row: int) -> None:
     """Solve the wanted points of the sheet that starts at that row of `points`."""
-    work, queue, count = memory.work, memory.queue, 0
+    work, queue, count = buffers.work, buffers.queue, 0
     for point in range(SHEET_POINTS):
         queue[count] = point
         count += wanted[point]
@@ -180,21 +173,21 @@ def solve_sheet(
         couple_at_joint(work, body, cos, sin, WORK_PACKS + pack * BLOCK)
     for first in range(0, count, LANES):
         for joint in range(2):
-            _fetch_joint(memory, first, count, joint)
-        solve_with_joints(work, body, load(memory.scratch, 0, 0), load(memory.scratch, 1, 0), drag, np.bool_(False))
+            _fetch_joint(buffers, first, count, joint)
+        solve_with_joints(work, body, load(buffers.scratch, 0, 0), load(buffers.scratch, 1, 0), drag, np.bool_(False))
         for lane in range(min(LANES, count - first)):
             for term in range(ETA_ERROR):
-                points[first_row + queue[first + lane], term] = peek(
-                    work, 0, (ANSWER + term) * LANES + lane
-                ) / _scale_of(term, body)
+                points[first_row + queue[first + lane], term] = get_lane(work, ANSWER + term, lane) / _scale_of(
+                    term, body
+                )
 
 
 @routine
 def interpolate_table(
-    memory: WorkerMemory, body: Centreline, needed: Bools, points: Floats, first_row: int, weights: Floats
+    buffers: Buffers, body: Centreline, needed: Bools, points: Floats, first_row: int, weights: Floats
 ) -> None:
-    """Fill the needed points of the memory's table, and their mirror images, from six sheets."""
-    scratch = memory.scratch
+    """Fill the needed points of the worker's table, and their mirror images, from six sheets."""
+    scratch = buffers.scratch
     for term in range(WIDTH):
         scratch[2, term] = 0.0 if is_straight(body) else _scale_of(term, body)
     for point in range(SHEET_POINTS):
@@ -215,4 +208,4 @@ def interpolate_table(
         for image in range(4):
             row = IMAGE_ROWS[image, point]
             for term in range(ETA_ERROR + 2):
-                memory.table[row, term] = IMAGE_SIGNS[image, term] * peek(scratch, 0, IMAGE_TERMS[image, term])
+                buffers.table[row, term] = IMAGE_SIGNS[image, term] * peek(scratch, 0, IMAGE_TERMS[image, term])

@@ -8,36 +8,21 @@ from purcell_fast.kernels.jit import formula, routine
 from purcell_fast.kernels.layout import LANES
 from purcell_fast.kernels.numbers import Pack
 from purcell_fast.kernels.overlap import FOLDED
-from purcell_fast.kernels.simd import at_least, at_most, largest, load, peek, splat, sqrt, store
+from purcell_fast.kernels.simd import at_least, clip, largest, load, peek, splat, sqrt, store
 from purcell_fast.kernels.springs.fluid import FluidData, contact_at, motion_at
 from purcell_fast.kernels.springs.layout import (
     ASPECT,
     BRANCH_ENDS,
-    CONTACT,
-    CORRECTING,
-    CORRECTION,
-    DISPLACEMENT,
-    DISPLACEMENT_ERROR,
-    DRIFT,
     DURATION,
     EPS,
     FIRST_MOVE,
     FOUND,
-    KEPT_SPECTRAL_RADIUS,
+    INPUT_ROWS,
     MESHES_DISAGREE,
-    MULTIPLIER,
     PATH_ENERGY,
-    PATH_PHI1,
-    PATH_PHI2,
     PATH_ROWS,
-    PATH_THETA,
     PATH_X,
     PATH_Y,
-    PEAK_ANGLE,
-    PERIOD,
-    PERIOD_ERROR,
-    REACHED,
-    ROTATION,
     STATUS,
     STIFFNESS,
     Forcing,
@@ -45,7 +30,15 @@ from purcell_fast.kernels.springs.layout import (
     Setup,
     Tableau,
 )
-from purcell_fast.kernels.springs.newton import MOST_CORRECTION, correct, follow_branch
+from purcell_fast.kernels.springs.newton import (
+    CORRECTING,
+    CORRECTION,
+    KEPT_MULTIPLIER,
+    MOST_CORRECTION,
+    REACHED,
+    correct,
+    follow_branch,
+)
 from purcell_fast.kernels.springs.step import Pair, advanced, move_row, stage_at
 from purcell_fast.kernels.trig import cos_sin
 
@@ -74,11 +67,10 @@ def _travel(
         for stage in range(stages):
             free = advanced(angles, method.a, stage, cycle, first_node)
             last, moves, _ = stage_at(setup, forcing, mesh, cycle, first_node + stage, free)
-            along, across, turn, power = motion_at(fluid, last[0], last[1], moves[0], moves[1])
-            store(body, 3 * stage, 0, along)
-            store(body, 3 * stage + 1, 0, across)
-            store(body, 3 * stage + 2, 0, turn)
-            energy = energy + peek(method.b, 0, stage) / peek(mesh, DURATION, first_node) * power
+            motion = motion_at(fluid, last[0], last[1], moves[0], moves[1])
+            for part in range(3):
+                store(body, 3 * stage + part, 0, motion[part])
+            energy = energy + peek(method.b, 0, stage) / peek(mesh, DURATION, first_node) * motion[3]
         first_theta = theta
         for stage in range(stages):
             heading = first_theta
@@ -90,13 +82,9 @@ def _travel(
             y = y + weight * (sin * along + cos * across)
             theta = theta + weight * load(body, 3 * stage + 2, 0)
         angles = advanced(angles, method.b, 0, cycle, first_node)
-        at = step * PATH_ROWS
-        store(path, at + PATH_PHI1, 0, angles[0] if setup.first == 0 else last[0])
-        store(path, at + PATH_PHI2, 0, angles[1] if setup.stop == 2 else last[1])
-        store(path, at + PATH_X, 0, x)
-        store(path, at + PATH_Y, 0, y)
-        store(path, at + PATH_THETA, 0, theta)
-        store(path, at + PATH_ENERGY, 0, energy)
+        phi1, phi2 = angles[0] if setup.first == 0 else last[0], angles[1] if setup.stop == 2 else last[1]
+        for row, value in enumerate((phi1, phi2, x, y, theta, energy)):
+            store(path, step * PATH_ROWS + row, 0, value)
 
     # W is singular at eta = 0, where rounding can leave the energy just below zero.
     if setup.closing > 0:
@@ -111,11 +99,6 @@ def _at(cubic: Cubic, share: Pack) -> Pack:
     return cubic[0] + share * (cubic[1] + share * (cubic[2] + share * cubic[3]))
 
 
-@formula
-def _within_step(share: Pack) -> Pack:
-    return at_most(at_least(share, 0.0), 1.0)
-
-
 @routine
 def _cubic(
     setup: Setup, forcing: Forcing, method: Tableau, mesh: Floats, scratch: Scratch, step: int, joint: int
@@ -126,7 +109,7 @@ def _cubic(
         linear = linear + peek(method.cubic, 0, stage) * move
         square = square + peek(method.cubic, 1, stage) * move
         cube = cube + peek(method.cubic, 2, stage) * move
-    end = load(scratch.path, step * PATH_ROWS + (PATH_PHI1 if joint == 0 else PATH_PHI2), 0)
+    end = load(scratch.path, step * PATH_ROWS + joint, 0)
     return end - linear - square - cube, linear, square, cube
 
 
@@ -140,7 +123,7 @@ def _peak(cubic: Cubic) -> Pack:
     peak = at_least(abs(cubic[0]), abs(_at(cubic, splat(1.0))))
     for lead in (root - cubic[2], -root - cubic[2]):
         for share in (lead / (3.0 * cubic[3]), cubic[1] / lead):
-            peak = at_least(peak, abs(_at(cubic, _within_step(share))))
+            peak = at_least(peak, abs(_at(cubic, clip(share, 0.0, 1.0))))
     return peak
 
 
@@ -149,12 +132,12 @@ def _deepest(fluid: FluidData, first: Cubic, second: Cubic, points: int) -> Pack
     deepest, gap = splat(-1.0), first[0] - second[0]
     for point in range(1, points + 1):
         share = splat(point / points)
-        angles = _at(first, share), _at(second, share)
+        phi1, phi2 = _at(first, share), _at(second, share)
         # Contact has a ridge along φ1 = φ2. Off a crossing, this is one of the two points.
-        share = share - _within_step((angles[0] - angles[1]) / (angles[0] - angles[1] - gap + _TINY)) / points
-        deepest = at_least(deepest, contact_at(fluid, angles[0], angles[1]))
+        share = share - clip((phi1 - phi2) / (phi1 - phi2 - gap + _TINY), 0.0, 1.0) / points
+        deepest = at_least(deepest, contact_at(fluid, phi1, phi2))
         deepest = at_least(deepest, contact_at(fluid, _at(first, share), _at(second, share)))
-        gap = angles[0] - angles[1]
+        gap = phi1 - phi2
     return deepest
 
 
@@ -201,7 +184,7 @@ def _halve_steps(method: Tableau, nodes: int, scratch: Scratch) -> None:
 def find_cycles(
     fluid: FluidData, setup: Setup, method: Tableau, coarse: Floats, fine: Floats, scratch: Scratch
 ) -> None:
-    """Fill the outputs in `fluid.pack` from its inputs."""
+    """Fill the outputs in `fluid.pack`, in the order of FIELDS, from its inputs."""
     pack, state = fluid.pack, scratch.state
     stiffness = load(pack, STIFFNESS, 0)
     gain = splat(1.0) if setup.by_torque else stiffness
@@ -219,20 +202,14 @@ def find_cycles(
     x, y, theta, period = _travel(fluid, setup, forcing, method, fine, scratch, scratch.path)
     widest, deepest = _peak_and_contact(fluid, setup, forcing, method, fine, scratch)
 
-    store(pack, DISPLACEMENT, 0, x)
-    store(pack, DRIFT, 0, y)
-    store(pack, ROTATION, 0, theta)
-    store(pack, PERIOD, 0, period)
     # A gap at the cycle's end passes through zero by chance. The widest gap on the way covers there: halving the steps
     # divides an error by 16 or more, so a sixteenth of that gap is about the fine path's error.
     gap = sqrt((x - coarse_x) * (x - coarse_x) + (y - coarse_y) * (y - coarse_y))
-    on_the_way = _widest_gap(scratch, PATH_X) + _widest_gap(scratch, PATH_Y)
-    store(pack, DISPLACEMENT_ERROR, 0, at_least(gap, on_the_way / 16))
+    error = at_least(gap, (_widest_gap(scratch, PATH_X) + _widest_gap(scratch, PATH_Y)) / 16)
     on_the_way = _widest_gap(scratch, PATH_ENERGY) / at_least(period, _TINY)
-    store(pack, PERIOD_ERROR, 0, at_least(abs(period - coarse_period), on_the_way / 16))
-    store(pack, PEAK_ANGLE, 0, widest)
-    store(pack, CONTACT, 0, deepest)
-    store(pack, MULTIPLIER, 0, load(state, KEPT_SPECTRAL_RADIUS, 0))
+    period_error, multiplier = at_least(abs(period - coarse_period), on_the_way / 16), load(state, KEPT_MULTIPLIER, 0)
+    for row, result in enumerate((x, y, theta, period, error, period_error, widest, deepest, multiplier)):
+        store(pack, INPUT_ROWS + row, 0, result)
     for lane in range(LANES):
         agreed = FOUND if state[CORRECTION, lane] <= MOST_CORRECTION else MESHES_DISAGREE
         pack[STATUS, lane] = agreed if state[REACHED, lane] == 1 else BRANCH_ENDS

@@ -9,15 +9,8 @@ from purcell_fast.kernels.rods.lattice import SCRATCH_SHAPE
 from purcell_fast.kernels.simd import aligned
 from purcell_fast.kernels.springs.cycle import find_cycles
 from purcell_fast.kernels.springs.fluid import FluidData
-from purcell_fast.kernels.springs.layout import (
-    ALL_ROWS,
-    FIRST_MOVE,
-    PATH_ROWS,
-    STATE_ROWS,
-    Scratch,
-    Setup,
-    Tableau,
-)
+from purcell_fast.kernels.springs.layout import ALL_ROWS, FIRST_MOVE, PATH_ROWS, Scratch, Setup, Tableau
+from purcell_fast.kernels.springs.newton import STATE_ROWS
 from purcell_fast.kernels.springs.step import SYSTEM_ROWS
 from purcell_fast.kernels.workers import share_out, workers_for
 
@@ -35,13 +28,7 @@ _CALLS_A_WORKER = 8
 
 @entry()
 def _find_packs(
-    packs: Floats,
-    tables: Floats | None,
-    setup: Setup,
-    method: Tableau,
-    coarse: Floats,
-    fine: Floats,
-    scratch: Scratch,
+    packs: Floats, tables: Floats | None, setup: Setup, method: Tableau, coarse: Floats, fine: Floats, scratch: Scratch
 ) -> None:
     """Fill the outputs in `packs`, shape (packs, rows of a block, LANES)."""
     for pack in packs:

@@ -14,9 +14,7 @@ FIELDS = (
     *("peak_angle", "contact", "multiplier", "status"),
 )
 DRAG_RATIO, ASPECT, EPS, ETA, STIFFNESS, SLENDERNESS, TABLE_ROW = range(7)
-DISPLACEMENT, DRIFT, ROTATION, PERIOD, DISPLACEMENT_ERROR, PERIOD_ERROR = range(7, 13)
-PEAK_ANGLE, CONTACT, MULTIPLIER, STATUS = range(13, 17)
-INPUT_ROWS, ALL_ROWS = 7, 17
+INPUT_ROWS, STATUS, ALL_ROWS = 7, 16, 17
 
 # What the kernels say of a stroke: its cycle was found, its branch of cycles ends before eps, or
 # the cycle on the coarse mesh is not near one on the fine mesh.
@@ -32,22 +30,8 @@ U, W, DU, DW, DURATION = range(5)
 # joint's *move* at that node: its rate there, times the step's duration.
 FIRST_MOVE = 2
 
-# The rows that `path` has for the end of each step.
-PATH_PHI1, PATH_PHI2, PATH_X, PATH_Y, PATH_THETA, PATH_ENERGY = range(6)
-PATH_ROWS = 6
-
-# The rows of `state`, where each lane keeps its own place in the search.
-#   AMPLITUDE, REACHED, PREVIOUS  the share of eps that is being tried, the last that was solved, and the one before
-#   INCREMENT                      the next increase of that share
-#   SEARCHING, CORRECTING       1 while the lane's continuation, or its Newton iteration, goes on; else 0
-#   CHANGE, LAST_CHANGE, CORRECTION  the size of this Newton update, of the last one, and of all so far, in radians
-#   WIDEST                      the largest angle met in this Newton iteration
-#   DETERMINANT, SPECTRAL_RADIUS         of the closing equations, and the largest multiplier, in this Newton iteration
-#   BRANCH_SIGN                        the sign of the determinant on the branch so far
-#   KEPT_...                    the same figures, from the last iteration that the lane took part in
-AMPLITUDE, REACHED, PREVIOUS, INCREMENT, SEARCHING, CORRECTING, CHANGE, LAST_CHANGE, CORRECTION = range(9)
-WIDEST, DETERMINANT, SPECTRAL_RADIUS, BRANCH_SIGN, KEPT_WIDEST, KEPT_DETERMINANT, KEPT_SPECTRAL_RADIUS = range(9, 16)
-STATE_ROWS = 16
+# The rows that `path` has for the end of each step: φ1, φ2, x, y, θ and the energy spent.
+PATH_X, PATH_Y, PATH_ENERGY, PATH_ROWS = 2, 3, 5, 6
 
 
 class Tableau(NamedTuple):

@@ -1,4 +1,4 @@
-"""Find a periodic cycle by Newton's method, and follow_branch it from small amplitudes up to eps.
+"""Find a periodic cycle by Newton's method, and follow it from small amplitudes up to eps.
 
 Newton's method runs on all the steps of a cycle at once, which is multiple shooting with a shot for each step. Each
 step says how the update of its last angles follows from that of its first. Chaining these gives the monodromy matrix
@@ -18,30 +18,19 @@ from purcell_fast.kernels.layout import LANES
 from purcell_fast.kernels.numbers import Pack
 from purcell_fast.kernels.simd import at_least, at_most, load, peek, splat, sqrt, store
 from purcell_fast.kernels.springs.fluid import FluidData
-from purcell_fast.kernels.springs.layout import (
-    AMPLITUDE,
-    BRANCH_SIGN,
-    CHANGE,
-    CORRECTING,
-    CORRECTION,
-    DETERMINANT,
-    FIRST_MOVE,
-    INCREMENT,
-    KEPT_DETERMINANT,
-    KEPT_SPECTRAL_RADIUS,
-    KEPT_WIDEST,
-    LAST_CHANGE,
-    PREVIOUS,
-    REACHED,
-    SEARCHING,
-    SPECTRAL_RADIUS,
-    WIDEST,
-    Forcing,
-    Scratch,
-    Setup,
-    Tableau,
-)
+from purcell_fast.kernels.springs.layout import FIRST_MOVE, Forcing, Scratch, Setup, Tableau
 from purcell_fast.kernels.springs.step import Pair, advanced, move_row, solve_step, update_row
+
+# The rows of `state`, where each lane keeps its own place in the search.
+#   AMPLITUDE, REACHED, PREVIOUS     the share of eps that is being tried, the last that was solved, and the one before
+#   INCREMENT                        the next increase of that share
+#   SEARCHING, CORRECTING            1 while the lane's continuation, or its Newton iteration, goes on; else 0
+#   BRANCH_SIGN                      the sign of the determinant on the branch so far
+#   CHANGE, LAST_CHANGE, CORRECTION  the size of this Newton update, of the last one, and of all so far, in radians
+#   WIDEST, DETERMINANT, MULTIPLIER  this iteration's largest angle, closing equations' determinant and M's radius
+#   KEPT_...                         the same three, from the last iteration that the lane took part in
+AMPLITUDE, REACHED, PREVIOUS, INCREMENT, SEARCHING, CORRECTING, BRANCH_SIGN, CHANGE, LAST_CHANGE, CORRECTION = range(10)
+WIDEST, DETERMINANT, MULTIPLIER, KEPT_WIDEST, KEPT_DETERMINANT, KEPT_MULTIPLIER, STATE_ROWS = range(10, 17)
 
 # The error left by an update of this many radians is about its square.
 _TOLERANCE = 1e-6
@@ -132,7 +121,7 @@ def _iterate(fluid: FluidData, setup: Setup, forcing: Forcing, method: Tableau, 
     shift = (c22 * gap1 + m12 * gap2) / determinant, (m21 * gap1 + c11 * gap2) / determinant
     _apply(setup, method, mesh.shape[1], scratch, shift)
     radius = _spectral_radius(m11, m12, m21, m22)
-    store(scratch.state, SPECTRAL_RADIUS, 0, radius * radius if setup.closing < 0 else radius)
+    store(scratch.state, MULTIPLIER, 0, radius * radius if setup.closing < 0 else radius)
     store(scratch.state, DETERMINANT, 0, determinant)
     store(scratch.state, WIDEST, 0, widest)
 
@@ -157,7 +146,7 @@ def correct(fluid: FluidData, setup: Setup, forcing: Forcing, method: Tableau, m
             state[CORRECTION, lane] += change
             state[KEPT_WIDEST, lane] = state[WIDEST, lane]
             state[KEPT_DETERMINANT, lane] = state[DETERMINANT, lane]
-            state[KEPT_SPECTRAL_RADIUS, lane] = state[SPECTRAL_RADIUS, lane]
+            state[KEPT_MULTIPLIER, lane] = state[MULTIPLIER, lane]
             if change <= (_TOLERANCE if state[AMPLITUDE, lane] == 1 else _TOLERANCE_ON_THE_WAY):
                 state[CORRECTING, lane] = 0.0
             elif change <= _SLOWEST_CONTRACTION * state[LAST_CHANGE, lane]:

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 from purcell_fast.arrays import Floats, Values
 from purcell_fast.gaits.gait import Gait
@@ -12,13 +12,6 @@ from purcell_fast.inputs.stroke import Settings, Stroke
 from purcell_fast.swimmers.block import RESULTS
 from purcell_fast.swimmers.fluids.fluid import Fluid
 from purcell_fast.swimmers.solver import History, Solver
-
-
-class TorqueAxis(NamedTuple):
-    """An axis that is given in the model's unit of torque, and how a robot's totals give it in SI units."""
-
-    field: str
-    unit: str
 
 
 @dataclass(frozen=True)
@@ -58,16 +51,13 @@ class Model(ABC):
         return range(0)
 
     @property
-    def torque_axes(self) -> Mapping[str, TorqueAxis]:
+    def torque_axes(self) -> Mapping[str, tuple[str, str]]:
+        """The axes that are given in the model's unit of torque: each one's name in a robot's totals, and its unit."""
         return {}
 
     @abstractmethod
     def solver(self, values: Values) -> Solver:
         """The kernel for these strokes. If there is none, InputError says what is lacking."""
-
-    @abstractmethod
-    def trace_steps(self, stroke: Stroke, factor: int) -> int:
-        """`factor` times the steps that the stroke usually needs."""
 
     @abstractmethod
     def history(self, stroke: Stroke, pace: str) -> History:

@@ -9,15 +9,14 @@ from purcell_fast.arrays import Column, Floats, Ints, Values
 from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.curves import Polygon
 from purcell_fast.gaits.gait import Gait, curve_of, data_of
-from purcell_fast.inputs.stroke import MAX_STEPS, Stroke
+from purcell_fast.inputs.stroke import Stroke
 from purcell_fast.spans import FULL_CYCLE, QUARTER_FROM_U
 from purcell_fast.swimmers.body import Body
-from purcell_fast.swimmers.choice import NoKernel, prescribed_solver
+from purcell_fast.swimmers.choice import prescribed_solver
 from purcell_fast.swimmers.drives.model import Model
 from purcell_fast.swimmers.purcell.prescribed import PrescribedSolver
 from purcell_fast.swimmers.sampling import Nodes, members, place_nodes, step_pairs
 from purcell_fast.swimmers.solver import History
-from purcell_fast.swimmers.steps import plain_steps
 
 
 class _Path(NamedTuple):
@@ -107,12 +106,6 @@ class Prescribed(Model):
 
     def solver(self, values: Values) -> PrescribedSolver:
         return prescribed_solver(self.fluid, self.settings, values)
-
-    def trace_steps(self, stroke: Stroke, factor: int) -> int:
-        try:
-            return self.solver(stroke.values).smooth_steps(stroke, factor)
-        except NoKernel:
-            return min(factor * plain_steps(stroke), MAX_STEPS)
 
     def history(self, stroke: Stroke, pace: str) -> History:
         with np.errstate(all="ignore"):

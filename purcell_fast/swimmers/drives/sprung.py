@@ -9,7 +9,7 @@ from purcell_fast.gaits.timetable import timetable_of
 from purcell_fast.inputs.stroke import Stroke
 from purcell_fast.swimmers.block import FLAGS, RESULTS
 from purcell_fast.swimmers.choice import sprung_solver
-from purcell_fast.swimmers.drives.model import Model, TorqueAxis
+from purcell_fast.swimmers.drives.model import Model
 from purcell_fast.swimmers.purcell.springs import SprungSolver
 from purcell_fast.swimmers.solver import History
 
@@ -40,15 +40,12 @@ class Sprung(Model):
         return self.settings.sprung_joints if self.settings.drive == "torque" else range(0)
 
     @property
-    def torque_axes(self) -> Mapping[str, TorqueAxis]:
-        spring = {"stiffness": TorqueAxis("stiffness_N_m_rad", "N m/rad")}
-        return spring | ({"eps": TorqueAxis("eps_N_m", "N m")} if self.torque_joints else {})
+    def torque_axes(self) -> Mapping[str, tuple[str, str]]:
+        spring = {"stiffness": ("stiffness_N_m_rad", "N m/rad")}
+        return spring | ({"eps": ("eps_N_m", "N m")} if self.torque_joints else {})
 
     def solver(self, values: Values) -> SprungSolver:
         return sprung_solver(self.fluid, self.settings, values)
-
-    def trace_steps(self, stroke: Stroke, factor: int) -> int:
-        return self.solver(stroke.values).smooth_steps(stroke, factor)
 
     def history(self, stroke: Stroke, pace: str) -> History:
         if pace != "gait":

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from purcell_fast.arrays import Column, Columns, Floats, Ints, Values
+from purcell_fast.arrays import Column, Columns, Floats, Ints, Values, subset
 from purcell_fast.errors import InputError
 from purcell_fast.gaits.curves import Curve
 from purcell_fast.gaits.gait import CIRCLE, Gait, curve_of
@@ -111,7 +111,7 @@ class LocalSolver(PrescribedSolver):
             _call_kernel(block, groups.order, runs, samples, outline(curve), curve.span, weights, shared)
 
     def compute(self, gait: Gait, block: Block, rows: range, firsts: Ints | None = None) -> None:
-        curve, steps, every = curve_of(gait), self.settings.steps, block.part(rows)
+        curve, steps, every = curve_of(gait), self.settings.steps, subset(block, slice(rows.start, rows.stop))
 
         def integrate(strokes: Ints, doublings: Ints) -> Excess:
             if len(strokes) < len(rows):
@@ -123,7 +123,7 @@ class LocalSolver(PrescribedSolver):
             kinds = _halvings(curve, steps, alike) if steps else doubled(self.first_levels(gait, alike), doublings[0])
             counts = np.diff(leads, append=len(strokes))
             self._integrate(gait, block, _Groups(strokes, leads, counts, kinds))
-            found = every if inputs is every else {name: column[strokes] for name, column in block.items()}
+            found = every if inputs is every else subset(block, strokes)
             return accuracy.excess(found, accuracy.tolerances(accuracy.is_everyday(gait, alike), counts))
 
         missed = refine(integrate, np.arange(rows.start, rows.stop), 0 if steps else accuracy.MOST_DOUBLINGS)

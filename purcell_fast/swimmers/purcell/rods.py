@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from purcell_fast.arrays import Column, Columns, Floats, Ints, Values
+from purcell_fast.arrays import Column, Columns, Floats, Ints, Values, subset
 from purcell_fast.errors import InputError
 from purcell_fast.gaits.curves import Curve
 from purcell_fast.gaits.gait import Gait, curve_of
@@ -87,7 +87,7 @@ class RodsSolver(PrescribedSolver):
         strokes["torque_period"][~curve.moves_one_joint(strokes["aspect"])] = np.nan
 
     def compute(self, gait: Gait, block: Block, rows: range, firsts: Ints | None = None) -> None:
-        every = block.part(rows)
+        every = subset(block, slice(rows.start, rows.stop))
         every["drag_ratio"][:] = Rods.drag_ratio(every["slenderness"])
         for slenderness, chosen, strokes in _batches(block, rows):
             self._compute_batch(curve_of(gait), slenderness, strokes)

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from purcell_fast.arrays import Bools, Columns, Floats, Ints, Values
+from purcell_fast.arrays import Bools, Columns, Floats, Ints, Values, subset
 from purcell_fast.errors import InputError
 from purcell_fast.gaits.curves import stretched
 from purcell_fast.gaits.gait import Gait
@@ -104,7 +104,7 @@ class _Search:
         explicit, even, depths, _ = meshes = np.vstack([self._meshes[:, chosen], doublings])
         for members in _alike(((even * 64 + depths) * 16 + doublings) * 2 + explicit):
             self._call_kernel(tables, Mesh(*meshes[:, members[0]].tolist()), chosen[members])
-        found, tabulated = {name: column[chosen] for name, column in self.columns.items()}, tables is not None
+        found, tabulated = subset(self.columns, chosen), tables is not None
         with np.errstate(all="ignore"):
             for name, unseen in unseen_errors(found, self._layers[chosen], tabulated).items():
                 self.columns[name][chosen] = found[name] = found[name] + unseen
@@ -162,7 +162,7 @@ class SprungSolver(Solver):
     def compute(self, gait: Gait, block: Block, rows: range, firsts: Ints | None = None) -> None:
         if not rows:
             return
-        out = block.part(rows)
+        out = subset(block, slice(rows.start, rows.stop))
         cycles = _Search(self.strokes(gait, out), self.settings.steps).run()
         found, settled = cycles.columns, cycles.settled
         # With no middle link the swimmer is a scallop. It returns exactly, and all that the steps find is their error.
@@ -180,7 +180,7 @@ class SprungSolver(Solver):
         rows = np.flatnonzero(~columns["settled"])
         if not len(rows):
             return {}
-        unsolvable = self.strokes(gait, {name: column[rows] for name, column in columns.items()}).unsolvable
+        unsolvable = self.strokes(gait, subset(columns, rows)).unsolvable
         counts = {reason: int(chosen.sum()) for reason, chosen in unsolvable.items()}
         counts[_NOT_FOUND] = len(rows) - sum(counts.values())
         return {reason: count for reason, count in counts.items() if count}

@@ -111,7 +111,7 @@ def in_si_units(table: pd.DataFrame, model: Model, stroke: Stroke, robot: Robot,
         * robot.length**2
         / robot.viscosity,
     }
-    return found | {axis.field: stroke.values[name] * torque for name, axis in model.torque_axes.items()}
+    return found | {field: stroke.values[name] * torque for name, (field, _) in model.torque_axes.items()}
 
 
 def warn_of_inertia(reynolds: float) -> None:

@@ -8,20 +8,23 @@ import pandas as pd
 
 from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.gait import GaitLike
-from purcell_fast.inputs.stroke import DriveName, SpringsLike, Stroke
+from purcell_fast.inputs.stroke import MAX_STEPS, DriveName, SpringsLike, Stroke
 from purcell_fast.inputs.values import ValueLike, as_choice
 from purcell_fast.swimmers.body import Body
+from purcell_fast.swimmers.choice import NoKernel
 from purcell_fast.swimmers.drives import model_for
 from purcell_fast.swimmers.drives.model import Model
 from purcell_fast.swimmers.fluids.fluid import Fluid
 from purcell_fast.swimmers.robot import Robot, as_robot, unit_of_metric, with_slenderness
 from purcell_fast.swimmers.solver import History
+from purcell_fast.swimmers.steps import plain_steps
 from purcell_fast.swimmers.traces.columns import layout
 from purcell_fast.swimmers.traces.pacing import at_the_limits, without_times
 from purcell_fast.swimmers.traces.totals import direction, in_si_units, warn_of_inertia
 
 Pace = Literal["gait", "power", "torque"]
-_FEWEST_STEPS = 1024
+# A trace gets this many times the usual steps, and at least so many.
+_STEP_FACTOR, _FEWEST_STEPS = 8, 1024
 
 
 class Traced(NamedTuple):
@@ -40,6 +43,14 @@ def _check_limits(model: Model, pace: str, robot: Robot) -> None:
         raise InputError(f"{named('pace', pace)} excludes {limit}: the limits set the pace. Leave one out.")
 
 
+def _ample_steps(model: Model, stroke: Stroke) -> int:
+    try:
+        steps = model.solver(stroke.values).smooth_steps(stroke, _STEP_FACTOR)
+    except NoKernel:
+        steps = min(_STEP_FACTOR * plain_steps(stroke), MAX_STEPS)
+    return max(steps, _FEWEST_STEPS)
+
+
 def _table(fluid: Fluid, stroke: Stroke, history: History) -> pd.DataFrame:
     time, angles, rates, place, theta, commands = history
     torques = fluid.velocity_and_torques(stroke.values, angles, rates)[1]
@@ -55,7 +66,7 @@ def trace_of(stroke: Stroke, pace: str, robot: Robot | None = None, model: Model
     if robot and robot.limits:
         _check_limits(model, pace, robot)
         stroke = replace(stroke, gait=without_times(stroke.gait))
-    steps = stroke.settings.steps or max(model.trace_steps(stroke, 8), _FEWEST_STEPS)
+    steps = stroke.settings.steps or _ample_steps(model, stroke)
     table = _table(model.fluid, stroke, model.history(stroke.with_steps(steps), pace))
     si: dict[str, float] = {}
     if robot and robot.limits:
