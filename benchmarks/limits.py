@@ -13,8 +13,8 @@ import purcell_fast as pf
 from benchmarks.contest import EQUAL_STEPS, kernel_job
 from benchmarks.peak import OPERATIONS_A_THREAD, operations_a_step, peak_job
 from benchmarks.problem import STROKES, Job, best_times
+from purcell_fast.context import limited_threads
 from purcell_fast.kernels.workers import MAX_THREADS
-from purcell_fast.threads import limited_threads
 
 _SIZES = (10**3, 10**4, 10**5, 10**6, 10**7, 3 * 10**7)
 

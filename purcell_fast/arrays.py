@@ -1,6 +1,6 @@
 """Names for the kinds of array and record that pass between packages."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -16,6 +16,8 @@ Columns: TypeAlias = Mapping[str, Column]
 Values: TypeAlias = Mapping[str, Floats | float]
 # An object as the untyped JSON and TOML readers give it.
 Record: TypeAlias = dict[str, Any]
+# Is told of each number of rows that are finished.
+Advance: TypeAlias = Callable[[int], object]
 
 
 def subset(columns: Columns, index: Column | slice) -> dict[str, Column]:

@@ -1,7 +1,11 @@
-"""The two ways in which a command fails on purpose, and how their messages name a parameter."""
+"""The two ways in which a command fails on purpose, how their messages name a parameter, and the notices."""
 
+import logging
 from collections.abc import Callable
 from contextvars import ContextVar
+
+# What explains a wait. A quiet command turns it off.
+notices = logging.getLogger("purcell_fast.progress")
 
 
 class InputError(ValueError):

@@ -1,5 +1,7 @@
 """The paper's formulas, for l = c_t = 1. docs/paper.md lists where they differ from the print."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ellipe
@@ -15,14 +17,7 @@ _C4 = {"square": 1 / 192, "circle": np.pi / 1024}
 _F4_FACTOR = (1, 3, -10, -22, 29, 95, 44, 20)
 _XI4_FACTOR = (1, 5, -3, -39, -37, 71, 263, 371, -48, 56)
 _BECKER_RATIO = Quantity("ratio", 0, np.inf, "must not be negative")
-
-
-def _eta(eta: ArrayLike) -> Floats:
-    return as_values("eta", eta)
-
-
-def _eps(eps: ArrayLike) -> Floats:
-    return as_values("eps", eps)
+_eta, _eps = partial(as_values, "eta"), partial(as_values, "eps")
 
 
 def gait_name(gait: str) -> str:

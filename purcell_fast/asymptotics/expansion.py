@@ -9,7 +9,7 @@ import pandas as pd
 from purcell_fast.arrays import Floats
 from purcell_fast.asymptotics.harmonics import sprung_series
 from purcell_fast.asymptotics.quadrature import gauss, in_all, so_far
-from purcell_fast.asymptotics.truncated import Series, body_series, efficiency_series
+from purcell_fast.asymptotics.truncated import NO_POWER, Series, body_series, efficiency_series
 from purcell_fast.errors import InputError
 from purcell_fast.gaits.curves import Curve
 from purcell_fast.gaits.gait import GaitLike
@@ -30,8 +30,6 @@ _MANY_EDGES = 1000
 _MOST_BISECTIONS = 24
 # Values of one term worked on at a time, to stay in the cache.
 _BLOCK = 2**13
-# Power below this share of its scale is rounding: W is singular at eta = 0.
-_NO_POWER = 4e-16
 
 
 def _joint_motion(curve: Curve, aspect: float, starts: Floats, widths: Floats, count: int) -> tuple[Floats, Floats]:
@@ -59,9 +57,8 @@ def _panels(curve: Curve, eta: Floats, drag_ratio: float, aspect: float, order: 
 
     def period(starts: Floats, widths: Floats) -> Floats:
         rates = _joint_motion(curve, aspect, starts, widths, _CURVED_NODES)[1]
-        return np.asarray(
-            np.sqrt(np.abs(np.einsum("eij,ipn,jpn->epn", straight, rates, rates))) @ gauss(_CURVED_NODES)[1]
-        )
+        power = np.einsum("eij,ipn,jpn->epn", straight, rates, rates)
+        return np.asarray(np.sqrt(np.abs(power)) @ gauss(_CURVED_NODES)[1])
 
     # √power has near-kinks, where the leading term of the power nearly vanishes. Bisect toward them.
     starts, widths = _cut(curve.knots, 4 / (order * curve.harmonic))
@@ -89,7 +86,7 @@ def _integrate(curve: Curve, eta: Floats, drag_ratio: float, aspect: float, orde
         vx, vy, omega, power = body_series(links, shape, rates, order, 1.0)
         cos, sin = (omega.map(so_far) + totals[2].map(lambda angle: angle[:, None, None])).cos_sin(1.0)
         fastest = np.maximum(np.abs(rates).max(axis=0), np.finfo(float).tiny)
-        root = power.shifted(-1).sqrt(_NO_POWER * links.swing * links.arm * fastest**2).shifted(1)
+        root = power.shifted(-1).sqrt(NO_POWER * links.swing * links.arm * fastest**2).shifted(1)
         parts = (cos * vx - sin * vy, sin * vx + cos * vy, omega, root, power * (1 / fastest))
         totals = [t + part.map(in_all) for t, part in zip(totals, parts, strict=True)]
     return totals

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from purcell_fast.arrays import Floats
 from purcell_fast.asymptotics.quadrature import gauss, in_all, so_far
-from purcell_fast.asymptotics.truncated import Series, efficiency_series
+from purcell_fast.asymptotics.truncated import NO_POWER, Series, efficiency_series
 from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.curves import stretched
 from purcell_fast.gaits.gait import data_of
@@ -32,9 +32,8 @@ Spectra: TypeAlias = NDArray[np.complex128]
 
 # On a panel that spans one period of the highest harmonic, this many Gauss nodes integrate to rounding.
 _NODES = 16
-# A harmonic below this share of its power's largest is rounding, and so is a power below this share of its scale.
+# A harmonic below this share of its power's largest is rounding.
 _ROUNDING = 1e-13
-_NO_POWER = 4e-16
 
 
 def _waves(spectra: Spectra, count: int, offsets: Floats) -> list[Series]:
@@ -62,10 +61,8 @@ class _Motion:
         return *velocity, effort * self.links.swing
 
     def metric(self) -> list[list[Series]]:
-        first, second, both = (
-            self.at([Series.monomial(rate, 0, self.order) for rate in rates])[3]
-            for rates in ((1.0, 0.0), (0.0, 1.0), (1.0, 1.0))
-        )
+        zero, one = (Series.monomial(rate, 0, self.order) for rate in (0.0, 1.0))
+        first, second, both = (self.at(rates)[3] for rates in ((one, zero), (zero, one), (one, one)))
         mixed = (both - first - second) * 0.5
         return [[first, mixed], [mixed, second]]
 
@@ -117,7 +114,7 @@ def _travel(links: Links[Floats], spectra: Spectra, mirrored: bool) -> dict[str,
     y.terms[1] = theta.terms[1] = 0
     scale = links.swing * links.arm * np.sum(np.abs(2 * np.pi * np.arange(panels) * spectra[1]) ** 2)
     mean.terms[2] += np.zeros(())
-    period = mean.shifted(-2).sqrt(_NO_POWER * scale).shifted(1)
+    period = mean.shifted(-2).sqrt(NO_POWER * scale).shifted(1)
     found = {"displacement": x, "drift": y, "rotation": theta * (not mirrored), "mean_power": mean, "period": period}
     return found | {"efficiency": efficiency_series(x, y, period)}
 

@@ -10,6 +10,9 @@ from purcell_fast.kernels.resistance import Links, body_motion, joint_terms
 # An array, or one of SymPy's polynomials, which have no types.
 Term: TypeAlias = Any
 
+# Power below this share of its scale is rounding: W is singular at eta = 0.
+NO_POWER = 4e-16
+
 
 def _is_zero(term: Term) -> bool:
     return isinstance(term, int) and term == 0

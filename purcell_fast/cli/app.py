@@ -2,7 +2,6 @@
 
 import functools
 import gc
-import logging
 import os
 import signal
 import sys
@@ -17,7 +16,8 @@ from typer.core import TyperCommand
 
 from purcell_fast.cli import explore, export, figures, optimize, queries, series, stroke, sweeps
 from purcell_fast.cli.options import as_flag
-from purcell_fast.errors import InputError, RunError, spelling
+from purcell_fast.context import holding
+from purcell_fast.errors import InputError, RunError, notices, spelling
 from purcell_fast.text import printable
 from purcell_fast.version import __version__
 
@@ -59,10 +59,9 @@ def _say(kind: str, message: object) -> None:
 def _reporting(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(**options: object) -> None:
-        logging.getLogger("purcell_fast.progress").disabled = bool(options.get("quiet"))
-        spelt = spelling.set(as_flag)
+        notices.disabled = bool(options.get("quiet"))
         try:
-            with warnings.catch_warnings():
+            with holding(spelling, as_flag), warnings.catch_warnings():
                 warnings.showwarning = lambda message, *details, **more: _say("Warning", message)
                 command(**options)
                 sys.stdout.flush()
@@ -71,14 +70,11 @@ def _reporting(command: Callable[..., None]) -> Callable[..., None]:
             if isinstance(error, KeyboardInterrupt) or _interrupted.is_set():
                 print("Interrupted. A sweep carries on where it stopped if you run it again.", file=sys.stderr)
                 raise typer.Exit(_INTERRUPTED) from None
-            if isinstance(error, BrokenPipeError) or not isinstance(
-                error, InputError | RunError | OSError | MemoryError
-            ):
+            expected = isinstance(error, InputError | RunError | OSError | MemoryError)
+            if not expected or isinstance(error, BrokenPipeError):
                 raise
             _say("Error", str(error) or "Out of memory.")
             raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
-        finally:
-            spelling.reset(spelt)
 
     return run
 

@@ -100,9 +100,8 @@ def with_inputs(metavar: str, *names: str) -> Callable[[Command], Command]:
     def option(name: str) -> inspect.Parameter:
         if (spec := AXES.get(name)) is None:
             return _option(name, *_SETTINGS[name])
-        return _option(
-            name, metavar, spec.help + (f"  [default: {spec.default}]" if spec.default else ""), str, spec.required
-        )
+        default = f"  [default: {spec.default}]" if spec.default else ""
+        return _option(name, metavar, spec.help + default, str, spec.required)
 
     return _with_options([option(name) for name in names or (*AS_TYPED, *_SETTINGS)], [])
 

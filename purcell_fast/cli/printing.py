@@ -63,9 +63,8 @@ def write_json(batches: Iterable[Sequence[Record]], columns: Sequence[str], file
     separator = "[\n"
     for batch in batches:
         for record in batch:
-            file.write(
-                separator + json.dumps({name: None if _is_missing(record[name]) else record[name] for name in columns})
-            )
+            fields = {name: None if _is_missing(record[name]) else record[name] for name in columns}
+            file.write(separator + json.dumps(fields))
             separator = ",\n"
     file.write("[]\n" if separator == "[\n" else "\n]\n")
 

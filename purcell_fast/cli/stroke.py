@@ -60,9 +60,8 @@ def _write_trace(table: "pd.DataFrame", out: Path) -> None:
             table.to_parquet(temporary)
             return
         with temporary.open("w", encoding="utf-8") as file:
-            (write_csv if out.suffix.lower() == ".csv" else write_json)(
-                [table.to_dict("records")], list(table.columns), file
-            )
+            write = write_csv if out.suffix.lower() == ".csv" else write_json
+            write([table.to_dict("records")], list(table.columns), file)
 
 
 def _motion(chosen: "Stroke", table: "pd.DataFrame", robot: "Robot | None") -> dict[str, object]:

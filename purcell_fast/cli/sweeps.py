@@ -1,6 +1,5 @@
 """The commands that run a sweep."""
 
-import logging
 import math
 import sys
 import time
@@ -11,6 +10,7 @@ from typer import Argument, Option
 
 from purcell_fast.cli.options import GAIT_HELP, Degrees, Format, GaitColumns, Output, Quiet, with_inputs
 from purcell_fast.cli.printing import print_batches, print_lines, print_record
+from purcell_fast.errors import notices
 
 if TYPE_CHECKING:
     from purcell_fast.inputs.sweep import Sweep
@@ -74,7 +74,7 @@ def _execute(
 
     began, path, threads = time.perf_counter(), as_path(out), as_threads(threads)
     plan, form = Plan(sweep), as_choice("format", format, tuple(Format))
-    logging.getLogger("purcell_fast.progress").disabled = quiet
+    notices.disabled = quiet
     prose = sys.stdout if form == Format.table else sys.stderr
     if dry_run:
         _print_sweep(plan, prose)

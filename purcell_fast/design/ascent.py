@@ -123,9 +123,8 @@ class _Climb:
             if heights[0] > self.heights[-1]:
                 self.best = self._around(offset)[0]
             self.heights.append(max(heights[0], self.heights[-1]))
-            if len(self.heights) > _IDLE_TRIALS and self.heights[-_IDLE_TRIALS] > self.heights[-1] * (
-                1 - self.tolerance
-            ):
+            recent = self.heights[-_IDLE_TRIALS:]
+            if len(self.heights) > _IDLE_TRIALS and recent[0] > recent[-1] * (1 - self.tolerance):
                 raise _Stalled
         return -heights[0], (heights[0] - heights[1:]) / _DIFFERENCE
 

@@ -26,6 +26,9 @@ _KINKED_SMOOTH = ((1e-3, 16), (1e-4, 256))
 _STAGES = ((8, 1e-5, HIGHEST_NORM_ORDER), (16, 1e-5, HIGHEST_NORM_ORDER))
 _KINKED_STAGES = ((4, 1e-3, 16), (8, 1e-3, 128), (16, 3e-4, 1024))
 
+# Is told of the end of each climb.
+_Report = Callable[[Candidate], object]
+
 
 class Optimum(NamedTuple):
     candidate: Candidate
@@ -63,9 +66,8 @@ def _feasible_between_samples(problem: Problem, candidate: Candidate) -> Candida
 
 def _limits_met(problem: Problem, candidate: Candidate) -> tuple[str, ...]:
     family, (low, high) = candidate.family, problem.eta_limits
-    constraints = {
-        name: float(values.min()) for name, values in problem.constraints(family, candidate.point[None]).items()
-    }
+    rooms = problem.constraints(family, candidate.point[None])
+    constraints = {name: float(values.min()) for name, values in rooms.items()}
     met = {
         "max_angle" if problem.max_angle < WIDEST_ANGLE else "folded_joint": constraints["angle"] < _TOUCHING,
         "collision": constraints.get("collision", 1) < _TOUCHING,
@@ -80,9 +82,8 @@ def confirmed(problem: Problem, candidate: Candidate) -> Optimum:
     stroke = _stroke(problem, candidate)
     column = compute_points(stroke.with_steps(problem.solver.smooth_steps(stroke, 8)), {})
     if problem.objective == "rotation":
-        return Optimum(
-            candidate, stroke, abs(float(column["rotation"][0])), int(np.sign(column["rotation"][0])), on_limit
-        )
+        turn = float(column["rotation"][0])
+        return Optimum(candidate, stroke, abs(turn), int(np.sign(turn)), on_limit)
     if problem.objective == "speed":
         value = trace_of(stroke, "gait", problem.robot).si["speed_m_s"]
     else:
@@ -96,17 +97,12 @@ def best_of(*optima: Optimum) -> Optimum:
     return next(optimum for optimum in optima if optimum.value >= most * (1 - 1e-9))
 
 
-def _ignore(candidate: Candidate) -> None:
-    pass
-
-
-def best_polygon(problem: Problem, candidate: Candidate, report: Callable[[Candidate], object] = _ignore) -> Optimum:
+def best_polygon(problem: Problem, candidate: Candidate, report: _Report = lambda _: None) -> Optimum:
     """The best polygon near a candidate."""
     symmetry = candidate.family.symmetry
     for edges, tolerance, norm_order in _KINKED_STAGES if problem.has_kinks else _STAGES:
-        candidate = climb(
-            problem, candidate.within(polygon_family(symmetry, edges // symmetry.quarters)), tolerance, norm_order
-        )
+        start = candidate.within(polygon_family(symmetry, edges // symmetry.quarters))
+        candidate = climb(problem, start, tolerance, norm_order)
         report(candidate)
     return confirmed(problem, candidate)
 
@@ -116,7 +112,7 @@ def polishing_climbs(problem: Problem) -> int:
     return len(_KINKED_SMOOTH + _KINKED_STAGES if problem.has_kinks else _SMOOTH + _STAGES)
 
 
-def polished(problem: Problem, candidate: Candidate, report: Callable[[Candidate], object] = _ignore) -> Optimum:
+def polished(problem: Problem, candidate: Candidate, report: _Report = lambda _: None) -> Optimum:
     """Climb from a Fourier gait. Where a limit may make corners best, go on among polygons."""
     for tolerance, norm_order in _KINKED_SMOOTH if problem.has_kinks else _SMOOTH:
         candidate = climb(problem, candidate, tolerance, norm_order)

@@ -105,10 +105,8 @@ class Problem:
         first, second = np.moveaxis(np.abs(to_angles(knots.swapaxes(0, 1))), -1, 0)
         # With both mirrors, φ1 is the wider throughout the first quarter.
         angles = first if family.symmetry is BUILT_IN else np.hstack([first, second])
-        found = {
-            "angle": 1 - angles / self.max_angle,
-            "loop": family.symmetry.loop_constraints(family.knots, knots / self.size),
-        }
+        loop = family.symmetry.loop_constraints(family.knots, knots / self.size)
+        found = {"angle": 1 - angles / self.max_angle, "loop": loop}
         if self.max_angle > _LEAST_ANGLE_TO_TOUCH:
             u, w = np.abs(np.tensordot(points[:, :-1], family.outline, 1)).swapaxes(0, 1)
             found["collision"] = self.solver.clearance(self._at(points[:, -1:]), u, w) - _CLEARANCE

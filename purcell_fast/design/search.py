@@ -8,6 +8,7 @@ from typing import Literal, get_args
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from purcell_fast.context import limited_threads
 from purcell_fast.design.optima import Optimum
 from purcell_fast.design.problem import WIDEST_ANGLE, Problem
 from purcell_fast.design.searches import Search
@@ -22,7 +23,6 @@ from purcell_fast.swimmers.robot import Robot, any_limit, as_robot, with_slender
 from purcell_fast.swimmers.traces.pacing import timetable
 from purcell_fast.swimmers.traces.totals import warn_of_inertia
 from purcell_fast.swimmers.traces.tracing import trace_of
-from purcell_fast.threads import limited_threads
 
 Goal = Literal["displacement", "efficiency", "rotation", "speed"]
 Reach = Literal["local", "global"]

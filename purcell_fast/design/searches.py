@@ -29,11 +29,8 @@ Item = TypeVar("Item")
 
 def _same(one: Optimum, other: Optimum) -> bool:
     alike = one.sign == other.sign and one.candidate.family.symmetry is other.candidate.family.symmetry
-    return (
-        alike
-        and other.value > one.value * (1 - _SAME_VALUE)
-        and abs(one.candidate.eta - other.candidate.eta) < _SAME_ETA
-    )
+    near = abs(one.candidate.eta - other.candidate.eta) < _SAME_ETA
+    return alike and near and other.value > one.value * (1 - _SAME_VALUE)
 
 
 def _distinct(optima: Iterable[Optimum]) -> list[Optimum]:

@@ -138,7 +138,5 @@ def random_starts(problem: Problem, family: Family, signs: tuple[int, ...], coun
     drawn = np.hstack([np.hstack([radii, offsets]) @ one_by_one + wobble / 2, etas])
     points, scores = _scored(problem, family, drawn[np.argsort(radii[:, 0])])
     lots = [lot for sign in signs for lot in np.array_split(np.flatnonzero(sign * scores > 0), count) if len(lot)]
-    return [
-        Candidate(family, point[:-1], point[-1])
-        for point in (points[lot[np.abs(scores[lot]).argmax()]] for lot in lots)
-    ]
+    best = (points[lot[np.abs(scores[lot]).argmax()]] for lot in lots)
+    return [Candidate(family, point[:-1], point[-1]) for point in best]

@@ -4,11 +4,12 @@ import logging
 import threading
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from functools import partial
 from typing import Literal, NamedTuple
 
+from purcell_fast.context import holding
 from purcell_fast.errors import InputError, RunError, spelling
 
 # A change to the page. Only the page's own thread may make it.
@@ -48,31 +49,23 @@ def route_warnings() -> None:
     warnings.showwarning = show  # type: ignore[assignment]
 
 
-@contextmanager
-def muted() -> Iterator[None]:
+def muted() -> AbstractContextManager[None]:
     """Drop the warnings of this thread."""
-    token = _heard.set([])
-    try:
-        yield
-    finally:
-        _heard.reset(token)
+    return holding(_heard, [])
 
 
 @contextmanager
 def listening() -> Iterator[list[Message]]:
     """Collect the block's warnings, and the error that ends it, if one does."""
     heard: list[Message] = []
-    listener, spelt = _heard.set(heard), spelling.set(_as_on_the_page)
     try:
-        yield heard
+        with holding(_heard, heard), holding(spelling, _as_on_the_page):
+            yield heard
     except (InputError, RunError, OSError, MemoryError) as error:
         heard.append(Message("error", str(error) or "Out of memory."))
     except Exception as error:
         logging.getLogger(__name__).exception("A computation for the page failed.")
         heard.append(Message("error", f"This failed unexpectedly, with {error!r}. The terminal has the details."))
-    finally:
-        _heard.reset(listener)
-        spelling.reset(spelt)
 
 
 class JobQueue:

@@ -26,9 +26,8 @@ _LINES = ("time", "phi1", "phi2", "torque1", "torque2")
 def _frames(path: pd.DataFrame) -> Record:
     frames = frames_of(path, FRAMES_A_CYCLE, _CYCLES)
     ends = link_ends(frames, body_of(path))
-    places = {
-        f"{axis}{n}": end.copy() for axis, part in (("x", ends.real), ("y", ends.imag)) for n, end in enumerate(part.T)
-    }
+    parts = {"x": ends.real.T, "y": ends.imag.T}
+    places = {f"{axis}{n}": end.copy() for axis, part in parts.items() for n, end in enumerate(part)}
     return {name: frames[name].to_numpy() for name in _LINES} | places
 
 

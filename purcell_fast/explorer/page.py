@@ -42,10 +42,8 @@ class Page:
         self._swimmer = SwimmerPanel(document, self._notices.status, self._refresh)
         self._plane = PlanePanel(self._swimmer.path, self._swimmer.now, self._edit)
         self._files = FilePanel(self._load, self._save)
-        self._queues = {
-            topic: JobQueue(self._deliver, partial(self._notices.finish, topic))
-            for topic in ("image", "details", "swimmer", "gait", "download")
-        }
+        topics = ("image", "details", "swimmer", "gait", "download")
+        self._queues = {topic: JobQueue(self._deliver, partial(self._notices.finish, topic)) for topic in topics}
         self._scene = Scene(self._controls.view(), "", *self._swimmer.point())
         self._whole: tuple[View, pd.DataFrame] | None = None
         self._wanted: list[tuple[Callable[[Scene], Download], Scene]] = []

@@ -115,9 +115,8 @@ def image_data(x: Floats, y: Floats, **layers: Column) -> Record:
     """Images whose pixels are centred on the grid's points."""
     dx, dy = x[1] - x[0], y[1] - y[0]
     place = x[0] - dx / 2, y[0] - dy / 2, dx * len(x), dy * len(y)
-    return {name: [image] for name, image in layers.items()} | {
-        k: [float(v)] for k, v in zip(PLACE, place, strict=True)
-    }
+    columns = layers | dict(zip(PLACE, map(float, place), strict=True))
+    return {name: [value] for name, value in columns.items()}
 
 
 def coloured(shares: Floats, palette: Sequence[str]) -> Column:
@@ -130,9 +129,8 @@ def coloured(shares: Floats, palette: Sequence[str]) -> Column:
 def region_data(x: Floats, y: Floats, inside: Bools) -> Record:
     """The outline of a region, with its holes, as `multi_polygons` takes it."""
     tracer = contour_generator(x, y, inside.astype(float), fill_type=FillType.OuterOffset)
-    shapes = [
-        np.split(np.asarray(p, np.float32), np.asarray(o)[1:-1]) for p, o in zip(*tracer.filled(0.5, 2), strict=True)
-    ]
+    outlines = zip(*tracer.filled(0.5, 2), strict=True)
+    shapes = [np.split(np.asarray(points, np.float32), np.asarray(starts)[1:-1]) for points, starts in outlines]
     return {key: [[[ring[:, i].copy() for ring in shape]] for shape in shapes] for i, key in enumerate(("xs", "ys"))}
 
 

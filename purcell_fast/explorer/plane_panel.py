@@ -33,10 +33,7 @@ class PlanePanel:
     def __init__(self, path: ColumnDataSource, now: ColumnDataSource, edited: Callable[[Edit, bool], None]) -> None:
         self._edited, self._reach, self._known = edited, _LEAST_REACH, np.zeros((0, 2))
         self._corners = source("corners", "phi1", "phi2")
-        self._image, self._collisions = (
-            source("curvature", "image", *parts.PLACE),
-            source("contact", "xs", "ys"),
-        )
+        self._image, self._collisions = source("curvature", "image", *parts.PLACE), source("contact", "xs", "ys")
         self._shown: Backdrop | None = None
         self._remove = button("remove", "Remove corner", lambda: edited(self._without_selected, False))
         self._reverse = button("reverse", "Reverse gait", lambda: edited(lambda c: np.roll(c[::-1], 1, axis=0), False))

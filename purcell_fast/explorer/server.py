@@ -43,9 +43,8 @@ def _is_own(headers: HTTPHeaders, hosts: list[str]) -> bool:
     if "Origin" in headers and headers["Origin"].lower() not in [f"http://{host}" for host in hosts]:
         return False
     # Scripts and frames carry no Origin. A link from elsewhere may open the page, as that site then sees nothing of it.
-    return (
-        headers.get("Sec-Fetch-Site", "none") in ("none", "same-origin") or headers.get("Sec-Fetch-Dest") == "document"
-    )
+    is_ours = headers.get("Sec-Fetch-Site", "none") in ("none", "same-origin")
+    return is_ours or headers.get("Sec-Fetch-Dest") == "document"
 
 
 class _Site(BokehTornado):

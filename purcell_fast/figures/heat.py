@@ -7,7 +7,6 @@ from matplotlib.ticker import MaxNLocator
 
 from purcell_fast.figures import labels, overlays, scales, style
 from purcell_fast.figures.chart import OBJECTIVES, SIGNED, Chart
-from purcell_fast.figures.contours import draw_contours
 from purcell_fast.figures.sheet import Sheet
 from purcell_fast.swimmers.block import FLAGS
 
@@ -39,6 +38,7 @@ def draw_row(sheet: Sheet, row: int, chart: Chart, column: str, ridge: bool) -> 
         entries |= style.hatch_collisions(ax, x, y, collides) | chart.mark_optima(ax, gait, column)
         if ridge and column in OBJECTIVES:
             entries |= overlays.draw_ridge(ax, chart, gait, column)
-        draw_contours(ax, chart.grid, values if collides.all() else np.where(collides, np.nan, values), levels)
+        usable = values if collides.all() else np.where(collides, np.nan, values)
+        overlays.draw_contours(ax, chart.grid, usable, levels)
     sheet.add_colour_bar(row, mesh, chart.label(column), extend)
     return entries

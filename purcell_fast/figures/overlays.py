@@ -1,4 +1,4 @@
-"""The curves on a heat map: where the direction reverses, and the ridge."""
+"""The curves on a heat map: contours that bear their values, where the direction reverses, and the ridge."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -7,16 +7,57 @@ from matplotlib.lines import Line2D
 from purcell_fast.arrays import Floats, Record, subset
 from purcell_fast.figures import style
 from purcell_fast.figures.chart import Chart
-from purcell_fast.figures.contours import MOST_PIECES
 from purcell_fast.inputs.axes import AXES
 from purcell_fast.query.cells import Cells
 from purcell_fast.query.windows import has_direction
 
+# A level that falls into more pieces than this traces noise.
+_MOST_PIECES = 12
+# Between fewer values than this along an axis, a contour is a guess.
+_FEWEST_VALUES = 8
+# Half the width and height of a number, as shares of the panel.
+_HALF_LABEL = np.array([0.06, 0.03])
 _REVERSAL: Record = {"color": "black", "linestyle": "--", "linewidth": 1.2}
 _RIDGE: Record = {"color": "#5D3A9B", "linestyle": "-", "linewidth": 1.8}
 # Along an axis with this many values, the grid places a curve as well as a figure can show it.
 _FINE = 100
 _GAP = np.full((1, 2), np.nan)
+
+
+def _thinned(points: Floats) -> Floats:
+    points = points[np.isfinite(points).all(axis=1)]
+    return points[:: len(points) // 200 + 1]
+
+
+def _write_values(ax: Axes, pieces: list[tuple[float, Floats]]) -> None:
+    """Write each where it stands clearest of the frame, the marks, the other numbers and its own line's ends."""
+    to_panel = ax.transScale + ax.transLimits
+    taken = [to_panel.transform(_thinned(np.asarray(line.get_xydata()))) for line in ax.lines]
+    # The shortest have the least choice, and go first.
+    for level, piece in sorted(pieces, key=lambda pair: len(pair[1])):
+        places = to_panel.transform(_thinned(piece))
+        ends = places[:0] if (piece[0] == piece[-1]).all() else places[[0, -1]]
+        gaps = (np.abs(places[:, None] - np.vstack([*taken, ends])) / _HALF_LABEL).max(axis=2)
+        room = np.minimum(gaps.min(axis=1, initial=4), (np.minimum(places, 1 - places) / _HALF_LABEL).min(axis=1))
+        if room.max() > 1.4:
+            at, text = places[room.argmax()], f"{level:g}".replace("-", "−")
+            x, y = to_panel.inverted().transform(at)
+            ax.text(x, y, text, size=7, ha="center", va="center", path_effects=style.halo(2), in_layout=False)
+            taken.append(at + _HALF_LABEL * [(1, 1), (1, -1), (-1, 1), (-1, -1), (0, 0)])
+
+
+def draw_contours(ax: Axes, grid: list[Floats], values: Floats, levels: Floats) -> None:
+    """They give a map's sign and size in greyscale too. Call this last, when the panel has its limits and its marks."""
+    known = values[np.isfinite(values)]
+    levels = levels[(levels > known.min(initial=np.inf)) & (levels < known.max(initial=-np.inf))]
+    if not len(levels) or min(values.shape) < _FEWEST_VALUES:
+        return
+    lines = ax.contour(*grid, values, levels=levels, colors="0.2", linewidths=0.5, linestyles="solid")
+    if max(map(len, lines.allsegs)) > _MOST_PIECES:
+        lines.remove()
+        return
+    by_level = zip(levels, lines.allsegs, strict=True)
+    _write_values(ax, [(level, piece) for level, pieces in by_level for piece in pieces if len(piece)])
 
 
 def _draw(ax: Axes, pieces: list[Floats], look: Record, label: str) -> style.Entries:
@@ -73,7 +114,7 @@ def draw_reversal(ax: Axes, chart: Chart, gait: str) -> style.Entries:
         cells = chart.gaits[gait]
         signed = _with_direction(cells)
         pieces = _zero_lines(ax, chart, signed)
-        if len(pieces) <= MOST_PIECES:
+        if len(pieces) <= _MOST_PIECES:
             chart.reversals[gait] = _polished(pieces, chart, gait)
         else:
             # Joints that wind round and round reverse more often than the grid can follow.

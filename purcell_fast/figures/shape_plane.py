@@ -40,11 +40,8 @@ def _paths(body: Body, gait: GaitsLike, eps: AxisLike) -> dict[str, Floats]:
         warnings.warn(f"{named('eps')} has no gait to scale. Name one with {named('gait')}.", stacklevel=3)
     values = amplitudes.values()
     digits = next(count for count in range(4, 18) if len({f"{value:.{count}g}" for value in values}) == len(values))
-    return {
-        f"{labels.literal(shown.name)}, ε = {value:.{digits}g}": value * path_of(shown)
-        for shown in gaits
-        for value in values
-    }
+    paths = {labels.literal(each.name): path_of(each) for each in gaits}
+    return {f"{name}, ε = {value:.{digits}g}": value * path for name, path in paths.items() for value in values}
 
 
 def _write_signs(ax: Axes, angles: Floats, forward: Floats) -> None:

@@ -76,9 +76,8 @@ def draw_loop(ax: Axes, points: Floats, style: Record, arrows: Iterable[float] =
     ax.plot(*points[0], "o", color=line.get_color(), markersize=5)
     travelled = np.append(0, np.cumsum(np.hypot(*np.diff(closed, axis=0).T)))
     for share in arrows if travelled[-1] else ():
-        tail, head = np.transpose(
-            [np.interp(np.array([share, share + 0.002]) * travelled[-1], travelled, c) for c in closed.T]
-        )
+        along = np.array([share, share + 0.002]) * travelled[-1]
+        tail, head = np.transpose([np.interp(along, travelled, coordinate) for coordinate in closed.T])
         arrow = {"arrowstyle": "-|>", "color": line.get_color(), "mutation_scale": 14, "shrinkA": 0, "shrinkB": 0}
         ax.annotate("", head, tail, arrowprops=arrow)
     return line

@@ -89,10 +89,8 @@ def plot_optima(table: pd.DataFrame) -> style.Panels:
     # An axis with one value was not searched.
     over = [name for name in over if table[name].nunique() > 1 or table["on_edge"].all()]
     fixed = {name: table[name].iloc[0] for name in AS_TYPED if name in axes_of(table) and name not in (*varying, *over)}
-    model, objectives = (
-        model_for(axes_of(table), Settings(**table.attrs.get("sweep", {}))),
-        list(table["objective"].unique()),
-    )
+    model = model_for(axes_of(table), Settings(**table.attrs.get("sweep", {})))
+    objectives = list(table["objective"].unique())
 
     sheet = Sheet(None, len(objectives), len(over) + 1, (3.2, 2.7))
     entries: style.Entries = {}

@@ -108,7 +108,7 @@ class Gait:
         return from_bytes(read_bytes(Path(path)), path, degrees=degrees, name=name, columns=columns)
 
     def write(self, path: str | os.PathLike[str]) -> Path:
-        """Save as a CSV file that `Gait.read` restores without loss."""
+        """Save as a CSV file, from which `Gait.read` restores a gait of two joints without loss."""
         from purcell_fast.gaits.writing import write_gait
 
         return write_gait(self._data, Path(path))

@@ -43,9 +43,8 @@ class Timetable:
     def is_mirrored(self) -> bool:
         """Whether s(t + ½) = −s(t)."""
         time = self.curve.landmarks() / self.curve.duration if self.curve.harmonic else self.times
-        return bool(
-            np.abs(self.position(time) + self.position((time + 0.5) % 1)).max() <= 16 * ROUNDING * self.curve.size
-        )
+        gaps = self.position(time) + self.position((time + 0.5) % 1)
+        return bool(np.abs(gaps).max() <= 16 * ROUNDING * self.curve.size)
 
     @cached_property
     def kinks(self) -> Floats:

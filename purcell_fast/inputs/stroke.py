@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields, replace
-from typing import Literal, Self, get_args
+from typing import Literal, Self, cast, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -39,9 +39,8 @@ class Settings:
         steps = None if given.get("steps") is None else as_count("steps", given["steps"], 1, MAX_STEPS)
         springs, drive = given.get("springs"), _drive(given)
         if drive == "torque" or given.get("stiffness") is not None:
-            return cls(
-                steps, as_choice("springs", "both" if springs is None else str(springs), get_args(Springs)), drive
-            )
+            which = "both" if springs is None else str(springs)
+            return cls(steps, as_choice("springs", which, get_args(Springs)), drive)
         if springs is not None:
             remedy = f"Add one, such as {named('stiffness', 0.03)}, or {named('drive', 'torque')} for no spring."
             raise InputError(f"{named('springs')} {springs}: the springs have no stiffness. {remedy}")
@@ -69,10 +68,8 @@ SETTINGS = tuple(field.name for field in fields(Settings))
 
 
 def _drive(given: Given) -> DriveName:
-    drive: DriveName = as_choice(
-        "drive", "angle" if given.get("drive") is None else given["drive"], get_args(DriveName)
-    )
-    return drive
+    drive = given.get("drive")
+    return cast(DriveName, as_choice("drive", "angle" if drive is None else drive, get_args(DriveName)))
 
 
 def axes_in_use(given: Given) -> dict[str, object]:

@@ -18,17 +18,13 @@ _LONGEST_PLAIN_LIST = 64
 
 
 def fold(record: Record) -> Record:
-    return {
-        key: json.dumps(value) if isinstance(value, list) and len(value) > _LONGEST_PLAIN_LIST else value
-        for key, value in record.items()
-    }
+    long = [key for key, value in record.items() if isinstance(value, list) and len(value) > _LONGEST_PLAIN_LIST]
+    return record | {key: json.dumps(record[key]) for key in long}
 
 
 def unfold(record: Record) -> Record:
-    return {
-        key: json.loads(value) if isinstance(value, str) and key not in ("name", "sha256") else value
-        for key, value in record.items()
-    }
+    folded = [key for key, value in record.items() if isinstance(value, str) and key not in ("name", "sha256")]
+    return record | {key: json.loads(record[key]) for key in folded}
 
 
 @dataclass

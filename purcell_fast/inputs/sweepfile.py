@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from purcell_fast.arrays import Record
+from purcell_fast.context import holding
 from purcell_fast.errors import InputError, spelling
 from purcell_fast.gaits.gait import BUILT_IN, Gait, from_record, to_record
 from purcell_fast.inputs.axes import AXES
@@ -129,11 +130,8 @@ def _take_gaits(options: Record, folder: Path) -> list[Gait] | None:
             stacklevel=3,
         )
     # `run` has no options for these, so its messages must name the keys.
-    spelt = spelling.set(_as_key)
-    try:
+    with holding(spelling, _as_key):
         gaits = chosen_gaits(names, degrees, columns, {"eps": eps}, folder)
-    finally:
-        spelling.reset(spelt)
     return None if given is None else gaits
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from purcell_fast.errors import InputError, named
 from purcell_fast.inputs.axes import Quantity
-from purcell_fast.inputs.values import as_value
+from purcell_fast.inputs.values import NUMBER, as_value
 
 if TYPE_CHECKING:
     from pint import UnitRegistry
@@ -32,8 +32,7 @@ MEASURES = {
 
 # Far beyond any swimmer, yet no product of such values overflows.
 _RANGE = (1e-30, 1e30, "must be positive, from 1e-30 to 1e30 in SI units")
-_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
-_WITH_UNIT = re.compile(rf"(?P<number>[+-]?(?>{_NUMBER})(?:\s*/\s*{_NUMBER})?+)\s*(?!\*?\s*(?:pi|π))(?P<unit>.+)")
+_WITH_UNIT = re.compile(rf"(?P<number>[+-]?(?>{NUMBER})(?:\s*/\s*{NUMBER})?+)\s*(?!\*?\s*(?:pi|π))(?P<unit>.+)")
 # Pint evaluates any arithmetic, so it gets only products of names with small powers.
 _FACTOR = r"(?:(?:[^\W\d²³]|[_°])++|1(?=\s*/))(?:\s*(?:\^|\*\*)\s*-?\d|-\d|\d|⁻?[¹²³])?"
 _UNIT = re.compile(rf"{_FACTOR}(?:\s*[*/·.\s-]\s*{_FACTOR}){{0,4}}")

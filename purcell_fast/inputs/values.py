@@ -12,10 +12,10 @@ from purcell_fast.arrays import Column, Floats
 from purcell_fast.errors import InputError, named
 from purcell_fast.inputs.axes import AXES, Quantity
 
-_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
+NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _VALUE = re.compile(
-    rf"(?P<sign>[+-])?\s*(?P<factor>{_NUMBER})?(?:\s*(?(factor)\*?)\s*(?P<pi>pi|π))?"
-    rf"(?:\s*/\s*(?P<divisor>{_NUMBER}))?\s*(?P<unit>deg(?:rees?)?|°|rad)?",
+    rf"(?P<sign>[+-])?\s*(?P<factor>{NUMBER})?(?:\s*(?(factor)\*?)\s*(?P<pi>pi|π))?"
+    rf"(?:\s*/\s*(?P<divisor>{NUMBER}))?\s*(?P<unit>deg(?:rees?)?|°|rad)?",
     re.ASCII | re.IGNORECASE,
 )
 

@@ -1,7 +1,6 @@
 """The ways in which a function is compiled: with the help of Numba's internals if they are there, or else without."""
 
 import hashlib
-import logging
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar, cast
@@ -9,6 +8,8 @@ from typing import TypeVar, cast
 import numba
 import numpy as np
 from numba.extending import overload, register_jitable
+
+from purcell_fast.errors import notices
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -19,7 +20,7 @@ except (ImportError, AttributeError) as missing:
     # Packs are then arrays, of which Numba's `abs` knows nothing.
     overload(abs)(lambda x: (lambda x: np.abs(x)) if isinstance(x, numba.types.Array) else None)
     if not numba.config.DISABLE_JIT:
-        logging.getLogger("purcell_fast.progress").warning(
+        notices.warning(
             f"Numba {numba.__version__} lacks a hook that the fast kernels need ({missing}). Plain ones take their "
             "place, which are as accurate but far slower. Install a Numba that purcell-fast asks for."
         )

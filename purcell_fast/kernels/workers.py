@@ -8,8 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numba
 
+from purcell_fast.context import thread_limit
 from purcell_fast.kernels.jit import HAS_INTERNALS
-from purcell_fast.threads import thread_limit
 
 MAX_THREADS: int = numba.config.NUMBA_NUM_THREADS
 

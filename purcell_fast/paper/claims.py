@@ -70,9 +70,8 @@ def numbers() -> dict[str, list[Claim]]:
     # The paper ignores collisions, so the best strokes along the edge of the colliding region are not among its peaks.
     found = optima(sweep("0:1:41", "0:3.1:63")).query("not on_edge")
     best = found.drop_duplicates(["gait", "objective", "direction"]).set_index(["gait", "objective", "direction"])
-    tops = {
-        key: Prediction(*row) for key, row in zip(best.index, best[["eta", "eps", "value"]].to_numpy(), strict=True)
-    }
+    rows = best[["eta", "eps", "value"]].to_numpy()
+    tops = {key: Prediction(*row) for key, row in zip(best.index, rows, strict=True)}
 
     def numerical(gait: str, objective: str, **printed: str) -> Iterator[Claim]:
         return _claims(f"{gait}, numerical", tops[gait, objective, "forward"], True, **printed)

@@ -78,9 +78,8 @@ def _sections() -> tuple[list[str], dict[str, bool]]:
         ],
         "Compared as exact polynomials. G22 by φ2 φ2 stands in the paper under a wrong name; see the misprints.",
     )
-    lines += _table(
-        "Misprints", ("where", "as printed", "corrected", "evidence"), misprints(), "At η = 1/3, unless stated."
-    )
+    headings = ("where", "as printed", "corrected", "evidence")
+    lines += _table("Misprints", headings, misprints(), "At η = 1/3, unless stated.")
     terms = [(gait, f"`{term}`") for gait, term in claims.further_terms().items()]
     return lines + _table("Past the paper: X = f2 ε² − f4 ε⁴ + f6 ε⁶ − ...", ("gait", "f6"), terms), checks
 

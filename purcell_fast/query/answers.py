@@ -18,11 +18,8 @@ _TYPES = dict.fromkeys(("gait", "objective", "direction", "turns"), str) | dict.
 def details(source: Source) -> list[str]:
     """The columns that are read only for the rows of an answer."""
     derived = [name for name in source.keys if name not in source.axes]
-    return [
-        "displacement_error",
-        *derived,
-        *(name for name in ("rotation", *source.model.own_results) if name in source.columns and name not in FLAGS),
-    ]
+    results = [name for name in ("rotation", *source.model.own_results) if name in source.columns]
+    return ["displacement_error", *derived, *(name for name in results if name not in FLAGS)]
 
 
 def no_answer(source: Source, columns: Sequence[str]) -> pd.DataFrame:
@@ -49,9 +46,8 @@ class Caveats:
     def check_strokes(self, gait: str, cells: Columns) -> None:
         if gait not in self._unstable and len(rows := unstable(cells)):
             self._unstable.add(gait)
-            where = ", ".join(
-                f"{name} {cells[name][rows[0]]:.4g}" for name in ("eta", "eps", *self.source.model.own_axes)
-            )
+            names = ("eta", "eps", *self.source.model.own_axes)
+            where = ", ".join(f"{name} {cells[name][rows[0]]:.4g}" for name in names)
             cause = f"an unstable cycle, which a real swimmer would leave, such as that at {where}"
             warnings.warn(f"The answer for {gait} includes {cause}. See the result's multiplier.", stacklevel=3)
         if "rotation" in cells and gait not in self._turning and (turning := turns(cells)).any():

@@ -51,7 +51,6 @@ def pareto(table_or_path: TableLike, *, direction: Direction | None = None) -> p
     """Return the collision-free strokes that no other beats in both distance and efficiency, by rising distance.
 
     Each gait and each combination of the axes other than eta and eps has its own front.
-    `direction`, "forward" or "reverse", keeps to strokes
-    that swim that way.
+    `direction`, "forward" or "reverse", keeps to strokes that swim that way.
     """
     return gathered(pareto_pieces(as_source(table_or_path), direction))

@@ -93,15 +93,13 @@ class StoredGrid(Grid):
     def _read_box(self, box: Box, columns: Sequence[str]) -> Cells:
         ranks = ranks_of(box)
         first, last = self._rows({name: along.ravel()[[0, -1]] for name, along in ranks.items()}).tolist()
-        rising = all(
-            (np.diff(self.axes[name].index_of_rank(along.ravel())) == 1).all() for name, along in ranks.items()
-        )
+        indices = (self.axes[name].index_of_rank(along.ravel()) for name, along in ranks.items())
+        rising = all((np.diff(along) == 1).all() for along in indices)
         if not rising or last - first + 1 != size_of(box):
             return self._read(ranks, columns)
         shape = [len(part) for part in box.values()]
-        return {
-            name: rows.reshape(shape) for name, rows in self.stored.between(range(first, last + 1), columns).items()
-        }
+        stretch = self.stored.between(range(first, last + 1), columns)
+        return {name: rows.reshape(shape) for name, rows in stretch.items()}
 
 
 class FrameGrid(Grid):

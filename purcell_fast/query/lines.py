@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pandas as pd
 
-from purcell_fast.arrays import Floats, subset
+from purcell_fast.arrays import Advance, Floats, subset
 from purcell_fast.query import grids
 from purcell_fast.query.answers import MAXIMA, Caveats, as_frame, details, gathered, no_answer
 from purcell_fast.query.cells import Cells, begins_group, count, joined
 from purcell_fast.query.grids import Box, Grid, ranks_of, size_of, tiles
-from purcell_fast.query.maxima import Advance, Maxima
+from purcell_fast.query.maxima import Maxima
 from purcell_fast.query.polish import Probe, probe_for
 from purcell_fast.query.sources import MOTION, PLANE, Source, TableLike, as_source
 from purcell_fast.query.windows import has_direction, windows

@@ -1,12 +1,12 @@
 """Find every local maximum of a result: first among the cells of its grid, and then between them."""
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
-from purcell_fast.arrays import Bools, Floats, Ints, subset
+from purcell_fast.arrays import Advance, Bools, Floats, Ints, subset
 from purcell_fast.errors import InputError, named
 from purcell_fast.inputs.axes import AS_TYPED
 from purcell_fast.inputs.values import as_choice
@@ -18,8 +18,6 @@ from purcell_fast.query.sources import PLANE, Source, TableLike, as_source
 from purcell_fast.query.windows import Window, windows
 from purcell_fast.swimmers.direction import standard_motion
 from purcell_fast.swimmers.objectives import Objective, ObjectivesLike, as_objectives, direction_of
-
-Advance = Callable[[int], object]
 
 # In the coordinates of a `Scale`: maxima this close on the grid are one, and so are those this close once polished.
 _SAME_CELL, _SAME_TOP = 1e-4, 1e-3
@@ -146,9 +144,8 @@ class Maxima:
 def axis_name(source: Source, parameter: str, name: object) -> str:
     if (spelt := str(name).replace("-", "_")) in AS_TYPED and spelt not in source.axes:
         raise InputError(f"{named(parameter)} {name}: this result has no such axis. It has {', '.join(source.axes)}.")
-    return as_choice(parameter, name, [key.replace("_", "-") for key in AS_TYPED if key in source.axes]).replace(
-        "-", "_"
-    )
+    choices = [key.replace("_", "-") for key in AS_TYPED if key in source.axes]
+    return as_choice(parameter, name, choices).replace("-", "_")
 
 
 def _as_over(source: Source, over: str | Iterable[str] | None) -> list[str]:

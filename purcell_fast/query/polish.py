@@ -170,17 +170,14 @@ class _Search:
         points, against = self.starts.copy(), self.cells["constrained"].copy()
         if len(constrained := np.flatnonzero(against)):
             edge = min(map(int, self.varying), key=lambda n: self.scale.over[n] != "eps")
-            points[constrained] = self._into_corner(
-                constrained, edge, self._climb(constrained, self.varying[self.varying != edge], edge)
-            )
+            along_edge = self._climb(constrained, self.varying[self.varying != edge], edge)
+            points[constrained] = self._into_corner(constrained, edge, along_edge)
             # Where the objective rises away from the edge, the grid was too coarse to show the top beside it.
             beside = points[constrained, None].repeat(3, axis=1)
             beside[:, 1:, edge] += (-_SPACING, _SPACING)
             beside = beside.clip(self.low[constrained, None], self.high[constrained, None])
-            heights, free = (
-                self.heights(constrained, beside)[0],
-                ~self.probe.collides(self._inputs(constrained, beside)),
-            )
+            heights = self.heights(constrained, beside)[0]
+            free = ~self.probe.collides(self._inputs(constrained, beside))
             against[constrained] = free[:, 0] & ~(free & (heights > heights[:, :1])).any(axis=1)
         inner = np.flatnonzero(~against)
         points[inner] = self._climb(inner, self.varying)
@@ -192,18 +189,16 @@ def polished(probe: Probe, objective: Objective, scale: Scale, cells: Cells) -> 
     obstacles = cells | dict(zip(scale.over, cells["obstacle"].T, strict=True))
     # Beside rows that are missing for another reason, a climb would only lead into them.
     movable = ~cells["constrained"]
-    movable[cells["constrained"]] = (
-        probe.collides(subset(obstacles, cells["constrained"])) & ~cells["collides"][cells["constrained"]]
-    )
+    blocked = cells["constrained"]
+    movable[blocked] = probe.collides(subset(obstacles, blocked)) & ~cells["collides"][blocked]
     movable &= ~winds(cells)
     starts = subset(cells, movable)
     if not count(starts):
         return cells
     search = _Search(probe, objective, scale, starts)
     points, against = search.tops()
-    values = np.select(
-        [points <= search.low, points >= search.high], [starts["low"], starts["high"]], scale.back(points)
-    )
+    at_ends = [points <= search.low, points >= search.high]
+    values = np.select(at_ends, [starts["low"], starts["high"]], scale.back(points))
     tops = probe.at(starts | dict(zip(scale.over, values.T, strict=True)), factor=8)
     tops |= {"value": objective.of(tops), "constrained": against, "polished": np.ones(len(points), bool)}
     # A top that is no better, or that a collision-free start has lost in the colliding region, stays on the grid.

@@ -52,11 +52,8 @@ class Section:
 
     def held_values(self) -> dict[str, float]:
         """The fixed values that a reader could not take for granted."""
-        return {
-            name: value
-            for name, value in self.source.held.items()
-            if name in ("eta", "eps") or len(self.source.axes[name]) > 1 or value != AXES[name].usual
-        }
+        swept = {"eta", "eps", *(name for name, axis in self.source.axes.items() if len(axis) > 1)}
+        return {name: value for name, value in self.source.held.items() if name in swept or value != AXES[name].usual}
 
     def cells(self, gait: str, columns: Sequence[str]) -> Cells:
         """Return the columns and inputs, shape (y, x), or (x,) for a line.

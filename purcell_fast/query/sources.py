@@ -2,14 +2,14 @@
 
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from purcell_fast.arrays import subset
+from purcell_fast.arrays import Advance, subset
 from purcell_fast.errors import InputError
 from purcell_fast.gaits.gait import Gait
 from purcell_fast.inputs.axes import AXES
@@ -75,7 +75,7 @@ class Source(ABC):
             low, high = (middle, high) if self.value(axis, middle) <= value else (low, middle)
         return min(low, high, key=lambda rank: abs(self.value(axis, rank) - value))
 
-    def meter(self, label: str, total: int) -> AbstractContextManager[Callable[[int], object]]:
+    def meter(self, label: str, total: int) -> AbstractContextManager[Advance]:
         return progress_meter(label, total, 0, self.shows_progress)
 
 

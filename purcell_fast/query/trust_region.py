@@ -65,9 +65,8 @@ def climb(landscape: Landscape, starts: Floats, low: Floats, high: Floats, domai
         held = ((here <= low[hills]) & (slope <= 0)) | ((here >= high[hills]) & (slope >= 0))
         steps = _newton_steps(slope, hessian[hills], np.where(held, 0.0, 1.0))
         length = np.abs(steps).max(axis=1)
-        trials = (here + steps * (radius[hills] / np.maximum(length, radius[hills]))[:, None]).clip(
-            low[hills], high[hills]
-        )
+        shortening = radius[hills] / np.maximum(length, radius[hills])
+        trials = (here + steps * shortening[:, None]).clip(low[hills], high[hills])
         arrived = length < _STEP_TOLERANCE
         points[hills[arrived]] = trials[arrived]
         hills, trials, length = hills[~arrived], trials[~arrived], length[~arrived]
@@ -78,8 +77,7 @@ def climb(landscape: Landscape, starts: Floats, low: Floats, high: Floats, domai
         better &= np.isfinite(found[2]).all(axis=(1, 2))
         for kept, new in zip((points, *known), (trials, *found), strict=True):
             kept[hills[better]] = new[better]
-        radius[hills] = np.where(
-            better, np.minimum(2 * radius[hills], _LARGEST_RADIUS), np.minimum(radius[hills], length) / 4
-        )
+        grown, shrunk = np.minimum(2 * radius[hills], _LARGEST_RADIUS), np.minimum(radius[hills], length) / 4
+        radius[hills] = np.where(better, grown, shrunk)
         hills = hills[radius[hills] > _SMALLEST_RADIUS]
     return points

@@ -8,14 +8,15 @@ import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from purcell_fast.context import limited_threads
 from purcell_fast.errors import InputError, RunError, named
 from purcell_fast.runner.chunks import Report, compute_chunk, store_chunk
 from purcell_fast.runner.tally import Tally
 from purcell_fast.store.plan import Plan, numerics
-from purcell_fast.threads import limited_threads
 from purcell_fast.version import __version__
 
 if TYPE_CHECKING:
@@ -178,9 +179,8 @@ def run_on_cluster(
                 _check_workers(client, version, token)
                 held = client.submit(_hold, plan, pure=False)
                 arguments = (token, version, threads)
-                _feed(
-                    client, plan, lambda n: client.submit(_make_part, held, n, *arguments, pure=False), numbers, report
-                )
+                submit = partial(client.submit, _make_part, held, pure=False)
+                _feed(client, plan, lambda number: submit(number, *arguments), numbers, report)
             except Exception as error:
                 if isinstance(error, CancelledError | CommClosedError) or client.status != "running":
                     raise RunError(f"Lost the Dask scheduler. {_CARRY_ON}") from error

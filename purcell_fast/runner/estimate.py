@@ -4,12 +4,12 @@ import time
 
 import numpy as np
 
+from purcell_fast.context import limited_threads
 from purcell_fast.runner.chunks import chunk_table
 from purcell_fast.store.parts import encode
 from purcell_fast.store.plan import Plan
 from purcell_fast.swimmers.block import Block
 from purcell_fast.swimmers.rows import compute_rows
-from purcell_fast.threads import limited_threads
 
 _SAMPLES = 24
 # Costly strokes get fewer samples, so that nobody waits long for an estimate.

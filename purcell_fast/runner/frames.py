@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from purcell_fast.arrays import Record, Values
+from purcell_fast.context import limited_threads
 from purcell_fast.gaits.gait import GaitLike, GaitsLike, as_gait, as_gaits, to_record
 from purcell_fast.inputs.stroke import DriveName, Settings, SpringsLike, Stroke, axes_in_use
 from purcell_fast.inputs.sweep import Sweep, fold
@@ -20,7 +21,6 @@ from purcell_fast.swimmers.block import Block
 from purcell_fast.swimmers.drives import model_for
 from purcell_fast.swimmers.drives.model import Model
 from purcell_fast.swimmers.rows import compute_points, compute_rows
-from purcell_fast.threads import limited_threads
 
 
 @lru_cache(maxsize=16)

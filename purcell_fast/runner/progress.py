@@ -1,18 +1,18 @@
 """A bar on a terminal, and an occasional plain line in a log."""
 
-import logging
 import sys
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING, NoReturn
 
+from purcell_fast.arrays import Advance
+
 if TYPE_CHECKING:
     from tqdm import tqdm
 
-notices = logging.getLogger("purcell_fast.progress")
 
 _BAR_SECONDS = 0.5
 _FIRST_LINE_SECONDS = 1.0
@@ -27,9 +27,7 @@ def duration_text(seconds: float) -> str:
 
 
 @contextmanager
-def progress_meter(
-    label: str, total: int, done: int, shown: bool, unit: str = "rows"
-) -> Iterator[Callable[[int], object]]:
+def progress_meter(label: str, total: int, done: int, shown: bool, unit: str = "rows") -> Iterator[Advance]:
     """Yield a function to call with each number of rows finished. Work that ends soon shows nothing."""
     if not shown:
         yield lambda rows: None

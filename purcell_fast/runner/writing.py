@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from purcell_fast.disk import check_writable
-from purcell_fast.errors import RunError, named
+from purcell_fast.errors import RunError, named, notices
 from purcell_fast.gaits.gait import GaitsLike
 from purcell_fast.inputs.stroke import DriveName, SpringsLike
 from purcell_fast.inputs.sweep import Sweep
 from purcell_fast.inputs.values import AxisLike, as_threads
-from purcell_fast.runner.progress import notices, progress_meter
+from purcell_fast.runner.progress import progress_meter
 from purcell_fast.runner.tally import Tally, tally_rows
 from purcell_fast.store import parts
 from purcell_fast.store.locking import locked
@@ -98,8 +98,8 @@ def _verify_result(plan: Plan, old: Stored, progress: bool) -> Outcome | None:
 
 
 def _fill(plan: Plan, folder: Path, threads: int | None, scheduler: Scheduler, progress: bool) -> Outcome:
+    from purcell_fast.context import limited_threads
     from purcell_fast.runner.chunks import run_here
-    from purcell_fast.threads import limited_threads
 
     names = ((number, folder / parts.part_name(number, plan.chunks)) for number in range(plan.chunks))
     found = {number: path for number, path in names if path.exists()}

@@ -3,10 +3,10 @@
 import os
 from pathlib import Path
 
+from purcell_fast.arrays import Advance
 from purcell_fast.disk import check_output_file, replacing
 from purcell_fast.errors import InputError, RunError, named
 from purcell_fast.store import export_matlab, export_sheets
-from purcell_fast.store.export_sheets import Advance
 from purcell_fast.store.resources import free_disk, size_text
 from purcell_fast.store.stored import Stored
 

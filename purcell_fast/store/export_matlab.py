@@ -1,12 +1,12 @@
 """A result as a MAT-file, with one array a column, shaped by the axes. One column at a time is in memory."""
 
 import json
-from collections.abc import Callable
 from pathlib import Path
 from typing import IO
 
 import numpy as np
 
+from purcell_fast.arrays import Advance
 from purcell_fast.errors import InputError, named
 from purcell_fast.store import parts
 from purcell_fast.store.resources import check_memory
@@ -25,7 +25,7 @@ def check_arrays(stored: Stored, out: Path) -> None:
     check_memory(stored.rows, 2, _SMALLER)
 
 
-def write_arrays(stored: Stored, file: IO[bytes], advance: Callable[[int], object]) -> None:
+def write_arrays(stored: Stored, file: IO[bytes], advance: Advance) -> None:
     from scipy.io import savemat
 
     sweep, numeric = stored.sweep, stored.columns[1:]

@@ -4,7 +4,7 @@ import codecs
 import io
 import re
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import IO
 from xml.sax.saxutils import escape
@@ -13,12 +13,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from purcell_fast.arrays import Advance
 from purcell_fast.errors import InputError, named
 from purcell_fast.store.stored import Stored
 from purcell_fast.swimmers.block import FLAGS
 from purcell_fast.text import spreadsheet_text
-
-Advance = Callable[[int], object]
 
 # Excel's limits. The header takes one row.
 SHEET_ROWS, _CELL_LETTERS = 2**20 - 1, 2**15 - 1

@@ -22,9 +22,8 @@ def load(
     On an axis they match within rounding, so ("eta", "==", 0.3) finds a stored 0.30000000000000004.
     """
     stored = Stored(as_path(path)).check()
-    names = list(
-        dict.fromkeys(stored.columns if columns is None else [columns] if isinstance(columns, str) else columns)
-    )
+    chosen = stored.columns if columns is None else [columns] if isinstance(columns, str) else columns
+    names = list(dict.fromkeys(chosen))
     for name in names:
         if name not in stored.columns:
             raise InputError(f"No column {name!r}. Choose from {', '.join(stored.columns)}.")

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.parquet as pq
+from xxhash import xxh3_64_intdigest
 
 from purcell_fast.arrays import Record
 from purcell_fast.store import parts, seal
@@ -63,16 +64,18 @@ class Part:
                     file.seek(extent.start)
                     if file.readinto(view[extent]) != extent.stop - extent.start:
                         raise seal.BrokenFile
-                    if self._digests and seal.digest(view[extent]) != self._digests[number * len(self.names) + place]:
+                    if (
+                        self._digests
+                        and xxh3_64_intdigest(view[extent]) != self._digests[number * len(self.names) + place]
+                    ):
                         raise seal.BrokenFile
         return image
 
     def read(self, groups: Sequence[int], columns: Sequence[str], threads: bool = False) -> pa.Table:
         source = pa.BufferReader(self._fetch(groups, columns))
         # The seal covers the pages too, and is ten times as quick to check.
-        file = pq.ParquetFile(
-            source, metadata=self.metadata, pre_buffer=False, page_checksum_verification=not self._digests
-        )
+        unsealed = not self._digests
+        file = pq.ParquetFile(source, metadata=self.metadata, pre_buffer=False, page_checksum_verification=unsealed)
         table = file.read_row_groups(groups, columns=columns, use_threads=threads)
         if columns and table.num_rows != sum(self.metadata.row_group(number).num_rows for number in groups):
             raise seal.BrokenFile

@@ -102,9 +102,8 @@ class Stored:
                 raise
             except parts.UNREADABLE:
                 cause = "it is not Parquet, or is cut short or damaged"
-                cause += ". If it was exported, give the .parquet that it came from" * (
-                    path.suffix in (".csv", ".xlsx", ".mat")
-                )
+                if path.suffix in (".csv", ".xlsx", ".mat"):
+                    cause += ". If it was exported, give the .parquet that it came from"
                 if damage is None and path.is_file() and (remains := seal.remains(path)):
                     damage = DamagedResult(str(self.damaged(path)), remains)
                 continue

@@ -1,6 +1,6 @@
 """Many strokes side by side: their inputs, and room for their results."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,21 +13,11 @@ RESULTS = (*OUTPUTS, "collides")
 FLAGS = ("collides", "settled")
 
 
-class Block(Mapping[str, Column]):
+class Block(dict[str, Column]):
     """Columns by name. `numbers`, shape (rows, strokes), begins with the rows that `kernels.purcell.layout` names."""
 
     def __init__(self, columns: Sequence[str], count: int) -> None:
         rows = list(dict.fromkeys([*FIELDS, *(name for name in columns if name not in FLAGS)]))
         self.count, self.numbers = count, np.empty((len(rows), count))
-        self._columns = {
-            name: np.empty(count, bool) if name in FLAGS else self.numbers[rows.index(name)] for name in columns
-        }
-
-    def __getitem__(self, name: str) -> Column:
-        return self._columns[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._columns)
-
-    def __len__(self) -> int:
-        return len(self._columns)
+        for name in columns:
+            self[name] = np.empty(count, bool) if name in FLAGS else self.numbers[rows.index(name)]

@@ -53,9 +53,8 @@ def warn_of_circles(gait: str, rotation: float) -> None:
 
 def turns(column: Columns) -> Bools:
     """Whether the turn in a cycle stands clear of the integrator's error, so that the swimmer goes round in circles."""
-    return np.asarray(
-        np.abs(column["rotation"]) > 10 * column["displacement_error"] + 1e-7 * np.minimum(column["eps"], 1)
-    )
+    noise = 10 * column["displacement_error"] + 1e-7 * np.minimum(column["eps"], 1)
+    return np.asarray(np.abs(column["rotation"]) > noise)
 
 
 def _torque_speed(column: Columns) -> Floats:

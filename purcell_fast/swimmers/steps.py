@@ -23,7 +23,7 @@ DOUBLINGS_AFTER_FAILURE = 2
 
 
 class _Fitted:
-    """With these, plain RK4 under local drag is good to about 1e-7. `make accuracy` shows the margin of each."""
+    """With these, plain RK4 gives local drag's motion to 5e-7 at worst. `make accuracy` shows the margin of each."""
 
     steps = 3.9  # times travel^(5/4), since RK4's error grows as travel⁵ / steps⁴
     curved_steps, fewest_curved_steps = 40, 64  # for each harmonic: times √travel, and at least

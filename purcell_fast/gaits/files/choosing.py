@@ -147,10 +147,8 @@ def named_pair(columns: Sequence[Column], names: Sequence[str], where: str) -> P
         return listed([names[place] for place in places])
 
     families = sorted(_families(columns, ["angle"]), key=lambda places: columns[places[0]].rank)
-    omega = min(
-        (places[0] for places in _families(columns, ["other"]) if columns[places[0]].family == "omega"),
-        default=len(columns),
-    )
+    firsts = (places[0] for places in _families(columns, ["other"]))
+    omega = min((first for first in firsts if columns[first].family == "omega"), default=len(columns))
     # In the textbooks' order: angle, omega, alpha.
     late = [places for places in families if _may_be_acceleration(columns, places) and places[0] > omega]
     if late and late == families:
@@ -160,8 +158,8 @@ def named_pair(columns: Sequence[Column], names: Sequence[str], where: str) -> P
         return None
     best, *others = (places for places in families if places not in late)
     if rivals := _rivals(columns, best, others):
-        doubt = f"the angles may be {shown(best)} or {shown(rivals[0])}"
-        raise InputError(f"{where}: {doubt}. {pick_them(names[place] for place in best[:2])}")
+        cause = f"the angles may be {shown(best)} or {shown(rivals[0])}"
+        raise InputError(f"{where}: {cause}. {pick_them(names[place] for place in best[:2])}")
     paired = {place for places in families for place in places}
     strays = [place for place, column in enumerate(columns) if column.kind == "angle" and place not in paired]
     check_two_joints(columns, names, best + [place for place in strays if columns[place].joint == 3][:1], where)

@@ -73,9 +73,8 @@ def _version_5(data: bytes) -> Iterator[_Packed]:
             words = re.findall(rb"[A-Za-z]\w*", front[24:200])
             yield _Packed(Variable(words[0].decode(), (), "an object"), 0, partial(np.empty, 0))
             continue
-        name, shape, matlab_class = whosmat(io.BytesIO(header + struct.pack(f"{order}II", 14, len(front)) + front[8:]))[
-            0
-        ]
+        listing = header + struct.pack(f"{order}II", 14, len(front)) + front[8:]
+        name, shape, matlab_class = whosmat(io.BytesIO(listing))[0]
         unpack = (
             partial(_inflated_and_loaded, header, element[8:], size + 8, name)
             if code == _COMPRESSED
@@ -105,9 +104,8 @@ def _version_7_3(data: bytes) -> Iterator[_Packed]:
         label = item.attrs.get("MATLAB_class", "double" if isinstance(item, h5py.Dataset) else "struct")
         matlab_class = label.decode("latin-1") if isinstance(label, bytes) else str(label)
         if not isinstance(item, h5py.Dataset) or "MATLAB_sparse" in item.attrs:
-            yield _Packed(
-                Variable(name, (), "a struct" if matlab_class == "struct" else "an object"), 0, partial(np.empty, 0)
-            )
+            kind = "a struct" if matlab_class == "struct" else "an object"
+            yield _Packed(Variable(name, (), kind), 0, partial(np.empty, 0))
         elif (
             item.external or item.is_virtual or item.dtype.hasobject or item.dtype.kind not in "fiubV" or not item.size
         ):

@@ -12,7 +12,7 @@ from purcell_fast.gaits.files.cells import LOOKAHEAD, Line, fault, number_in, se
 from purcell_fast.gaits.files.choosing import Pair, time_places
 from purcell_fast.gaits.files.headers import ANGLES, PROPER, WAVES, Column, unit_of
 from purcell_fast.gaits.files.loops import EVEN_PACE, check_size, polygon
-from purcell_fast.gaits.files.units import Note, settled_units
+from purcell_fast.gaits.files.units import Note, in_radians
 from purcell_fast.gaits.limits import MAX_HARMONIC
 
 Row = tuple[Line, list[str]]
@@ -104,8 +104,7 @@ def _angles(table: Table, places: Sequence[int], roles: Sequence[str], degrees: 
     columns = [_column(table, place, role, degrees) for place, role in zip(places, roles, strict=True)]
     values = np.column_stack([values for values, _ in columns])
     notes = [Note(f"{table.source}, line {line.number}", line.text) for line in table.notes[: 2 * LOOKAHEAD]]
-    units, words = settled_units(values, [unit for _, unit in columns], notes, degrees, table.at_header, table.at_row)
-    angles = np.where(np.array(units) == "deg", np.radians(values), values)
+    angles, words = in_radians(values, [unit for _, unit in columns], notes, degrees, table.at_header, table.at_row)
     return angles, f"columns {', '.join(map(table.label, places))}, in {words}"
 
 

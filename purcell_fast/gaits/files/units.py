@@ -32,7 +32,7 @@ _STRANGE = re.compile(
     rf"\W{{1,3}}(?:(?:encoder|units of|multiples of) )?({STRANGE_UNITS})(?![\w/])(?! ?[=:]| of\b)"
 )
 # Degrees that are not the angles' unit.
-_ASIDE = re.compile(
+_OTHER_DEGREES = re.compile(
     rf"{RATE_UNITS}|(?:{DEGREES}) ?(?:[cf]\b|celsius|fahrenheit|kelvin|of freedom)|degree\W{{0,3}}\d"
     rf"|\b(?:not|from)(?: in)? (?:{DEGREES}|{RADIANS})"
     rf"|(?<![\w.])[\d.]+[ -]?(?:{DEGREES}|{RADIANS})|\b(?:temp\w*|heading|phase|yaw)\W{{1,3}}(?:in )?(?:{DEGREES})"
@@ -67,7 +67,7 @@ def _described(notes: Sequence[Note], largest: float, degrees: bool | None) -> s
     stated: dict[str | None, Note] = {}
     mentions = []
     for note in notes:
-        text = _ASIDE.sub(" ", _words_of(note)).strip()
+        text = _OTHER_DEGREES.sub(" ", _words_of(note)).strip()
         if degrees is None and (strange := _STRANGE.search(text)):
             raise InputError(f"{note.where}: the unit {strange[1]!r} is not known. {_CONVERT}")
         units = {match.lastgroup for match in re.finditer(_ANGLE_UNIT, text)}
@@ -84,11 +84,11 @@ def _described(notes: Sequence[Note], largest: float, degrees: bool | None) -> s
     if "deg" in stated and largest <= 2 * np.pi:
         if "rad" in stated:
             raise InputError(f"{stated['deg'].where}: this says degrees, and another line radians. {_say_which()}")
-        doubt = "the angles are read as degrees, as this says, though they look like radians"
-        warnings.warn(f"{stated['deg'].where}: {doubt}. {_say_which()}", stacklevel=2)
+        cause = "the angles are read as degrees, as this says, though they look like radians"
+        warnings.warn(f"{stated['deg'].where}: {cause}. {_say_which()}", stacklevel=2)
     if mentions and not stated and largest <= 2 * np.pi:
-        doubt = "this mentions degrees, but the angles are read as radians"
-        warnings.warn(f"{mentions[0].where}: {doubt}. {_say_which()}", stacklevel=2)
+        cause = "this mentions degrees, but the angles are read as radians"
+        warnings.warn(f"{mentions[0].where}: {cause}. {_say_which()}", stacklevel=2)
     return "deg" if "deg" in stated else "rad" if stated else None
 
 
@@ -101,10 +101,10 @@ def _check_unlabelled(angles: Floats, where: Where) -> None:
         warnings.warn(f"{where(row)}: {largest:g} is read as radians, past a half turn. {_say_which()}", stacklevel=2)
 
 
-def settled_units(
+def in_radians(
     values: Floats, units: Sequence[str | None], notes: Sequence[Note], degrees: bool | None, header: str, where: Where
-) -> tuple[list[str], str]:
-    """Return "deg" or "rad" for each column of `values`, given the `units` that they have, and the same in words."""
+) -> tuple[Floats, str]:
+    """Return `values` in radians, given the `units` that its columns have, and in words the unit that was taken."""
     for unit in units:
         if unit not in ("deg", "rad", None):
             raise InputError(f"{header}: the unit {unit!r:.30} is not known. {_CONVERT}")
@@ -118,6 +118,7 @@ def settled_units(
         rest = "deg" if "deg" in units else "rad"
     elif not (rest := _described(notes, np.abs(values).max(), degrees)):
         _check_unlabelled(values, where)
-        return ["rad"] * len(units), "radians (the file states no unit)"
+        return values, "radians (the file states no unit)"
     settled = [unit or rest or "rad" for unit in units]
-    return settled, " and ".join(WORDS[unit] for unit in dict.fromkeys(settled))
+    angles = np.where(np.array(settled) == "deg", np.radians(values), values)
+    return angles, " and ".join(WORDS[unit] for unit in dict.fromkeys(settled))

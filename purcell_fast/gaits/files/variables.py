@@ -22,7 +22,7 @@ from purcell_fast.gaits.files.choosing import (
 from purcell_fast.gaits.files.headers import PROPER, column_of
 from purcell_fast.gaits.files.loops import EVEN_PACE, polygon
 from purcell_fast.gaits.files.tables import rising
-from purcell_fast.gaits.files.units import Note, settled_units
+from purcell_fast.gaits.files.units import Note, in_radians
 from purcell_fast.gaits.limits import MAX_POINTS
 from purcell_fast.text import TOO_LARGE
 
@@ -215,10 +215,8 @@ def from_variables(
         for row in np.flatnonzero(~np.isfinite(each.values))[:1]:
             raise InputError(f"{where(row)}: a value of {each.label} is missing or infinite.")
     values = np.column_stack([first.values, second.values])
-    units, words = settled_units(
-        values, [first.unit, second.unit], _notes(source, variables, degrees), degrees, source, where
-    )
-    points = np.where(np.array(units) == "deg", np.radians(values), values)
+    notes = _notes(source, variables, degrees)
+    points, words = in_radians(values, [first.unit, second.unit], notes, degrees, source, where)
     record = polygon(points, time[0].values if time else None, where)
     origin = f"variables {first.label}, {second.label}, in {words}"
     return record, origin if record["times"] is None else f"{origin}; time from {time[0].label}"

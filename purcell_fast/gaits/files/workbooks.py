@@ -40,10 +40,7 @@ def _rows(source: str, members: dict[str, bytes], results: bool) -> Iterator[tup
                 cells += len(row) + 8
                 if cells > _MOST_CELLS:
                     raise InputError(f"{source}: more than the limit of {_MOST_CELLS:,} cells. Save only the gait.")
-                yield (
-                    sheet.title,
-                    [_text(cell.value, cell.number_format) if cell.value is not None else "" for cell in row],
-                )
+                yield sheet.title, ["" if cell.value is None else _text(cell.value, cell.number_format) for cell in row]
 
 
 def _sheets(source: str, members: dict[str, bytes]) -> dict[str, Sheet]:

@@ -5,7 +5,6 @@ compiled function is one file, named by all that it depends on, with a checksum,
 """
 
 import hashlib
-import logging
 import os
 import pickle
 import sys
@@ -23,6 +22,7 @@ from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
+from purcell_fast.errors import notices
 from purcell_fast.kernels.layout import LANES
 
 _HOOKS = (
@@ -31,8 +31,6 @@ _HOOKS = (
     *(NullCache.load_overload, NullCache.save_overload, CPUCodegen.magic_tuple, rtsys.initialize),
 )
 _CHECKSUM_BYTES = 32
-
-notices = logging.getLogger("purcell_fast.progress")
 
 
 class KernelCache(NullCache):

@@ -11,7 +11,8 @@ from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.cpu import CPUTargetOptions
 
-from purcell_fast.kernels.internals.cache import KernelCache, notices
+from purcell_fast.errors import notices
+from purcell_fast.kernels.internals.cache import KernelCache
 
 _HOOKS = (
     *(JITCodeLibrary._optimize_final_module, JITCodeLibrary.enable_object_caching, Compiler.compile_extra),

@@ -86,10 +86,8 @@ def _fill_sheet(job: _Job, sheet: int, buffers: Buffers, nodes: Floats) -> None:
 
 @entry()
 def _fill_table(job: _Job, run: int, buffers: Buffers) -> Centreline:
-    body, first_row = (
-        centreline_of(job.strokes[job.bounds[run]].eta, job.slenderness),
-        job.first_sheets[run] * SHEET_POINTS,
-    )
+    body = centreline_of(job.strokes[job.bounds[run]].eta, job.slenderness)
+    first_row = job.first_sheets[run] * SHEET_POINTS
     interpolate_table(buffers, body, job.needed[run], job.points, first_row, job.weights[run])
     return body
 

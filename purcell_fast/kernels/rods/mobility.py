@@ -6,8 +6,7 @@ A force f on one sphere moves another, r diameters away in the direction e, at (
     plain      1/r + 1/(6r³)           8/3 − 3r/2
     along      1/r − 1/(2r³)           r/2
 
-in units of 1 / (8π μ diameter). It is from Rotne & Prager, J. Chem. Phys. 50, 4831 (1969), and Yamakawa, J. Chem.
-Phys. 53, 436 (1970).
+in units of 1 / (8π μ diameter). It is due to Rotne & Prager (1969) and to Yamakawa (1970).
 """
 
 import math

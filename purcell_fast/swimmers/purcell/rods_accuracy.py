@@ -32,7 +32,7 @@ class _Fitted:
 
 
 def first_levels(curve: Curve, values: Values) -> Column:
-    """Half the steps that RK4 needs for seven digits, since the promise is looser."""
+    """Half the steps that plain RK4 takes under local drag, since the promise is looser."""
     levels = plain_levels(curve, joint_travel(curve, values["aspect"], values["eps"]))
     return np.asarray(np.maximum(levels, LEVELS_A_DOUBLING) - LEVELS_A_DOUBLING)
 
@@ -61,9 +61,8 @@ def errors(strokes: Column, slenderness: float) -> tuple[Floats, Floats]:
     scale, distance = peak**2 * side * (side + 2 / slenderness), np.hypot(strokes["displacement"], strokes["drift"])
     of_motion = summed + fit.floor * distance + (fit.scale_floor + fit.stub * stubby) * scale
     of_period = fit.period_truncation * strokes["period_truncation_error"]
-    of_period += (
-        fit.period_table * strokes["period_table_error"] + (fit.period_floor + fit.period_stub * stubby) * period
-    )
+    of_period += fit.period_table * strokes["period_table_error"]
+    of_period += (fit.period_floor + fit.period_stub * stubby) * period
     return fit.step_gap * strokes["step_gap"] + of_motion, fit.step_gap * strokes["period_step_gap"] + of_period
 
 

@@ -136,10 +136,8 @@ def _history(stroke: Stroke, strokes: SprungStrokes, cycle: _Cycle) -> History:
     weights = np.where(at_end[:, None], [1, 2, 3] @ method.cubic, method.cubic[0])
     slopes = np.einsum("ns,nsj->nj", weights, moves.reshape(len(opens), -1, 2)[step])
     angles = commands.copy()
-    angles[:, sprung], rates[:, sprung] = (
-        states[:, sprung],
-        slopes[:, sprung] / (steps.width[step] * durations)[:, None],
-    )
+    angles[:, sprung] = states[:, sprung]
+    rates[:, sprung] = slopes[:, sprung] / (steps.width[step] * durations)[:, None]
     time, place, theta = timetable.times[leg] + share * durations, states[:, 2] + 1j * states[:, 3], states[:, 4]
     first = History(time, angles, rates, place, theta, commands)
     if not timetable.is_mirrored:

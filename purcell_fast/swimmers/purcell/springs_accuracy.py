@@ -40,9 +40,8 @@ def _of_the_fluid(columns: Columns, tabulated: bool) -> tuple[Floats, Floats]:
     # Near eta 0 a motion may meet only eta² of the usual drag. Its power is then a difference of nearly equal terms.
     eta, noise, tiny = columns["eta"], _Fitted.table_noise if tabulated else _ROUNDING, np.finfo(float).tiny
     power_error = noise * (1 if tabulated else columns["drag_ratio"]) * (1 - eta) ** 3 * peak**2
-    cancelled = np.minimum(
-        power_error / (period + np.sqrt(power_error) + tiny), (period + 1e-100) * noise / (eta**2 + 1e-100)
-    )
+    of_root = power_error / (period + np.sqrt(power_error) + tiny)
+    cancelled = np.minimum(of_root, (period + 1e-100) * noise / (eta**2 + 1e-100))
     return share * distance, share * period + cancelled
 
 

@@ -85,9 +85,8 @@ class SprungStrokes:
         """The shortest and the longest time in which a spring catches up (its boundary layer), shape (2, strokes)."""
         stiffness = self.values["stiffness"]
         with np.errstate(all="ignore"):
-            return np.where(
-                stiffness > 0, np.array([self.drags.min(axis=0), self.drags.max(axis=0)]) / stiffness, np.inf
-            )
+            drags = np.array([self.drags.min(axis=0), self.drags.max(axis=0)])
+            return np.where(stiffness > 0, drags / stiffness, np.inf)
 
     @cached_property
     def unsolvable(self) -> dict[str, Bools]:

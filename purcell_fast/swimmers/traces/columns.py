@@ -34,8 +34,5 @@ def si_columns(joints: int) -> dict[str, str]:
 def is_layout(columns: list[str]) -> bool:
     """Whether these are exactly a trace's columns, in order."""
     joints = joints_in(columns)
-    return any(
-        columns == [*layout(joints, with_commands), *si]
-        for with_commands in (False, True)
-        for si in ((), si_columns(joints).values())
-    )
+    endings = ((), si_columns(joints).values())
+    return columns in ([*layout(joints, with_commands), *si] for with_commands in (False, True) for si in endings)

@@ -98,6 +98,7 @@ def in_si_units(table: pd.DataFrame, model: Model, stroke: Stroke, robot: Robot,
     units = {"s": 1 / rate, "rad_s": rate, "m": robot.length, "N_m": torque, "W": torque * rate}
     for source, name in si_columns(joints_in(table.columns)).items():
         table[name] = table[source] * units[name.removeprefix(f"{source}_")]
+    fastest = _fastest_point(table, stroke, model.fluid) * rate * robot.length
     found = {
         "speed_m_s": float(np.hypot(table["x_m"].iloc[-1], table["y_m"].iloc[-1])) * frequency,
         "frequency_Hz": frequency,
@@ -105,11 +106,7 @@ def in_si_units(table: pd.DataFrame, model: Model, stroke: Stroke, robot: Robot,
         "peak_rate_rad_s": _peak(table, RATE) * rate,
         "mean_power_W": own["mean_power"] * torque * rate,
         "peak_power_W": float(table["power_W"].abs().max()),
-        "reynolds": robot.density
-        * _fastest_point(table, stroke, model.fluid)
-        * rate
-        * robot.length**2
-        / robot.viscosity,
+        "reynolds": robot.density * fastest * robot.length / robot.viscosity,
     }
     return found | {field: stroke.values[name] * torque for name, (field, _) in model.torque_axes.items()}
 
