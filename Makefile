@@ -8,7 +8,7 @@ PYTEST := -q -n auto --dist loadfile
 test test-lowest: export OMP_WAIT_POLICY := passive
 
 .DEFAULT_GOAL := run
-.PHONY: run explore test test-lowest lint paper benchmark
+.PHONY: run explore test test-lowest lint paper benchmark accuracy
 
 run: $(VENV)/.base
 	$(BIN)/purcell-fast grid --eta 0:1:200 --eps 0:3:300
@@ -35,6 +35,9 @@ paper: $(VENV)/.base
 
 benchmark: $(VENV)/.bench
 	$(BIN)/python -m benchmarks
+
+accuracy: $(VENV)/.base
+	$(BIN)/python -m accuracy
 
 $(VENV)/.base: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -1,0 +1,93 @@
+"""Springs and torques. The reference is far more steps under local drag, and the slow twin for real rods."""
+
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import slow_springs
+from support import random_gait
+
+import purcell_fast as pf
+from accuracy.study import Study, coverage, errors, markdown, overstatement, short
+from purcell_fast.swimmers.fluids.rods import Rods
+from purcell_fast.swimmers.purcell import springs, springs_accuracy, springs_mesh
+
+_GAITS = ("flap", "circle", "square", random_gait(0)[0], random_gait(1)[0])
+_OF_EACH = 100
+_RODS_STROKES = 48
+# What the twin's own tolerance may leave.
+_TWIN_TOLERANCE, _TWIN_ERROR = 1e-8, 1e-7
+
+
+def _table(table: pd.DataFrame, exact: pd.DataFrame, slack: float) -> str:
+    motion, period = errors(table, exact)
+    worst = short(motion.max()), short((period / exact["period"].to_numpy()).max())
+    return markdown(
+        [
+            (f"{len(table):,} strokes", "displacement", "period, as a share of itself"),
+            ("worst error", *worst),
+            ("rows whose estimate covers the error", *(f"{share:.1%}" for share in coverage(table, exact, slack))),
+            ("estimate over error, at the median", *map(round, overstatement(table, exact))),
+        ]
+    )
+
+
+class Springs(Study):
+    name, fitted, solver = "springs", (springs_mesh,), springs
+
+    def __init__(self) -> None:
+        random, self._samples = np.random.default_rng(0), []
+        for gait, sprung, drive in product(_GAITS, ("both", "1"), ("angle", "torque")):
+            if (gait, sprung, drive) != ("flap", "1", "torque"):
+                eta, eps = random.uniform(0.02, 0.98, _OF_EACH), random.uniform(0.1, 2, _OF_EACH)
+                stiffness = 10 ** random.uniform(-3, 3, _OF_EACH)
+                # A torque must stay small beside a soft spring.
+                eps *= 1 if drive == "angle" else np.minimum(stiffness, 1)
+                inputs = {"eta": eta, "eps": eps, "stiffness": stiffness}
+                self._samples.append(inputs | {"gait": gait, "springs": sprung, "drive": drive})
+        self._exact = self._computed(4096)
+
+    def _computed(self, steps: int | None = None) -> pd.DataFrame:
+        return pd.concat([pf.evaluate(**sample, steps=steps) for sample in self._samples], ignore_index=True)
+
+    def shortfall(self) -> str | None:
+        table = self._computed()
+        motion, period = errors(table, self._exact)
+        if not table["settled"].all():
+            return "a cycle is not found"
+        if motion.max() > 1e-6 or (period > 1e-5 * table["period"]).any():
+            return "an error exceeds the promise"
+        return "estimates miss errors" if min(coverage(table, self._exact)) < 0.99 else None
+
+    def table(self) -> str:
+        return _table(self._computed(), self._exact, 1e-12)
+
+
+class SprungRods(Study):
+    name, fitted = "sprung-rods", (springs_accuracy,)
+
+    def __init__(self) -> None:
+        random, count = np.random.default_rng(0), _RODS_STROKES
+        # A quarter have so short a middle link that W is nearly singular.
+        eta = np.where(np.arange(count) % 4, random.uniform(0.05, 0.8, count), random.uniform(0.003, 0.03, count))
+        self._inputs = {"eta": eta, "eps": random.uniform(0.2, 1.7, count)}
+        self._inputs["stiffness"] = 10 ** random.uniform(-2.5, -0.5, count)
+        self._inputs["slenderness"] = np.exp(random.uniform(np.log(20), np.log(3000), count))
+        self._exact = pd.DataFrame([self._twin(*row) for row in zip(*self._inputs.values(), strict=True)])
+
+    @staticmethod
+    def _twin(eta: float, eps: float, stiffness: float, slenderness: float) -> dict[str, float]:
+        def fluid(angles):
+            return Rods().connection_and_metric({"eta": eta, "slenderness": slenderness}, angles)
+
+        twin = slow_springs.Swimmer(slow_springs.CIRCLE, eta, eps, stiffness, fluid=fluid, tolerance=_TWIN_TOLERANCE)
+        return twin.cycle(mirrored=True)
+
+    def _computed(self) -> pd.DataFrame:
+        return pf.evaluate(gait="circle", **self._inputs)
+
+    def shortfall(self) -> str | None:
+        return "estimates miss errors" if min(coverage(self._computed(), self._exact, _TWIN_ERROR)) < 1 else None
+
+    def table(self) -> str:
+        return _table(self._computed(), self._exact, _TWIN_ERROR)
