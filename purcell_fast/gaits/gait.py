@@ -128,8 +128,12 @@ class Gait:
         return Fourier(self._data["cos"], self._data["sin"])
 
     @cached_property
-    def _key(self) -> tuple[tuple[str, bytes], ...]:
-        return tuple((field, array.tobytes()) for field, array in sorted(self._data.items()))
+    def _key(self) -> tuple[tuple[str, int, bytes], ...]:
+        return tuple((field, len(array), array.tobytes()) for field, array in sorted(self._data.items()))
+
+    def __setstate__(self, state: Record) -> None:
+        """What a pickle has cached may be another version's."""
+        vars(self).update({name: value for name, value in state.items() if name not in ("_curve", "_key")})
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Gait) and (self._name, self._key) == (other._name, other._key)

@@ -30,7 +30,7 @@ def finite_numbers(values: ArrayLike, what: str) -> Floats:
 def angle_rows(values: ArrayLike, what: str, degrees: bool) -> Floats:
     array = finite_numbers(values, what)
     if array.ndim != 2 or array.shape[1] < 2:
-        raise InputError(f"{what} must be rows of two or more angles, shape (n, joints), not {array.shape}.")
+        raise InputError(f"{what} must be rows such as (phi1, phi2), shape (n, joints), not {array.shape}.")
     array = np.radians(array) if degrees else array
     if array.size and np.abs(array).max() > MAX_ANGLE:
         remedy = "" if degrees else " If they are degrees, pass degrees=True."

@@ -4,7 +4,7 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import numba
 
@@ -49,18 +49,24 @@ def share_out(perform: Callable[[int, int], None], tasks: Sequence[int], workers
     For a kernel as large as that of rods or springs, this is better than a prange. Numba would optimise the kernel
     again inside one, which doubles the wait on first use, and may round otherwise than on one thread.
     """
-    waiting = iter(tasks)
+    waiting, errors = iter(tasks), list[BaseException]()
 
     def work(worker: int) -> None:
         try:
             for task in waiting:
                 perform(worker, task)
-        finally:
+        except BaseException as error:
             # After an error or Ctrl-C, the others stop with the task that they have in hand.
+            errors.append(error)
             deque(waiting, maxlen=0)
 
-    with ThreadPoolExecutor(workers) as pool:
-        others = [pool.submit(work, worker) for worker in range(1, workers)]
-        work(0)
-    for other in others:
-        other.result()
+    # Once the main thread has ended a pool takes no work, and a thread may not start. This one then does it all.
+    others = [threading.Thread(target=work, args=[worker]) for worker in range(1, workers)]
+    with suppress(RuntimeError):
+        for other in others:
+            other.start()
+    work(0)
+    for other in filter(threading.Thread.is_alive, others):
+        other.join()
+    if errors:
+        raise errors[0]

@@ -13,7 +13,7 @@ from typing import Self
 import numpy as np
 
 from purcell_fast.arrays import Bools, Column, Floats, Values
-from purcell_fast.errors import InputError, named
+from purcell_fast.errors import InputError
 from purcell_fast.gaits.curves import Curve
 from purcell_fast.gaits.gait import Gait, curve_of
 from purcell_fast.spans import FULL_CYCLE
@@ -72,10 +72,10 @@ class Body:
         if not self.is_purcells:
             raise InputError(f"{what} is known only for three links with equal ends, and not for {self}.")
 
-    def check_fits(self, gait: Gait, parameter: str = "gait") -> None:
+    def check_fits(self, gait: Gait, role: str = "gait") -> None:
         if (joints := curve_of(gait).joints) != self.joints:
             raise InputError(
-                f"{named(parameter)} {gait.name}: it moves {joints} joints, and the body has {self.joints}. "
+                f"The {role} {gait.name} moves {joints} joints, and the body has {self.joints}. "
                 "A gait has a column for each joint, and a row for each point or harmonic."
             )
 

@@ -62,3 +62,7 @@ def test_commanded_torques_are_not_drawn_as_angles():
     assert "commanded" not in legend_of(axes)
     assert "commanded at joint 1" in legend_of(axes)
     assert_allclose(axes[2].lines[2].get_ydata(), axes[2].lines[0].get_ydata(), atol=1e-6)
+
+
+def test_a_users_own_angle_is_no_further_joint():
+    assert len(pf.plot_stroke(pf.trace(0.3, 1).assign(phi3=0))[2].lines) == 2

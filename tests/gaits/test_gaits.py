@@ -87,3 +87,16 @@ def test_a_gaits_name_stays_text(cli):
     assert kept in Path("map.svg").read_text()
     Path("again.toml").write_text(cli("info r.parquet --toml").stdout)
     assert "already holds" in cli("run again.toml --out r.parquet").stdout
+
+
+def test_a_pickle_keeps_nothing_that_another_version_cached():
+    points = [(1, 0), (0.3, 1), (-1, 0.5), (-0.4, -1)]
+    gait, fresh = pf.Gait.polygon(points), pf.Gait.polygon(points)
+    vars(gait).update(_curve="an older layout", _key="an older key")
+    loaded = pickle.loads(pickle.dumps(gait))
+    assert loaded == fresh and np.array_equal(loaded.points(), fresh.points())
+
+
+def test_the_same_numbers_for_other_joints_are_another_gait():
+    numbers = np.linspace(-1, 1, 12) ** 3
+    assert pf.Gait.polygon(numbers.reshape(6, 2)) != pf.Gait.polygon(numbers.reshape(4, 3))

@@ -193,3 +193,18 @@ def test_commands_import_only_what_they_need(line, absent):
     loaded = set(python(code, *line.split()).stdout.split())
     assert "typer" in loaded
     assert not loaded & set(absent.split())
+
+
+def test_a_thread_that_outlives_the_main_one_can_still_compute():
+    code = """
+import threading, purcell_fast as pf
+def job(**more):
+    print(len(pf.sweep("0.1:0.9:30", "0.1:2:30", **more)))
+def late():
+    threading.main_thread().join()
+    job(slenderness=100), job(stiffness=0.1)
+job(slenderness=100), job(stiffness=0.1)
+threading.Thread(target=late).start()
+"""
+    done = python(code)
+    assert done.stdout.split() == ["1800"] * 4, done.stderr

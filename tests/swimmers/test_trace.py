@@ -91,3 +91,12 @@ def test_the_stroke_command_writes_its_files(cli, scratch):
         assert "--overwrite" in cli.refusal("stroke --eta 0.3 --eps 1 --out", path)
     assert ".gif" in cli.refusal("stroke --eta 0.3 --eps 1 --out new.csv --animate s.mp4")
     assert not (scratch / "new.csv").exists()
+
+
+def test_a_motion_that_meets_no_drag_leaves_no_rounding_for_the_pace_to_magnify():
+    with pytest.warns(UserWarning, match="no bound"):
+        power = pf.trace(0, 1, "circle", "power")["power"]
+    assert power[power != 0].to_numpy() == pytest.approx(1, abs=1e-6) and (power == 0).sum() < 8
+    # Both joints then always give the limit, while their sum swings to and fro between ±√2.
+    totals = pf.trace(0, 1, "circle", robot=pf.Robot(0.1, 0.001, 1, max_torque=1e-9)).attrs
+    assert totals["mean_power_W"] == pytest.approx(1e-9 * 4 * np.sqrt(2) * totals["frequency_Hz"], rel=0.01)

@@ -19,6 +19,9 @@ from purcell_fast.arrays import Floats, Values
 from purcell_fast.errors import InputError
 from purcell_fast.swimmers.body import Body
 
+# A torque below this share of its terms is rounding. At eta 0 a motion meets no drag, and a pace would magnify that.
+_ROUNDING = 1e-14
+
 
 class Fluid(ABC):
     name: ClassVar[str]
@@ -71,4 +74,5 @@ class Fluid(ABC):
 
     def velocity_and_torques(self, values: Values, angles: Floats, rates: Floats) -> tuple[Floats, Floats]:
         connection, metric = self.connection_and_metric(values, angles)
-        return (connection @ rates[..., None])[..., 0], (metric @ rates[..., None])[..., 0]
+        torques, scale = (metric @ rates[..., None])[..., 0], (np.abs(metric) @ np.abs(rates)[..., None])[..., 0]
+        return (connection @ rates[..., None])[..., 0], np.where(np.abs(torques) < _ROUNDING * scale, 0, torques)

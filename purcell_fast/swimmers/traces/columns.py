@@ -11,7 +11,8 @@ def for_joints(pattern: str, joints: int) -> list[str]:
 
 
 def joints_in(columns: Collection[object]) -> int:
-    return next(joints for joints in itertools.count() if ANGLE.format(joints + 1) not in columns)
+    """Counted by the torques, since users may add angles of their own."""
+    return next(joints for joints in itertools.count() if TORQUE.format(joints + 1) not in columns)
 
 
 def named_like(pattern: str, columns: Collection[object]) -> list[str]:

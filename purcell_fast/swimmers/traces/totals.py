@@ -86,8 +86,8 @@ def _fastest_point(table: pd.DataFrame, stroke: Stroke, fluid: Fluid) -> float:
     """The greatest speed of any point of the body. On a straight link it is found at an end."""
     angles, rates = _of_joints(table, ANGLE), _of_joints(table, RATE)
     motion = np.hstack([fluid.velocity_and_torques(stroke.values, angles, rates)[0], rates])
-    velocities = np.einsum("nxpq,nq->npx", Body.of(stroke.values).jacobian(angles), motion)
-    return float(np.linalg.norm(velocities, axis=-1).max())
+    velocities = np.einsum("nxpq,nq->xnp", Body.of(stroke.values).jacobian(angles), motion)
+    return float(np.hypot(*velocities).max())
 
 
 def in_si_units(table: pd.DataFrame, model: Model, stroke: Stroke, robot: Robot, frequency: float) -> dict[str, float]:
