@@ -7,7 +7,6 @@ from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.parquet as pq
-from xxhash import xxh3_64_intdigest
 
 from purcell_fast.arrays import Record
 from purcell_fast.store import parts, seal
@@ -64,10 +63,7 @@ class Part:
                     file.seek(extent.start)
                     if file.readinto(view[extent]) != extent.stop - extent.start:
                         raise seal.BrokenFile
-                    if (
-                        self._digests
-                        and xxh3_64_intdigest(view[extent]) != self._digests[number * len(self.names) + place]
-                    ):
+                    if self._digests and seal.digest(view[extent]) != self._digests[number * len(self.names) + place]:
                         raise seal.BrokenFile
         return image
 

@@ -31,6 +31,10 @@ class BrokenFile(ValueError):
     """Bytes that are not those which were written."""
 
 
+def digest(data: bytes | memoryview) -> int:
+    return xxh3_64_intdigest(data)
+
+
 def parse(footer: bytes) -> pq.FileMetaData:
     return pq.read_metadata(pa.BufferReader(_PARQUET + footer))
 
@@ -47,9 +51,9 @@ def sealed(parquet: memoryview) -> tuple[memoryview, bytes]:
     data, footer = parquet[:-length], bytes(parquet[-length:])
     metadata = parse(footer)
     groups = map(metadata.row_group, range(metadata.num_row_groups))
-    digests = [xxh3_64_intdigest(data[extent(group.column(n))]) for group in groups for n in range(group.num_columns)]
+    digests = [digest(data[extent(group.column(n))]) for group in groups for n in range(group.num_columns)]
     listed = struct.pack(f"<{len(digests)}Q", *digests)
-    return data, listed + _TRAILER.pack(len(digests), xxh3_64_intdigest(listed + footer), MARK) + footer
+    return data, listed + _TRAILER.pack(len(digests), digest(listed + footer), MARK) + footer
 
 
 def _before(file: BinaryIO, end: int, length: int) -> bytes:
@@ -71,7 +75,7 @@ def read_footer(file: BinaryIO) -> tuple[pq.FileMetaData, Sequence[int] | None, 
     if mark != MARK:
         return parse(footer), None, start
     listed = _before(file, start - _TRAILER.size, 8 * count)
-    if xxh3_64_intdigest(listed + footer) != expected:
+    if digest(listed + footer) != expected:
         raise BrokenFile
     return parse(footer), struct.unpack(f"<{count}Q", listed), start
 

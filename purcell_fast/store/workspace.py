@@ -14,12 +14,10 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
-from xxhash import xxh3_64_intdigest
-
 from purcell_fast.arrays import Record
 from purcell_fast.disk import is_litter, remove_if_empty, remove_litter, replacing, sync_folder
 from purcell_fast.errors import InputError, RunError, named
-from purcell_fast.store import parts
+from purcell_fast.store import parts, seal
 from purcell_fast.store.plan import Plan
 from purcell_fast.store.reading import Part
 from purcell_fast.store.stored import NotAResult, Stored, working_folder
@@ -34,7 +32,7 @@ def refusal(path: Path, cause: str) -> InputError:
 
 
 def _digest(header: Record) -> int:
-    return xxh3_64_intdigest(json.dumps(header).encode())
+    return seal.digest(json.dumps(header).encode())
 
 
 def _read_note(path: Path) -> Record | None:

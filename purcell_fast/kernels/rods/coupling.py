@@ -14,7 +14,6 @@ from purcell_fast.arrays import Floats
 from purcell_fast.kernels.jit import formula, routine
 from purcell_fast.kernels.layout import LANES
 from purcell_fast.kernels.numbers import Pack
-from purcell_fast.kernels.rods import layout
 from purcell_fast.kernels.rods.basis import (
     CROWDING,
     collar_of,
@@ -27,16 +26,33 @@ from purcell_fast.kernels.rods.basis import (
     project,
     spacing_of,
 )
-from purcell_fast.kernels.rods.layout import Centreline, get, put
+from purcell_fast.kernels.rods.layout import (
+    BASIS,
+    BLOCK,
+    FAR_COLLAR,
+    FAR_END,
+    LINE,
+    MATRIX,
+    MODES,
+    NEAR_COLLAR,
+    NEAR_END,
+    NODES,
+    OWN,
+    PARTIAL_SUMS,
+    SIDES,
+    Centreline,
+    get,
+    put,
+)
 from purcell_fast.kernels.rods.mobility import mobility
 from purcell_fast.kernels.simd import at_least, clip, largest, peek, splat, sqrt
 
-_OUTER_RULE = link_rule(layout.MODES + 14, 4, 0.25)
-_LONG_PANEL, _SHORT_PANEL = gauss(layout.MODES + 4), gauss(4)
+_OUTER_RULE = link_rule(MODES + 14, 4, 0.25)
+_LONG_PANEL, _SHORT_PANEL = gauss(MODES + 4), gauss(4)
 # In diameters. Nodes crowd toward the nearest point on the scale of the gap, but on no finer one than this.
 _FINEST = 0.5
 
-_SIDES_RULE = link_rule(layout.MODES + 6, 3, 0.0)
+_SIDES_RULE = link_rule(MODES + 6, 3, 0.0)
 # No pair counts as closer than this part of the spacing. Links that cross would otherwise feel each other more
 # than themselves, and the matrix would not be positive definite.
 _CLOSEST = 0.5
@@ -76,7 +92,7 @@ def _eighth_power_slope(a: Pack, b: Pack) -> Pack:
 @routine
 def _add_piece(work: Floats, function: int, foot: Pack, gap: Pack, half: Pack) -> None:
     """Add to LINE the flow of a piece's basis, in the piece's frame, at the point (foot, gap) from its centre."""
-    modes, crowding = (layout.MODES, CROWDING) if function == 0 else (2, 0.0)
+    modes, crowding = (MODES, CROWDING) if function == 0 else (2, 0.0)
     # The spheres begin to overlap this far to either side of the foot.
     kink, inverse = sqrt(at_least(1.0 - gap * gap, 0.0)), 1.0 / half
     nearest = _uncrowded(foot * inverse, crowding)
@@ -102,11 +118,11 @@ def _add_piece(work: Floats, function: int, foot: Pack, gap: Pack, half: Pack) -
                 # Legendre's recurrence, with the node's weight riding along.
                 mode = _eighth_power_slope(first + step, first + step) * width * (0.5 * peek(rule, 1, node))
                 before = mode
-                for n in range(layout.MODES):
+                for n in range(MODES):
                     if n == modes:
                         break
                     for k in range(3):
-                        place = layout.LINE + 3 * (function + n) + k
+                        place = LINE + 3 * (function + n) + k
                         put(work, place, get(work, place) + mode * parts[k])
                     mode, before = ((2 * n + 1) / (n + 1)) * u * mode - (n / (n + 1)) * before, mode
 
@@ -118,24 +134,20 @@ def _couple(work: Floats, first: Link, length: Pack, block: int) -> None:
     for node in range(count):
         along = place_of(_OUTER_RULE, node, first.length)
         x, y = first.x + along * first.ex, first.y + along * first.ey
-        for place in range(layout.LINE, layout.LINE + 3 * layout.FAR_END):
+        for place in range(LINE, LINE + 3 * FAR_END):
             put(work, place, splat(0.0))
         for function, centre, half in (
             (0, 0.5 * length, 0.5 * length - collar),
-            (layout.NEAR_COLLAR, 0.5 * collar, 0.5 * collar),
-            (layout.FAR_COLLAR, length - 0.5 * collar, -0.5 * collar),
+            (NEAR_COLLAR, 0.5 * collar, 0.5 * collar),
+            (FAR_COLLAR, length - 0.5 * collar, -0.5 * collar),
         ):
             _add_piece(work, function, x - centre, y, half)
-        for function, dx in ((layout.FAR_END, x - length), (layout.NEAR_END, x)):
+        for function, dx in ((FAR_END, x - length), (NEAR_END, x)):
             for k, part in enumerate(mobility(dx, y, 0.0)[:3]):
-                put(work, layout.LINE + 3 * function + k, part)
-        for function in range(layout.BASIS):
+                put(work, LINE + 3 * function + k, part)
+        for function in range(BASIS):
             for k in range(3):
-                put(
-                    work,
-                    layout.PARTIAL_SUMS + 3 * (count * function + node) + k,
-                    get(work, layout.LINE + 3 * function + k),
-                )
+                put(work, PARTIAL_SUMS + 3 * (count * function + node) + k, get(work, LINE + 3 * function + k))
     finish_block(work, _OUTER_RULE, block)
 
 
@@ -143,10 +155,10 @@ def _couple(work: Floats, first: Link, length: Pack, block: int) -> None:
 def couple_links_to_themselves(work: Floats, body: Centreline) -> None:
     """Fill OWN for links along +x: lane 0 for a side link, and lane 1 for the middle one."""
     zero = splat(0.0)
-    put(work, layout.OWN, zero + body.side / body.diameter)
-    work[0, layout.OWN * LANES + 1] = body.middle / body.diameter
-    lengths = get(work, layout.OWN)
-    _couple(work, Link(zero, zero, zero + 1.0, zero, lengths), lengths, layout.OWN)
+    put(work, OWN, zero + body.side / body.diameter)
+    work[0, OWN * LANES + 1] = body.middle / body.diameter
+    lengths = get(work, OWN)
+    _couple(work, Link(zero, zero, zero + 1.0, zero, lengths), lengths, OWN)
 
 
 @routine
@@ -164,19 +176,15 @@ def couple_close_sides(
     """Move SIDES by `share` toward what holds however close the links come. MATRIX serves as scratch space."""
     side, middle = splat(body.side / body.diameter), body.middle / body.diameter
     link_1 = Link(-middle * cos2, middle * sin2, sin1 * sin2 - cos1 * cos2, sin1 * cos2 + cos1 * sin2, side)
-    _couple(work, link_1, side, layout.MATRIX)
+    _couple(work, link_1, side, MATRIX)
     # Turn each tensor from link 2's frame into the middle link's.
     cos, sin = cos2 * cos2 - sin2 * sin2, 2.0 * sin2 * cos2
-    for place in range(0, layout.BLOCK, 3):
-        xx, xy, yy = (
-            get(work, layout.MATRIX + place),
-            get(work, layout.MATRIX + place + 1),
-            get(work, layout.MATRIX + place + 2),
-        )
+    for place in range(0, BLOCK, 3):
+        xx, xy, yy = (get(work, MATRIX + place), get(work, MATRIX + place + 1), get(work, MATRIX + place + 2))
         mean, excess = 0.5 * (xx + yy), 0.5 * (xx - yy)
         turned = cos * excess - sin * xy
         for k, part in enumerate((mean + turned, sin * excess + cos * xy, mean - turned)):
-            put(work, layout.SIDES + place + k, (1.0 - share) * get(work, layout.SIDES + place + k) + share * part)
+            put(work, SIDES + place + k, (1.0 - share) * get(work, SIDES + place + k) + share * part)
 
 
 @routine
@@ -185,23 +193,23 @@ def couple_sides(work: Floats, body: Centreline, cos1: Pack, sin1: Pack, cos2: P
     count, side = _SIDES_RULE.shape[1], splat(body.side / body.diameter)
     error = splat(0.0)
     for i in range(count):
-        put(work, layout.NODES + 2 * i, place_of(_SIDES_RULE, i, side))
-        put(work, layout.NODES + 2 * i + 1, spacing_of(_SIDES_RULE, i, side))
+        put(work, NODES + 2 * i, place_of(_SIDES_RULE, i, side))
+        put(work, NODES + 2 * i + 1, spacing_of(_SIDES_RULE, i, side))
     # The last node is the joint, whose entries come from the joints' blocks.
     for i in range(count - 1):
-        s, width = get(work, layout.NODES + 2 * i), get(work, layout.NODES + 2 * i + 1)
+        s, width = get(work, NODES + 2 * i), get(work, NODES + 2 * i + 1)
         x, y = body.middle / body.diameter + s * cos1, s * sin1
         for j in range(count - 1):
-            t, other = get(work, layout.NODES + 2 * j), get(work, layout.NODES + 2 * j + 1)
+            t, other = get(work, NODES + 2 * j), get(work, NODES + 2 * j + 1)
             least = at_least((0.5 * _CLOSEST**2) * (width * width + other * other) - _RESOLVED**2, 0.0)
             dx, dy, soft = x + t * cos2, t * sin2 - y, (_SOFTEST**2 * s) * t
             xx, xy, yy, far = mobility(dx, dy, at_least(least, soft))
-            put(work, layout.LINE + 3 * j, xx)
-            put(work, layout.LINE + 3 * j + 1, xy)
-            put(work, layout.LINE + 3 * j + 2, yy)
+            put(work, LINE + 3 * j, xx)
+            put(work, LINE + 3 * j + 1, xy)
+            put(work, LINE + 3 * j + 2, yy)
             crowded = least * (far * far)
             softened = at_least(soft - (dx * dx + dy * dy), 0.0) * (far * far)
             error = error + (width * other) * far * ((crowded * crowded) * (crowded * crowded) + softened)
-        project(work, _SIDES_RULE, layout.LINE, layout.PARTIAL_SUMS + 3 * i, 3 * count)
-    finish_block(work, _SIDES_RULE, layout.SIDES)
+        project(work, _SIDES_RULE, LINE, PARTIAL_SUMS + 3 * i, 3 * count)
+    finish_block(work, _SIDES_RULE, SIDES)
     return error / side

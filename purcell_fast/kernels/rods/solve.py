@@ -18,10 +18,27 @@ from purcell_fast.arrays import Floats
 from purcell_fast.kernels.jit import formula, routine
 from purcell_fast.kernels.numbers import Pack
 from purcell_fast.kernels.overlap import overlap_at
-from purcell_fast.kernels.rods import layout
 from purcell_fast.kernels.rods.assembly import assemble, entry_at
 from purcell_fast.kernels.rods.coupling import couple_at_joint, couple_close_sides, couple_sides
-from purcell_fast.kernels.rods.layout import Centreline, Response, get, is_straight, put
+from purcell_fast.kernels.rods.layout import (
+    ANSWER,
+    COARSE_UNKNOWNS,
+    G_TRUNCATION,
+    JOINT_1,
+    JOINT_2,
+    LINE,
+    QUADRATURE_ERROR,
+    RESISTANCE,
+    TERMS,
+    TINY,
+    UNKNOWNS,
+    W_TRUNCATION,
+    Centreline,
+    Response,
+    get,
+    is_straight,
+    put,
+)
 from purcell_fast.kernels.rods.mobility import UNIT
 from purcell_fast.kernels.simd import at_least, at_most, clip, largest, splat, sqrt
 from purcell_fast.kernels.trig import cos_sin
@@ -46,8 +63,8 @@ def _inverse_root(pivot: Pack, diagonal: Pack) -> Pack:
 def _factor(work: Floats) -> None:
     zero = inverse0 = inverse1 = between = splat(0.0)
     # Two columns by four rows at a time: eight sums in registers, for six loads.
-    for j in range(0, layout.UNKNOWNS, 2):
-        for i in range(j, layout.UNKNOWNS + 5, 4):
+    for j in range(0, UNKNOWNS, 2):
+        for i in range(j, UNKNOWNS + 5, 4):
             a0 = a1 = b0 = b1 = c0 = c1 = d0 = d1 = zero
             for k in range(j):
                 upper, lower = get(work, entry_at(j, k)), get(work, entry_at(j + 1, k))
@@ -70,7 +87,7 @@ def _factor(work: Floats) -> None:
 
 @formula
 def _resistance(work: Floats, row: int, column: int) -> Pack:
-    return get(work, layout.LINE + 5 * row + column)
+    return get(work, LINE + 5 * row + column)
 
 
 @routine
@@ -80,19 +97,19 @@ def _respond(work: Floats, unknowns: int, unit: float) -> Response:
         for column in range(row + 1):
             even = odd = splat(0.0)
             for k in range(0, unknowns, 2):
-                left, right = entry_at(layout.UNKNOWNS + row, k), entry_at(layout.UNKNOWNS + column, k)
+                left, right = entry_at(UNKNOWNS + row, k), entry_at(UNKNOWNS + column, k)
                 even, odd = even + get(work, left) * get(work, right), odd + get(work, left + 1) * get(work, right + 1)
-            put(work, layout.LINE + 5 * row + column, unit * (even + odd))
-            put(work, layout.RESISTANCE + 5 * row + column, unit * (even + odd))
+            put(work, LINE + 5 * row + column, unit * (even + odd))
+            put(work, RESISTANCE + 5 * row + column, unit * (even + odd))
     # Eliminate vx, vy and ω in turn. What is left of R_uu is W, and the multipliers above the diagonal give G.
     for k in range(3):
         inverse = 1.0 / _resistance(work, k, k)
         for row in range(k + 1, 5):
             factor = _resistance(work, row, k) * inverse
-            put(work, layout.LINE + 5 * k + row, factor)
+            put(work, LINE + 5 * k + row, factor)
             for column in range(k + 1, row + 1):
                 left_over = _resistance(work, row, column) - factor * _resistance(work, column, k)
-                put(work, layout.LINE + 5 * row + column, left_over)
+                put(work, LINE + 5 * row + column, left_over)
     x1, y1, turn1 = _body_velocity(work, 3)
     x2, y2, turn2 = _body_velocity(work, 4)
     w11, w12, w22 = _resistance(work, 3, 3), _resistance(work, 4, 3), _resistance(work, 4, 4)
@@ -131,29 +148,29 @@ def solve_with_joints(
     assemble(work, body, cos1, sin1, cos2, sin2)
     crossed = overlap_at(phi1, phi2) - (body.middle - _TOUCH * body.diameter) / body.side
     looser = 1.0 + _SLIP * clip(crossed, 0.0, 1.0)
-    for k in range(layout.UNKNOWNS):
+    for k in range(UNKNOWNS):
         put(work, entry_at(k, k), looser * get(work, entry_at(k, k)))
     _factor(work)
     unit = UNIT * body.diameter / drag
-    coarse, fine = _respond(work, layout.COARSE_UNKNOWNS, unit), _respond(work, layout.UNKNOWNS, unit)
+    coarse, fine = _respond(work, COARSE_UNKNOWNS, unit), _respond(work, UNKNOWNS, unit)
     moves = 0.0 if is_straight(body) else 1.0
     g_truncation = w_truncation = splat(0.0)
-    for term in range(layout.TERMS):
-        put(work, layout.ANSWER + term, moves * fine[term])
+    for term in range(TERMS):
+        put(work, ANSWER + term, moves * fine[term])
         truncation_error = moves * abs(fine[term] - coarse[term])
         if term < 6:
             g_truncation = g_truncation + truncation_error
         else:
             w_truncation = w_truncation + truncation_error
-    put(work, layout.ANSWER + layout.G_TRUNCATION, g_truncation)
-    put(work, layout.ANSWER + layout.W_TRUNCATION, w_truncation / (abs(fine.w11 + fine.w22) + layout.TINY))
-    put(work, layout.ANSWER + layout.QUADRATURE_ERROR, quadrature_error)
+    put(work, ANSWER + G_TRUNCATION, g_truncation)
+    put(work, ANSWER + W_TRUNCATION, w_truncation / (abs(fine.w11 + fine.w22) + TINY))
+    put(work, ANSWER + QUADRATURE_ERROR, quadrature_error)
 
 
 @routine
 def solve(work: Floats, body: Centreline, phi1: Pack, phi2: Pack, drag: float) -> None:
     """Fill ANSWER for a pack of shapes. The links' own blocks must be in place."""
-    for block, angle in ((layout.JOINT_1, phi1), (layout.JOINT_2, phi2)):
+    for block, angle in ((JOINT_1, phi1), (JOINT_2, phi2)):
         cos, sin = cos_sin(angle)
         couple_at_joint(work, body, cos, sin, block)
     solve_with_joints(work, body, phi1, phi2, drag, np.bool_(True))

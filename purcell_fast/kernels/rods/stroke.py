@@ -13,7 +13,6 @@ from purcell_fast.kernels.jit import formula, routine
 from purcell_fast.kernels.layout import DU, DW, LANES, PER_RATE, PIECE_NODES, U, W
 from purcell_fast.kernels.resistance import joint_pair
 from purcell_fast.kernels.rk4 import Pose, rk4_step, whole_cycle
-from purcell_fast.kernels.rods import layout
 from purcell_fast.kernels.rods.accuracy import (
     PERIOD_TABLE_WEIGHT,
     PERIOD_TRUNCATION_WEIGHT,
@@ -35,7 +34,17 @@ from purcell_fast.kernels.rods.lattice import (
     interpolate,
     locate,
 )
-from purcell_fast.kernels.rods.layout import Centreline, get_lane
+from purcell_fast.kernels.rods.layout import (
+    ANSWER,
+    ANSWER_TERMS,
+    G_TRUNCATION,
+    QUADRATURE_ERROR,
+    TERMS,
+    TINY,
+    W_TRUNCATION,
+    Centreline,
+    get_lane,
+)
 from purcell_fast.kernels.rods.solve import solve
 from purcell_fast.kernels.rods.table import Buffers
 from purcell_fast.kernels.simd import load, peek, store
@@ -81,8 +90,8 @@ def _node(scratch: Floats, lane: int, rate1: float, rate2: float) -> tuple[float
     for term in range(6, 9):
         w_error += abs(peek(scratch, fine, term) - peek(scratch, coarse, term))
     size = abs(peek(scratch, fine, 6) + peek(scratch, fine, 8))
-    quadrature_error = abs(peek(scratch, fine, layout.QUADRATURE_ERROR))
-    relative = g_error + w_error / (size + layout.TINY)
+    quadrature_error = abs(peek(scratch, fine, QUADRATURE_ERROR))
+    relative = g_error + w_error / (size + TINY)
     excess = max(relative * (1 / _INTERPOLATION_TOLERANCE), quadrature_error * (1 / _QUADRATURE_TOLERANCE))
     rate, squared = abs(rate1) + abs(rate2), rate1 * rate1 + rate2 * rate2
     return (
@@ -90,8 +99,8 @@ def _node(scratch: Floats, lane: int, rate1: float, rate2: float) -> tuple[float
         _row_times(scratch, fine, 2, rate1, rate2),
         _row_times(scratch, fine, 4, rate1, rate2),
         _row_times(scratch, fine, 6, rate1, rate2) * rate1 + _row_times(scratch, fine, 7, rate1, rate2) * rate2,
-        abs(peek(scratch, fine, layout.G_TRUNCATION)) * rate,
-        abs(peek(scratch, fine, layout.W_TRUNCATION)) * size * squared,
+        abs(peek(scratch, fine, G_TRUNCATION)) * rate,
+        abs(peek(scratch, fine, W_TRUNCATION)) * size * squared,
         (g_error + quadrature_error) * rate,
         (w_error + quadrature_error * size) * squared,
         # The direct solve fades in, so that results stay continuous.
@@ -127,7 +136,7 @@ def read_table(buffers: Buffers, samples: Floats, stroke: StrokeRecord, nodes: F
             row = corner_row(scratch, lane)
             for first in range(0, WIDTH, LANES):
                 store(scratch, FINE + lane, first, interpolate(table, row, scratch, lane, QUINTIC, STENCIL, first))
-            for first in range(0, layout.TERMS, LANES):
+            for first in range(0, TERMS, LANES):
                 store(scratch, COARSE + lane, first, interpolate(table, row + SIDE + 1, scratch, lane, CUBIC, 4, first))
         for lane in range(lanes):
             rate1, rate2 = _rates(samples, n + lane, stroke.eps, stroke.aspect)
@@ -155,8 +164,8 @@ def solve_coarse_nodes(
         phi1, phi2 = joint_pair(load(scratch, 0, 0), load(scratch, 1, 0), stroke.eps, stroke.aspect)
         solve(work, body, phi1, phi2, drag)
         for lane in range(waiting):
-            for term in range(layout.ANSWER_TERMS):
-                scratch[FINE + lane, term] = scratch[COARSE + lane, term] = get_lane(work, layout.ANSWER + term, lane)
+            for term in range(ANSWER_TERMS):
+                scratch[FINE + lane, term] = scratch[COARSE + lane, term] = get_lane(work, ANSWER + term, lane)
             scratch[FINE + lane, ETA_ERROR] = scratch[FINE + lane, ETA_ERROR + 1] = 0.0
             rate1, rate2 = _rates(samples, queue[lane], stroke.eps, stroke.aspect)
             found, row = _node(scratch, lane, rate1, rate2), queue[lane] - stroke.begin
@@ -205,7 +214,7 @@ def integrate_stroke(stroke: StrokeRecord, samples: Floats, span: int, nodes: Fl
             period += weight * root
             coarse_period += shared * (0.0 if place % 2 else 4.0 + 2.0 * place) * root
             torque += weight * power * peek(samples, PER_RATE, stroke.begin + first)
-            slope = weight / (root + math.sqrt(power + truncation_error + table_error) + layout.TINY)
+            slope = weight / (root + math.sqrt(power + truncation_error + table_error) + TINY)
             period_truncation += slope * truncation_error
             period_table += slope * table_error
             truncation += weight * peek(nodes, n, SPEED_TRUNCATION)
@@ -216,7 +225,7 @@ def integrate_stroke(stroke: StrokeRecord, samples: Floats, span: int, nodes: Fl
     coarse_x, coarse_y, _ = _whole_cycle(coarse, 2.0, span)
     scale = (1.0 if span == FULL_CYCLE else 4.0) / 6
     stroke.displacement, stroke.drift, stroke.rotation = x, y, theta
-    stroke.period, stroke.torque_period = scale * period, scale * torque / max(stroke.eps, layout.TINY)
+    stroke.period, stroke.torque_period = scale * period, scale * torque / max(stroke.eps, TINY)
     # A gap along one line passes through zero by chance. The sideways one, which symmetry cancels, covers there:
     # a sixteenth of it is the fine result's error, and the pose lacks RK4's factor 1/6.
     stroke.step_gap = max(math.hypot(x - coarse_x, y - coarse_y), abs(float(pose.y - 2.0 * coarse.y)) / (16 * 6))
@@ -230,6 +239,6 @@ def direct_share_of(stroke: StrokeRecord) -> float:
     """Rises from 0 to 1 as the table's error outgrows what is allowed, and what the modes would leave anyway."""
     allowed, allowed_period = _allowed_errors(math.hypot(stroke.displacement, stroke.drift), stroke.period)
     allowed = max(allowed, TRUNCATION_WEIGHT * stroke.truncation_error)
-    allowed_period = max(allowed_period, PERIOD_TRUNCATION_WEIGHT * stroke.period_truncation_error, layout.TINY)
+    allowed_period = max(allowed_period, PERIOD_TRUNCATION_WEIGHT * stroke.period_truncation_error, TINY)
     of_period = PERIOD_TABLE_WEIGHT * stroke.period_table_error / allowed_period
     return min(max(TABLE_WEIGHT * stroke.table_error / allowed, of_period) / _DIRECT_FROM - 1, 1.0)

@@ -13,10 +13,37 @@ import numpy as np
 from purcell_fast.arrays import Bools, Floats, Ints
 from purcell_fast.kernels.jit import formula, routine
 from purcell_fast.kernels.layout import LANES
-from purcell_fast.kernels.rods import lattice, layout
 from purcell_fast.kernels.rods.coupling import couple_at_joint, couple_links_to_themselves
-from purcell_fast.kernels.rods.lattice import invert
-from purcell_fast.kernels.rods.layout import Centreline, centreline_of, get, get_lane, is_straight, put
+from purcell_fast.kernels.rods.lattice import (
+    ANGLES,
+    ETA_ERROR,
+    IMAGE_ROWS,
+    IMAGE_SIGNS,
+    IMAGE_TERMS,
+    POINTS,
+    SCRATCH_SHAPE,
+    SHEET_INDICES,
+    SHEET_POINTS,
+    SIDE,
+    SOLVED_AS,
+    STENCIL,
+    WIDTH,
+    invert,
+)
+from purcell_fast.kernels.rods.layout import (
+    ANSWER,
+    BLOCK,
+    JOINT_1,
+    JOINT_2,
+    TERMS,
+    WORK_PACKS,
+    Centreline,
+    centreline_of,
+    get,
+    get_lane,
+    is_straight,
+    put,
+)
 from purcell_fast.kernels.rods.solve import solve_with_joints
 from purcell_fast.kernels.simd import aligned, load, peek, splat, store
 from purcell_fast.kernels.trig import cos_sin
@@ -26,10 +53,10 @@ _EVEN, _CROWDED, _FINEST = 24, 3, 0.2
 # The last sheet's side links, in diameters. With none at all, G and W are 0 and say nothing of how they vanish.
 _LAST_SIDE = 0.004
 # Beyond the solve's own space, `work` keeps a joint's block for each of the lattice's angles.
-_ANGLE_PACKS = -(-len(lattice.ANGLES) // LANES)
-_PACKED_ANGLES = np.resize(lattice.ANGLES, (1, _ANGLE_PACKS * LANES))
+_ANGLE_PACKS = -(-len(ANGLES) // LANES)
+_PACKED_ANGLES = np.resize(ANGLES, (1, _ANGLE_PACKS * LANES))
 # `queue` lists points of a sheet, and after them has room for a number a lane.
-_SOURCES = lattice.SHEET_POINTS
+_SOURCES = SHEET_POINTS
 
 
 def _lagrange(t: Floats, count: int) -> Floats:
@@ -51,8 +78,8 @@ class Sheets:
         self._on_kinks = np.append(0, np.cumsum(np.ceil(np.diff(self._kinks)))).astype(np.int64)
         count = self._on_kinks[-1] + 1
         self.etas = invert(self._stretched, np.interp(np.arange(count), self._on_kinks, self._kinks), last)
-        self.points = aligned(count * lattice.SHEET_POINTS, lattice.WIDTH)
-        self.solved = np.zeros((count, lattice.SHEET_POINTS), bool)
+        self.points = aligned(count * SHEET_POINTS, WIDTH)
+        self.solved = np.zeros((count, SHEET_POINTS), bool)
 
     def _stretched(self, eta: Floats) -> Floats:
         finest = _FINEST * self._diameter
@@ -65,9 +92,9 @@ class Sheets:
         low, high = self._on_kinks[piece], self._on_kinks[piece + 1]
         position = low + (high - low) * (stretched - self._kinks[piece]) / np.diff(self._kinks)[piece]
         below = position.astype(np.int64)
-        first, inner = (np.clip(below + 1 - width // 2, low, high + 1 - width) for width in (lattice.STENCIL, 4))
-        weights = np.zeros((len(etas), 2, lattice.STENCIL))
-        weights[:, 0] = _lagrange(position - first, lattice.STENCIL)
+        first, inner = (np.clip(below + 1 - width // 2, low, high + 1 - width) for width in (STENCIL, 4))
+        weights = np.zeros((len(etas), 2, STENCIL))
+        weights[:, 0] = _lagrange(position - first, STENCIL)
         np.put_along_axis(weights[:, 1], (inner - first)[:, None] + np.arange(4), _lagrange(position - inner, 4), 1)
         return first, weights
 
@@ -88,11 +115,11 @@ class Buffers(NamedTuple):
 
 def new_buffers() -> Buffers:
     return Buffers(
-        aligned(1, (layout.WORK_PACKS + _ANGLE_PACKS * layout.BLOCK) * LANES),
-        aligned(lattice.POINTS, lattice.WIDTH),
-        aligned(*lattice.SCRATCH_SHAPE),
-        np.zeros(lattice.POINTS, bool),
-        np.zeros(lattice.SHEET_POINTS + LANES, np.int64),
+        aligned(1, (WORK_PACKS + _ANGLE_PACKS * BLOCK) * LANES),
+        aligned(POINTS, WIDTH),
+        aligned(*SCRATCH_SHAPE),
+        np.zeros(POINTS, bool),
+        np.zeros(SHEET_POINTS + LANES, np.int64),
     )
 
 
@@ -100,39 +127,34 @@ def new_buffers() -> Buffers:
 def _scale_of(term: int, body: Centreline) -> float:
     """How G and W vanish with the side links. Sheets hold them divided by this, which keeps their relative accuracy."""
     extent = body.side + body.diameter
-    return body.side * extent if term < 6 else body.side * extent * extent if term < layout.TERMS else 1.0
+    return body.side * extent if term < 6 else body.side * extent * extent if term < TERMS else 1.0
 
 
 @routine
 def mark_needed(visited: Bools, needed: Bools) -> None:
     """Turn the visited cells into the points that they need, and wipe them."""
-    for corner in range(lattice.POINTS):
+    for corner in range(POINTS):
         if visited[corner]:
             visited[corner] = False
-            for i in range(lattice.STENCIL):
-                for j in range(lattice.STENCIL):
-                    needed[lattice.SOLVED_AS[corner + i * lattice.SIDE + j]] = True
+            for i in range(STENCIL):
+                for j in range(STENCIL):
+                    needed[SOLVED_AS[corner + i * SIDE + j]] = True
 
 
 @routine
 def _fetch_joint(buffers: Buffers, first: int, count: int, joint: int) -> None:
     """Gather one joint's angles and blocks for a pack of the queue. Spare lanes repeat the last point."""
-    work, scratch, queue, block = (
-        buffers.work,
-        buffers.scratch,
-        buffers.queue,
-        layout.JOINT_2 if joint else layout.JOINT_1,
-    )
+    work, scratch, queue, block = (buffers.work, buffers.scratch, buffers.queue, JOINT_2 if joint else JOINT_1)
     for lane in range(LANES):
-        index = lattice.SHEET_INDICES[joint, queue[min(first + lane, count - 1)]]
+        index = SHEET_INDICES[joint, queue[min(first + lane, count - 1)]]
         sign, size = -1.0 if index < 0 else 1.0, abs(index)
-        scratch[joint, lane], scratch[2, lane] = sign * lattice.ANGLES[size], sign
-        queue[_SOURCES + lane] = (layout.WORK_PACKS + size // LANES * layout.BLOCK) * LANES + size % LANES
-    for place in range(layout.BLOCK):
+        scratch[joint, lane], scratch[2, lane] = sign * ANGLES[size], sign
+        queue[_SOURCES + lane] = (WORK_PACKS + size // LANES * BLOCK) * LANES + size % LANES
+    for place in range(BLOCK):
         for lane in range(LANES):
             work[0, np.uint64((block + place) * LANES + lane)] = peek(work, 0, queue[_SOURCES + lane] + place * LANES)
     # A joint bent the other way is the mirror image, which turns the sign of xy.
-    for place in range(block + 1, block + layout.BLOCK, 3):
+    for place in range(block + 1, block + BLOCK, 3):
         put(work, place, load(scratch, 2, 0) * get(work, place))
 
 
@@ -140,22 +162,22 @@ def _fetch_joint(buffers: Buffers, first: int, count: int, joint: int) -> None:
 def solve_sheet(buffers: Buffers, body: Centreline, drag: float, wanted: Bools, points: Floats, first_row: int) -> None:
     """Solve the wanted points of the sheet that starts at that row of `points`."""
     work, queue, count = buffers.work, buffers.queue, 0
-    for point in range(lattice.SHEET_POINTS):
+    for point in range(SHEET_POINTS):
         queue[count] = point
         count += wanted[point]
     if count == 0:
         return
     couple_links_to_themselves(work, body)
-    for pack in range(lattice.SHEET_INDICES[0, queue[count - 1]] // LANES + 1):
+    for pack in range(SHEET_INDICES[0, queue[count - 1]] // LANES + 1):
         cos, sin = cos_sin(load(_PACKED_ANGLES, 0, pack * LANES))
-        couple_at_joint(work, body, cos, sin, layout.WORK_PACKS + pack * layout.BLOCK)
+        couple_at_joint(work, body, cos, sin, WORK_PACKS + pack * BLOCK)
     for first in range(0, count, LANES):
         for joint in range(2):
             _fetch_joint(buffers, first, count, joint)
         solve_with_joints(work, body, load(buffers.scratch, 0, 0), load(buffers.scratch, 1, 0), drag, np.bool_(False))
         for lane in range(min(LANES, count - first)):
-            for term in range(lattice.ETA_ERROR):
-                found = get_lane(work, layout.ANSWER + term, lane)
+            for term in range(ETA_ERROR):
+                found = get_lane(work, ANSWER + term, lane)
                 points[first_row + queue[first + lane], term] = found / _scale_of(term, body)
 
 
@@ -165,15 +187,15 @@ def interpolate_table(
 ) -> None:
     """Fill the needed points of the worker's table, and their mirror images, from six sheets."""
     scratch = buffers.scratch
-    for term in range(lattice.WIDTH):
+    for term in range(WIDTH):
         scratch[2, term] = 0.0 if is_straight(body) else _scale_of(term, body)
-    for point in range(lattice.SHEET_POINTS):
+    for point in range(SHEET_POINTS):
         if not needed[point]:
             continue
-        for first in range(0, lattice.WIDTH, LANES):
+        for first in range(0, WIDTH, LANES):
             quintic = cubic = splat(0.0)
-            for k in range(lattice.STENCIL):
-                terms = load(points, first_row + k * lattice.SHEET_POINTS + point, first)
+            for k in range(STENCIL):
+                terms = load(points, first_row + k * SHEET_POINTS + point, first)
                 quintic, cubic = quintic + peek(weights, 0, k) * terms, cubic + peek(weights, 1, k) * terms
             store(scratch, 0, first, quintic * load(scratch, 2, first))
             store(scratch, 1, first, abs(quintic - cubic) * load(scratch, 2, first))
@@ -181,10 +203,8 @@ def interpolate_table(
         for term in range(3):
             g_error += peek(scratch, 1, term) + peek(scratch, 1, term + 3)
             w_error += peek(scratch, 1, term + 6)
-        scratch[0, lattice.ETA_ERROR], scratch[0, lattice.ETA_ERROR + 1] = g_error, w_error
+        scratch[0, ETA_ERROR], scratch[0, ETA_ERROR + 1] = g_error, w_error
         for image in range(4):
-            row = lattice.IMAGE_ROWS[image, point]
-            for term in range(lattice.ETA_ERROR + 2):
-                buffers.table[row, term] = lattice.IMAGE_SIGNS[image, term] * peek(
-                    scratch, 0, lattice.IMAGE_TERMS[image, term]
-                )
+            row = IMAGE_ROWS[image, point]
+            for term in range(ETA_ERROR + 2):
+                buffers.table[row, term] = IMAGE_SIGNS[image, term] * peek(scratch, 0, IMAGE_TERMS[image, term])

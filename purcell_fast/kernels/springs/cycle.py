@@ -9,9 +9,27 @@ from purcell_fast.kernels.layout import LANES
 from purcell_fast.kernels.numbers import Pack
 from purcell_fast.kernels.overlap import FOLDED
 from purcell_fast.kernels.simd import at_least, clip, largest, load, peek, splat, sqrt, store
-from purcell_fast.kernels.springs import layout
 from purcell_fast.kernels.springs.fluid import FluidData, contact_at, motion_at
-from purcell_fast.kernels.springs.layout import Forcing, Scratch, Setup, Tableau
+from purcell_fast.kernels.springs.layout import (
+    ASPECT,
+    BRANCH_ENDS,
+    DURATION,
+    EPS,
+    FIRST_MOVE,
+    FOUND,
+    INPUT_ROWS,
+    MESHES_DISAGREE,
+    PATH_ENERGY,
+    PATH_ROWS,
+    PATH_X,
+    PATH_Y,
+    STATUS,
+    STIFFNESS,
+    Forcing,
+    Scratch,
+    Setup,
+    Tableau,
+)
 from purcell_fast.kernels.springs.newton import (
     CORRECTING,
     CORRECTION,
@@ -52,7 +70,7 @@ def _travel(
             motion = motion_at(fluid, last[0], last[1], moves[0], moves[1])
             for part in range(3):
                 store(body, 3 * stage + part, 0, motion[part])
-            energy = energy + peek(method.b, 0, stage) / peek(mesh, layout.DURATION, first_node) * motion[3]
+            energy = energy + peek(method.b, 0, stage) / peek(mesh, DURATION, first_node) * motion[3]
         first_theta = theta
         for stage in range(stages):
             heading = first_theta
@@ -66,7 +84,7 @@ def _travel(
         angles = advanced(angles, method.b, 0, cycle, first_node)
         phi1, phi2 = angles[0] if setup.first == 0 else last[0], angles[1] if setup.stop == 2 else last[1]
         for row, value in enumerate((phi1, phi2, x, y, theta, energy)):
-            store(path, step * layout.PATH_ROWS + row, 0, value)
+            store(path, step * PATH_ROWS + row, 0, value)
 
     # W is singular at eta = 0, where rounding can leave the energy just below zero.
     if setup.closing > 0:
@@ -91,7 +109,7 @@ def _cubic(
         linear = linear + peek(method.cubic, 0, stage) * move
         square = square + peek(method.cubic, 1, stage) * move
         cube = cube + peek(method.cubic, 2, stage) * move
-    end = load(scratch.path, step * layout.PATH_ROWS + joint, 0)
+    end = load(scratch.path, step * PATH_ROWS + joint, 0)
     return end - linear - square - cube, linear, square, cube
 
 
@@ -145,8 +163,8 @@ def _peak_and_contact(
 def _widest_gap(scratch: Scratch, row: int) -> Pack:
     """Between the two paths, in this row, wherever steps of both end."""
     widest = splat(0.0)
-    for at in range(row, len(scratch.coarse_path), layout.PATH_ROWS):
-        gap = load(scratch.coarse_path, at, 0) - load(scratch.path, 2 * at - row + layout.PATH_ROWS, 0)
+    for at in range(row, len(scratch.coarse_path), PATH_ROWS):
+        gap = load(scratch.coarse_path, at, 0) - load(scratch.path, 2 * at - row + PATH_ROWS, 0)
         widest = at_least(widest, abs(gap))
     return widest
 
@@ -168,12 +186,12 @@ def find_cycles(
 ) -> None:
     """Fill the outputs in `fluid.pack`, in the order of FIELDS, from its inputs."""
     pack, state = fluid.pack, scratch.state
-    stiffness = load(pack, layout.STIFFNESS, 0)
+    stiffness = load(pack, STIFFNESS, 0)
     gain = splat(1.0) if setup.by_torque else stiffness
-    forcing = Forcing(load(pack, layout.EPS, 0), load(pack, layout.ASPECT, 0), stiffness, gain)
+    forcing = Forcing(load(pack, EPS, 0), load(pack, ASPECT, 0), stiffness, gain)
 
     follow_branch(fluid, setup, forcing, method, coarse, scratch)
-    for row in range(layout.FIRST_MOVE + 2 * coarse.shape[1]):
+    for row in range(FIRST_MOVE + 2 * coarse.shape[1]):
         store(scratch.cycle, row, 0, load(scratch.kept, row, 0))
     coarse_x, coarse_y, _, coarse_period = _travel(fluid, setup, forcing, method, coarse, scratch, scratch.coarse_path)
 
@@ -187,11 +205,11 @@ def find_cycles(
     # A gap at the cycle's end passes through zero by chance. The widest gap on the way covers there: halving the steps
     # divides an error by 16 or more, so a sixteenth of that gap is about the fine path's error.
     gap = sqrt((x - coarse_x) * (x - coarse_x) + (y - coarse_y) * (y - coarse_y))
-    error = at_least(gap, (_widest_gap(scratch, layout.PATH_X) + _widest_gap(scratch, layout.PATH_Y)) / 16)
-    on_the_way = _widest_gap(scratch, layout.PATH_ENERGY) / at_least(period, _TINY)
+    error = at_least(gap, (_widest_gap(scratch, PATH_X) + _widest_gap(scratch, PATH_Y)) / 16)
+    on_the_way = _widest_gap(scratch, PATH_ENERGY) / at_least(period, _TINY)
     period_error, multiplier = at_least(abs(period - coarse_period), on_the_way / 16), load(state, KEPT_MULTIPLIER, 0)
     for row, result in enumerate((x, y, theta, period, error, period_error, widest, deepest, multiplier)):
-        store(pack, layout.INPUT_ROWS + row, 0, result)
+        store(pack, INPUT_ROWS + row, 0, result)
     for lane in range(LANES):
-        agreed = layout.FOUND if state[CORRECTION, lane] <= MOST_CORRECTION else layout.MESHES_DISAGREE
-        pack[layout.STATUS, lane] = agreed if state[REACHED, lane] == 1 else layout.BRANCH_ENDS
+        agreed = FOUND if state[CORRECTION, lane] <= MOST_CORRECTION else MESHES_DISAGREE
+        pack[STATUS, lane] = agreed if state[REACHED, lane] == 1 else BRANCH_ENDS
