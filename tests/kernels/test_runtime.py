@@ -124,11 +124,13 @@ def test_threads_and_forked_workers_agree(layer):
 
 @pytest.mark.parametrize("moment", ["computing", "compiling"])
 def test_ctrl_c_stops_a_long_sweep(scratch, moment):
-    pf.sweep("0:1:100", "0:3:100")
+    grid = [*COMMAND, "grid", "--eta", "0:1:1000", "--steps", "65536"]
+    if moment == "computing":
+        # A short sweep of the same kind leaves every kernel that the long one needs in the cache.
+        subprocess.run([*grid, "--eps", "0:3:4"], capture_output=True, check=True)
     variables = {"NUMBA_CACHE_DIR": str(scratch / "cache")} if moment == "compiling" else {}
-    arguments = [*COMMAND, "grid", "--eta", "0:1:1000", "--eps", "0:3:1000", "--steps", "65536", "--out", "r.parquet"]
     with subprocess.Popen(
-        arguments,
+        [*grid, "--eps", "0:3:1000", "--out", "r.parquet"],
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         text=True,
@@ -143,7 +145,7 @@ def test_ctrl_c_stops_a_long_sweep(scratch, moment):
             assert process.wait(timeout=3) == 130
         finally:
             process.kill()
-        assert moment == "compiling" or "Traceback" not in process.stderr.read()
+        assert moment == "compiling" or not re.search("Compiling|Traceback", process.stderr.read())
     assert not (scratch / "r.parquet").exists()
 
 
