@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 LOWEST := $(VENV)-lowest
 
 # Tests run side by side, so a kernel's idle threads must not spin.
-PYTEST := -q -n auto --dist loadfile
+PYTEST := -q -n auto --dist loadfile --no-loadscope-reorder
 test test-lowest: export OMP_WAIT_POLICY := passive
 
 .DEFAULT_GOAL := run

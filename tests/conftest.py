@@ -13,6 +13,22 @@ matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+# The first two compile the large kernels, one on each worker, so that neither is compiled twice. The others are long,
+# and at the end they would leave a worker idle.
+FIRST_FILES = [
+    "test_rods.py",
+    "test_springs.py",
+    "test_fallback.py",
+    "test_runtime.py",
+    "test_loops.py",
+    "test_docs.py",
+]
+
+
+def pytest_collection_modifyitems(items):
+    places = {name: place for place, name in enumerate(FIRST_FILES)}
+    items.sort(key=lambda item: places.get(item.path.name, len(places)))
+
 
 @pytest.fixture(autouse=True)
 def scratch(tmp_path, monkeypatch):
