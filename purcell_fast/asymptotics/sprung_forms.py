@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from purcell_fast.arrays import Floats
 from purcell_fast.asymptotics.closed_forms import f2
+from purcell_fast.inputs.stroke import as_torque
 from purcell_fast.inputs.values import as_values
 
 
@@ -37,4 +38,4 @@ def torque_displacement(eta: ArrayLike, eps: ArrayLike, stiffness: ArrayLike = 0
     even, odd = 2 * np.pi * (own + mutual), 2 * np.pi * (1 - e) ** 3 * e**2 * (e + 3) / 48
     with np.errstate(invalid="ignore"):
         area = (spring**2 + even * odd) / ((spring**2 + even**2) * (spring**2 + odd**2))
-    return np.asarray(f2(e, "circle") * area * as_values("eps", eps) ** 2)[()]
+    return np.asarray(f2(e, "circle") * area * as_values("eps", as_torque("eps", eps)) ** 2)[()]

@@ -9,6 +9,7 @@ from purcell_fast.figures.chart import OBJECTIVES, Chart
 from purcell_fast.figures.lines import draw_lines
 from purcell_fast.figures.sheet import Sheet
 from purcell_fast.figures.style import Entries, PanelsLike
+from purcell_fast.inputs.values import ValueLike
 from purcell_fast.query.sections import Section
 from purcell_fast.query.sources import TableLike, as_source
 
@@ -28,7 +29,7 @@ def plot(
     *,
     x: str | None = None,
     y: str | None = None,
-    at: Mapping[str, float | str] | None = None,
+    at: Mapping[str, ValueLike] | None = None,
     gait: str | Iterable[str] | None = None,
     ridge: bool = False,
     ax: PanelsLike | None = None,

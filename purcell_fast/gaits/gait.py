@@ -13,6 +13,7 @@ from purcell_fast.arrays import Floats, Record
 from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.curves import Curve, Fourier, Polygon
 from purcell_fast.gaits.limits import MAX_HARMONIC, MAX_POINTS, MIN_SIZE, angle_rows, finite_numbers
+from purcell_fast.quantities import SECONDS
 from purcell_fast.text import printable, read_bytes
 
 # A file's two angles, by name or by position from 1: "q1,q2", ("q1", "q2") or (2, 3).
@@ -58,7 +59,7 @@ class Gait:
             raise InputError("Too few points: a gait needs 2 distinct ones to move its joints, and 3 to swim.")
         data = {"points": corners}
         if times is not None:
-            data["times"] = finite_numbers(times, "A polygon's times")
+            data["times"] = finite_numbers(times, "A polygon's times", SECONDS)
             if data["times"].shape != (len(corners),):
                 raise InputError(f"times must hold one value for each of the {len(corners)} points.")
             waits = np.diff(data["times"])
@@ -80,7 +81,7 @@ class Gait:
         cosines = angle_rows(cos, "The cos coefficients", degrees)
         sines = angle_rows(sin, "The sin coefficients", degrees)
         zeros = np.zeros(cosines.shape[1])
-        centre = angle_rows(np.array([zeros if mean is None else mean], object), "The mean angles", degrees)
+        centre = angle_rows([zeros if mean is None else mean], "The mean angles", degrees)
         if len(counts := {each.shape[1] for each in (cosines, sines, centre)}) > 1:
             raise InputError(f"cos, sin and mean must have equally many joints, not {min(counts)} and {max(counts)}.")
         if len(cosines) != len(sines):
@@ -119,6 +120,8 @@ class Gait:
 
     def points(self, count: int = 360) -> Floats:
         """Return the joints' angles at `count` even steps round the path, shape (count, joints)."""
+        if not isinstance(count, int | np.integer) or count < 0:
+            raise InputError(f"{named('count')} {count}: must be a plain whole number, and not negative.")
         return self._curve.position(np.linspace(0, self._curve.duration, count, endpoint=False))
 
     @cached_property

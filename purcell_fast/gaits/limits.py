@@ -3,10 +3,10 @@
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from purcell_fast.arrays import Floats
 from purcell_fast.errors import InputError
+from purcell_fast.quantities import DEGREES, RADIANS, Measure, magnitude
 
 MAX_POINTS = 200_000
 MAX_HARMONIC = 256
@@ -15,11 +15,12 @@ MAX_ANGLE = 4 * math.pi
 MIN_SIZE = 1e-100
 
 
-def finite_numbers(values: ArrayLike, what: str) -> Floats:
+def finite_numbers(values: object, what: str, measure: Measure) -> Floats:
+    plain = magnitude(values, measure, what)
     try:
-        if np.iscomplexobj(values):
+        if np.iscomplexobj(np.asarray(plain)):
             raise TypeError
-        array = np.array(values, dtype=float)
+        array = np.array(plain, dtype=float)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{what} must be an array of real numbers.") from None
     if not np.isfinite(array).all():
@@ -27,8 +28,8 @@ def finite_numbers(values: ArrayLike, what: str) -> Floats:
     return np.asarray(array + 0.0)
 
 
-def angle_rows(values: ArrayLike, what: str, degrees: bool) -> Floats:
-    array = finite_numbers(values, what)
+def angle_rows(values: object, what: str, degrees: bool) -> Floats:
+    array = finite_numbers(values, what, DEGREES if degrees else RADIANS)
     if array.ndim != 2 or array.shape[1] < 2:
         raise InputError(f"{what} must be rows such as (phi1, phi2), shape (n, joints), not {array.shape}.")
     array = np.radians(array) if degrees else array

@@ -4,6 +4,8 @@ import math
 import sys
 from dataclasses import dataclass
 
+from purcell_fast.quantities import PURE_NUMBER, RADIANS, Measure
+
 # Limits, and how a message states them.
 POSITIVE = (math.ulp(0), sys.float_info.max, "must be positive and finite")
 
@@ -15,6 +17,10 @@ class Quantity:
     high: float
     rule: str
     is_angle: bool = False
+
+    @property
+    def measure(self) -> Measure:
+        return RADIANS if self.is_angle else PURE_NUMBER
 
 
 @dataclass(frozen=True, kw_only=True)

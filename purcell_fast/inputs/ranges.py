@@ -13,6 +13,7 @@ from purcell_fast.arrays import Floats, Ints, Record
 from purcell_fast.errors import InputError, named
 from purcell_fast.inputs.axes import AXES, Quantity
 from purcell_fast.inputs.values import Value, check_range, read_value, real_array, without_overshoot
+from purcell_fast.quantities import magnitude
 
 MAX_VALUES = 10**7
 # A longer list stands in a result's metadata as a digest. Its values are in the table.
@@ -129,10 +130,10 @@ def as_axis(name: str, given: object) -> Axis:
         _check_values(quantity, values, given, ",".join(map(_as_degrees, values)))
         return _listed(quantity, np.array([value.number for value in values]))
     if isinstance(given, list | tuple) and any(isinstance(item, str) for item in given):
-        return as_axis(name, ",".join(map(str, given)))
+        return as_axis(name, ",".join(str(magnitude(item, quantity.measure, named(name))) for item in given))
     if isinstance(given, range):
         _check_length(quantity, len(given), "")
-    array = without_overshoot(quantity, real_array(quantity.name, given))
+    array = without_overshoot(quantity, real_array(quantity.name, given, quantity.measure))
     if array.ndim > 1 or not array.size:
         raise InputError(f"{named(quantity.name)}: give one value or a flat list of them, not shape {array.shape}.")
     _check_length(quantity, array.size, "")

@@ -14,8 +14,10 @@ from purcell_fast.gaits.curves import Curve
 from purcell_fast.gaits.gait import Gait, GaitLike, as_gait, curve_of
 from purcell_fast.inputs.axes import AXES
 from purcell_fast.inputs.values import as_choice, as_count, as_value
+from purcell_fast.quantities import Measure, magnitude
 
 MAX_STEPS = 2**20
+_TORQUE = Measure("a torque in the model's own unit", "", "0.02")
 
 Springs = Literal["both", "1", "2"]
 SpringsLike = Springs | Literal[1, 2]
@@ -72,6 +74,15 @@ def _drive(given: Given) -> DriveName:
     return cast(DriveName, as_choice("drive", "angle" if drive is None else drive, get_args(DriveName)))
 
 
+def as_torque(parameter: str, given: object) -> object:
+    """Refuse an angle where a torque drives the joints. What comes back has no unit, but is not yet checked."""
+    for text in given if isinstance(given, list | tuple) else [given]:
+        if isinstance(text, str) and re.search("(?i)deg|°", text):
+            cause = f"with {named('drive', 'torque')} it is a torque, not an angle. Give a number, such as 0.02."
+            raise InputError(f"{named(parameter)} {text}: {cause}")
+    return magnitude(given, _TORQUE, named(parameter))
+
+
 def axes_in_use(given: Given) -> dict[str, object]:
     """Return the axes that are given, with the others' defaults, in the table's order."""
     chosen = {name: spec.default if given.get(name) is None else given[name] for name, spec in AXES.items()}
@@ -83,9 +94,7 @@ def axes_in_use(given: Given) -> dict[str, object]:
             chosen[spec.replaces] = None
     if _drive(given) == "torque":
         chosen["stiffness"] = 0 if chosen["stiffness"] is None else chosen["stiffness"]
-        if isinstance(chosen["eps"], str) and re.search("(?i)deg|°", chosen["eps"]):
-            cause = f"with {named('drive', 'torque')} it is a torque, not an angle. Give a number, such as 0.02."
-            raise InputError(f"{named('eps')} {chosen['eps']}: {cause}")
+        chosen["eps"] = as_torque("eps", chosen["eps"])
     return {name: axis for name, axis in chosen.items() if axis is not None or (AXES[name].required and name in given)}
 
 

@@ -3,20 +3,15 @@
 import math
 import re
 from functools import cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from purcell_fast.errors import InputError, named
 from purcell_fast.inputs.axes import Quantity
 from purcell_fast.inputs.values import NUMBER, as_value
+from purcell_fast.quantities import Measure, magnitude
 
 if TYPE_CHECKING:
     from pint import UnitRegistry
-
-
-class Measure(NamedTuple):
-    kind: str
-    unit: str
-    examples: str
 
 
 MEASURES = {
@@ -24,7 +19,7 @@ MEASURES = {
     "radius": Measure("a length", "m", "20um or 2e-5"),
     "viscosity": Measure("a dynamic viscosity", "Pa*s", "50cP or 0.05Pa*s"),
     "density": Measure("a density", "kg/m**3", "1.26g/cm^3 or 1260"),
-    "frequency": Measure("a frequency", "1/s", "5Hz or 300rpm"),
+    "frequency": Measure("a frequency", "1/s", "5Hz or 300rpm", (("rad/s", 1 / (2 * math.pi)),)),
     "max_power": Measure("a power", "W", "3uW or 3e-6"),
     "max_torque": Measure("a torque", "N*m", "4nN*m or 1.8kgf*cm"),
     "max_rate": Measure("an angle for each unit of time", "rad/s", "90deg/s, 1.5rad/s or 15rpm"),
@@ -32,7 +27,7 @@ MEASURES = {
 
 # Far beyond any swimmer, yet no product of such values overflows.
 _RANGE = (1e-30, 1e30, "must be positive, from 1e-30 to 1e30 in SI units")
-_WITH_UNIT = re.compile(rf"(?P<number>[+-]?(?>{NUMBER})(?:\s*/\s*{NUMBER})?+)\s*(?!\*?\s*(?:pi|π))(?P<unit>.+)")
+_WITH_UNIT = re.compile(rf"(?P<number>[+-]?(?>{NUMBER})(?:\s*/\s*{NUMBER})?+)\s*(?!\*?\s*(?:pi\b|π))(?P<unit>.+)")
 # Pint evaluates any arithmetic, so it gets only products of names with small powers.
 _FACTOR = r"(?:(?:[^\W\d²³]|[_°])++|1(?=\s*/))(?:\s*(?:\^|\*\*)\s*-?\d|-\d|\d|⁻?[¹²³])?"
 _UNIT = re.compile(rf"{_FACTOR}(?:\s*[*/·.\s-]\s*{_FACTOR}){{0,4}}")
@@ -75,8 +70,9 @@ def _size_of(unit: str, parameter: str, shown: str) -> float:
     if given.units == wanted.units:
         return size
     # To Pint a radian is a plain 1, so it would turn 60 rpm into 2π Hz, and 1 Hz into 1 rad/s.
-    if parameter == "frequency" and given.units == registry.Unit("rad/s"):
-        return size / (2 * math.pi)
+    for other, factor in measure.others:
+        if given.units == registry.Unit(other):
+            return size * factor
     found = "has no angle in it" if "rad" in measure.unit and given.check("1/[time]") else f"is {given.dimensionality}"
     raise InputError(f"{shown}: this must be {measure.kind}, and {unit} {found}. {remedy}")
 
@@ -84,13 +80,7 @@ def _size_of(unit: str, parameter: str, shown: str) -> float:
 def in_si(parameter: str, value: object) -> float:
     """Accept a number, its text with or without a unit, or a quantity of Pint or Astropy."""
     quantity = Quantity(parameter, *_RANGE)
-    if hasattr(value, "units") or hasattr(value, "unit"):
-        # As an array it would lose its unit in silence.
-        value = (
-            f"{value.magnitude} {value.units:D}"
-            if hasattr(value, "units") and hasattr(value, "magnitude")
-            else str(value)
-        )
+    value = magnitude(value, MEASURES[parameter], named(parameter))
     match = _WITH_UNIT.fullmatch(value.strip()) if isinstance(value, str) else None
     if not match or match["unit"][0] in ",:":
         return as_value(quantity, value)

@@ -11,6 +11,7 @@ import numpy as np
 from purcell_fast.arrays import Column, Floats
 from purcell_fast.errors import InputError, named
 from purcell_fast.inputs.axes import AXES, Quantity
+from purcell_fast.quantities import HasUnit, HasUnits, Measure, magnitude
 
 NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _VALUE = re.compile(
@@ -27,8 +28,8 @@ class SupportsArray(Protocol):
     def __array__(self) -> Column: ...
 
 
-# A number, or its text, such as "1/3" or "60deg".
-ValueLike = float | str | np.floating | np.integer
+# A number, its text, such as "1/3" or "60deg", or a quantity of Pint or Astropy.
+ValueLike = float | str | np.floating | np.integer | HasUnits | HasUnit
 # Text such as "0:1:200", one value, or several.
 AxisLike = ValueLike | Sequence[ValueLike] | SupportsArray
 
@@ -79,7 +80,8 @@ def without_overshoot(quantity: Quantity, values: Floats) -> Floats:
     return np.where((values > quantity.high) & (values / quantity.high < 1 + 1e-13), quantity.high, values)
 
 
-def real_array(parameter: str, values: object) -> Floats:
+def real_array(parameter: str, values: object, measure: Measure) -> Floats:
+    values = magnitude(values, measure, named(parameter))
     try:
         array = np.asarray(values)
         if array.dtype.kind not in "fiuO" or np.ma.is_masked(values):
@@ -97,7 +99,7 @@ def as_values(quantity: Quantity | str, values: object) -> Floats:
             raise InputError(f"{named(quantity.name)} {values}: give one value here, such as 0.5 or 1/3.")
         array, shown = np.array(read_value(quantity, values, values).number), values
     else:
-        array, shown = without_overshoot(quantity, real_array(quantity.name, values)), ""
+        array, shown = without_overshoot(quantity, real_array(quantity.name, values, quantity.measure)), ""
     check_range(quantity, array, shown)
     return array
 

@@ -7,6 +7,7 @@ import numpy as np
 from purcell_fast.arrays import subset
 from purcell_fast.errors import InputError, named
 from purcell_fast.inputs.axes import AS_TYPED, AXES
+from purcell_fast.inputs.stroke import as_torque
 from purcell_fast.inputs.values import as_value
 from purcell_fast.query.cells import Cells, begins_group, joined
 from purcell_fast.query.lines import reversals
@@ -43,6 +44,7 @@ class Section:
         source.held = {name: source.value(name, rank) for name, rank in self.held.items()}
 
     def _within_sweep(self, name: str, given: object) -> float:
+        given = as_torque(name, given) if name in self.source.model.torque_axes else given
         value, (low, high) = as_value(name, given), self.source.axes[name].limits
         if not low * (1 - 1e-3) <= value <= high * (1 + 1e-3):
             raise InputError(

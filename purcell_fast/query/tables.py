@@ -10,8 +10,9 @@ from purcell_fast.errors import InputError
 from purcell_fast.gaits.gait import BUILT_IN, Gait, from_record
 from purcell_fast.inputs.axes import AXES
 from purcell_fast.inputs.sweep import unfold
+from purcell_fast.quantities import magnitude
 from purcell_fast.query.cells import Cells
-from purcell_fast.swimmers.block import FLAGS
+from purcell_fast.swimmers.block import FLAGS, measure_of
 
 # A table that lacks these columns is taken to have zeros there.
 _OPTIONAL = ("drift", "displacement_error")
@@ -27,8 +28,10 @@ def columns_of(frame: pd.DataFrame, names: Sequence[str]) -> Cells:
     require(frame, names)
     cells = {}
     for name in names:
+        column = magnitude(frame[name], measure_of(name), f"The table's column {name}") if name in frame else 0
         try:
-            values = frame[name].to_numpy(float, na_value=np.nan) if name in frame else np.zeros(len(frame))
+            is_series = isinstance(column, pd.Series)
+            values = frame[name].to_numpy(float, na_value=np.nan) if is_series else np.full(len(frame), column, float)
         except (TypeError, ValueError):
             raise InputError(f"The table's column {name} does not hold numbers.") from None
         cells[name] = values > 0 if name in FLAGS else values

@@ -2,19 +2,25 @@
 
 import math
 import operator
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from functools import reduce
 from numbers import Real
 from typing import cast
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from purcell_fast.errors import InputError
 from purcell_fast.inputs.axes import AXES
+from purcell_fast.inputs.stroke import as_torque
+from purcell_fast.quantities import magnitude
 from purcell_fast.store.reading import Part
 from purcell_fast.store.stored import Stored
+from purcell_fast.swimmers.block import measure_of
+from purcell_fast.swimmers.drives import recorded_model
+from purcell_fast.swimmers.drives.model import Model
 
 Condition = tuple[str, str, object]
 Filters = Sequence[Condition] | Sequence[Sequence[Condition]]
@@ -26,10 +32,16 @@ ROUNDING = 1e-13
 _EQUAL, _UNEQUAL = ("=", "==", "in"), ("!=", "not in")
 
 
-def _as_choices(filters: Filters) -> _Choices:
-    nested = cast("Sequence[Sequence[Condition]]", [filters] if isinstance(filters[0][0], str) else filters)
+def _plain(name: str, value: object, model: Model) -> object:
     # Values are gone through more than once.
-    return [[(name, sign, list(v) if isinstance(v, Iterator) else v) for name, sign, v in each] for each in nested]
+    value = list(value) if isinstance(value, Iterator | Set) else value
+    value = as_torque(name, value) if name in model.torque_axes else magnitude(value, measure_of(name), name)
+    return value.item() if isinstance(value, np.ndarray) and not value.ndim else value
+
+
+def _as_choices(filters: Filters, model: Model) -> _Choices:
+    nested = cast("Sequence[Sequence[Condition]]", [filters] if isinstance(filters[0][0], str) else filters)
+    return [[(name, sign, _plain(name, value, model)) for name, sign, value in each] for each in nested]
 
 
 def _either(expressions: Iterable[pc.Expression]) -> pc.Expression:
@@ -45,10 +57,13 @@ class Selection:
         self._sweep = stored.header["sweep"]
         with stored.opened(0) as part:
             empty = part.read([], part.names)
+        model = recorded_model(self._sweep)
         try:
-            self._choices = _as_choices(filters) if not isinstance(filters, pc.Expression) else None
+            self._choices = _as_choices(filters, model) if not isinstance(filters, pc.Expression) else None
             self._expression = filters if self._choices is None else self._joined(self._choices)
             empty.filter(self._expression)
+        except InputError as error:
+            raise InputError(f"filters: {error}") from None
         except (TypeError, ValueError, LookupError, OverflowError, pa.ArrowException) as error:
             cause = str(error).splitlines()[0].rstrip(".")
             raise InputError(f"filters: {cause}. Write them like [('eps', '<', 2)].") from None

@@ -6,11 +6,17 @@ import numpy as np
 
 from purcell_fast.arrays import Column
 from purcell_fast.kernels.purcell.layout import FIELDS, OUTPUTS
+from purcell_fast.quantities import PURE_NUMBER, RADIANS, Measure
 
 # The results that every model gives.
 RESULTS = (*OUTPUTS, "collides")
 # The columns that hold yes or no. All others hold floats, with NaN for a missing one.
 FLAGS = ("collides", "settled")
+
+
+def measure_of(column: str) -> Measure:
+    """With a torque drive eps is no angle: see the model's `torque_axes`."""
+    return RADIANS if column in ("eps", "rotation", "peak_angle") else PURE_NUMBER
 
 
 class Block(dict[str, Column]):

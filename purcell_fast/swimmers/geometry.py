@@ -9,6 +9,7 @@ from purcell_fast.arrays import Floats, Values
 from purcell_fast.errors import InputError
 from purcell_fast.inputs.stroke import axes_in_use
 from purcell_fast.inputs.values import as_choice, as_values, broadcast_shape, real_array
+from purcell_fast.quantities import RADIANS
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.fluids import fluid_for
 from purcell_fast.swimmers.fluids.fluid import Fluid
@@ -26,7 +27,7 @@ def _checked(
 ) -> tuple[Fluid, Values, Floats]:
     given = axes_in_use({"eta": eta, "drag_ratio": drag_ratio, "slenderness": slenderness})
     values = {name: as_values(name, value) for name, value in given.items()}
-    angles = {"phi1": real_array("phi1", phi1), "phi2": real_array("phi2", phi2)}
+    angles = {"phi1": real_array("phi1", phi1, RADIANS), "phi2": real_array("phi2", phi2, RADIANS)}
     for name, angle in angles.items():
         if not np.isfinite(angle).all():
             raise InputError(f"{name}: every angle must be finite.")
