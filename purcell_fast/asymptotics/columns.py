@@ -9,8 +9,9 @@ from purcell_fast.arrays import Floats
 from purcell_fast.asymptotics.expansion import coefficients
 from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.curves import Curve
-from purcell_fast.gaits.gait import curve_of
+from purcell_fast.gaits.gait import Gait, curve_of
 from purcell_fast.inputs.axes import AXES
+from purcell_fast.query.recognition import Unrecognised, recognise
 from purcell_fast.query.sources import TableLike
 from purcell_fast.query.tables import axes_of, columns_of, gaits_of, with_inputs_as_columns
 from purcell_fast.store.loading import load
@@ -36,6 +37,18 @@ def _approximations(curve: Curve, drag_ratio: float, aspect: float, eps: Floats,
     return np.array([*(truncated(*truncation) for truncation in _TRUNCATIONS), *np.square(speeds)])
 
 
+def _own(table: pd.DataFrame, name: str, gait: Gait | None) -> Gait | None:
+    """Return None, with a warning, if the table's results are not of this gait. It may also hold inputs alone."""
+    if gait and "displacement" not in table:
+        return gait
+    unused = [axis for axis, spec in AXES.items() if spec.selects and axis in table]
+    try:
+        return recognise(table.drop(columns=unused), name, gait).gait
+    except Unrecognised as cause:
+        warnings.warn(f"No approximations for {name}: {cause}.", stacklevel=3)
+        return None
+
+
 def add_approximations(table_or_path: TableLike) -> pd.DataFrame:
     """Return the table with the small-amplitude approximations as further columns.
 
@@ -46,17 +59,16 @@ def add_approximations(table_or_path: TableLike) -> pd.DataFrame:
     table = table_or_path if isinstance(table_or_path, pd.DataFrame) else load(table_or_path)
     flat = with_inputs_as_columns(table).reset_index(drop=True)
     for axis, spec in AXES.items():
-        if spec.selects and axis in flat and flat[axis].notna().any():
+        if spec.selects and (flat[axis].notna().any() if axis in flat else axis in flat.attrs.get("sweep", {})):
             raise InputError(
                 f"The approximations hold only for local drag with joints that follow the gait, and this table has "
                 f"{spec.selects}. Sweep again without {named(axis)}."
             )
-    gaits, cells = gaits_of(flat), columns_of(flat, axes_of(flat))
+    cells = columns_of(flat, axes_of(flat))
+    gaits = {name: _own(flat, name, gait) for name, gait in gaits_of(flat).items()}
     added = np.full((len(_ADDED), len(flat)), np.nan)
     for _, group in flat.groupby(["gait", "drag_ratio", "aspect"], observed=True):
         rows, (name, drag_ratio, aspect) = group.index, group[["gait", "drag_ratio", "aspect"]].iloc[0]
         if gait := gaits[name]:
             added[:, rows] = _approximations(curve_of(gait), drag_ratio, aspect, cells["eps"][rows], cells["eta"][rows])
-    for name in (name for name, gait in gaits.items() if gait is None):
-        warnings.warn(f"No approximations for {name}: the table has lost the gait's data.", stacklevel=2)
     return table.assign(**dict(zip(_ADDED, added, strict=True)))

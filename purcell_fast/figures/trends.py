@@ -13,7 +13,7 @@ from purcell_fast.inputs.axes import AS_TYPED, AXES
 from purcell_fast.inputs.stroke import Settings
 from purcell_fast.query.sources import PLANE
 from purcell_fast.query.tables import axes_of
-from purcell_fast.swimmers.drives import model_for
+from purcell_fast.swimmers.drives import model_for, unknown_model
 from purcell_fast.swimmers.drives.model import Model
 
 _NEEDED = {"gait", "objective", "direction", "value", "collides", "on_edge"}
@@ -89,7 +89,8 @@ def plot_optima(table: pd.DataFrame) -> style.Panels:
     # An axis with one value was not searched.
     over = [name for name in over if table[name].nunique() > 1 or table["on_edge"].all()]
     fixed = {name: table[name].iloc[0] for name in AS_TYPED if name in axes_of(table) and name not in (*varying, *over)}
-    model = model_for(axes_of(table), Settings(**table.attrs.get("sweep", {})))
+    settings = table.attrs.get("sweep")
+    model = model_for(axes_of(table), Settings(**settings)) if settings else unknown_model(table.columns)
     objectives = list(table["objective"].unique())
 
     sheet = Sheet(None, len(objectives), len(over) + 1, (3.2, 2.7))

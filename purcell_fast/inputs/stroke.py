@@ -1,7 +1,7 @@
 """A stroke's inputs, as one record."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Literal, Self, cast, get_args
 
@@ -47,6 +47,13 @@ class Settings:
             remedy = f"Add one, such as {named('stiffness', 0.03)}, or {named('drive', 'torque')} for no spring."
             raise InputError(f"{named('springs')} {springs}: the springs have no stiffness. {remedy}")
         return cls(steps)
+
+    @classmethod
+    def possible(cls, axes: Collection[str], steps: int | None) -> list[Self]:
+        """All that a sweep over these axes may have had."""
+        if "stiffness" not in axes:
+            return [cls(steps)]
+        return [cls(steps, springs, drive) for drive in get_args(DriveName) for springs in get_args(Springs)]
 
     @property
     def record(self) -> Record:

@@ -47,7 +47,7 @@ class Caveats:
         if gait not in self._unstable and len(rows := unstable(cells)):
             self._unstable.add(gait)
             names = ("eta", "eps", *self.source.model.own_axes)
-            where = ", ".join(f"{name} {cells[name][rows[0]]:.4g}" for name in names)
+            where = ", ".join(f"{name} {cells[name][rows[0]]:.4g}" for name in names if name in cells)
             cause = f"an unstable cycle, which a real swimmer would leave, such as that at {where}"
             warnings.warn(f"The answer for {gait} includes {cause}. See the result's multiplier.", stacklevel=3)
         if "rotation" in cells and gait not in self._turning and (turning := turns(cells)).any():
@@ -56,7 +56,7 @@ class Caveats:
 
     def check_objectives(self, gait: str, objectives: Sequence[Objective]) -> None:
         lacking = " or ".join(objective.name for objective in objectives if "torque_period" in objective.needs)
-        if not lacking or (known := self.source.gaits[gait]) is None:
+        if not lacking or (known := self.source.stroke(gait)) is None:
             return
-        if why := self.source.model.without_torque_period(known, self.source.axes["aspect"].values()):
+        if why := self.source.model.without_torque_period(known.gait, self.source.axes["aspect"].values()):
             warnings.warn(f"No {lacking} for {why}.", stacklevel=3)

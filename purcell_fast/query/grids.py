@@ -9,9 +9,10 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from purcell_fast.arrays import Bools, Columns, Ints
+from purcell_fast.arrays import Bools, Columns, Ints, subset
 from purcell_fast.errors import InputError
 from purcell_fast.inputs.ranges import Axis, Listed
+from purcell_fast.query.agreement import check_repeats
 from purcell_fast.query.cells import Cells
 from purcell_fast.store.stored import Stored
 from purcell_fast.swimmers.block import FLAGS
@@ -73,6 +74,14 @@ class Grid(ABC):
         """The inputs and these columns, at ranks that broadcast."""
         return self._read(ranks, columns) | self._inputs(ranks)
 
+    def around(self, ranks: Ranks, along: Sequence[str]) -> Ranks:
+        """Give each cell a row: itself, and then its neighbours along these axes. At an end it stands for them."""
+        steps = [(None, 0), *((name, step) for name in along if len(self.axes[name]) > 1 for step in (-1, 1))]
+        return {
+            name: (ranks[name][:, None] + [step * (moved == name) for moved, step in steps]).clip(0, len(axis) - 1)
+            for name, axis in self.axes.items()
+        }
+
     def within(self, box: Box, columns: Sequence[str]) -> Cells:
         return self._read_box(box, columns) | self._inputs(ranks_of(box))
 
@@ -110,8 +119,11 @@ class FrameGrid(Grid):
         if math.prod(self.shape) >= 2**62:
             raise InputError("This table holds scattered points, not a grid. Make one with sweep.")
         ranks = [np.searchsorted(axis.values(), cells[name]) for name, axis in axes.items()]
-        self.keys, self.rows = np.unique(np.ravel_multi_index(ranks, self.shape), return_index=True)
+        keys = np.ravel_multi_index(ranks, self.shape)
+        self.keys, self.rows = np.unique(keys, return_index=True)
         self.is_full = len(self.keys) == math.prod(self.shape)
+        if len(self.keys) < len(keys):
+            check_repeats(cells, subset(cells, self.rows[np.searchsorted(self.keys, keys)]), list(axes))
 
     @classmethod
     def over_own_values(cls, cells: Columns, names: Sequence[str]) -> "FrameGrid":

@@ -7,6 +7,7 @@ import pandas as pd
 
 from purcell_fast.arrays import Advance, Floats, subset
 from purcell_fast.query import grids
+from purcell_fast.query.agreement import reproduces, warn_of_edit
 from purcell_fast.query.answers import MAXIMA, Caveats, as_frame, details, gathered, no_answer
 from purcell_fast.query.cells import Cells, begins_group, count, joined
 from purcell_fast.query.grids import Box, Grid, ranks_of, size_of, tiles
@@ -15,6 +16,7 @@ from purcell_fast.query.polish import Probe, probe_for
 from purcell_fast.query.sources import MOTION, PLANE, Source, TableLike, as_source
 from purcell_fast.query.windows import has_direction, windows
 from purcell_fast.swimmers.objectives import (
+    OBJECTIVES,
     Direction,
     Objective,
     ObjectivesLike,
@@ -113,6 +115,16 @@ def _crossings(probe: Probe, along: str, before: Cells, after: Cells) -> Floats:
         return np.asarray(elementwise.find_root(forward, bracket, args=(rows,), tolerances={"xatol": 1e-12}).x)
 
 
+def _probe_between(source: Source, gait: str, before: Cells, after: Cells) -> Probe | None:
+    """Return None unless computing these pairs of cells again gives back their motion."""
+    probe, motion = probe_for(source, gait, before), OBJECTIVES["displacement"]
+    pairs = {name: np.stack([before[name], after[name]], axis=-1) for name in before}
+    if probe and not reproduces(probe.stroke, pairs, motion).all():
+        warn_of_edit(gait, motion)
+        return None
+    return probe
+
+
 def reversals(source: Source, gait: str, along: str | None, advance: Advance) -> Iterator[Cells]:
     """By default they are sought along eps, or along eta if eps has one value."""
     for grid, box in source.boxes(gait, [along or "eps"], [*MOTION, *details(source)]):
@@ -124,7 +136,7 @@ def reversals(source: Source, gait: str, along: str | None, advance: Advance) ->
                 cells = before | {axis: before[axis] + share * (after[axis] - before[axis])}
                 cells["turns"] = direction_of(after["x"])
                 cells["collides"] = np.where(share < 0.5, before["collides"], after["collides"])
-                if probe := probe_for(source, gait, before):
+                if probe := _probe_between(source, gait, before, after):
                     cells[axis] = _crossings(probe.from_standard_start(), axis, before, after)
                     cells = subset(cells, ~np.isnan(cells[axis]))
                     cells["collides"] = probe.collides(cells)

@@ -10,14 +10,15 @@ from purcell_fast.arrays import Advance, Bools, Floats, Ints, subset
 from purcell_fast.errors import InputError, named
 from purcell_fast.inputs.axes import AS_TYPED
 from purcell_fast.inputs.values import as_choice
+from purcell_fast.query.agreement import reproduces, warn_of_edit
 from purcell_fast.query.answers import MAXIMA, Caveats, as_frame, details, gathered, no_answer
 from purcell_fast.query.cells import Cells, begins_group, best_of_each, count, joined, sorted_by
-from purcell_fast.query.grids import Box, Grid, size_of
+from purcell_fast.query.grids import Box, Grid, Ranks, size_of
 from purcell_fast.query.polish import Probe, Scale, polished, probe_for
 from purcell_fast.query.sources import PLANE, Source, TableLike, as_source
 from purcell_fast.query.windows import Window, windows
 from purcell_fast.swimmers.direction import standard_motion
-from purcell_fast.swimmers.objectives import Objective, ObjectivesLike, as_objectives, direction_of
+from purcell_fast.swimmers.objectives import Objective, ObjectivesLike, as_objectives, direction_of, winds
 
 # In the coordinates of a `Scale`: maxima this close on the grid are one, and so are those this close once polished.
 _SAME_CELL, _SAME_TOP = 1e-4, 1e-3
@@ -79,6 +80,7 @@ class Maxima:
         needs = (name for objective in objectives for name in objective.needs)
         self._scanned = list(dict.fromkeys(["displacement", "drift", "collides", *needs]))
         self.columns = list(dict.fromkeys([*self._scanned, *details(source)]))
+        self._gait, self._edited = gait, set[str]()
 
     def _thinned(self, cells: Cells) -> Cells:
         """The staircase of a region's edge makes many maxima, and so does rounding on a very fine axis."""
@@ -95,8 +97,28 @@ class Maxima:
             highest = cells["high"][:, self.over.index("eta")]
             highest[:] = np.maximum(np.minimum(highest, objective.highest_eta), cells["eta"])
         cells = self._thinned(cells | {f"{name} rank": rank for name, rank in ranks.items()})
-        cells |= grid.at({name: cells.pop(f"{name} rank") for name in ranks}, details(self.source))
-        return subset(cells, objective.is_real(cells))
+        ranks = {name: cells.pop(f"{name} rank") for name in ranks}
+        cells |= grid.at(ranks, details(self.source))
+        real = objective.is_real(cells)
+        cells = subset(cells, real)
+        return cells | {"reproduced": self._reproduced(grid, cells, subset(ranks, real), objective)}
+
+    def _reproduced(self, grid: Grid, cells: Cells, ranks: Ranks, objective: Objective) -> Bools:
+        """Which maxima may be polished: those whose values, and whose neighbours', are what computing them gives."""
+        chosen: Bools = np.full(count(cells), self.stroke is not None) & ~winds(cells)
+        if self.stroke is None or not chosen.any():
+            return chosen
+        if self.source.is_sealed:
+            # An older release may have computed it.
+            rows = {name: cells[name][chosen, None] for name in (*grid.axes, *self.columns)}
+        else:
+            rows = grid.at(grid.around(subset(ranks, chosen), self.over), self.columns)
+        same = reproduces(self.stroke, rows, objective)
+        if not same.all() and objective.name not in self._edited:
+            self._edited.add(objective.name)
+            warn_of_edit(self._gait, objective)
+        chosen[np.flatnonzero(chosen)] = same
+        return chosen
 
     def on_grid(self, boxes: Iterable[tuple[Grid, Box]], advance: Advance) -> list[Cells]:
         """Return the maxima of each objective, as they lie on the grid; nothing if there is no box."""
@@ -184,7 +206,7 @@ def optima_of(source: Source, objective: str | Iterable[str] | None, over: str |
         cells = sorted_by(cells, cells["collides"], cells["on_edge"])
         frames.append(as_frame(source, gait, cells, MAXIMA, objective=aim.name))
     table = gathered(frames)
-    table.attrs.update(over=searched, sweep=source.settings.record)
+    table.attrs.update({"sweep": source.settings.record} if source.settings else {}, over=searched)
     return table
 
 

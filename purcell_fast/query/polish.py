@@ -1,6 +1,5 @@
 """Compute a result's strokes between its grid's points, and so move a maximum of the grid to the exact one nearby."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -14,7 +13,7 @@ from purcell_fast.query.sources import PLANE, Source
 from purcell_fast.query.trust_region import climb
 from purcell_fast.swimmers.direction import from_standard_start
 from purcell_fast.swimmers.drives import model_for
-from purcell_fast.swimmers.objectives import Objective, distance, winds
+from purcell_fast.swimmers.objectives import Objective
 from purcell_fast.swimmers.rows import block_of, compute_points
 
 # Central differences with these steps put a top within about 1e-7, and one on the colliding region's edge within 1e-4.
@@ -60,22 +59,10 @@ class Probe:
 
 
 def probe_for(source: Source, gait: str, cells: Columns) -> Probe | None:
-    """Return None, with a warning, unless the kernel gives back the table's own values at some of `cells`."""
-    if not count(cells):
+    """Return None if there are no cells, or the table's rows are of no known stroke."""
+    if not count(cells) or (stroke := source.stroke(gait)) is None:
         return None
-    if (stroke := source.stroke(gait)) is None:
-        cause = "the table has lost the gait's data. Pass the result's path, or keep the table's .attrs"
-    else:
-        probe = Probe(stroke, {name: axis.limits[0] for name, axis in source.axes.items()})
-        some = subset(cells, slice(None, None, count(cells) // 8 + 1))
-        moved, again = distance(some), distance(probe.at(some))
-        # One agreement shows that the gait is the right one; a coarse stroke may outrun its error estimate.
-        if (np.abs(moved - again) <= 4 * some["displacement_error"] + 1e-4 * moved).any():
-            return probe
-        cause = "the table's values are not those of this gait"
-        cause += ", or it has lost its .attrs, which say how the joints are driven" * (not source.model.follows_gait)
-    warnings.warn(f"Results for {gait} stay on the grid: {cause}.", stacklevel=2)
-    return None
+    return Probe(stroke, {name: axis.limits[0] for name, axis in source.axes.items()})
 
 
 class Scale:
@@ -185,13 +172,16 @@ class _Search:
 
 
 def polished(probe: Probe, objective: Objective, scale: Scale, cells: Cells) -> Cells:
-    """Return the cells at their exact maxima. `constrained` then marks those against the colliding region or a hole."""
+    """Return the cells at their exact maxima, if they are `reproduced`.
+
+    `constrained` then marks those against the colliding region or a hole.
+    """
     obstacles = cells | dict(zip(scale.over, cells["obstacle"].T, strict=True))
     # Beside rows that are missing for another reason, a climb would only lead into them.
     movable = ~cells["constrained"]
     blocked = cells["constrained"]
     movable[blocked] = probe.collides(subset(obstacles, blocked)) & ~cells["collides"][blocked]
-    movable &= ~winds(cells)
+    movable &= cells["reproduced"]
     starts = subset(cells, movable)
     if not count(starts):
         return cells

@@ -1,9 +1,11 @@
 """One view of a result, whether it is a DataFrame in any order or Parquet larger than memory."""
 
 import os
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -14,15 +16,16 @@ from purcell_fast.errors import InputError
 from purcell_fast.gaits.gait import Gait
 from purcell_fast.inputs.axes import AXES
 from purcell_fast.inputs.ranges import Axis, Listed
-from purcell_fast.inputs.stroke import SETTINGS, Settings, Stroke
+from purcell_fast.inputs.stroke import Settings, Stroke
 from purcell_fast.query.cells import Cells
 from purcell_fast.query.grids import Box, FrameGrid, Grid, StoredGrid
+from purcell_fast.query.recognition import Unrecognised, recognise
 from purcell_fast.query.tables import axes_of, columns_of, gaits_of, with_inputs_as_columns
 from purcell_fast.runner.progress import progress_meter
 from purcell_fast.store.loading import load
 from purcell_fast.store.parts import UNREADABLE
 from purcell_fast.store.stored import NotAResult, Stored, as_path
-from purcell_fast.swimmers.drives import model_for
+from purcell_fast.swimmers.drives import model_for, unknown_model
 from purcell_fast.swimmers.drives.model import Model
 
 TableLike: TypeAlias = pd.DataFrame | str | os.PathLike[str]
@@ -36,10 +39,11 @@ class Source(ABC):
 
     axes: dict[str, Axis]
     gaits: dict[str, Gait | None]
-    settings: Settings
     columns: Sequence[str]
     rows: int
     shows_progress = False
+    # Whether its rows come straight from a sealed result, so that nobody has edited them.
+    is_sealed = True
     # The value at which an axis is held, for a query that looks at one slice of the result.
     held: Mapping[str, float] = {}
 
@@ -52,8 +56,13 @@ class Source(ABC):
         """The strokes at the `held` values, in boxes that are whole along the `searched` axes, by rising others."""
 
     @property
+    @abstractmethod
+    def settings(self) -> Settings | None:
+        """None unless all rows are known to share them."""
+
+    @property
     def model(self) -> Model:
-        return model_for(self.axes, self.settings)
+        return model_for(self.axes, self.settings) if self.settings else unknown_model(self.columns)
 
     @property
     def keys(self) -> list[str]:
@@ -61,9 +70,9 @@ class Source(ABC):
         return [name for name in AXES if name in self.columns and name not in PLANE]
 
     def stroke(self, name: str) -> Stroke | None:
-        """A stroke of this gait, at each axis' largest value. None if the table does not say what the name means."""
+        """A stroke of this gait, at each axis' largest value. None, with a warning, if its rows are of no known one."""
         gait, largest = self.gaits[name], {axis: values.limits[1] for axis, values in self.axes.items()}
-        return Stroke(gait, largest, self.settings) if gait else None
+        return Stroke(gait, largest, self.settings) if gait and self.settings else None
 
     def value(self, axis: str, rank: int) -> float:
         return float(self.axes[axis].ranked(np.array([rank]))[0])
@@ -82,8 +91,11 @@ class Source(ABC):
 class _StoredSource(Source):
     def __init__(self, stored: Stored) -> None:
         self.stored, self.columns, self.rows = stored, stored.columns, stored.rows
-        self.axes, self.settings = stored.sweep.axes, stored.sweep.settings
-        self.gaits = {gait.name: gait for gait in stored.sweep.gaits}
+        self.axes, self.gaits = stored.sweep.axes, {gait.name: gait for gait in stored.sweep.gaits}
+
+    @property
+    def settings(self) -> Settings:
+        return self.stored.sweep.settings
 
     def grid(self, gait: str, columns: Sequence[str]) -> Grid:
         for column in set(columns) - set(self.columns[1:]):
@@ -96,8 +108,8 @@ class _StoredSource(Source):
 
 
 class _FrameSource(Source):
-    def __init__(self, frame: pd.DataFrame) -> None:
-        self.frame = with_inputs_as_columns(frame)
+    def __init__(self, frame: pd.DataFrame, is_sealed: bool = False) -> None:
+        self.frame, self.is_sealed = with_inputs_as_columns(frame), is_sealed
         self.columns, self.rows = list(self.frame.columns), len(frame)
         inputs = columns_of(self.frame, axes_of(self.frame))
         for name in (name for name, values in inputs.items() if not np.isfinite(values).all()):
@@ -105,8 +117,34 @@ class _FrameSource(Source):
             raise InputError(f"The table has a missing value of {name}. {remedy}")
         self.axes = {name: Listed(np.sort(pd.unique(values))) for name, values in inputs.items()}
         self.gaits = gaits_of(self.frame)
-        recorded = frame.attrs.get("sweep", {})
-        self.settings = Settings.of({name: recorded.get(name) for name in SETTINGS} | inputs)
+        self._causes: dict[str, str] = {}
+
+    @cached_property
+    def _strokes(self) -> dict[str, Stroke]:
+        """Those of the gaits whose rows are recognised."""
+        strokes = {}
+        for name, gait in self.gaits.items():
+            try:
+                strokes[name] = recognise(self.frame, name, gait)
+            except Unrecognised as cause:
+                self._causes[name] = str(cause)
+        return strokes
+
+    @cached_property
+    def settings(self) -> Settings | None:
+        if self.is_sealed:
+            return Settings.of(self.frame.attrs["sweep"])
+        found = {stroke.settings for stroke in self._strokes.values()}
+        return found.pop() if len(found) == 1 and len(self._strokes) == len(self.gaits) else None
+
+    def stroke(self, name: str) -> Stroke | None:
+        if self.is_sealed:
+            return super().stroke(name)
+        stroke = self._strokes.get(name)
+        if cause := self._causes.pop(name, None):
+            effect = "stay on the grid, and their direction is the sign of the table's displacement"
+            warnings.warn(f"Results for {name} {effect}: {cause}.", stacklevel=2)
+        return stroke
 
     def _cells(self, gait: str, columns: Sequence[str]) -> Cells:
         return subset(columns_of(self.frame, [*self.axes, *columns]), (self.frame["gait"] == gait).to_numpy())
@@ -141,7 +179,7 @@ def _source(table: TableLike) -> Source:
         return _StoredSource(Stored(path).check())
     # One file fits in memory. As a DataFrame it may also be a table that a user has filtered, sorted and saved.
     try:
-        return _FrameSource(load(path))
+        return _FrameSource(load(path), is_sealed=True)
     except NotAResult as error:
         try:
             frame = pd.read_parquet(path)

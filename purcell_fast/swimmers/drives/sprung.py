@@ -61,3 +61,15 @@ class Sprung(Model):
 
     def without_torque_period(self, gait: Gait, aspects: Floats) -> str | None:
         return f"{gait.name}: it needs joints that follow the gait exactly"
+
+
+class UnknownDrive(Sprung):
+    """That of a table which has this drive's columns, but does not tell which joints are sprung, or by what."""
+
+    @property
+    def labels(self) -> Mapping[str, str]:
+        return {**super().labels, "eps": r"amplitude $\varepsilon$"}
+
+    @property
+    def description(self) -> list[str]:
+        return ["drive unknown"]
