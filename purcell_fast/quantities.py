@@ -66,6 +66,8 @@ def _is_instance(value: object, module: str, name: str) -> bool:
 def _plain(value: object, measure: Measure, what: str) -> object:
     if type(value) in _PLAIN:
         return value
+    if isinstance(value, list | tuple) and type(value) in (list, tuple):
+        return _plain_items(value, measure, what)
     if _is_instance(value, "pint.facets.plain", "PlainQuantity") or _is_instance(value, "astropy.units", "Quantity"):
         return _converted(value, measure, what)
     if measure is SECONDS and (seconds := _clock_seconds(value)) is not None:

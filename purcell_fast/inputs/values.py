@@ -74,10 +74,13 @@ def check_range(quantity: Quantity, values: Floats, shown: str = "", in_degrees:
 
 
 def without_overshoot(quantity: Quantity, values: Floats) -> Floats:
-    """numpy.arange may pass a limit by rounding."""
-    if not values.size or not quantity.high < values.max() < math.inf:
+    """numpy.arange, or the conversion of a unit, may pass a limit by rounding."""
+    low, high = quantity.low, quantity.high
+    if not values.size or (low <= values.min() and values.max() <= high):
         return values
-    return np.where((values > quantity.high) & (values / quantity.high < 1 + 1e-13), quantity.high, values)
+    nearest = values.clip(low, high)
+    with np.errstate(invalid="ignore"):
+        return np.where(np.abs(values - nearest) < 1e-13 * np.abs(nearest), nearest, values)
 
 
 def real_array(parameter: str, values: object, measure: Measure) -> Floats:

@@ -12,6 +12,7 @@ from support import python
 
 import purcell_fast as pf
 from purcell_fast.gaits.gait import data_of
+from purcell_fast.inputs.values import as_value
 
 PINT = pint.UnitRegistry(system="cgs")
 CORNERS = np.array([(0, 0), (0, 60), (45, 0)])
@@ -111,6 +112,10 @@ def test_a_ratio_is_a_pure_number(u):
     assert (row.eta, row.drag_ratio) == pytest.approx((0.3, 1.5))
     assert_allclose(pf.series("square", 30 * u.percent), pf.series("square", 0.3), atol=1e-14)
     assert pf.approx.f2(30 * u.percent) == pytest.approx(pf.approx.f2(0.3))
+
+
+def test_a_conversions_rounding_passes_no_limit():
+    assert as_value("slenderness", PINT.Quantity(np.nextafter(2000, 0), "percent")) == 20
 
 
 def test_a_unit_of_the_wrong_kind_is_refused_by_name(u):
