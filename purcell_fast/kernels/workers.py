@@ -43,6 +43,22 @@ def workers_for(work: int, tasks: int) -> int:
     return min(limit or MAX_THREADS, int(numba.get_num_threads()), tasks)
 
 
+def in_parallel(
+    whole: Callable[..., None], share: Callable[..., None], arguments: Sequence[object], workers: int
+) -> None:
+    """Call whole(*arguments), which is a prange over share(worker, *arguments).
+
+    If another caller is in a prange, such as a second task of a Dask worker, Python's threads do the shares instead.
+    """
+    if prange_lock.acquire(blocking=False):
+        try:
+            whole(*arguments)
+        finally:
+            prange_lock.release()
+    else:
+        share_out(lambda _, worker: share(worker, *arguments), range(workers), workers)
+
+
 def share_out(perform: Callable[[int, int], None], tasks: Sequence[int], workers: int) -> None:
     """Call perform(worker, task) for each task, on that many threads. Kernels release Python's lock.
 

@@ -11,7 +11,7 @@ from purcell_fast.kernels.purcell.layout import ALL_ROWS, ASPECT, EPS, INPUT_ROW
 from purcell_fast.kernels.purcell.stroke import integrate_pack, tabulate_joints
 from purcell_fast.kernels.resistance import Joints
 from purcell_fast.kernels.simd import fetch_and_add, load, store
-from purcell_fast.kernels.workers import prange_lock, workers_for
+from purcell_fast.kernels.workers import in_parallel, workers_for
 
 # Stroke-nodes in one call. Python sees Ctrl-C only between calls, and this many take about a tenth of a second.
 _CALL_WORK = 2 * 10**7
@@ -149,6 +149,5 @@ def integrate_runs(
         if workers == 1:
             integrate_share(0, *job, *scratch)
         else:
-            with prange_lock:
-                integrate_in_parallel(*job, *scratch)
+            in_parallel(integrate_in_parallel, integrate_share, (*job, *scratch), workers)
         done = stop
