@@ -1,5 +1,6 @@
 """Write files so that a failure never leaves half of one."""
 
+import errno
 import os
 import re
 import uuid
@@ -15,6 +16,8 @@ _LITTER = re.compile(
     r"|.+:Zone\.Identifier",
     re.IGNORECASE,
 )
+# The last is Linux's own ENOTSUPP, which network file systems let slip.
+_UNSUPPORTED = (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP, 524)
 
 
 def is_litter(path: Path) -> bool:
@@ -32,7 +35,17 @@ def remove_if_empty(folder: Path) -> None:
     with suppress(OSError):
         if all(map(is_litter, folder.iterdir())):
             remove_litter(folder)
-            folder.rmdir()
+        # A network file system's listing may be out of date, so let the folder itself refuse.
+        folder.rmdir()
+
+
+def sync_file(descriptor: int) -> None:
+    """A file system may be unable to sync. Any other failure means that the data is not safe."""
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in _UNSUPPORTED:
+            raise
 
 
 def sync_folder(folder: Path) -> None:

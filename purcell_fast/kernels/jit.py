@@ -1,14 +1,13 @@
 """The ways in which a function is compiled: with the help of Numba's internals if they are there, or else without."""
 
-import hashlib
 from collections.abc import Callable
-from pathlib import Path
 from typing import TypeVar, cast
 
 import numba
 import numpy as np
 from numba.extending import overload, register_jitable
 
+from purcell_fast.digest import source_digest
 from purcell_fast.errors import notices
 
 Function = TypeVar("Function", bound=Callable[..., object])
@@ -37,9 +36,7 @@ _INNER = OPTIONS | (compiler.INNER_OPTIONS if HAS_INTERNALS else {})
 _INLINED = _INNER | {"forceinline": HAS_INTERNALS}
 
 # A cache looks only at the file that defines a function, so it would miss an edit to a callee.
-_HERE = Path(__file__).parent
-_SOURCES = [*sorted(_HERE.rglob("*.py")), _HERE.parent / "spans.py"]
-_SOURCE_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:12]
+_SOURCE_DIGEST = source_digest("kernels/**/*.py", "spans.py")[:12]
 
 
 def formula(function: Function) -> Function:

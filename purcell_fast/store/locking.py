@@ -1,6 +1,5 @@
 """One run at a time for each output. The system holds the lock, so it dies with its process."""
 
-import errno
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -11,7 +10,6 @@ from filelock import BaseFileLock, FileLock, Timeout
 from purcell_fast.disk import remove_if_empty
 from purcell_fast.errors import RunError, named
 
-_NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
 _TRIES = 5
 
 
@@ -26,7 +24,8 @@ def _acquire(lock: BaseFileLock, output: Path) -> None:
             # A run that has just ended may have removed the folder under us.
             if isinstance(error, FileNotFoundError | FileExistsError) and tries_left:
                 continue
-            if error.errno not in _NO_LOCKS:
+            # An error in making the folder or the file names it. One from the lock itself does not, whatever its code.
+            if error.filename is not None:
                 raise
             warnings.warn(f"This file system has no locks. Start only one run for {output}.", stacklevel=2)
         return
@@ -45,5 +44,6 @@ def locked(folder: Path, output: Path) -> Iterator[None]:
         # Removed while it is held, so that it is never another run's. On Windows that fails, and filelock does it.
         with suppress(OSError):
             path.unlink()
-        lock.release()
+        with suppress(OSError):
+            lock.release()
         remove_if_empty(folder)

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from purcell_fast.arrays import Bools, Column, Record
-from purcell_fast.disk import sync_folder
+from purcell_fast.disk import sync_file, sync_folder
 from purcell_fast.inputs.axes import AXES
 from purcell_fast.store import seal
 from purcell_fast.store.plan import Plan, numerics
@@ -135,7 +135,7 @@ def write_part(plan: Plan, number: int, table: pa.Table, folder: Path) -> None:
         with temporary.open("wb") as file:
             file.writelines(encode(plan, table, header))
             file.flush()
-            os.fsync(file.fileno())
+            sync_file(file.fileno())
         os.replace(temporary, folder / part_name(number, plan.chunks))
     finally:
         temporary.unlink(missing_ok=True)

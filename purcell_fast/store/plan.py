@@ -3,8 +3,8 @@
 import hashlib
 import json
 from functools import cache, cached_property
-from pathlib import Path
 
+from purcell_fast.digest import source_digest
 from purcell_fast.inputs.sweep import Sweep
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.drives import model_for
@@ -18,11 +18,8 @@ _CHUNK_WORK = 2**31
 @cache
 def numerics() -> str:
     """A digest of the code that decides a row's values. Parts made by other code are never mixed in."""
-    package = Path(__file__).parent.parent
-    patterns = ("kernels/**/*.py", "swimmers/**/*.py", "gaits/*.py", "inputs/ranges.py")
-    sources = sorted(path for pattern in patterns for path in package.glob(pattern))
-    text = b"".join(path.read_bytes().replace(b"\r", b"") for path in sources)
-    return hashlib.sha256(__version__.encode() + text).hexdigest()[:16]
+    source = source_digest("kernels/**/*.py", "swimmers/**/*.py", "gaits/*.py", "inputs/ranges.py", "spans.py")
+    return hashlib.sha256((__version__ + source).encode()).hexdigest()[:16]
 
 
 class Plan:

@@ -1,15 +1,19 @@
-"""What other systems do to a result: litter, file systems without locks, and limits on memory."""
+"""What other systems do: litter, stray files in the source, file systems without locks, and limits on memory."""
 
 import errno
+import os
+import shutil
 from pathlib import Path
 from types import SimpleNamespace
 
 import pandas as pd
 import psutil
 import pytest
+from support import ROOT, python
 
 import purcell_fast as pf
-from purcell_fast.store import locking, memory, parts
+from purcell_fast.kernels import jit
+from purcell_fast.store import locking, memory, parts, plan
 
 LITTER = [".DS_Store", "Thumbs.db", "desktop.ini", "._part-000001.parquet", ".directory"]
 LINE = "grid --eta 0:1:30 --eps 0:3:20 --out r.parquet"
@@ -51,8 +55,10 @@ def test_the_lock_admits_one_and_leaves_nothing(scratch):
         assert not folder.exists()
 
 
-@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])
+@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.EIO, errno.ENOENT, 45, 524])
 def test_a_file_system_without_locks_gets_a_warning(scratch, monkeypatch, code):
+    """45 is macOS's ENOTSUP, and 524 is what some supercomputers' home folders answer."""
+
     def refuse(*arguments):
         raise OSError(code, "no locks")
 
@@ -61,6 +67,55 @@ def test_a_file_system_without_locks_gets_a_warning(scratch, monkeypatch, code):
     with pytest.warns(UserWarning, match="no locks"):
         pf.write_sweep("r.parquet", 0.3, 1)
     assert [path.name for path in scratch.iterdir()] == ["r.parquet"]
+
+
+def test_a_lock_file_that_cannot_be_made_is_an_error_and_no_warning(scratch, monkeypatch):
+    def refuse(path, *arguments, **options):
+        raise OSError(errno.ENOSPC, "full", str(path))
+
+    monkeypatch.setattr(os, "open", refuse)
+    with pytest.raises(RuntimeError, match="No space left"):
+        pf.write_sweep("r.parquet", 0.3, 1)
+
+
+def test_a_file_system_may_lack_syncing_but_not_fail_at_it(monkeypatch):
+    def refuse(descriptor):
+        raise OSError(code, "refused")
+
+    monkeypatch.setattr(os, "fsync", refuse)
+    for code in (errno.EINVAL, errno.ENOTSUP, 524):
+        assert len(pf.load(pf.write_sweep(f"{code}.parquet", 0.3, 1))) == 2
+    code = errno.EIO
+    with pytest.raises(RuntimeError, match="Input/output error"):
+        pf.write_sweep("r.parquet", 0.3, 1)
+
+
+DIGESTS = """
+from purcell_fast.kernels import jit
+from purcell_fast.store import plan
+print(jit._SOURCE_DIGEST, plan.numerics(), jit.__file__)
+"""
+STRAYS = ["._rk4.py", ".ipynb_checkpoints/rk4-checkpoint.py", ".old/__init__.py", "rk4 (1).py", "old/rk4.py"]
+
+
+def test_only_modules_count_in_the_digests(scratch):
+    # A hidden folder above the package, such as .venv, hides nothing.
+    copy = scratch / ".venv" / "purcell_fast"
+    shutil.copytree(ROOT / "purcell_fast", copy, ignore=shutil.ignore_patterns("*.nb?", ".*"))
+    for folder in (copy / "kernels", copy / "kernels" / "rods", copy / "swimmers", copy / "gaits"):
+        (folder / ".#rk4.py").symlink_to("user@host.1234")
+        (folder / "dangling.py").symlink_to("nowhere")
+        for name in STRAYS:
+            (folder / name).parent.mkdir(exist_ok=True)
+            (folder / name).write_text("stray")
+    littered = python(DIGESTS, cwd=copy.parent)
+    assert littered.stdout.split() == [jit._SOURCE_DIGEST, plan.numerics(), str(copy / "kernels" / "jit.py")]
+
+    with (copy / "kernels" / "rods" / "solve.py").open("a") as file:
+        file.write("# edited\n")
+    kernels, numerics, _ = python(DIGESTS, cwd=copy.parent).stdout.split()
+    assert kernels != jit._SOURCE_DIGEST
+    assert numerics != plan.numerics()
 
 
 V1, V2 = "cgroup cgroup rw,cpu,memory", "cgroup2 cgroup2 rw,memory_recursiveprot"
