@@ -3,30 +3,32 @@
 import importlib.util
 import itertools
 import logging
+import pickle
 import threading
 import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from purcell_fast.context import limited_threads
 from purcell_fast.errors import InputError, RunError, named
-from purcell_fast.runner.chunks import Report, compute_chunk, store_chunk
-from purcell_fast.runner.tally import Tally
-from purcell_fast.store.plan import Plan, numerics
-from purcell_fast.version import __version__
+from purcell_fast.runner import remote
+from purcell_fast.runner.chunks import Report
+from purcell_fast.store import visibility
+from purcell_fast.store.plan import Plan
 
 if TYPE_CHECKING:
     from distributed import Client, Future
 
 _TASKS_A_THREAD = 2
+# An adaptive cluster sizes itself by the work that it has been shown.
+_ADAPTIVE_BACKLOG = 1000
 _CONNECT_SECONDS, _FETCH_SECONDS = 10, 5
 # How often to look for new workers, and for Ctrl-C, while nothing finishes.
 _POLL_SECONDS = 0.5
 _CARRY_ON = "Finished parts are kept: run the same command again to carry on."
+_SAME_VERSIONS = "Install the same version of purcell-fast on every worker, and of Dask everywhere."
 _WAITING = "Waiting for one to join; Ctrl-C keeps the finished parts."
 # Not the log of progress: a sweep that stands still says so even when it was told to be quiet.
 alerts = logging.getLogger("purcell_fast.cluster")
@@ -70,49 +72,30 @@ def _connected(scheduler: "Client | str") -> Iterator["Client"]:
         log.setLevel(level)
 
 
-def _objection(version: tuple[str, str], token: Path, output: str) -> str | None:
-    """Runs on a worker: say why it must not take part."""
-    if (__version__, numerics()) != version:
-        return (
-            f"has purcell-fast version {__version__} (numerics {numerics()}), not {version[0]} ({version[1]}). "
-            "Install the same version everywhere."
-        )
-    try:
-        token.read_bytes()
-        probe = token.with_name(f"{uuid.uuid4().hex}.tmp")
-        probe.touch()
-        probe.unlink()
-    except OSError as error:
-        return f"cannot see or write {token.parent} ({error.strerror}). Put {output} on a shared file system."
-    return None
-
-
-def _make_part(plan: Plan, number: int, token: Path, version: tuple[str, str], threads: int) -> Tally:
-    # A worker that joined late has missed the first check.
-    if objection := _objection(version, token, "the output"):
-        raise RunError(f"A worker {objection}")
-    # Dask already runs one task on each of a worker's threads.
-    with limited_threads(threads):
-        return store_chunk(plan, number, compute_chunk(plan, number), token.parent / "parts")
-
-
-def _hold(plan: Plan) -> Plan:
-    """As a task's result the description is sent once, and made again if its worker dies."""
-    return plan
-
-
-def _check_workers(client: "Client", version: tuple[str, str], token: Path) -> None:
-    if not client.nthreads():
-        alerts.warning("Waiting for a Dask worker to join...")
-        client.wait_for_workers(1)
-    for address, answer in client.run(_objection, version, token, named("path"), on_error="return").items():
+def _objection(client: "Client", check: Callable[..., str | None], *arguments: object) -> str | None:
+    """Run a check on every worker that is there now."""
+    for address, answer in client.run(check, *arguments, on_error="return").items():
         # One that has just died is the scheduler's business.
         if isinstance(answer, OSError):
             continue
         if isinstance(answer, BaseException):
-            answer = f"cannot run purcell-fast {version[0]} ({answer!r}). Install the same version everywhere."
+            answer = f"cannot run purcell-fast ({answer!r}). {_SAME_VERSIONS}"
         if answer:
-            raise RunError(f"The worker at {address} {answer}")
+            return f"The worker at {address} {answer}"
+    return None
+
+
+def _check_workers(client: "Client", assignment: remote.Assignment) -> None:
+    def out_of_reach() -> str | None:
+        return _objection(client, remote.out_of_reach, assignment, named("path"))
+
+    if objection := _objection(client, remote.wrong_version, assignment.version):
+        raise RunError(objection)
+    # We wait here, since a worker sends no heartbeat while it runs a check.
+    awaited = f"every worker to see {assignment.folder.parent}"
+    seen = visibility.comes_true(lambda: not out_of_reach(), awaited, assignment.patience)
+    if not seen and (objection := out_of_reach()):
+        raise RunError(objection)
 
 
 def _deadly_chunk(plan: Plan, number: int) -> RunError:
@@ -123,6 +106,20 @@ def _deadly_chunk(plan: Plan, number: int) -> RunError:
     )
 
 
+def _failed_chunk(number: int, error: Exception) -> RunError:
+    cause = " ".join(f"{type(error).__name__}: {error}".split())
+    return RunError(f"Dask could not compute chunk {number:,} ({cause}). {_SAME_VERSIONS} {_CARRY_ON}")
+
+
+def _tell_change(before: int | None, threads: int) -> None:
+    if before is None and not threads:
+        alerts.warning("Waiting for a Dask worker to join...")
+    elif before and not threads:
+        alerts.warning(f"Every Dask worker has been lost. {_WAITING}")
+    elif before == 0 and threads:
+        alerts.warning("A Dask worker has joined. Carrying on.")
+
+
 def _feed(
     client: "Client", plan: Plan, submit: Callable[[int], "Future"], numbers: Iterator[int], report: Report
 ) -> None:
@@ -131,20 +128,20 @@ def _feed(
     running: dict[Future, int] = {}
     # Dask's own `wait` would leave a task behind for each future, every time that it times out.
     finished = threading.Event()
-    threads = 1
+    threads: int | None = None
+    # Dask has no public way to ask this. Without the answer a sweep still runs, on fewer workers.
+    backlog = _ADAPTIVE_BACKLOG if getattr(client.cluster, "_adaptive", None) else 0
     try:
         while True:
             before, threads = threads, sum(client.nthreads().values())
-            room = _TASKS_A_THREAD * max(threads, 1) - len(running)
+            # Work is submitted even with no worker, since an adaptive cluster starts none until then.
+            room = _TASKS_A_THREAD * max(threads, 1) + backlog - len(running)
             for number in itertools.islice(numbers, max(room, 0)):
                 running[future := submit(number)] = number
                 future.add_done_callback(lambda _: finished.set())
             if not running:
                 return
-            if before and not threads:
-                alerts.warning(f"Every Dask worker has been lost. {_WAITING}")
-            elif threads and not before:
-                alerts.warning("A Dask worker has joined. Carrying on.")
+            _tell_change(before, threads)
             finished.wait(_POLL_SECONDS)
             finished.clear()
             for future in [future for future in running if future.done()]:
@@ -157,6 +154,10 @@ def _feed(
                         raise
                     # Its worker has died since it finished, so Dask waits to compute it again.
                     break
+                except (InputError, RunError, OSError, MemoryError, CancelledError):
+                    raise
+                except Exception as error:
+                    raise _failed_chunk(running[future], error) from error
                 report(running.pop(future), tally)
     finally:
         if running and client.status == "running":
@@ -169,21 +170,16 @@ def run_on_cluster(
 ) -> None:
     from distributed.comm import CommClosedError
 
-    version = (__version__, numerics())
-    # Only a worker that sees this very folder finds the token.
-    token = folder.with_name(f"{uuid.uuid4().hex}.tmp")
-    token.touch()
-    try:
-        with _connected(scheduler) as client, client.as_current():
-            try:
-                _check_workers(client, version, token)
-                held = client.submit(_hold, plan, pure=False)
-                arguments = (token, version, threads)
-                submit = partial(client.submit, _make_part, held, pure=False)
-                _feed(client, plan, lambda number: submit(number, *arguments), numbers, report)
-            except Exception as error:
-                if isinstance(error, CancelledError | CommClosedError) or client.status != "running":
-                    raise RunError(f"Lost the Dask scheduler. {_CARRY_ON}") from error
-                raise
-    finally:
-        token.unlink(missing_ok=True)
+    with remote.assigned(plan, folder, threads) as assignment, _connected(scheduler) as client, client.as_current():
+
+        def submit(number: int) -> "Future":
+            key = f"purcell_part-{uuid.uuid4().hex}"
+            return client.submit(pickle.loads, remote.packed_task(assignment, number), key=key)
+
+        try:
+            _check_workers(client, assignment)
+            _feed(client, plan, submit, numbers, report)
+        except Exception as error:
+            if isinstance(error, CancelledError | CommClosedError) or client.status != "running":
+                raise RunError(f"Lost the Dask scheduler. {_CARRY_ON}") from error
+            raise

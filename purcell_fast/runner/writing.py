@@ -15,7 +15,7 @@ from purcell_fast.inputs.sweep import Sweep
 from purcell_fast.inputs.values import AxisLike, as_threads
 from purcell_fast.runner.progress import progress_meter
 from purcell_fast.runner.tally import Tally, tally_rows
-from purcell_fast.store import parts
+from purcell_fast.store import parts, visibility
 from purcell_fast.store.locking import locked
 from purcell_fast.store.plan import Plan
 from purcell_fast.store.reading import read_sound_part
@@ -70,7 +70,7 @@ def check_request(plan: Plan, path: Path, overwrite: bool, scheduler: Scheduler)
         workspace = Workspace(path)
         if workspace.root.is_file():
             raise refusal(path, f"the file {workspace.root.name} stands where the work goes. Move it.")
-        check_disk(plan, path, sum(part.stat().st_size for part in workspace.finished_parts(plan.identity)))
+        check_disk(plan, path, workspace.finished_bytes(plan.identity))
 
 
 def _verify(plan: Plan, files: dict[int, Path], identity: str, progress: bool) -> tuple[Outcome, set[int]]:
@@ -92,7 +92,9 @@ def _verify(plan: Plan, files: dict[int, Path], identity: str, progress: bool) -
 def _verify_result(plan: Plan, old: Stored, progress: bool) -> Outcome | None:
     """Return None if the result needs repair."""
     as_stored = Plan(plan.sweep, old.header["chunk_rows"])
-    outcome, _ = _verify(as_stored, dict(enumerate(old.files)), old.header["identity"], progress)
+    listed = set(old.found)
+    files = {number: path for number, path in enumerate(old.files) if path in listed}
+    outcome, _ = _verify(as_stored, files, old.header["identity"], progress)
     outcome.already_there = True
     return outcome if outcome.kept_rows == plan.rows else None
 
@@ -101,8 +103,9 @@ def _fill(plan: Plan, folder: Path, threads: int | None, scheduler: Scheduler, p
     from purcell_fast.context import limited_threads
     from purcell_fast.runner.chunks import run_here
 
-    names = ((number, folder / parts.part_name(number, plan.chunks)) for number in range(plan.chunks))
-    found = {number: path for number, path in names if path.exists()}
+    listed = visibility.names_in(folder)
+    names = ((number, parts.part_name(number, plan.chunks)) for number in range(plan.chunks))
+    found = {number: folder / name for number, name in names if name in listed}
     outcome, sound = _verify(plan, found, plan.identity, progress)
     if found:
         damaged = f"; {len(found) - len(sound)} damaged will be computed again" if len(sound) < len(found) else ""
@@ -126,9 +129,11 @@ def _fill(plan: Plan, folder: Path, threads: int | None, scheduler: Scheduler, p
 
 def _settle_other_sweeps(workspace: Workspace, overwrite: bool) -> None:
     for identity in workspace.identities():
-        size = sum(part.stat().st_size for part in workspace.finished_parts(identity))
-        if overwrite or not size:
+        size = workspace.finished_bytes(identity)
+        if overwrite:
             workspace.discard(identity)
+        elif not workspace.finished_parts(identity):
+            workspace.discard_if_empty(identity)
         else:
             warnings.warn(
                 f"{workspace.root} still holds {size_text(size)} of another, unfinished sweep, or of this one by "
@@ -155,13 +160,13 @@ def _run_locked(
         if old and not overwrite and old.header["identity"] == plan.identity:
             workspace.adopt(old, folder)
         outcome = _fill(plan, folder, threads, scheduler, progress)
+        workspace.await_parts(plan, 0 if scheduler is None else visibility.PATIENCE_SECONDS)
         # Hours may have passed: look again at what would be replaced.
         if old := _old_result(plan, path, overwrite):
             check_replaceable(old)
         workspace.publish(plan)
     finally:
-        if not workspace.finished_parts(plan.identity):
-            workspace.discard(plan.identity)
+        workspace.discard_if_empty(plan.identity)
     _settle_other_sweeps(workspace, overwrite)
     return outcome
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from purcell_fast.arrays import Record
 from purcell_fast.errors import InputError
 from purcell_fast.inputs.sweep import Sweep
-from purcell_fast.store import parts
+from purcell_fast.store import parts, visibility
 from purcell_fast.store.plan import numerics
 from purcell_fast.store.stored import Stored, check_format, sweep_from_record
 from purcell_fast.store.workspace import Workspace
@@ -37,7 +37,7 @@ def statuses(path: Path) -> list[Status]:
     """The finished result comes first."""
     workspace, found = Workspace(path), []
     unfinished = workspace.unfinished()
-    if path.exists() or not unfinished:
+    if visibility.exists(path) or not unfinished:
         stored = Stored(path).check()
         found.append(Status(True, stored.header, stored.sweep, stored.files))
     for header in unfinished:

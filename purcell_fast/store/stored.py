@@ -17,7 +17,7 @@ from purcell_fast.inputs.axes import AXES
 from purcell_fast.inputs.ranges import Axis, Listed, Range
 from purcell_fast.inputs.stroke import Settings
 from purcell_fast.inputs.sweep import Sweep, unfold
-from purcell_fast.store import parts, seal
+from purcell_fast.store import parts, seal, visibility
 from purcell_fast.store.reading import Part
 from purcell_fast.swimmers.block import FLAGS
 
@@ -81,7 +81,7 @@ class Stored:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        if not path.exists():
+        if not visibility.exists(path):
             if any(working_folder(path).glob("*/sweep.json")):
                 raise InputError(f"{path}: this sweep is unfinished. Run its command again to carry on.")
             raise InputError(f"{path}: no such result. Make one with `purcell-fast grid`.")
@@ -136,7 +136,7 @@ class Stored:
         for extra in sorted(set(self.found) - set(self.files)):
             raise InputError(f"{self.path}: {extra.name} is not a part of this result. Move it away.")
         for number, path in enumerate(self.files):
-            if not path.exists():
+            if not visibility.exists(path):
                 raise InputError(f"{self.path}: {path.name} is missing, of {len(self.files)} parts. {_REMAKE}")
             try:
                 part = self._open(path)

@@ -17,7 +17,7 @@ from pathlib import Path
 from purcell_fast.arrays import Record
 from purcell_fast.disk import is_litter, remove_if_empty, remove_litter, replacing, sync_folder
 from purcell_fast.errors import InputError, RunError, named
-from purcell_fast.store import parts, seal
+from purcell_fast.store import parts, seal, visibility
 from purcell_fast.store.plan import Plan
 from purcell_fast.store.reading import Part
 from purcell_fast.store.stored import NotAResult, Stored, working_folder
@@ -57,7 +57,7 @@ def _remove_ours(folder: Path) -> None:
 
 def existing_result(path: Path) -> Stored | None:
     """Return what stands at `path`, and refuse anything that is not ours."""
-    if not path.exists():
+    if not visibility.exists(path):
         return None
     if path.is_dir() and all(map(is_litter, path.iterdir())):
         raise refusal(path, f"this is a folder of yours. Name the result too, as in {path}/grid.parquet.")
@@ -89,6 +89,14 @@ class Workspace:
 
     def finished_parts(self, identity: str) -> list[Path]:
         return sorted(self.parts_folder(identity).glob("part-*.parquet"))
+
+    def finished_bytes(self, identity: str) -> int:
+        size = 0
+        for part in self.finished_parts(identity):
+            # A listing may be out of date.
+            with suppress(FileNotFoundError):
+                size += part.stat().st_size
+        return size
 
     def identities(self) -> list[str]:
         return sorted(path.name for path in self.root.glob("*") if _IDENTITY.fullmatch(path.name))
@@ -127,20 +135,34 @@ class Workspace:
     def adopt(self, old: Stored, folder: Path) -> None:
         """Take over the parts of a damaged result. Each is checked before it counts."""
         for path in old.found if old.path.is_dir() else []:
-            if not (folder / path.name).exists():
-                try:
-                    os.link(path, folder / path.name)
-                except OSError:
-                    shutil.copyfile(path, folder / path.name)
+            try:
+                os.link(path, folder / path.name)
+            except FileExistsError:
+                continue
+            except OSError:
+                shutil.copyfile(path, folder / path.name)
 
     def discard(self, identity: str) -> None:
         _remove_ours(self.parts_folder(identity))
         _remove_ours(self.root / identity)
 
-    def publish(self, plan: Plan) -> None:
+    def discard_if_empty(self, identity: str) -> None:
+        """A listing may miss what workers have just written, but a folder that holds it refuses to go."""
+        remove_if_empty(self.parts_folder(identity))
+        if not self.parts_folder(identity).exists():
+            _remove_ours(self.root / identity)
+
+    def await_parts(self, plan: Plan, seconds: float) -> None:
+        """Parts that other machines wrote may take that long to show here."""
         folder = self.parts_folder(plan.identity)
-        if not all((folder / parts.part_name(number, plan.chunks)).exists() for number in range(plan.chunks)):
+        names = {parts.part_name(number, plan.chunks) for number in range(plan.chunks)}
+        listed = visibility.comes_true(lambda: names <= visibility.names_in(folder), "the workers' parts", seconds)
+        if not listed or not all(visibility.exists(folder / name) for name in names):
             raise RunError(f"Parts were removed from {folder} during the run. Run the same command again.")
+
+    def publish(self, plan: Plan) -> None:
+        """Call `await_parts` first."""
+        folder = self.parts_folder(plan.identity)
         remove_litter(folder)
         new = folder if plan.chunks > 1 else folder / parts.part_name(0, 1)
         # A rename cannot replace a folder, nor a file by a folder.

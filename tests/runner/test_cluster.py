@@ -1,4 +1,4 @@
-"""A real Dask scheduler and worker processes, on this machine only."""
+"""A real Dask scheduler and worker processes, on this machine only. The scheduler cannot import purcell-fast."""
 
 import importlib.util
 import json
@@ -18,20 +18,21 @@ from distributed import Client
 from support import COMMAND, ROOT, wait_until
 
 import purcell_fast as pf
-from purcell_fast.runner import cluster
-from purcell_fast.store import plan
+from purcell_fast.runner import cluster, remote
+from purcell_fast.store import plan, visibility
 
 # Each stops by itself if the tests die: the scheduler when idle, and the workers when it has gone.
 _LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 _SCHEDULER = ["scheduler", *_LOCAL, "--port", "0", "--idle-timeout", "120s"]
 _WORKER = ["worker", *_LOCAL, "--no-nanny", "--nthreads", "1", "--death-timeout", "60"]
 _SETTINGS = {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "1"}
+_WITHOUT_THE_PACKAGE = ["--preload", "import sys; sys.modules['purcell_fast'] = None"]
 # It dies only after a while: Dask would also blame a chunk whose end the worker had not yet reported.
 _DEADLY = """
 import os, time
-from purcell_fast.runner import cluster
-compute = cluster.compute_chunk
-cluster.compute_chunk = lambda plan, number: (time.sleep(1) or os._exit(9)) if number == 2 else compute(plan, number)
+from purcell_fast.runner import chunks, remote
+compute = chunks.compute_chunk
+remote.compute_chunk = lambda plan, number: (time.sleep(1) or os._exit(9)) if number == 2 else compute(plan, number)
 """
 
 
@@ -49,7 +50,7 @@ def dask(tmp_path_factory):
             stack.callback(process.kill)
             return process
 
-        scheduler = start(_SCHEDULER)
+        scheduler = start([*_SCHEDULER, *_WITHOUT_THE_PACKAGE])
         wait_until(lambda: file.exists() and file.read_text().endswith("}"))
         workers = [start(_WORKER) for _ in range(2)]
         client = stack.enter_context(Client(json.loads(file.read_text())["address"], set_as_default=False))
@@ -58,7 +59,7 @@ def dask(tmp_path_factory):
 
 
 def test_workers_of_another_version_are_refused(dask, monkeypatch, scratch):
-    monkeypatch.setattr(cluster, "__version__", "9.9")
+    monkeypatch.setattr(remote, "__version__", "9.9")
     with pytest.raises(RuntimeError, match="same version"):
         pf.write_sweep("r.parquet", 0.3, 1, scheduler=dask[0])
     assert not any(scratch.iterdir())
@@ -67,9 +68,51 @@ def test_workers_of_another_version_are_refused(dask, monkeypatch, scratch):
 def test_workers_that_cannot_see_the_folder_are_refused(dask, monkeypatch, scratch):
     # The workers run in another folder, so a relative path means another place to them.
     monkeypatch.setattr("os.path.realpath", lambda path, **options: str(path))
+    monkeypatch.setattr(visibility, "PATIENCE_SECONDS", 0.1)
     with pytest.raises(RuntimeError, match="shared file system"):
         pf.write_sweep("r.parquet", 0.3, 1, scheduler=dask[0])
     assert not any(scratch.iterdir())
+
+
+def test_the_scheduler_does_without_the_package(dask):
+    with pytest.raises(ImportError):
+        dask[0].run_on_scheduler(importlib.import_module, "purcell_fast")
+    assert len(pf.load(pf.write_sweep("r.parquet", 0.3, 1, scheduler=dask[0]))) == 2
+
+
+@pytest.mark.parametrize("late", [False, True])
+def test_a_worker_without_the_package_is_one_line(dask, cli, monkeypatch, late):
+    client, module = dask[0], "'purcell_fast.runner.remote'"
+    if late:
+        monkeypatch.setattr(cluster, "_check_workers", lambda *given: None)
+    client.run(exec, f"import sys; sys.modules[{module}] = None", {})
+    try:
+        message = cli("grid --eta 0.3 --eps 1 --scheduler", client.scheduler.address, code=1).stderr
+    finally:
+        client.run(exec, f"import sys; del sys.modules[{module}]", {})
+    assert re.fullmatch(r"Error: .*ModuleNotFoundError.*Install the same version.*\n", message)
+    assert len(client.nthreads()) == 2
+
+
+def test_a_late_worker_of_another_version_is_refused(dask, monkeypatch):
+    monkeypatch.setattr(remote, "__version__", "9.9")
+    monkeypatch.setattr(cluster, "_check_workers", lambda *given: None)
+    with pytest.raises(RuntimeError, match=r"^A worker on .* not 9\.9"):
+        pf.write_sweep("r.parquet", 0.3, 1, scheduler=dask[0])
+
+
+def test_the_first_check_waits_for_workers_to_see_the_folder(dask, monkeypatch, scratch, caplog):
+    check = cluster._check_workers
+
+    def check_while_hidden(client, assignment):
+        hidden = assignment.plan_file.rename(scratch / "hidden")
+        clock = Mock(monotonic=lambda: 0, sleep=lambda seconds: hidden.rename(assignment.plan_file))
+        monkeypatch.setattr(visibility, "time", clock)
+        check(client, assignment)
+
+    monkeypatch.setattr(cluster, "_check_workers", check_while_hidden)
+    assert len(pf.load(pf.write_sweep("r.parquet", 0.3, 1, scheduler=dask[0]))) == 2
+    assert "for every worker to see" in caplog.text
 
 
 def test_the_command_takes_an_address(dask, cli, small_chunks):
