@@ -12,10 +12,10 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from purcell_fast import visibility
 from purcell_fast.errors import InputError, RunError, named
 from purcell_fast.runner import remote
 from purcell_fast.runner.chunks import Report
-from purcell_fast.store import visibility
 from purcell_fast.store.plan import Plan
 
 if TYPE_CHECKING:

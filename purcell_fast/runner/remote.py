@@ -10,11 +10,11 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
+from purcell_fast import visibility
 from purcell_fast.context import limited_threads
 from purcell_fast.errors import RunError
 from purcell_fast.runner.chunks import compute_chunk, store_chunk
 from purcell_fast.runner.tally import Tally
-from purcell_fast.store import visibility
 from purcell_fast.store.plan import Plan, numerics
 from purcell_fast.version import __version__
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
+from purcell_fast import visibility
 from purcell_fast.disk import check_writable
 from purcell_fast.errors import RunError, named, notices
 from purcell_fast.gaits.gait import GaitsLike
@@ -15,7 +16,7 @@ from purcell_fast.inputs.sweep import Sweep
 from purcell_fast.inputs.values import AxisLike, as_threads
 from purcell_fast.runner.progress import progress_meter
 from purcell_fast.runner.tally import Tally, tally_rows
-from purcell_fast.store import parts, visibility
+from purcell_fast.store import parts
 from purcell_fast.store.locking import locked
 from purcell_fast.store.plan import Plan
 from purcell_fast.store.reading import read_sound_part

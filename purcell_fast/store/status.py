@@ -3,10 +3,11 @@
 from pathlib import Path
 from typing import NamedTuple
 
+from purcell_fast import visibility
 from purcell_fast.arrays import Record
 from purcell_fast.errors import InputError
 from purcell_fast.inputs.sweep import Sweep
-from purcell_fast.store import parts, visibility
+from purcell_fast.store import parts
 from purcell_fast.store.plan import numerics
 from purcell_fast.store.stored import Stored, check_format, sweep_from_record
 from purcell_fast.store.workspace import Workspace

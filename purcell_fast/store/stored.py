@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from purcell_fast import visibility
 from purcell_fast.arrays import Column, Ints, Record
 from purcell_fast.errors import InputError
 from purcell_fast.gaits.gait import from_record
@@ -17,7 +18,7 @@ from purcell_fast.inputs.axes import AXES
 from purcell_fast.inputs.ranges import Axis, Listed, Range
 from purcell_fast.inputs.stroke import Settings
 from purcell_fast.inputs.sweep import Sweep, unfold
-from purcell_fast.store import parts, seal, visibility
+from purcell_fast.store import parts, seal
 from purcell_fast.store.reading import Part
 from purcell_fast.swimmers.block import FLAGS
 

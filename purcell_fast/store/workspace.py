@@ -14,10 +14,11 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
+from purcell_fast import visibility
 from purcell_fast.arrays import Record
 from purcell_fast.disk import is_litter, remove_if_empty, remove_litter, replacing, sync_folder
 from purcell_fast.errors import InputError, RunError, named
-from purcell_fast.store import parts, seal, visibility
+from purcell_fast.store import parts, seal
 from purcell_fast.store.plan import Plan
 from purcell_fast.store.reading import Part
 from purcell_fast.store.stored import NotAResult, Stored, working_folder

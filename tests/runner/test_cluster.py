@@ -18,8 +18,9 @@ from distributed import Client
 from support import COMMAND, ROOT, wait_until
 
 import purcell_fast as pf
+from purcell_fast import visibility
 from purcell_fast.runner import cluster, remote
-from purcell_fast.store import plan, visibility
+from purcell_fast.store import plan
 
 # Each stops by itself if the tests die: the scheduler when idle, and the workers when it has gone.
 _LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]

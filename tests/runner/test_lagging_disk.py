@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 
 import purcell_fast as pf
+from purcell_fast import visibility
 from purcell_fast.inputs.sweep import Sweep
 from purcell_fast.runner import cluster, remote
 from purcell_fast.runner.chunks import run_here
-from purcell_fast.store import visibility
 from purcell_fast.store.plan import Plan
 
 
