@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import struct
 from pathlib import Path
 
 import numpy as np
@@ -69,6 +70,19 @@ def test_text_stays_text(cli):
     cells = openpyxl.load_workbook("t.xlsx").active["A"][1:]
     assert [(cell.data_type, cell.value) for cell in cells] == [("s", name) for name in NAMES]
     assert [cell.item() for cell in loadmat("t.mat")["gait"][:, 0]] == NAMES
+
+
+@pytest.mark.parametrize("name", ["größe φ", "泳ぎ方", "fish 🐟 x"])
+def test_a_name_in_a_mat_file_is_as_long_in_units_as_in_characters(cli, name):
+    """Octave reads as many units as the array is long, and SciPy as many characters."""
+    pf.write_sweep("r.parquet", 0.3, 1, pf.Gait.polygon(SQUARE_POINTS, name=name))
+    cli("export r.parquet --out t.mat")
+    data = Path("t.mat").read_bytes()
+    # After the cell's name come the text's tag, flags, shape, empty name and content.
+    *_, rows, length, _, _, kind, size = struct.unpack_from("=14I", data, text := data.index(b"gait\0") + 8)
+    codec, unit = {16: ("utf-8", 1), 17: ("utf-16", 2), 18: ("utf-32", 4)}[kind]
+    assert (rows, size) == (1, length * unit)
+    assert data[text + 56 :][: length * unit].decode(codec) == loadmat("t.mat")["gait"].item().item() == name
 
 
 def test_odd_numbers_survive(cli, monkeypatch):
