@@ -80,6 +80,14 @@ def stroke(path, eta, eps, drag_ratio=2, aspect=1):
     return dict(zip(("displacement", "drift", "rotation", "period", "torque_period"), state, strict=True))
 
 
+def mean_heading(eta, shapes, thetas):
+    """The links' angles, weighted by their lengths, and then averaged over the length of the joints' path."""
+    shapes, thetas, side = np.array(shapes), np.array(thetas), (1 - eta) / 2
+    headings = side * (thetas - shapes[:, 0]) + eta * thetas + side * (thetas + shapes[:, 1])
+    steps = np.linalg.norm(np.diff(shapes, axis=0), axis=1)
+    return steps @ (headings[:-1] + headings[1:]) / 2 / steps.sum()
+
+
 def shape_collides(eta, phi1, phi2):
     """Intersect the two side links as line segments."""
     if max(abs(phi1), abs(phi2)) >= np.pi:

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 from scipy.integrate import solve_ivp
-from slow_solver import POINTS
+from slow_solver import POINTS, mean_heading
 
 SPRUNG = {"both": slice(0, 2), "1": slice(0, 1), "2": slice(1, 2)}
 
@@ -78,7 +78,7 @@ class Swimmer:
         fluid=None,
         tolerance=1e-10,
     ):
-        self.tolerance = tolerance
+        self.tolerance, self.eta = tolerance, eta
         self.path, self.stiffness, self.sprung = path, stiffness, SPRUNG[springs]
         self.gain = stiffness if drive == "angle" else 1
         self.held = self.gain / stiffness if stiffness else 0
@@ -148,15 +148,17 @@ class Swimmer:
         """Shooting starts with the sprung joints at the angles `guess`."""
         lags = self.shoot((guess - self.held * self.scale @ self.path[0][2](0)[0])[self.sprung], mirrored)
         state, legs = self.swim(lags)
-        shapes = []
+        shapes, thetas = [], []
         for command, solution in legs:
             times = np.linspace(solution.t_min, solution.t_max, 1000 // len(legs))
             times = np.union1d(times, solution.ts)
+            thetas += list(solution(times)[2])
             shapes += [
                 self.shape(self.scale @ command(t)[0], lag) for t, lag in zip(times, solution(times)[4:].T, strict=True)
             ]
         found = dict(zip(("displacement", "drift", "rotation"), state, strict=False))
         found |= {"period": np.sqrt(state[3]), "peak_angle": np.abs(shapes).max(), "shapes": shapes}
+        found["heading"] = mean_heading(self.eta, shapes, thetas)
         if multiplier:
             found["multiplier"] = np.abs(np.linalg.eigvals(self.monodromy(lags))).max()
         return found

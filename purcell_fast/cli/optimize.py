@@ -59,7 +59,9 @@ def _save(found: "GaitOptimum", out: Path, fluid: str) -> None:
 
 def _print_list(records: list[dict[str, object]], form: Format) -> None:
     if form != Format.table:
-        print_batches([records], list(records[0]), form)
+        # Only a gait that turns has a radius.
+        names = list(dict.fromkeys(name for record in records for name in record))
+        print_batches([[dict.fromkeys(names) | record for record in records]], names, form)
         return
     print_batches([records], _LISTED, form)
     print("\nThe first of these:")

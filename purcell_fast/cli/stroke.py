@@ -67,8 +67,8 @@ def _write_trace(table: "pd.DataFrame", out: Path) -> None:
 def _motion(chosen: "Stroke", table: "pd.DataFrame", robot: "Robot | None") -> dict[str, object]:
     """The stroke's row of a result table, and where it takes the swimmer."""
     from purcell_fast.runner.frames import table_of
-    from purcell_fast.swimmers.objectives import distance, moves, turns, warn_of_circles
-    from purcell_fast.swimmers.traces.totals import direction, peak_angle, turn_radius
+    from purcell_fast.swimmers.objectives import distance, warn_of_circles
+    from purcell_fast.swimmers.traces.totals import circling, direction, is_unstable, peak_angle
 
     row = table_of(chosen.with_steps(table.attrs["steps"]), {})
     record: dict[str, object] = {str(name): value for name, value in row.to_dict("records")[0].items()}
@@ -76,13 +76,12 @@ def _motion(chosen: "Stroke", table: "pd.DataFrame", robot: "Robot | None") -> d
     record["distance"] = float(distance(columns)[0])
     if "peak_angle" not in record:
         record["peak_angle"] = peak_angle(chosen)
-    record["direction"] = direction(table, chosen) if moves(columns)[0] else None
-    if turns(columns)[0]:
+    record["direction"] = direction(chosen, columns)
+    if "multiplier" in record:
+        record["unstable"] = is_unstable(table)
+    if circle := circling(table, columns, robot):
         warn_of_circles(chosen.gait.name, abs(columns["rotation"][0]))
-        record["turn_radius"] = radius = turn_radius(table)
-        if robot:
-            record["turn_radius_m"] = radius * robot.length
-    return record
+    return record | circle
 
 
 @with_robot
@@ -109,7 +108,7 @@ def stroke(
     from purcell_fast.inputs.stroke import Stroke
     from purcell_fast.swimmers.robot import Robot, as_robot, with_slenderness
     from purcell_fast.swimmers.traces.advice import comparison_with_rods, question_si_numbers
-    from purcell_fast.swimmers.traces.totals import totals, warn_of_inertia
+    from purcell_fast.swimmers.traces.totals import totals, warn_of_inertia, warn_of_instability
     from purcell_fast.swimmers.traces.tracing import trace_of
 
     robot = as_robot(Robot.of(options))
@@ -123,6 +122,7 @@ def stroke(
     question_idle_flap([chosen.gait], chosen.settings)
     table, si = trace_of(chosen, pace, robot)
     record = _motion(chosen, table, robot)
+    warn_of_instability(table)
     if out:
         _write_trace(table, out)
     if plot or animate:

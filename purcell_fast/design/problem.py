@@ -9,6 +9,7 @@ from purcell_fast.arrays import Floats, Values
 from purcell_fast.design.families import Family
 from purcell_fast.design.symmetry import BUILT_IN
 from purcell_fast.inputs.stroke import Settings
+from purcell_fast.swimmers.direction import along_and_across
 from purcell_fast.swimmers.drives.prescribed import Prescribed
 from purcell_fast.swimmers.fluids import fluid_for
 from purcell_fast.swimmers.purcell.modes import to_angles
@@ -93,8 +94,9 @@ class Problem:
             return column["rotation"]
         moved = column["displacement"]
         if family.symmetry is not BUILT_IN:
-            # Such a gait may start with the middle link across its course, so the sign is only a hint.
-            moved = np.copysign(np.hypot(moved, column["drift"]), 1 if close else moved)
+            # Such a gait may start with the middle link across its course.
+            along = 1 if close else along_and_across(column, column.heading)[0]
+            moved = np.copysign(np.hypot(moved, column["drift"]), along)
         if self.objective == "speed":
             return moved / self._seconds(family, points, norm_order, close)
         return moved / np.maximum(column["period"], 1e-300) if self.objective == "efficiency" else moved

@@ -19,9 +19,11 @@ from purcell_fast.inputs.axes import Quantity
 from purcell_fast.inputs.stroke import Given, axes_in_use
 from purcell_fast.inputs.values import ValueLike, as_choice, as_count, as_value
 from purcell_fast.swimmers.body import Body
+from purcell_fast.swimmers.objectives import warn_of_circles
 from purcell_fast.swimmers.robot import Robot, any_limit, as_robot, with_slenderness
+from purcell_fast.swimmers.rows import compute_points
 from purcell_fast.swimmers.traces.pacing import timetable
-from purcell_fast.swimmers.traces.totals import warn_of_inertia
+from purcell_fast.swimmers.traces.totals import circling, warn_of_inertia
 from purcell_fast.swimmers.traces.tracing import trace_of
 
 Goal = Literal["displacement", "efficiency", "rotation", "speed"]
@@ -99,11 +101,15 @@ def _gains(search: Search, optimum: Optimum) -> list[float]:
 
 def _result(search: Search, optimum: Optimum, sense: int) -> GaitOptimum:
     problem, stroke, value, on_limit = search.problem, optimum.stroke, optimum.value, optimum.on_limit
-    stroke, si = stroke if sense > 0 else replace(stroke, gait=_backward(stroke.gait)), {}
+    stroke = stroke if sense > 0 else replace(stroke, gait=_backward(stroke.gait))
+    si: dict[str, float] = {}
     if robot := problem.robot:
         if problem.objective == "speed":
             stroke = replace(stroke, gait=timetable(stroke, robot))
-        si = trace_of(stroke, "gait", robot).si
+        table, si = trace_of(stroke, "gait", robot)
+        # The families of the other objectives cannot turn.
+        if problem.objective == "rotation":
+            si |= circling(table, compute_points(stroke.with_steps(table.attrs["steps"]), {}), robot)
         if problem.objective == "speed":
             value = si["speed_m_s"]
             on_limit += tuple(name for name in robot.limits if si[f"{name.removeprefix('max_')}_limit_share"] > 0)
@@ -165,5 +171,7 @@ def optimize_gait(
             f"{tried}Any gait swims the other way when it is run backward."
         )
     best, *others = optima
+    if "turn_radius" in best.si:
+        warn_of_circles(best.gait.name, best.value)
     warn_of_inertia(best.si.get("reynolds", 0))
     return replace(best, others=tuple(others))

@@ -9,7 +9,7 @@ from purcell_fast.figures import style
 from purcell_fast.figures.chart import Chart
 from purcell_fast.inputs.axes import AXES
 from purcell_fast.query.cells import Cells
-from purcell_fast.query.windows import has_direction
+from purcell_fast.swimmers.direction import has_direction
 
 # A level that falls into more pieces than this traces noise.
 _MOST_PIECES = 12

@@ -44,7 +44,7 @@ class Caveats:
         self.source, self._turning, self._unstable = source, set[str](), set[str]()
 
     def check_strokes(self, gait: str, cells: Columns) -> None:
-        if gait not in self._unstable and len(rows := unstable(cells)):
+        if gait not in self._unstable and len(rows := np.flatnonzero(unstable(cells))):
             self._unstable.add(gait)
             names = ("eta", "eps", *self.source.model.own_axes)
             where = ", ".join(f"{name} {cells[name][rows[0]]:.4g}" for name in names)

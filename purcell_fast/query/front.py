@@ -11,7 +11,8 @@ from purcell_fast.query.cells import Cells, joined
 from purcell_fast.query.grids import size_of, tiles
 from purcell_fast.query.sources import MOTION, PLANE, Source, TableLike, as_source
 from purcell_fast.query.windows import Window, windows
-from purcell_fast.swimmers.objectives import Direction, as_direction, direction_of, distance, moves
+from purcell_fast.swimmers.direction import direction_of, net_motion
+from purcell_fast.swimmers.objectives import Direction, as_direction, distance, moves
 
 FRONT = ["direction", "eta", "eps", "distance", "displacement", "efficiency", "collides"]
 
@@ -26,7 +27,7 @@ def _unbeaten(cells: Cells) -> Cells:
 def _front(window: Window, direction: str | None) -> Cells:
     cells: Cells = window.cells | {"distance": distance(window.cells)}
     usable = moves(cells) & ~cells["collides"] & (cells["efficiency"] > 0)
-    return _unbeaten(subset(cells, usable & ((cells["x"] < 0) == (direction == "reverse")) if direction else usable))
+    return _unbeaten(subset(cells, usable & (direction_of(cells) == direction) if direction else usable))
 
 
 def pareto_pieces(source: Source, direction: str | None) -> Iterator[pd.DataFrame]:
@@ -38,13 +39,15 @@ def pareto_pieces(source: Source, direction: str | None) -> Iterator[pd.DataFram
             for grid, box in source.boxes(gait, [], columns):
                 for plane in tiles(box, [name for name in box if name not in PLANE], 1):
                     fronts: list[Cells] = []
-                    for window in windows(grid, plane, source.stroke(gait), columns):
+                    # Unless it chooses the strokes, the direction is computed for the front alone.
+                    for window in windows(grid, plane, source.stroke(gait) if direction else None, columns):
                         fronts.append(_front(window, direction))
                         fronts = [_unbeaten(joined(fronts))] if len(fronts) > 16 else fronts
                         advance(size_of(window.inner))
                     cells = _unbeaten(joined(fronts))
+                    cells["x"], cells["y"] = net_motion(source.stroke(gait), cells)
                     caveats.check_strokes(gait, cells)
-                    yield as_frame(source, gait, cells, FRONT, direction=direction_of(cells["x"])).iloc[::-1]
+                    yield as_frame(source, gait, cells, FRONT, direction=direction_of(cells)).iloc[::-1]
 
 
 def pareto(table_or_path: TableLike, *, direction: Direction | None = None) -> pd.DataFrame:

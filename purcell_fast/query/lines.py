@@ -13,15 +13,9 @@ from purcell_fast.query.grids import Box, Grid, ranks_of, size_of, tiles
 from purcell_fast.query.maxima import Maxima
 from purcell_fast.query.polish import Probe, probe_for
 from purcell_fast.query.sources import MOTION, PLANE, Source, TableLike, as_source
-from purcell_fast.query.windows import has_direction, windows
-from purcell_fast.swimmers.objectives import (
-    Direction,
-    Objective,
-    ObjectivesLike,
-    as_direction,
-    as_objectives,
-    direction_of,
-)
+from purcell_fast.query.windows import windows
+from purcell_fast.swimmers.direction import along_and_across, direction_of, has_direction
+from purcell_fast.swimmers.objectives import Direction, Objective, ObjectivesLike, as_direction, as_objectives, winds
 
 REVERSAL = ["eta", "eps", "turns", "collides", "polished"]
 
@@ -37,7 +31,7 @@ def _ridge_strips(
     search = Maxima(source, gait, ["eps"], [objective])
     for strip in tiles(box, ["eta"], grids.WIDEST):
         (cells,) = search.on_grid([(grid, strip)], advance)
-        cells = subset(cells, direction_of(cells["x"]) == direction) if direction else cells
+        cells = subset(cells, direction_of(cells) == direction) if direction else cells
         cells = search.finished(cells, objective, probe_for(source, gait, cells), lambda done: None)
         yield subset(cells, begins_group(cells, search.groups))
 
@@ -106,7 +100,8 @@ def _crossings(probe: Probe, along: str, before: Cells, after: Cells) -> Floats:
     from scipy.optimize import elementwise
 
     def forward(values: Floats, rows: Floats) -> Floats:
-        return probe.at(subset(before, rows.astype(int)) | {along: values}, factor=4)["displacement"]
+        found = probe.at(subset(before, rows.astype(int)) | {along: values}, factor=4)
+        return along_and_across(found, found["heading"])[0]
 
     bracket, rows = (before[along], after[along]), np.arange(count(before))
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -114,7 +109,10 @@ def _crossings(probe: Probe, along: str, before: Cells, after: Cells) -> Floats:
 
 
 def reversals(source: Source, gait: str, along: str | None, advance: Advance) -> Iterator[Cells]:
-    """By default they are sought along eps, or along eta if eps has one value."""
+    """By default they are sought along eps, or along eta if eps has one value.
+
+    Those at which a sprung joint winds are only interpolated, as polishing them would take far longer than the sweep.
+    """
     for grid, box in source.boxes(gait, [along or "eps"], [*MOTION, *details(source)]):
         axis = along or ("eps" if len(box["eps"]) > 1 else "eta")
         for planes in _planes(box) if axis in PLANE else [box]:
@@ -122,14 +120,17 @@ def reversals(source: Source, gait: str, along: str | None, advance: Advance) ->
                 before, after = _sign_changes(source, gait, grid, strip, axis)
                 share = before["x"] / (before["x"] - after["x"])
                 cells = before | {axis: before[axis] + share * (after[axis] - before[axis])}
-                cells["turns"] = direction_of(after["x"])
+                cells["turns"] = direction_of(after)
                 cells["collides"] = np.where(share < 0.5, before["collides"], after["collides"])
+                cells["polished"] = np.zeros(count(cells), bool)
                 if probe := probe_for(source, gait, before):
-                    cells[axis] = _crossings(probe.from_standard_start(), axis, before, after)
+                    cells["polished"] = chosen = ~np.broadcast_to(winds(before) & winds(after), count(cells))
+                    pairs = subset(before, chosen), subset(after, chosen)
+                    cells[axis][chosen] = _crossings(probe.for_direction(), axis, *pairs)
                     cells = subset(cells, ~np.isnan(cells[axis]))
-                    cells["collides"] = probe.collides(cells)
+                    cells["collides"][cells["polished"]] = probe.collides(subset(cells, cells["polished"]))
                 advance(size_of(strip))
-                yield cells | {"polished": np.full(count(cells), probe is not None)}
+                yield cells
 
 
 def reversal_pieces(source: Source) -> Iterator[pd.DataFrame]:

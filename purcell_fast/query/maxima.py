@@ -16,13 +16,15 @@ from purcell_fast.query.grids import Box, Grid, size_of
 from purcell_fast.query.polish import Probe, Scale, polished, probe_for
 from purcell_fast.query.sources import PLANE, Source, TableLike, as_source
 from purcell_fast.query.windows import Window, windows
-from purcell_fast.swimmers.direction import standard_motion
-from purcell_fast.swimmers.objectives import Objective, ObjectivesLike, as_objectives, direction_of
+from purcell_fast.swimmers.direction import direction_of, net_motion
+from purcell_fast.swimmers.objectives import Objective, ObjectivesLike, as_objectives
 
 # In the coordinates of a `Scale`: maxima this close on the grid are one, and so are those this close once polished.
 _SAME_CELL, _SAME_TOP = 1e-4, 1e-3
 _POLISHED_AT_ONCE = 2**12
 _MOST_SEARCHED = 3
+# A stroke goes straight if it moves across its heading by at most this share of what it moves along it.
+_STRAIGHT = 0.02
 
 
 def _unbeaten_along(axis: int, value: Floats, *sides: Bools) -> Bools:
@@ -33,6 +35,10 @@ def _unbeaten_along(axis: int, value: Floats, *sides: Bools) -> Bools:
     unbeaten[before] &= apart | ~(value[after] > value[before])
     unbeaten[after] &= apart | ~(value[before] >= value[after])
     return unbeaten
+
+
+def _goes_straight(cells: Cells, place: tuple[Ints, ...]) -> Bools:
+    return np.abs(cells["y"][place]) <= _STRAIGHT * np.abs(cells["x"][place])
 
 
 def _local_maxima(window: Window, objective: Objective, over: Sequence[str]) -> tuple[Cells, dict[str, Ints]]:
@@ -59,7 +65,7 @@ def _local_maxima(window: Window, objective: Objective, over: Sequence[str]) -> 
         # Of equal neighbours the first counts.
         higher = inside & (value[there] >= value[here] if step < (0,) * len(axes) else value[there] > value[here])
         # One on the other side of zero is across a valley, however high. But a stroke that drifts can turn round.
-        valley = (cells["y"][here] == 0) & (cells["y"][there] == 0) if objective.sign == "x" else True
+        valley = _goes_straight(cells, here) & _goes_straight(cells, there) if objective.sign == "x" else True
         higher &= ~((negative[here] != negative[there]) & valley)
         blocked = (higher & collides[there] & ~collides[here]) | np.isnan(value[there])
         obstacle, constrained, kept = np.where(blocked, moved, obstacle), constrained | blocked, blocked | ~higher
@@ -76,6 +82,8 @@ class Maxima:
     def __init__(self, source: Source, gait: str, over: Sequence[str], objectives: Sequence[Objective]) -> None:
         self.source, self.stroke, self.over, self.objectives = source, source.stroke(gait), over, objectives
         self.groups = [name for name in source.axes if name not in over]
+        # Where strokes are costly to find, only the maxima are computed again for their direction.
+        self._scans_headings = source.model.follows_gait
         needs = (name for objective in objectives for name in objective.needs)
         self._scanned = list(dict.fromkeys(["displacement", "drift", "collides", *needs]))
         self.columns = list(dict.fromkeys([*self._scanned, *details(source)]))
@@ -89,6 +97,9 @@ class Maxima:
 
     def _in_window(self, grid: Grid, window: Window, objective: Objective) -> Cells:
         cells, ranks = _local_maxima(window, objective, self.over)
+        if not self._scans_headings:
+            cells["x"], cells["y"] = net_motion(self.stroke, cells)
+            cells["negative"] = cells[objective.sign] < 0
         low, high = np.transpose([grid.axes[name].limits for name in self.over])
         cells["low"], cells["high"] = (np.tile(limit, (count(cells), 1)) for limit in (low, high))
         if "eta" in self.over:
@@ -102,7 +113,7 @@ class Maxima:
         """Return the maxima of each objective, as they lie on the grid; nothing if there is no box."""
         found: list[list[Cells]] = [[] for _ in self.objectives]
         for grid, box in boxes:
-            for window in windows(grid, box, self.stroke, self._scanned, self.over):
+            for window in windows(grid, box, self.stroke if self._scans_headings else None, self._scanned, self.over):
                 for pieces, objective in zip(found, self.objectives, strict=True):
                     pieces.append(self._in_window(grid, window, objective))
                 advance(size_of(window.inner))
@@ -117,12 +128,12 @@ class Maxima:
                 pieces.append(polished(probe, objective, scale, subset(cells, slice(start, start + _POLISHED_AT_ONCE))))
                 advance(count(pieces[-1]))
             cells = joined(pieces)
-            cells["x"], cells["y"] = standard_motion(self.stroke, cells)
+            cells["x"], cells["y"] = net_motion(self.stroke, cells)
             cells = subset(cells, objective.is_real(cells))
         values = np.stack([cells[name] for name in self.over], axis=1)
         at_end = (cells["low"] < cells["high"]) & ((values <= cells["low"]) | (values >= cells["high"]))
         cells |= {"on_edge": cells["constrained"] | at_end.any(axis=1), "negative": cells[objective.sign] < 0}
-        cells["direction"] = direction_of(cells["x"])
+        cells["direction"] = direction_of(cells)
 
         # A constrained stroke is of note only as the best of its kind.
         kind = [*self.groups, "negative", "collides"]

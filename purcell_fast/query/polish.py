@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from purcell_fast.inputs.stroke import Stroke
 from purcell_fast.query.cells import Cells, count
 from purcell_fast.query.sources import PLANE, Source
 from purcell_fast.query.trust_region import climb
-from purcell_fast.swimmers.direction import from_standard_start
+from purcell_fast.swimmers.direction import as_judged
 from purcell_fast.swimmers.drives import model_for
 from purcell_fast.swimmers.objectives import Objective, distance, winds
 from purcell_fast.swimmers.rows import block_of, compute_points
@@ -35,9 +34,9 @@ class Probe:
         self._hardest = stroke, stroke.at(**{name: lowest[name] for name in lowest if name not in ("eps", "aspect")})
         self._steps: dict[int, int] = {}
 
-    def from_standard_start(self) -> "Probe":
-        """Its displacement has the sign of the direction."""
-        return Probe(replace(self.stroke, gait=from_standard_start(self.stroke.gait)), self._hardest[1].values)
+    def for_direction(self) -> "Probe":
+        """Its motion along its `heading` has the sign of the direction."""
+        return Probe(as_judged(self.stroke), self._hardest[1].values)
 
     def _inputs(self, cells: Values) -> Values:
         return {name: cells[name] for name in self.stroke.values}
@@ -49,7 +48,7 @@ class Probe:
         inputs = self._inputs(cells)
         block = compute_points(self.stroke.with_steps(self._steps[factor]), inputs)
         shape = np.broadcast(*inputs.values()).shape
-        return {name: values.reshape(shape) for name, values in block.items()}
+        return {name: values.reshape(shape) for name, values in {**block, "heading": block.heading}.items()}
 
     def collides(self, cells: Values) -> Bools:
         inputs = self._inputs(cells)

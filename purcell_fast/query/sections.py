@@ -12,7 +12,7 @@ from purcell_fast.query.cells import Cells, begins_group, joined
 from purcell_fast.query.lines import reversals
 from purcell_fast.query.maxima import axis_name, maxima_of
 from purcell_fast.query.sources import MOTION, Source
-from purcell_fast.swimmers.direction import standard_motion
+from purcell_fast.swimmers.direction import net_motion
 from purcell_fast.swimmers.objectives import OBJECTIVES, distance
 
 # A longer axis is thinned to this many values: more than a figure can show.
@@ -69,7 +69,7 @@ class Section:
         columns = list(dict.fromkeys([*MOTION, *columns]))
         grid = self.source.grid(gait, columns)
         cells = grid.at(ranks, columns)
-        cells["x"], cells["y"] = standard_motion(self.source.stroke(gait), cells)
+        cells["x"], cells["y"] = net_motion(self.source.stroke(gait), cells)
         cells["unsettled"] = np.isnan(cells["displacement"]) & grid.has(ranks)
         return cells | {"ahead": np.where(cells["x"] < 0, -1, 1) * distance(cells)}
 

@@ -6,20 +6,16 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import NamedTuple
 
-import numpy as np
-
-from purcell_fast.arrays import Bools, Columns
 from purcell_fast.inputs.stroke import Stroke
 from purcell_fast.query.cells import Cells
 from purcell_fast.query.grids import Box, Grid, tiles
-from purcell_fast.swimmers.direction import standard_motion
-from purcell_fast.swimmers.objectives import is_motion
+from purcell_fast.swimmers.direction import net_motion
 
 WINDOW_CELLS = 2**19
 
 
 class Window(NamedTuple):
-    """`cells` fill `box`, which is `inner` with a border. `x` and `y` among them are from the standard start."""
+    """`cells` fill `box`, which is `inner` with a border. `x` and `y` among them are along and across the heading."""
 
     box: Box
     inner: Box
@@ -29,7 +25,10 @@ class Window(NamedTuple):
 def windows(
     grid: Grid, box: Box, stroke: Stroke | None, columns: Sequence[str], bordered: Sequence[str] = ()
 ) -> Iterator[Window]:
-    """Yield the box in row order. Along the `bordered` axes a window also has its neighbours' nearest cells."""
+    """Yield the box in row order. Along the `bordered` axes a window also has its neighbours' nearest cells.
+
+    Without a `stroke` no heading is computed, and `x` and `y` are the table's displacement and drift.
+    """
 
     def read(inner: Box) -> Window:
         wider = {
@@ -45,10 +44,5 @@ def windows(
             reading.extend([reader.submit(read, inner)] if inner else [])
             if len(reading) > 1 or inner is None:
                 window = reading.popleft().result()
-                window.cells["x"], window.cells["y"] = standard_motion(stroke, window.cells)
+                window.cells["x"], window.cells["y"] = net_motion(stroke, window.cells)
                 yield window
-
-
-def has_direction(cells: Columns) -> Bools:
-    """A gait that drifts may move, and yet have a direction that is noise."""
-    return is_motion(np.abs(cells["x"]), cells)

@@ -11,7 +11,7 @@ from purcell_fast.errors import named
 from purcell_fast.inputs.axes import AXES
 from purcell_fast.inputs.stroke import Stroke
 from purcell_fast.store.plan import Plan
-from purcell_fast.swimmers.direction import from_standard_start, standard_motion
+from purcell_fast.swimmers.direction import net_motion, starts_along_heading
 from purcell_fast.swimmers.objectives import OBJECTIVES, moves, turns, unstable, warn_of_circles
 from purcell_fast.swimmers.rows import stretches
 from purcell_fast.swimmers.solver import Solver
@@ -24,12 +24,12 @@ _FIRST_FEW = 256
 
 def _signed(stroke: Stroke, column: Columns, values: Floats) -> Floats:
     """Sign the values by direction. Where that takes computing, those below the best forward one may be left 0."""
-    if from_standard_start(stroke.gait) == stroke.gait:
+    if starts_along_heading(stroke):
         return np.copysign(values, column["displacement"] + 0.0)
     signed, values = np.zeros_like(values), np.where(moves(column), values, 0)
     best = np.argpartition(-values, min(_FIRST_FEW, len(values) - 1))[:_FIRST_FEW]
     for rows in (best, np.flatnonzero(values)):
-        signed[rows] = np.copysign(values[rows], standard_motion(stroke, subset(column, rows))[0] + 0.0)
+        signed[rows] = np.copysign(values[rows], net_motion(stroke, subset(column, rows))[0] + 0.0)
         if signed.max() > 0:
             break
     return signed
@@ -55,7 +55,7 @@ class Tally:
 
     def count_caveats(self, plan: Plan, stroke: Stroke, column: Columns) -> None:
         self.gaps.update(plan.solver.gaps(stroke.gait, column))
-        self.unstable_rows += len(unstable(column))
+        self.unstable_rows += int(np.count_nonzero(unstable(column)))
         if "rotation" not in plan.model.blank_columns(stroke) and (turning := turns(column)).any():
             self._note_turn(stroke.gait.name, float(np.abs(column["rotation"][turning]).max()))
 

@@ -14,10 +14,14 @@ FLAGS = ("collides", "settled")
 
 
 class Block(dict[str, Column]):
-    """Columns by name. `numbers`, shape (rows, strokes), begins with the rows that `kernels.purcell.layout` names."""
+    """Columns by name. `numbers`, shape (rows, strokes), begins with the rows that `kernels.purcell.layout` names.
+
+    `heading` holds each cycle's mean heading, which gives its direction. It is no column, since tables do not store it.
+    """
 
     def __init__(self, columns: Sequence[str], count: int) -> None:
         rows = list(dict.fromkeys([*FIELDS, *(name for name in columns if name not in FLAGS)]))
         self.count, self.numbers = count, np.empty((len(rows), count))
+        self.heading = self.numbers[rows.index("heading")]
         for name in columns:
             self[name] = np.empty(count, bool) if name in FLAGS else self.numbers[rows.index(name)]

@@ -1,82 +1,78 @@
-"""Which way a stroke swims, wherever its gait starts.
+"""Which way a stroke swims: forward if its net motion points along the cycle's mean heading.
 
-A table's displacement and drift lie along the axes that the middle link has at the start, and the link rocks during a
-stroke. So the direction is judged in the frame that it has at the gait's standard start, where the swimmer is most
-nearly a U. That point depends on the loop alone.
+The heading is the mean of the links' angles, unwrapped and weighted by length. Its mean is over the length of the path
+that the joints really follow. A table's displacement and drift are in the frame that the middle link has at the start,
+and that link may then lie across the course, or even against it. Tables do not store the heading, so it is computed.
 """
 
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
-from purcell_fast.arrays import Columns, Floats
-from purcell_fast.gaits.curves import Curve, Polygon
-from purcell_fast.gaits.gait import Gait, curve_of, data_of
+from purcell_fast.arrays import Bools, Column, Columns, Floats
 from purcell_fast.inputs.stroke import Stroke
-from purcell_fast.swimmers.objectives import distance
-from purcell_fast.swimmers.purcell.modes import W_WEIGHTS, to_modes
+from purcell_fast.swimmers.drives import model_for
+from purcell_fast.swimmers.objectives import distance, is_motion
+from purcell_fast.swimmers.purcell.standard_start import from_standard_start
 from purcell_fast.swimmers.rows import compute_points
 
-# Points that differ by less than this share of the gait's size are equally good.
-_TIE = 1e-9
+# A motion within this many radians of sideways has no direction, since the heading is not known much better.
+_SIDEWAYS = 1e-3
 
 
-def _standard_start(curve: Curve) -> float:
-    """The point nearest φ1 = φ2; of several, that with the largest angles; and then that at which w falls fastest."""
-    t = np.concatenate([[0], curve.extremes(W_WEIGHTS[None]), curve.zeros(W_WEIGHTS)]) % curve.duration
-    u, w = to_modes(curve.position(t)) / curve.size
-    du, dw = to_modes(curve.velocity(t, t + _TIE * curve.duration))
-    kept = np.ones(len(t), bool)
-    for merit in (-np.abs(w), u, -dw / np.maximum(np.hypot(du, dw), _TIE * curve.size)):
-        kept &= merit >= merit[kept].max() - _TIE
-    return float(t[kept][0])
+def starts_along_heading(stroke: Stroke) -> bool:
+    """Whether the displacement itself tells the direction. By symmetry, a gait that cannot drift starts so."""
+    return "drift" in model_for(stroke.values, stroke.settings).blank_columns(stroke)
 
 
-def _rolled(closed: Floats, edge: int, share: float) -> Floats:
-    """Begin and end a closed list of rows part of the way along an edge. A column that does not close rises on."""
-    start = closed[edge] + share * (closed[edge + 1] - closed[edge])
-    lap = closed[-1] - closed[0]
-    return np.vstack([start, closed[edge + 1 :], closed[1 : edge + 1] + lap, start + lap])
+def along_and_across(cells: Columns, heading: Floats) -> tuple[Floats, Floats]:
+    """The net motion, split along and across a heading."""
+    x, y, cos, sin = cells["displacement"], cells["drift"], np.cos(heading), np.sin(heading)
+    return x * cos + y * sin, y * cos - x * sin
 
 
-@lru_cache(maxsize=16)
-def from_standard_start(gait: Gait) -> Gait:
-    """The built-in gaits already start there, and such a gait comes back equal."""
-    curve, data = curve_of(gait), data_of(gait)
-    if (start := _standard_start(curve)) == 0:
-        return gait
-    if not isinstance(curve, Polygon):
-        waves = (data["cos"] - 1j * data["sin"]) * np.exp(1j * start * np.arange(len(data["cos"])))[:, None]
-        return Gait.fourier(waves[1:].real, -waves[1:].imag, mean=waves[0].real, name=gait.name)
-    reached, lengths = curve.point_parameters, np.diff(curve.point_parameters)
-    edge = int(np.searchsorted(reached, start, side="right")) - 1
-    share = (start - reached[edge]) / lengths[edge]
-    points = _rolled(np.vstack([data["points"], data["points"][:1]]), edge, share)
-    if "times" not in data:
-        return Gait.polygon(points, name=gait.name)
-    times = _rolled(np.cumsum([0, *curve.edge_times(data["times"])])[:, None], edge, share)[:, 0]
-    # Rounding may leave two points at one time.
-    apart = np.diff(times, prepend=-np.inf) > 0
-    return Gait.polygon(points[apart], times=times[apart], name=gait.name)
+def as_judged(stroke: Stroke) -> Stroke:
+    """The stroke from which the direction is read.
+
+    A gait that turns swims along a chord of a circle, and from some starts that chord may point back. Its direction
+    must not depend on the start, so it is judged from a standard one. For any other gait all starts agree.
+    """
+    if "rotation" in model_for(stroke.values, stroke.settings).blank_columns(stroke):
+        return stroke
+    return replace(stroke, gait=from_standard_start(stroke.gait))
 
 
-def standard_motion(stroke: Stroke | None, cells: Columns) -> tuple[Floats, Floats]:
-    """The displacement and drift from the standard start, of strokes whose results are `cells`.
+def net_motion(stroke: Stroke | None, cells: Columns) -> tuple[Floats, Floats]:
+    """The motion along and across the mean heading, of strokes whose results are `cells`.
 
-    `cells` also holds each axis that `stroke` names. Where the gait is not known, its own start must do.
+    `cells` also holds each axis that `stroke` names. Where the stroke is not known, the table's own frame must do.
     """
     x, y = cells["displacement"], cells["drift"]
-    if stroke is None or (gait := from_standard_start(stroke.gait)) == stroke.gait:
+    if stroke is None or starts_along_heading(stroke):
         return x, y
     present = ~np.isnan(x)
     varied = {name: np.broadcast_to(cells[name], x.shape)[present] for name in stroke.values}
-    again = compute_points(replace(stroke, gait=gait).with_steps(None), varied)
-    x, y = x.copy(), y.copy()
-    x[present], y[present] = again["displacement"], again["drift"]
+    again = compute_points(as_judged(stroke).with_steps(None), varied)
+    along, across = along_and_across(again, again.heading)
+    along[np.abs(along) <= again["displacement_error"] + _SIDEWAYS * np.abs(across)] = 0
+    # Given steps may have found a cycle that the default ones do not.
+    found, x, y = ~np.isnan(along), x.copy(), y.copy()
+    x[present], y[present] = np.where(found, along, x[present]), np.where(found, across, y[present])
     return x, y
 
 
 def ahead(stroke: Stroke | None, cells: Columns) -> Floats:
     """The net distance, negative for a reverse stroke."""
-    return np.where(standard_motion(stroke, cells)[0] < 0, -1, 1) * distance(cells)
+    return np.where(net_motion(stroke, cells)[0] < 0, -1, 1) * distance(cells)
+
+
+def has_direction(cells: Columns) -> Bools:
+    """A stroke may move, and yet have a direction that is noise. `x` is its motion along the heading."""
+    return is_motion(np.abs(cells["x"]), cells)
+
+
+def direction_of(cells: Columns) -> Column:
+    """Each stroke's direction in a word, or None if it has none."""
+    words = np.where(cells["x"] < 0, "reverse", "forward").astype(object)
+    words[~has_direction(cells)] = None
+    return words

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from purcell_fast.arrays import Bools, Column, Columns, Floats, Ints
+from purcell_fast.arrays import Bools, Columns, Floats
 from purcell_fast.errors import InputError, named
 from purcell_fast.inputs.values import as_choice
 
@@ -31,11 +31,16 @@ def moves(column: Columns) -> Bools:
     return is_motion(distance(column), column)
 
 
-def unstable(column: Columns) -> Ints:
-    """The collision-free rows whose cycle repels. A neutral cycle's multiplier is 1, but for its error."""
+def repels(multiplier: Floats | float) -> Bools:
+    """Whether a cycle is unstable. A neutral one's multiplier is 1, but for its error."""
+    return np.asarray(multiplier > 1.001)
+
+
+def unstable(column: Columns) -> Bools:
+    """The collision-free rows whose cycle repels."""
     if "multiplier" not in column:
-        return np.zeros(0, np.int64)
-    return np.flatnonzero((column["multiplier"] > 1.001) & ~column["collides"])
+        return np.zeros_like(column["collides"])
+    return np.asarray(repels(column["multiplier"]) & ~column["collides"])
 
 
 def winds(column: Columns) -> Bools:
@@ -45,8 +50,8 @@ def winds(column: Columns) -> Bools:
 
 def warn_of_circles(gait: str, rotation: float) -> None:
     warnings.warn(
-        f"{gait} turns, by up to {rotation:.3g} rad a cycle, so the swimmer goes round in circles. Its distance and "
-        "efficiency then depend on the point at which the gait starts; its rotation does not.",
+        f"{gait} turns, by up to {rotation:.3g} rad a cycle, so the swimmer goes round in circles. Its distance, speed "
+        "and efficiency then depend on the point at which the gait starts; its rotation does not.",
         stacklevel=3,
     )
 
@@ -101,7 +106,3 @@ def as_objectives(names: str | Iterable[str] | None) -> list[Objective]:
 
 def as_direction(direction: str | None) -> str | None:
     return None if direction is None else as_choice("direction", direction, get_args(Direction))
-
-
-def direction_of(displacement: Floats) -> Column:
-    return np.where(displacement < 0, "reverse", "forward")

@@ -24,6 +24,7 @@ class History(NamedTuple):
     place: Column  # x + iy
     theta: Floats
     commands: Floats | None = None  # eps · s(t), if the joints do not simply follow it
+    multiplier: float | None = None  # the largest Floquet multiplier, if the cycle could be unstable
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Solver(ABC):
 
     @abstractmethod
     def compute(self, gait: Gait, block: Block, rows: range, firsts: Ints | None = None) -> None:
-        """Fill the results of these rows from their inputs.
+        """Fill the results and the heading of these rows from their inputs.
 
         `firsts` marks, from the first of them, where each stretch of strokes that differ only in eta begins.
         """

@@ -15,7 +15,8 @@ NULLS = [*MOTION, "efficiency", "displacement_error", "period_error", "peak_angl
 def test_of_several_cycles_it_gives_the_one_that_grows_from_small_strokes_even_if_unstable():
     table = pf.evaluate(0.6, [0.03, 0.045], "circle", stiffness=1e-3, drive="torque")
     twin = slow_springs.Swimmer(slow_springs.CIRCLE, 0.6, 0.045, 1e-3, drive="torque", tolerance=1e-9)
-    first = pf.trace(0.6, 0.045, "circle", stiffness=1e-3, drive="torque").loc[0, ["phi1", "phi2"]].to_numpy()
+    with pytest.warns(UserWarning, match="unstable.* by 1.81"):
+        first = pf.trace(0.6, 0.045, "circle", stiffness=1e-3, drive="torque").loc[0, ["phi1", "phi2"]].to_numpy()
     mirrored = twin.cycle(first.round(1), mirrored=True, multiplier=True)
     assert table["multiplier"][0] < 1 < table["multiplier"][1]
     assert table["multiplier"][1] == pytest.approx(mirrored["multiplier"], rel=1e-4)

@@ -72,7 +72,7 @@ def integrate_share(
 ) -> None:
     """Integrate runs until none is left. The arrays are described in `layout`.
 
-    `packs`, shape (workers, ≥ 12, LANES), is scratch space. So is `table`, shape (workers, 12 × nodes), for runs
+    `packs`, shape (workers, ≥ 13, LANES), is scratch space. So is `table`, shape (workers, 12 × nodes), for runs
     whose strokes share one eps and aspect; for other runs it is None. So is `halved`, if no run has halvings.
     `ticket` holds the number of the next runs to draw. Of a run without nodes only the collisions are sought.
     """

@@ -36,7 +36,7 @@ class Weights(NamedTuple):
     period_difference: float
 
 
-# The rows of `block`, shape (12, strokes): four that the kernels read and eight that they write.
+# The rows of `block`, shape (13, strokes): four that the kernels read, eight results, and the cycle's mean heading.
 INPUTS = ("drag_ratio", "aspect", "eps", "eta")
 OUTPUTS = (
     "displacement",
@@ -48,6 +48,6 @@ OUTPUTS = (
     "displacement_error",
     "period_error",
 )
-FIELDS = INPUTS + OUTPUTS
+FIELDS = (*INPUTS, *OUTPUTS, "heading")
 DRAG_RATIO, ASPECT, EPS, ETA = range(4)
 INPUT_ROWS, ALL_ROWS = len(INPUTS), len(FIELDS)

@@ -34,6 +34,7 @@ class StrokeRecord:
     displacement: float
     drift: float
     rotation: float
+    heading: float
     period: float
     torque_period: float
     # The distance from the same stroke with half the steps.

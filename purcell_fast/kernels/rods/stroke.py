@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import cast
 
 from purcell_fast.arrays import Floats
+from purcell_fast.kernels.heading import PathSums, extended, heading_of_span
 from purcell_fast.kernels.jit import formula, routine
 from purcell_fast.kernels.layout import DU, DW, LANES, PER_RATE, PIECE_NODES, U, W
 from purcell_fast.kernels.resistance import joint_pair
@@ -65,9 +66,11 @@ _MOST_HALVINGS = 60
 _DIRECT_FROM = 0.7
 
 _allowed_errors = formula(allowed_errors)
-# RK4 is typed for packs, and serves plain floats as well.
+# RK4 and the heading are typed for packs, and serve plain floats as well.
 _pose, _step = cast(Callable[..., Pose], Pose), cast(Callable[..., Pose], rk4_step)
 _whole_cycle = cast(Callable[[Pose, float, int], tuple[float, float, float]], whole_cycle)
+_sums, _extended = cast(Callable[..., PathSums], PathSums), cast(Callable[..., PathSums], extended)
+_heading_of_span = cast(Callable[..., float], heading_of_span)
 
 
 @formula
@@ -189,6 +192,15 @@ def _halvings(nodes: Floats, count: int) -> int:
     return halvings
 
 
+@formula
+def _with_node(
+    sums: PathSums, weight: float, pose: Pose, samples: Floats, n: int, eps: float, aspect: float
+) -> PathSums:
+    """Add node n to the sums for the mean heading, with its weight in Simpson's rule."""
+    length = math.hypot(peek(samples, DU, n), aspect * peek(samples, DW, n))
+    return _extended(sums, weight * length, pose.theta * (1 / 6), eps * aspect * peek(samples, W, n))
+
+
 @routine
 def integrate_stroke(stroke: StrokeRecord, samples: Floats, span: int, nodes: Floats) -> None:
     """Fill the stroke's results."""
@@ -197,13 +209,18 @@ def integrate_stroke(stroke: StrokeRecord, samples: Floats, span: int, nodes: Fl
     # `coarse` takes one step for every two.
     pose = coarse = _pose(0.0, 0.0, 0.0, 1.0, 0.0)
     period = coarse_period = torque = truncation = period_truncation = table = period_table = 0.0
-    first = 0
+    first, sums = 0, _sums(0.0, 0.0, 0.0)
     while first < count:
         last = first + int(samples[PIECE_NODES, stroke.begin + first]) - 1
         for n in range(first, last, 4):
             a, b, c = _velocity(nodes, n), _velocity(nodes, n + 1), _velocity(nodes, n + 2)
             d, e = _velocity(nodes, n + 3), _velocity(nodes, n + 4)
-            pose = _step(_step(pose, a, b, c, 1.0, halvings), c, d, e, 1.0, halvings)
+            halfway = _step(pose, a, b, c, 1.0, halvings)
+            before, pose = pose, _step(halfway, c, d, e, 1.0, halvings)
+            if span == FULL_CYCLE:
+                sums = _with_node(sums, 1.0, before, samples, stroke.begin + n, stroke.eps, stroke.aspect)
+                sums = _with_node(sums, 4.0, halfway, samples, stroke.begin + n + 2, stroke.eps, stroke.aspect)
+                sums = _with_node(sums, 1.0, pose, samples, stroke.begin + n + 4, stroke.eps, stroke.aspect)
             coarse = _step(coarse, a, c, e, 2.0, halvings)
         # The periods do not feed back into the motion, so for them RK4 is Simpson's rule.
         for n in range(first, last + 1):
@@ -225,6 +242,7 @@ def integrate_stroke(stroke: StrokeRecord, samples: Floats, span: int, nodes: Fl
     coarse_x, coarse_y, _ = _whole_cycle(coarse, 2.0, span)
     scale = (1.0 if span == FULL_CYCLE else 4.0) / 6
     stroke.displacement, stroke.drift, stroke.rotation = x, y, theta
+    stroke.heading = _heading_of_span(sums, pose, stroke.eta, span)
     stroke.period, stroke.torque_period = scale * period, scale * torque / max(stroke.eps, TINY)
     # A gap along one line passes through zero by chance. The sideways one, which symmetry cancels, covers there:
     # a sixteenth of it is the fine result's error, and the pose lacks RK4's factor 1/6.

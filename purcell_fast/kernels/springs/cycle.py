@@ -4,6 +4,7 @@ Each is found on a coarse mesh, and then on one of twice the steps. The gap betw
 """
 
 from purcell_fast.arrays import Floats
+from purcell_fast.kernels.heading import PathSums, extended, mean_heading
 from purcell_fast.kernels.jit import formula, routine
 from purcell_fast.kernels.layout import LANES
 from purcell_fast.kernels.numbers import Pack
@@ -15,12 +16,14 @@ from purcell_fast.kernels.springs.layout import (
     BRANCH_ENDS,
     DURATION,
     EPS,
+    ETA,
     FIRST_MOVE,
     FOUND,
     INPUT_ROWS,
     MESHES_DISAGREE,
     PATH_ENERGY,
     PATH_ROWS,
+    PATH_THETA,
     PATH_X,
     PATH_Y,
     STATUS,
@@ -92,6 +95,22 @@ def _travel(
     # The second half is the first, mirrored in the middle link: it moves by (x, −y) in its own frame, and turns back.
     cos, sin = cos_sin(theta)
     return x + cos * x + sin * y, y + sin * x - cos * y, splat(0.0), sqrt(abs(2.0 * energy))
+
+
+@routine
+def _heading(setup: Setup, path: Floats, eta: Pack) -> Pack:
+    """The cycle's mean heading, by the trapezoidal rule between the ends of steps."""
+    last, zero = len(path) - PATH_ROWS, splat(0.0)
+    # The second half mirrors the first, in the line that halves the first's turn.
+    if setup.closing < 0:
+        return 0.5 * load(path, last + PATH_THETA, 0)
+    sums, phi1, phi2, theta = PathSums(zero, zero, zero), load(path, last, 0), load(path, last + 1, 0), zero
+    for at in range(0, len(path), PATH_ROWS):
+        end1, end2, end_theta = load(path, at, 0), load(path, at + 1, 0), load(path, at + PATH_THETA, 0)
+        length = sqrt((end1 - phi1) * (end1 - phi1) + (end2 - phi2) * (end2 - phi2))
+        sums = extended(sums, length, 0.5 * (theta + end_theta), 0.25 * (phi1 - phi2 + end1 - end2))
+        phi1, phi2, theta = end1, end2, end_theta
+    return mean_heading(sums, eta)
 
 
 @formula
@@ -208,7 +227,8 @@ def find_cycles(
     error = at_least(gap, (_widest_gap(scratch, PATH_X) + _widest_gap(scratch, PATH_Y)) / 16)
     on_the_way = _widest_gap(scratch, PATH_ENERGY) / at_least(period, _TINY)
     period_error, multiplier = at_least(abs(period - coarse_period), on_the_way / 16), load(state, KEPT_MULTIPLIER, 0)
-    for row, result in enumerate((x, y, theta, period, error, period_error, widest, deepest, multiplier)):
+    heading = _heading(setup, scratch.path, load(pack, ETA, 0))
+    for row, result in enumerate((x, y, theta, period, error, period_error, widest, deepest, multiplier, heading)):
         store(pack, INPUT_ROWS + row, 0, result)
     for lane in range(LANES):
         agreed = FOUND if state[CORRECTION, lane] <= MOST_CORRECTION else MESHES_DISAGREE

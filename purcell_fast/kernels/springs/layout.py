@@ -5,16 +5,16 @@ from typing import NamedTuple
 from purcell_fast.arrays import Floats
 from purcell_fast.kernels.numbers import Pack
 
-# The rows of `block`, shape (17, strokes): seven that the kernels read and ten that they write.
+# The rows of `block`, shape (18, strokes): seven that the kernels read and eleven that they write.
 #   TABLE_ROW  for interacting rods, where the stroke's table of G and W begins
 #   CONTACT    positive if the links collide; its size means nothing
 FIELDS = (
     *("drag_ratio", "aspect", "eps", "eta", "stiffness", "slenderness", "table_row"),
     *("displacement", "drift", "rotation", "period", "displacement_error", "period_error"),
-    *("peak_angle", "contact", "multiplier", "status"),
+    *("peak_angle", "contact", "multiplier", "heading", "status"),
 )
 DRAG_RATIO, ASPECT, EPS, ETA, STIFFNESS, SLENDERNESS, TABLE_ROW = range(7)
-INPUT_ROWS, STATUS, ALL_ROWS = 7, 16, 17
+INPUT_ROWS, STATUS, ALL_ROWS = 7, 17, 18
 
 # What the kernels say of a stroke: its cycle was found, its branch of cycles ends before eps, or
 # the cycle on the coarse mesh is not near one on the fine mesh.
@@ -31,7 +31,7 @@ U, W, DU, DW, DURATION = range(5)
 FIRST_MOVE = 2
 
 # The rows that `path` has for the end of each step: φ1, φ2, x, y, θ and the energy spent.
-PATH_X, PATH_Y, PATH_ENERGY, PATH_ROWS = 2, 3, 5, 6
+PATH_X, PATH_Y, PATH_THETA, PATH_ENERGY, PATH_ROWS = range(2, 7)
 
 
 class Tableau(NamedTuple):

@@ -41,6 +41,11 @@ class Model(ABC):
         return {}
 
     @property
+    def resolutions(self) -> Mapping[str, float]:
+        """For figures: how well the results are known that have no error estimate of their own."""
+        return {}
+
+    @property
     def description(self) -> list[str]:
         """For titles: what a reader could not take for granted."""
         return []

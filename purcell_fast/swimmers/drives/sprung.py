@@ -31,6 +31,10 @@ class Sprung(Model):
         return labels | ({"eps": r"torque amplitude $\varepsilon$ ($c_t l^3 f$)"} if self.torque_joints else {})
 
     @property
+    def resolutions(self) -> Mapping[str, float]:
+        return {"peak_angle": 1e-4, "multiplier": 1e-4}
+
+    @property
     def description(self) -> list[str]:
         what, where = "torque" if self.torque_joints else "spring", self.settings.springs
         return [f"{what}s at both joints" if where == "both" else f"{what} at joint {where}"]

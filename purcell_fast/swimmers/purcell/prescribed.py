@@ -31,7 +31,7 @@ class PrescribedSolver(Solver):
 
     @abstractmethod
     def compute_paths(self, paths: Floats, span: int, block: Block) -> None:
-        """Fill the motion and period of each row from a smooth gait of its own, without seeking collisions.
+        """Fill the motion, heading and period of each row from a smooth gait of its own, without seeking collisions.
 
         `paths`, shape (rows, 4, nodes), holds u, w and their rates at RK4's nodes over the span.
         """

@@ -55,7 +55,7 @@ def _store(block: Block, rows: Ints, slenderness: float, strokes: Column) -> Non
     found["efficiency"] = (found["displacement"] ** 2 + found["drift"] ** 2) / (found["period"] ** 2 + 1e-200)
     for name, values in found.items():
         block[name][rows] = values
-    block["collides"][rows] = strokes["collides"]
+    block["collides"][rows], block.heading[rows] = strokes["collides"], strokes["heading"]
 
 
 class RodsSolver(PrescribedSolver):

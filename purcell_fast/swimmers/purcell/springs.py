@@ -139,13 +139,16 @@ def _history(stroke: Stroke, strokes: SprungStrokes, cycle: _Cycle) -> History:
     angles[:, sprung] = states[:, sprung]
     rates[:, sprung] = slopes[:, sprung] / (steps.width[step] * durations)[:, None]
     time, place, theta = timetable.times[leg] + share * durations, states[:, 2] + 1j * states[:, 3], states[:, 4]
-    first = History(time, angles, rates, place, theta, commands)
+    first = time, angles, rates, place, theta, commands
     if not timetable.is_mirrored:
-        return first
+        return History(*first)
     # The second half is the first, mirrored in the middle link. Without a corner, they share a row.
     onward = place[-1] + np.exp(1j * theta[-1]) * place.conj()
     second, skip = (time + 0.5, -angles, -rates, onward, theta[-1] - theta, -commands), bool(timetable.curve.harmonic)
-    return History(*(np.concatenate([one, other[skip:]]) for one, other in zip(first, second, strict=True)))
+    time, angles, rates, place, theta, commands = (
+        np.concatenate([one, other[skip:]]) for one, other in zip(first, second, strict=True)
+    )
+    return History(time, angles, rates, place, theta, commands)
 
 
 class SprungSolver(Solver):
@@ -168,6 +171,7 @@ class SprungSolver(Solver):
             found[name][out["eta"] == 0] = 0
         for name in _FOUND:
             out[name][:] = np.where(settled, found[name], np.nan)
+        block.heading[rows.start : rows.stop] = np.where(settled, found["heading"], np.nan)
         speed = np.hypot(out["displacement"], out["drift"]) / np.where(out["period"] == 0, np.inf, out["period"])
         out["efficiency"][:], out["torque_period"][:] = speed**2, np.nan
         out["settled"][:], out["collides"][:] = settled, settled & (found["contact"] >= 0)
@@ -189,7 +193,7 @@ class SprungSolver(Solver):
         if cycles.last is None or not cycles.settled[0]:
             reasons = (reason for reason, chosen in strokes.unsolvable.items() if chosen[0])
             raise InputError(f"This stroke has no cycle to trace: {next(reasons, _NOT_FOUND)}.")
-        return _history(stroke, strokes, cycles.last)
+        return _history(stroke, strokes, cycles.last)._replace(multiplier=float(cycles.columns["multiplier"][0]))
 
     def _usual_count(self, gait: Gait, eps: float, aspect: float, own_travel: float = 0) -> int:
         """The fine mesh's steps for the joints' longest usual travel. That of a torque depends on much else."""

@@ -6,14 +6,15 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from purcell_fast.arrays import Column, Floats, Record
+from purcell_fast.arrays import Column, Columns, Floats, Record
 from purcell_fast.errors import named
 from purcell_fast.inputs.stroke import Stroke
 from purcell_fast.swimmers.body import Body
-from purcell_fast.swimmers.direction import ahead
+from purcell_fast.swimmers.direction import direction_of, net_motion
 from purcell_fast.swimmers.drives import recorded_model
 from purcell_fast.swimmers.drives.model import Model
 from purcell_fast.swimmers.fluids.fluid import Fluid
+from purcell_fast.swimmers.objectives import repels, turns
 from purcell_fast.swimmers.robot import Robot, unit_of_metric
 from purcell_fast.swimmers.traces.columns import ANGLE, RATE, TORQUE, joints_in, named_like, si_columns
 
@@ -47,11 +48,9 @@ def peak_angle(stroke: Stroke) -> float:
     return stroke.values["eps"] * stroke.curve.widest_angle(stroke.values["aspect"])
 
 
-def direction(table: pd.DataFrame, stroke: Stroke) -> str:
-    """Which way the swimmer goes, wherever its gait starts."""
-    cells = {**stroke.values, "displacement": table["x"].iloc[-1], "drift": table["y"].iloc[-1]}
-    moved = ahead(stroke, {name: np.array([value]) for name, value in cells.items()})
-    return "reverse" if moved[0] < 0 else "forward"
+def direction(stroke: Stroke, row: Columns) -> str | None:
+    """Which way the swimmer goes, if any. `row` is the stroke's row of results."""
+    return cast(str | None, direction_of({**row, "x": net_motion(stroke, row)[0]})[0])
 
 
 def turn_radius(table: pd.DataFrame) -> float:
@@ -63,6 +62,14 @@ def turn_radius(table: pd.DataFrame) -> float:
     centre = places[-1] / (1 - np.exp(1j * table["theta"].iloc[-1]))
     travelled = np.append(0, np.cumsum(np.linalg.norm(np.diff(_of_joints(table, ANGLE), axis=0), axis=1)))
     return float(np.trapezoid(np.abs(places - centre), travelled) / travelled[-1])
+
+
+def circling(table: pd.DataFrame, row: Columns, robot: Robot | None) -> dict[str, float]:
+    """The radius of a turning stroke's circle, also in metres for a robot. Nothing if the stroke goes straight."""
+    if not turns(row)[0]:
+        return {}
+    radius = turn_radius(table)
+    return {"turn_radius": radius} | ({"turn_radius_m": radius * robot.length} if robot else {})
 
 
 def frames_of(table: pd.DataFrame, a_cycle: int, cycles: int) -> pd.DataFrame:
@@ -109,6 +116,19 @@ def in_si_units(table: pd.DataFrame, model: Model, stroke: Stroke, robot: Robot,
         "reynolds": robot.density * fastest * robot.length / robot.viscosity,
     }
     return found | {field: stroke.values[name] * torque for name, (field, _) in model.torque_axes.items()}
+
+
+def is_unstable(table: pd.DataFrame) -> bool:
+    return bool(repels(table.attrs.get("multiplier", 0)))
+
+
+def warn_of_instability(table: pd.DataFrame) -> None:
+    if is_unstable(table):
+        warnings.warn(
+            f"This cycle is unstable: each round multiplies a small disturbance by {table.attrs['multiplier']:.4g}. "
+            "A real swimmer would leave it, so do not rely on these figures.",
+            stacklevel=3,
+        )
 
 
 def warn_of_inertia(reynolds: float) -> None:

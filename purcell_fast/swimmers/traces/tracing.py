@@ -15,12 +15,14 @@ from purcell_fast.swimmers.choice import NoKernel
 from purcell_fast.swimmers.drives import model_for
 from purcell_fast.swimmers.drives.model import Model
 from purcell_fast.swimmers.fluids.fluid import Fluid
+from purcell_fast.swimmers.objectives import warn_of_circles
 from purcell_fast.swimmers.robot import Robot, as_robot, unit_of_metric, with_slenderness
+from purcell_fast.swimmers.rows import compute_points
 from purcell_fast.swimmers.solver import History
 from purcell_fast.swimmers.steps import plain_steps
 from purcell_fast.swimmers.traces.columns import layout
 from purcell_fast.swimmers.traces.pacing import at_the_limits, without_times
-from purcell_fast.swimmers.traces.totals import direction, in_si_units, warn_of_inertia
+from purcell_fast.swimmers.traces.totals import circling, direction, in_si_units, warn_of_inertia, warn_of_instability
 
 Pace = Literal["gait", "power", "torque"]
 # A trace gets this many times the usual steps, and at least so many.
@@ -52,7 +54,7 @@ def _ample_steps(model: Model, stroke: Stroke) -> int:
 
 
 def _table(fluid: Fluid, stroke: Stroke, history: History) -> pd.DataFrame:
-    time, angles, rates, place, theta, commands = history
+    time, angles, rates, place, theta, commands, _ = history
     torques = fluid.velocity_and_torques(stroke.values, angles, rates)[1]
     columns = [time, angles, rates, place.real, place.imag, theta, torques, (torques * rates).sum(axis=1)]
     columns += [] if commands is None else [commands]
@@ -67,7 +69,8 @@ def trace_of(stroke: Stroke, pace: str, robot: Robot | None = None, model: Model
         _check_limits(model, pace, robot)
         stroke = replace(stroke, gait=without_times(stroke.gait))
     steps = stroke.settings.steps or _ample_steps(model, stroke)
-    table = _table(model.fluid, stroke, model.history(stroke.with_steps(steps), pace))
+    history = model.history(stroke.with_steps(steps), pace)
+    table = _table(model.fluid, stroke, history)
     si: dict[str, float] = {}
     if robot and robot.limits:
         (table, si), pace = at_the_limits(table, robot, unit_of_metric(robot, model.fluid)), "limits"
@@ -75,6 +78,8 @@ def trace_of(stroke: Stroke, pace: str, robot: Robot | None = None, model: Model
         si = in_si_units(table, model, stroke, robot, robot.frequency or si["frequency_Hz"]) | si
         table.attrs.update(si, robot=robot.record)
     table.attrs.update(stroke.settings.record, gait=stroke.gait.name, pace=pace, steps=steps, **stroke.values)
+    if history.multiplier is not None:
+        table.attrs["multiplier"] = history.multiplier
     return Traced(table, si)
 
 
@@ -96,7 +101,8 @@ def trace(
     """Return time, joint angles and rates, pose, joint torques and power along one cycle.
 
     `pace` is "gait" (as written, in one unit of time), "power" (constant unit power) or "torque" (constant unit
-    torque at the moving joint). Rates and torques jump at a corner, so it has a row for each side.
+    torque at the moving joint). Rates and torques jump at a corner, so it has a row for each side. A sprung
+    cycle has its `multiplier` in `.attrs`, and an unstable one gives a warning.
 
     A `robot` adds columns in SI units, and its speed, direction, peaks and Reynolds number in `.attrs`. If it has
     limits, they set the pace. With a robot, `slenderness` may be "auto", for its length over its radius.
@@ -106,7 +112,12 @@ def trace(
     robot = as_robot(robot)
     stroke = Stroke.of(gait, with_slenderness(given, robot))
     table, si = trace_of(stroke, pace, robot)
+    warn_of_instability(table)
     if robot:
-        table.attrs["direction"] = direction(table, stroke)
+        row = compute_points(stroke.with_steps(table.attrs["steps"]), {})
+        table.attrs["direction"] = direction(stroke, row)
+        if circle := circling(table, row, robot):
+            table.attrs.update(circle)
+            warn_of_circles(stroke.gait.name, abs(row["rotation"][0]))
         warn_of_inertia(si["reynolds"])
     return table
