@@ -46,6 +46,8 @@ def route_warnings() -> None:
     warnings.simplefilter("always", UserWarning)
     # Nearly every drawn gait turns, and the page says so beside the map.
     warnings.filterwarnings("ignore", ".* so the swimmer goes round in circles")
+    # It also says so beside a swimmer whose cycle is unstable.
+    warnings.filterwarnings("ignore", "This cycle is unstable")
     warnings.showwarning = show  # type: ignore[assignment]
 
 

@@ -13,6 +13,7 @@ from purcell_fast.explorer import parts
 from purcell_fast.explorer.layers import Layers
 from purcell_fast.explorer.parts import INK, PLACE, clear, source, watch, words
 from purcell_fast.swimmers.block import FLAGS
+from purcell_fast.swimmers.objectives import unstable
 
 COLUMNS = ("displacement", "efficiency", "rotation")
 _MEANINGS = {
@@ -44,6 +45,7 @@ class MapPanel:
         self._rows, self._contours = source("rows", "eta", *PLACE), source("contours", "xs", "ys")
         self._reversal, self._chosen = source("reversal", "eta", "eps"), source("chosen", "eta", "eps")
         self._optima = source("optima", "eta", "eps", "value", "marker", "size")
+        self._unstable = source("unstable", "xs", "ys")
         self._scale, self._hatched = words("scale"), b""
         self._scale.sizing_mode = "stretch_both"
 
@@ -55,6 +57,7 @@ class MapPanel:
         rows.glyph.global_alpha = 0
         plot.multi_line("xs", "ys", source=self._contours, line_color=INK, line_alpha=0.4, line_width=0.8)
         parts.hatch(plot, self._collisions)
+        parts.hatch(plot, self._unstable, ".")
         plot.scatter("eta", "eps", source=self._reversal, size=2.6, color=INK, line_color=None)
         plot.scatter("eta", "eps", source=self._optima, marker="marker", size="size", color="white", line_color=INK)
         for colour, width in (("white", 5), (INK, 2.5)):
@@ -108,6 +111,10 @@ class MapPanel:
         # Most sliders leave the colliding region as it is.
         if (region := b"".join(map(np.ndarray.tobytes, (*layers.grid, layers.cells["collides"])))) != self._hatched:
             self._hatched, self._collisions.data = region, parts.region_data(*layers.grid, layers.cells["collides"])
+        if (repelling := unstable(layers.cells)).any():
+            self._unstable.data = parts.region_data(*layers.grid, repelling)
+        else:
+            clear(self._unstable)
 
     def show_details(self, contours: Record, rows: Record) -> None:
         names = [name for name in rows if name not in PLACE]

@@ -134,6 +134,6 @@ def region_data(x: Floats, y: Floats, inside: Bools) -> Record:
     return {key: [[[ring[:, i].copy() for ring in shape]] for shape in shapes] for i, key in enumerate(("xs", "ys"))}
 
 
-def hatch(plot: figure, region: ColumnDataSource) -> None:
+def hatch(plot: figure, region: ColumnDataSource, pattern: str = "/") -> None:
     lines: Record = {"line_color": "#404040", "line_width": 0.7, "hatch_color": "#404040", "hatch_weight": 0.6}
-    plot.multi_polygons("xs", "ys", source=region, fill_color="white", fill_alpha=0.45, hatch_pattern="/", **lines)
+    plot.multi_polygons("xs", "ys", source=region, fill_color="white", fill_alpha=0.45, hatch_pattern=pattern, **lines)

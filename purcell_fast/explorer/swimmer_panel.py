@@ -16,6 +16,7 @@ from purcell_fast.explorer.motion import FRAMES_A_CYCLE, Motion
 from purcell_fast.explorer.notices import COMPUTING
 from purcell_fast.explorer.parts import BLUE, GREEN, INK, ORANGE, clear, source, text_box, watch, words
 from purcell_fast.inputs.values import as_value
+from purcell_fast.swimmers.objectives import repels
 
 # The pool's width over its height. The style sheet gives its box the same shape, so that lengths are true.
 POOL_SHAPE = 2.6
@@ -32,6 +33,8 @@ def _numbers(row: Record) -> str:
         f"Each cycle of “{html.escape(row['gait'][:60])}” moves it <b>{distance:.4g}</b> body lengths and turns it "
         f"<b>{np.degrees(turn):.3g}°</b>, at an efficiency of <b>{efficiency:.3g}%</b>."
     )
+    if repels(row.get("multiplier", 0)):
+        text += " <mark>This cycle is unstable, so a real swimmer would leave it.</mark>"
     return text + (" <mark>Its links collide, so no real swimmer can do this.</mark>" if row["collides"] else "")
 
 

@@ -6,13 +6,15 @@ from matplotlib.axes import Axes
 from purcell_fast.arrays import Floats, Record
 from purcell_fast.figures import labels, scales
 from purcell_fast.figures.style import Entries
+from purcell_fast.inputs.axes import AXES
 from purcell_fast.query.cells import Cells
 from purcell_fast.query.sections import Section
-from purcell_fast.swimmers.objectives import moves, turns
+from purcell_fast.swimmers.objectives import is_motion, moves, turns
 
 # The columns that have maxima worth marking.
 OBJECTIVES = ("displacement", "efficiency", "rotation")
 SIGNED = ("displacement", "drift", "rotation")
+_ALSO_READ = ("rotation", "multiplier", "period_error")
 _MARKS: dict[bool, tuple[str, Record]] = {
     True: ("optimum", {"marker": "*", "markersize": 13, "markerfacecolor": "white"}),
     False: ("maximum, colliding or on the edge", {"marker": "X", "markersize": 8, "markerfacecolor": "white"}),
@@ -22,7 +24,7 @@ _MARKS: dict[bool, tuple[str, Record]] = {
 class Chart:
     def __init__(self, section: Section, gaits: list[str], columns: list[str]) -> None:
         self.section, self.shown, self.columns = section, section.shown, columns
-        read = [*columns, "rotation"] if "rotation" in section.source.columns else columns
+        read = [*columns, *(name for name in _ALSO_READ if name in section.source.columns)]
         self.gaits = {name: section.cells(name, read) for name in gaits}
         first = self.gaits[gaits[0]]
         # The values along x, and along y if this is a map.
@@ -36,9 +38,22 @@ class Chart:
         cells = self.gaits[gait]
         values = scales.as_shown(column, cells["ahead" if column == "displacement" else column])
         values = np.where(np.isnan(cells["displacement"]), np.nan, values)
+        if column == "drift":
+            return values if is_motion(np.abs(values), cells).any() else 0 * values
         if column in (*SIGNED, "efficiency") and not (turns(cells) if column == "rotation" else moves(cells)).any():
             return 0 * values
         return values
+
+    def resolution(self, column: str) -> float:
+        return self.section.source.model.resolutions.get(column, 0)
+
+    def errors(self, gait: str, column: str) -> Floats:
+        """How far each of the `values` may be off."""
+        cells, sizes = self.gaits[gait], np.abs(self.values(gait, column))
+        if column in AXES:
+            return 0 * sizes
+        estimate = cells.get("displacement_error" if column in SIGNED else f"{column}_error", 0)
+        return np.asarray(np.maximum(scales.RELATIVE_ERROR * sizes + self.resolution(column), estimate))
 
     def label(self, column: str) -> str:
         if column == "displacement" and any(map(_drifts, self.gaits.values())):

@@ -9,6 +9,7 @@ from purcell_fast.figures import labels, overlays, scales, style
 from purcell_fast.figures.chart import OBJECTIVES, SIGNED, Chart
 from purcell_fast.figures.sheet import Sheet
 from purcell_fast.swimmers.block import FLAGS
+from purcell_fast.swimmers.objectives import unstable
 
 _UNSETTLED = "0.6"
 
@@ -19,7 +20,7 @@ def draw_row(sheet: Sheet, row: int, chart: Chart, column: str, ridge: bool) -> 
     top, negative, extend = scales.colour_range(np.array(list(fields.values())), free)
     signed = negative or column in SIGNED
     # A scale for a column of zeros would only show the size of rounding.
-    top = 1 if top <= scales.SMALLEST else top
+    top = 1 if top <= scales.SMALLEST else max(top, scales.FLAT_ROOM * chart.resolution(column))
     colours = {"cmap": style.DIVERGING if signed else "YlGn", "norm": Normalize(-top if signed else 0, top)}
     steps = np.array(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]).tick_values(0, top))[1:]
     levels = np.concatenate([-steps[::-1], steps]) if column not in FLAGS else steps[:0]
@@ -35,10 +36,11 @@ def draw_row(sheet: Sheet, row: int, chart: Chart, column: str, ridge: bool) -> 
             entries[labels.UNSETTLED] = Patch(color=_UNSETTLED)
         if column in ("displacement", "efficiency"):
             entries |= overlays.draw_reversal(ax, chart, gait)
-        entries |= style.hatch_collisions(ax, x, y, collides) | chart.mark_optima(ax, gait, column)
+        entries |= style.hatch_collisions(ax, x, y, collides)
+        entries |= style.dot_unstable(ax, x, y, unstable(chart.gaits[gait])) | chart.mark_optima(ax, gait, column)
         if ridge and column in OBJECTIVES:
             entries |= overlays.draw_ridge(ax, chart, gait, column)
         usable = values if collides.all() else np.where(collides, np.nan, values)
-        overlays.draw_contours(ax, chart.grid, usable, levels)
+        overlays.draw_contours(ax, chart.grid, usable, chart.errors(gait, column), levels)
     sheet.add_colour_bar(row, mesh, chart.label(column), extend)
     return entries

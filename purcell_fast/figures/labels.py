@@ -24,6 +24,7 @@ LABELS = {name: spec.label for name, spec in AXES.items()} | {
 }
 SIGNED_DISTANCE = r"signed distance ($l$)"
 UNSETTLED = "no cycle found"
+UNSTABLE = "unstable cycle"
 _PREFIXES = dict(zip(range(-24, 1, 3), [*"yzafpnµm", ""], strict=True))
 
 

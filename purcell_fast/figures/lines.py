@@ -4,8 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from purcell_fast.arrays import Record
-from purcell_fast.figures import labels, style
+from purcell_fast.figures import labels, scales, style
 from purcell_fast.figures.chart import Chart
+from purcell_fast.swimmers.objectives import unstable
 
 
 def draw_lines(ax: Axes, chart: Chart, column: str) -> tuple[style.Entries, style.Entries]:
@@ -21,13 +22,19 @@ def draw_lines(ax: Axes, chart: Chart, column: str) -> tuple[style.Entries, styl
         alone = known[1:-1] & ~known[:-2] & ~known[2:]
         dots: Record = {"marker": "o", "markersize": 3, "markevery": list(alone)} if alone.any() else {}
         (lines[chart.name(gait, *chart.columns)],) = ax.plot(x, y, **style.line_style(number) | dots)
-        if cells["collides"].any():
-            colliding = np.where(cells["collides"][present], y, np.nan)
-            (notes["links collide"],) = ax.plot(x, colliding, "o-", color="0.75", linewidth=6, markersize=4, zorder=1)
+        for label, chosen, colour in (
+            ("links collide", cells["collides"], "0.75"),
+            (labels.UNSTABLE, unstable(cells), "#F0C24B"),
+        ):
+            if chosen.any():
+                band = np.where(chosen[present], y, np.nan)
+                (notes[label],) = ax.plot(x, band, "o-", color=colour, linewidth=6, markersize=4, zorder=1)
         if unsettled.any():
             at, foot = chart.grid[0][unsettled], ax.get_xaxis_transform()
             (notes[labels.UNSETTLED],) = ax.plot(at, np.full(len(at), 0.02), "|", color="0.4", mew=2, transform=foot)
         notes |= chart.mark_optima(ax, gait, column)
+    drawn, errors = (np.array([of(gait, column) for gait in chart.gaits]) for of in (chart.values, chart.errors))
+    scales.keep_constant_flat(ax, drawn, errors)
     chart.dress(ax)
     ax.set(ylabel=chart.label(column))
     ax.grid(color="0.9")

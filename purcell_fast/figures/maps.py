@@ -42,6 +42,11 @@ def plot(
     """
     section = Section(as_source(table_or_path), x, y, at or {})
     columns, names = _names("column", column, OBJECTIVES[:2]), _names("gait", gait, section.source.gaits)
+    numbers = [str(name) for name in section.source.columns if name != "gait"]
+    for name in columns:
+        if name not in numbers:
+            cause = "the result has no such column of numbers"
+            raise InputError(f"{named('column')} {name}: {cause}. Choose from {', '.join(numbers)}.")
     for name in names:
         if name not in section.source.gaits:
             held = ", ".join(section.source.gaits)

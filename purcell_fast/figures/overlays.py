@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from purcell_fast.arrays import Floats, Record, subset
-from purcell_fast.figures import style
+from purcell_fast.figures import scales, style
 from purcell_fast.figures.chart import Chart
 from purcell_fast.inputs.axes import AXES
 from purcell_fast.query.cells import Cells
@@ -46,10 +46,11 @@ def _write_values(ax: Axes, pieces: list[tuple[float, Floats]]) -> None:
             taken.append(at + _HALF_LABEL * [(1, 1), (1, -1), (-1, 1), (-1, -1), (0, 0)])
 
 
-def draw_contours(ax: Axes, grid: list[Floats], values: Floats, levels: Floats) -> None:
+def draw_contours(ax: Axes, grid: list[Floats], values: Floats, errors: Floats, levels: Floats) -> None:
     """They give a map's sign and size in greyscale too. Call this last, when the panel has its limits and its marks."""
-    known = values[np.isfinite(values)]
-    levels = levels[(levels > known.min(initial=np.inf)) & (levels < known.max(initial=-np.inf))]
+    # A level at which the values lie flat would trace only their errors.
+    low, high = scales.sure_range(values, errors)
+    levels = levels[(levels > low) & (levels < high)]
     if not len(levels) or min(values.shape) < _FEWEST_VALUES:
         return
     lines = ax.contour(*grid, values, levels=levels, colors="0.2", linewidths=0.5, linestyles="solid")

@@ -2,7 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import AutoLocator, LogLocator, NullFormatter, StrMethodFormatter
+from matplotlib.ticker import AutoLocator, LogLocator, NullFormatter, ScalarFormatter, StrMethodFormatter
 
 from purcell_fast.arrays import Bools, Column, Floats
 from purcell_fast.inputs.axes import AXES
@@ -10,6 +10,10 @@ from purcell_fast.inputs.ranges import Listed
 
 # Values below this are rounding, and must not be stretched over a colour scale.
 SMALLEST = 1e-14
+# No result is promised to better than this share of itself.
+RELATIVE_ERROR = 1e-5
+# Around values that differ only by their errors, a scale leaves this many times the errors, which hides them.
+FLAT_ROOM = 100
 
 
 def as_shown(column: str, values: Column) -> Floats:
@@ -36,6 +40,31 @@ def make_logarithmic(ax: Axes, side: str, values: Floats) -> None:
     if span < 200:
         axis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axis.set_minor_formatter(NullFormatter())
+
+
+def sure_range(values: Floats, errors: Floats) -> tuple[float, float]:
+    """The values surely reach down to the first, and up to the second. For a constant, the first is the larger."""
+    known = np.isfinite(values)
+    return (values + errors)[known].min(initial=np.inf), (values - errors)[known].max(initial=-np.inf)
+
+
+def keep_constant_flat(ax: Axes, values: Floats, errors: Floats) -> None:
+    """Matplotlib would stretch the errors of a constant over the whole panel."""
+    known, (low, high) = values[np.isfinite(values)], sure_range(values, errors)
+    if len(known) and low >= high and np.ptp(known):
+        middle = float(np.median(known))
+        room = max(0.05 * abs(middle), FLAT_ROOM * float(np.ptp(known)))
+        ax.set_ylim(middle - room, middle + room)
+
+
+def without_offsets(ax: Axes) -> None:
+    """Ticks show whole values. An offset in the corner is easily missed, and a tiny change then looks large."""
+    for axis in (ax.xaxis, ax.yaxis):
+        if isinstance(formatter := axis.get_major_formatter(), ScalarFormatter):
+            formatter.set_useOffset(False)
+    # The labels of a narrow range are long.
+    if ax.get_xscale() == "linear" and np.ptp(ax.get_xlim()) < 0.01 * np.abs(ax.get_xlim()).max():
+        ax.locator_params("x", nbins=3)
 
 
 def cell_edges(values: Floats, logarithmic: bool) -> Floats:

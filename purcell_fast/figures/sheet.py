@@ -10,7 +10,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine, TightLayoutEngine
 from matplotlib.legend import Legend
 from matplotlib.transforms import offset_copy
 
-from purcell_fast.figures import style
+from purcell_fast.figures import scales, style
 from purcell_fast.figures.style import Entries, Panels, PanelsLike
 
 _MARGINS = ("left", "right", "bottom", "top", "wspace", "hspace")
@@ -63,6 +63,8 @@ class Sheet:
     def finish(self, entries: Entries) -> None:
         """Put the legend below the panels."""
         handles, labels = list(entries.values()), list(entries)
+        for ax in self.axes.flat:
+            scales.without_offsets(ax)
         if self._may_tighten:
             self._figure.tight_layout()
         if not entries:

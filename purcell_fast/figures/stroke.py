@@ -12,7 +12,7 @@ from purcell_fast.figures import labels, style
 from purcell_fast.figures.sheet import Sheet
 from purcell_fast.inputs.axes import AS_TYPED
 from purcell_fast.swimmers.traces.columns import ANGLE, COMMAND, TORQUE, joints_in, named_like, si_columns
-from purcell_fast.swimmers.traces.totals import model_of
+from purcell_fast.swimmers.traces.totals import is_unstable, model_of
 
 _NEEDED = {"time", "phi1", "phi2", "x", "y", "theta", "torque1", "torque2"}
 _UNITS = {
@@ -27,7 +27,8 @@ def title_of(trace: pd.DataFrame) -> str:
     if not isinstance(trace, pd.DataFrame) or not set(trace) >= _NEEDED or "pace" not in trace.attrs or trace.empty:
         raise InputError("Expected the DataFrame that purcell_fast.trace returns, with its .attrs.")
     values = labels.unusual({name: trace.attrs[name] for name in AS_TYPED if name in trace.attrs})
-    return ", ".join([labels.literal(trace.attrs["gait"]), *labels.stated(values), *model_of(trace).description])
+    phrases = [labels.literal(trace.attrs["gait"]), *labels.stated(values), *model_of(trace).description]
+    return ", ".join([*phrases, labels.UNSTABLE] if is_unstable(trace) else phrases)
 
 
 def joint_axes(trace: pd.DataFrame, pattern: str = ANGLE) -> tuple[Floats, Floats]:

@@ -16,6 +16,7 @@ from matplotlib.patheffects import AbstractPathEffect, withStroke
 from purcell_fast.arrays import Bools, Column, Floats, Record
 from purcell_fast.disk import replacing
 from purcell_fast.errors import InputError
+from purcell_fast.figures.labels import UNSTABLE
 
 # An array of Matplotlib axes, and what a caller may pass for one.
 Panels: TypeAlias = Column
@@ -28,7 +29,6 @@ _COLOURS = ("black", "#D55E00", "#0072B2", "#009E73", "#CC79A7")
 _DASHES = ("-", "--", "-.", ":")
 # Colliding strokes are often the extreme ones. Paled, they neither hide the hatching nor draw the eye.
 _VEIL = (1, 1, 1, 0.45)
-_HATCH = "////"
 _HATCH_COLOUR = "0.25"
 _SAVING = {"svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "purcell-fast"}
 
@@ -56,17 +56,25 @@ def panels(ax: PanelsLike | None, rows: int, columns: int, size: tuple[float, fl
     return given.reshape(rows, columns)
 
 
-def hatch_collisions(ax: Axes, x: Floats, y: Floats, collides: Bools) -> Entries:
+def _hatch(ax: Axes, x: Floats, y: Floats, inside: Bools, pattern: str, label: str) -> Entries:
     """Return the legend's entry, if there is anything to hatch."""
-    if not collides.any():
+    if not inside.any():
         return {}
-    region = ax.contourf(x, y, collides.astype(float), levels=[0.5, 1.5], colors=[_VEIL], hatches=[_HATCH])
+    region = ax.contourf(x, y, inside.astype(float), levels=[0.5, 1.5], colors=[_VEIL], hatches=[pattern])
     region.set(edgecolor=_HATCH_COLOUR, linewidth=0.5)
-    key = Patch(facecolor="none", edgecolor=_HATCH_COLOUR, hatch=_HATCH, linewidth=0.5)
+    key = Patch(facecolor="none", edgecolor=_HATCH_COLOUR, hatch=pattern, linewidth=0.5)
     if hasattr(key, "set_hatch_linewidth"):  # since Matplotlib 3.10
         region.set(hatch_linewidth=0.5)
         key.set(hatch_linewidth=0.5)
-    return {"links collide": key}
+    return {label: key}
+
+
+def hatch_collisions(ax: Axes, x: Floats, y: Floats, collides: Bools) -> Entries:
+    return _hatch(ax, x, y, collides, "////", "links collide")
+
+
+def dot_unstable(ax: Axes, x: Floats, y: Floats, unstable: Bools) -> Entries:
+    return _hatch(ax, x, y, unstable, "....", UNSTABLE)
 
 
 def draw_loop(ax: Axes, points: Floats, style: Record, arrows: Iterable[float] = (0.125, 0.625)) -> Line2D:

@@ -19,6 +19,8 @@ from purcell_fast.swimmers.drives.model import Model
 _NEEDED = {"gait", "objective", "direction", "value", "collides", "on_edge"}
 _MOST_LINES = 20
 _MOST_DOTS = 30
+# A top is flat, so its place is known less well than its value: to this share of itself.
+_PLACE_ERROR = 2e-4
 _SIZES = {"displacement": r"distance a cycle ($l$)", "rotation": "turn a cycle (rad)"}
 
 
@@ -54,6 +56,7 @@ def _label(ax: Axes, rows: pd.DataFrame, along: str, column: str, model: Model) 
         scales.make_logarithmic(ax, "x", x)
     if column in AXES and AXES[column].by_ratio and y.max() > 10 * y.min() > 0:
         scales.make_logarithmic(ax, "y", y)
+    scales.keep_constant_flat(ax, y, (_PLACE_ERROR if column in AXES else scales.RELATIVE_ERROR) * np.abs(y))
     if column in AXES:
         height, title = labels.label_of(column, model), f"{AXES[column].symbol} for best {objective}"
     else:
