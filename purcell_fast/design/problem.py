@@ -88,7 +88,7 @@ class Problem:
         self, family: Family, points: Floats, norm_order: float = HIGHEST_NORM_ORDER, close: bool = False
     ) -> Floats:
         """The objective, or a root or multiple of it. Its sign tells the direction, so no climb crosses a reversal."""
-        column = block_of(self.model, self._at(points[:, -1]))
+        column = block_of(self.model, self._at(points[:, -1]), with_heading=not close)
         family.integrate(self.solver, points[:, :-1], column)
         if self.objective == "rotation":
             return column["rotation"]

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from purcell_fast.kernels.jit import formula
 from purcell_fast.kernels.numbers import Pack
-from purcell_fast.kernels.rk4 import Pose
 from purcell_fast.spans import QUARTER_FROM_S, QUARTER_FROM_U
 
 # Added to a path's length, it makes the mean over no path 0 without a branch.
@@ -34,10 +33,10 @@ def mean_heading(sums: PathSums, eta: Pack) -> Pack:
 
 
 @formula
-def heading_of_span(sums: PathSums, pose: Pose, eta: Pack, span: int) -> Pack:
-    """A symmetric gait needs no sums: it rocks evenly about the angle that the middle link has when φ1 = φ2."""
+def heading_of_span(sums: PathSums, theta: Pack, eta: Pack, span: int) -> Pack:
+    """`theta` is at the span's end. A symmetric gait rocks evenly about the middle link's angle at φ1 = φ2."""
     if span == QUARTER_FROM_U:
         return 0.0 * eta
     if span == QUARTER_FROM_S:
-        return pose.theta * (1 / 6)
+        return theta
     return mean_heading(sums, eta)

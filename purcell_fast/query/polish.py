@@ -27,7 +27,8 @@ _EDGE_MARGIN = 2e-6
 class Probe:
     """Uses one generous number of steps for all strokes, so that results vary smoothly."""
 
-    def __init__(self, stroke: Stroke, lowest: Mapping[str, float]) -> None:
+    def __init__(self, stroke: Stroke, lowest: Mapping[str, float], with_heading: bool = False) -> None:
+        self._with_heading = with_heading
         self.stroke, self.model = stroke, model_for(stroke.values, stroke.settings)
         self._solver = self.model.solver(stroke.values)
         # The other axes may need most steps at either end.
@@ -36,7 +37,7 @@ class Probe:
 
     def for_direction(self) -> "Probe":
         """Its motion along its `heading` has the sign of the direction."""
-        return Probe(as_judged(self.stroke), self._hardest[1].values)
+        return Probe(as_judged(self.stroke), self._hardest[1].values, with_heading=True)
 
     def _inputs(self, cells: Values) -> Values:
         return {name: cells[name] for name in self.stroke.values}
@@ -46,7 +47,7 @@ class Probe:
         if factor not in self._steps:
             self._steps[factor] = max(self._solver.smooth_steps(stroke, factor) for stroke in self._hardest)
         inputs = self._inputs(cells)
-        block = compute_points(self.stroke.with_steps(self._steps[factor]), inputs)
+        block = compute_points(self.stroke.with_steps(self._steps[factor]), inputs, self._with_heading)
         shape = np.broadcast(*inputs.values()).shape
         return {name: values.reshape(shape) for name, values in {**block, "heading": block.heading}.items()}
 

@@ -17,11 +17,12 @@ class Block(dict[str, Column]):
     """Columns by name. `numbers`, shape (rows, strokes), begins with the rows that `kernels.purcell.layout` names.
 
     `heading` holds each cycle's mean heading, which gives its direction. It is no column, since tables do not store it.
+    Without `with_heading`, a solver may spare itself the work and give NaN.
     """
 
-    def __init__(self, columns: Sequence[str], count: int) -> None:
+    def __init__(self, columns: Sequence[str], count: int, with_heading: bool = False) -> None:
         rows = list(dict.fromkeys([*FIELDS, *(name for name in columns if name not in FLAGS)]))
         self.count, self.numbers = count, np.empty((len(rows), count))
-        self.heading = self.numbers[rows.index("heading")]
+        self.with_heading, self.heading = with_heading, self.numbers[rows.index("heading")]
         for name in columns:
             self[name] = np.empty(count, bool) if name in FLAGS else self.numbers[rows.index(name)]

@@ -52,7 +52,7 @@ def net_motion(stroke: Stroke | None, cells: Columns) -> tuple[Floats, Floats]:
         return x, y
     present = ~np.isnan(x)
     varied = {name: np.broadcast_to(cells[name], x.shape)[present] for name in stroke.values}
-    again = compute_points(as_judged(stroke).with_steps(None), varied)
+    again = compute_points(as_judged(stroke).with_steps(None), varied, with_heading=True)
     along, across = along_and_across(again, again.heading)
     along[np.abs(along) <= again["displacement_error"] + _SIDEWAYS * np.abs(across)] = 0
     # Given steps may have found a cycle that the default ones do not.

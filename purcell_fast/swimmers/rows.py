@@ -71,20 +71,20 @@ def compute_rows(solver: Solver, sweep: Sweep, rows: range, block: Block, offset
         solver.compute(sweep.gaits[gait], block, range(offset + part.start, offset + part.stop), firsts)
 
 
-def block_of(model: Model, values: Values) -> Block:
+def block_of(model: Model, values: Values, with_heading: bool = False) -> Block:
     """The values broadcast against each other, and rows follow in C order."""
     shape = np.broadcast(*values.values()).shape
-    block = Block(model.columns, math.prod(shape))
+    block = Block(model.columns, math.prod(shape), with_heading)
     for name, value in values.items():
         block[name].reshape(shape)[...] = value
     return block
 
 
-def compute_points(stroke: Stroke, varied: Values) -> Block:
+def compute_points(stroke: Stroke, varied: Values, with_heading: bool = False) -> Block:
     """Compute `stroke` with some of its values replaced by arrays, which are not checked."""
     values = {**stroke.values, **varied}
     model = model_for(values, stroke.settings)
-    solver, block = model.solver(values), block_of(model, values)
+    solver, block = model.solver(values), block_of(model, values, with_heading)
     Body.like(values).check_fits(stroke.gait)
     for start in range(0, block.count, _POINTS_AT_ONCE):
         solver.compute(stroke.gait, block, range(start, min(start + _POINTS_AT_ONCE, block.count)))

@@ -29,7 +29,7 @@ def along_heading(trace):
 @pytest.mark.parametrize("gait", ["circle", FROM_A_Z, random_gait(0)[0], random_gait(1)[0]])
 def test_each_kernel_gives_the_heading_of_its_trace(gait, model):
     values = {"eta": 0.3, "eps": 1.1, "aspect": 0.8, **model}
-    found = compute_points(Stroke.of(gait, values), {}).heading
+    found = compute_points(Stroke.of(gait, values), {}, with_heading=True).heading
     assert found == pytest.approx([heading_of(pf.trace(gait=gait, **values))], abs=2e-4)
 
 

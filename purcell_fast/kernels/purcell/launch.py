@@ -8,7 +8,7 @@ from purcell_fast.kernels.jit import entry, formula, routine
 from purcell_fast.kernels.layout import LANES
 from purcell_fast.kernels.purcell.collisions import mark_collisions
 from purcell_fast.kernels.purcell.layout import ALL_ROWS, ASPECT, EPS, INPUT_ROWS, Weights
-from purcell_fast.kernels.purcell.stroke import integrate_pack, tabulate_joints
+from purcell_fast.kernels.purcell.stroke import find_heading, integrate_pack, tabulate_joints
 from purcell_fast.kernels.resistance import Joints
 from purcell_fast.kernels.simd import fetch_and_add, load, store
 from purcell_fast.kernels.workers import prange_lock, workers_for
@@ -65,6 +65,7 @@ def integrate_share(
     outline: Floats,
     span: int,
     weights: Weights,
+    with_heading: bool,
     halved: int | None,
     packs: Floats,
     table: Floats | None,
@@ -95,6 +96,8 @@ def integrate_share(
         for first in range(run.first, stop, LANES):
             _gather(block, order, first, stop, pack)
             integrate_pack(pack, samples, run, span, weights, table, int(worker), halved)
+            if with_heading:
+                find_heading(pack, samples, run, span, table, int(worker))
             _scatter(block, order, first, stop, pack)
         mark_collisions(block, order, run, outline, table is not None and has_nodes, collides)
 
@@ -109,6 +112,7 @@ def integrate_in_parallel(
     outline: Floats,
     span: int,
     weights: Weights,
+    with_heading: bool,
     halved: int | None,
     packs: Floats,
     table: Floats | None,
@@ -116,7 +120,9 @@ def integrate_in_parallel(
 ) -> None:
     for worker in prange(len(packs)):
         k = np.int64(worker)
-        integrate_share(k, block, collides, order, runs, samples, outline, span, weights, halved, packs, table, ticket)
+        integrate_share(
+            k, block, collides, order, runs, samples, outline, span, weights, with_heading, halved, packs, table, ticket
+        )
 
 
 def integrate_runs(
@@ -128,9 +134,13 @@ def integrate_runs(
     outline: Floats,
     span: int,
     weights: Weights,
+    with_heading: bool,
     shared: bool,
 ) -> None:
-    """Fill the outputs of `block` and `collides`. With `shared`, each run's strokes have one eps and aspect."""
+    """Fill the outputs of `block` and `collides`. With `shared`, each run's strokes have one eps and aspect.
+
+    Without `with_heading`, the heading is NaN.
+    """
     global _work_done
     nodes = runs["end"] - runs["begin"]
     work = np.cumsum(nodes * np.maximum(runs["count"], LANES))
@@ -138,13 +148,13 @@ def integrate_runs(
     workers = workers_for(int(work[-1]), len(runs)) if _work_done >= _WARM_UP_WORK else 1
     halved = 1 if runs["halvings"].any() else None
     # Twice the rows needed, so that no two workers write to one cache line.
-    packs = np.empty((workers, 2 * ALL_ROWS, LANES))
+    packs = np.full((workers, 2 * ALL_ROWS, LANES), np.nan)
     table = np.empty((workers, len(Joints._fields) * (nodes.max() + 2 * LANES))) if shared else None
     done = 0
     while done < len(runs):
         budget = (work[done - 1] if done else 0) + workers * _CALL_WORK
         stop = max(int(np.searchsorted(work, budget)), done + workers)
-        job = (block, collides, order, runs[done:stop], samples, outline, span, weights, halved)
+        job = (block, collides, order, runs[done:stop], samples, outline, span, weights, with_heading, halved)
         scratch = (packs, table, np.zeros(1, np.int64))
         if workers == 1:
             integrate_share(0, *job, *scratch)

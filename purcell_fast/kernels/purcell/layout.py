@@ -50,4 +50,5 @@ OUTPUTS = (
 )
 FIELDS = (*INPUTS, *OUTPUTS, "heading")
 DRAG_RATIO, ASPECT, EPS, ETA = range(4)
+HEADING = FIELDS.index("heading")
 INPUT_ROWS, ALL_ROWS = len(INPUTS), len(FIELDS)

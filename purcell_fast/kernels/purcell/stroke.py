@@ -7,7 +7,7 @@ from purcell_fast.kernels.heading import PathSums, extended, heading_of_span
 from purcell_fast.kernels.jit import by_presence, formula, routine
 from purcell_fast.kernels.layout import DU, DW, LANES, PER_RATE, PIECE_NODES, U, W
 from purcell_fast.kernels.numbers import Pack, Real
-from purcell_fast.kernels.purcell.layout import ASPECT, DRAG_RATIO, EPS, ETA, INPUT_ROWS, Run, Weights
+from purcell_fast.kernels.purcell.layout import ASPECT, DRAG_RATIO, EPS, ETA, HEADING, INPUT_ROWS, Run, Weights
 from purcell_fast.kernels.resistance import Joints, Links, body_motion, joint_pair, joint_terms, link_terms
 from purcell_fast.kernels.rk4 import Pose, rk4_step, whole_cycle
 from purcell_fast.kernels.simd import at_least, load, peek, splat, sqrt, store
@@ -94,13 +94,6 @@ def _fourth_difference(a: Pack, b: Pack, c: Pack, d: Pack, e: Pack) -> Pack:
     return abs((a + e) + 6.0 * c - 4.0 * (b + d))
 
 
-@formula
-def _with_node(sums: PathSums, weight: float, pose: Pose, samples: Floats, n: int, eps: Pack, aspect: Pack) -> PathSums:
-    """Add node n to the sums for the mean heading, with its weight in Simpson's rule."""
-    du, dw = peek(samples, DU, n), aspect * peek(samples, DW, n)
-    return extended(sums, weight * sqrt(dw * dw + du * du), pose.theta * (1 / 6), eps * aspect * peek(samples, W, n))
-
-
 @routine
 def integrate_pack(
     pack: Floats,
@@ -112,7 +105,7 @@ def integrate_pack(
     worker: int,
     halved: int | None,
 ) -> None:
-    """Fill the rest of `pack`, shape (13, LANES), from its INPUTS. Without `table`, eps may differ by lane."""
+    """Fill the OUTPUTS in `pack`, shape (13, LANES), from its INPUTS. Without `table`, eps may differ by lane."""
     eps, aspect, eta = load(pack, EPS, 0), load(pack, ASPECT, 0), load(pack, ETA, 0)
     links = link_terms(eta, load(pack, DRAG_RATIO, 0))
     # The usual case is compiled apart, so that the constant 0 removes the doubling loops.
@@ -121,7 +114,6 @@ def integrate_pack(
     pose = coarse = Pose(zero, zero, zero, zero + 1.0, zero)
     # The periods do not feed back into the motion, so for them RK4 is Simpson's rule, and they are sums over nodes.
     period = period_gap = torque = differences = worst_difference = zero
-    sums = PathSums(zero, zero, zero)
     extrapolation = weights.period_extrapolation
     of_ends, of_quarters, of_middle = 1 - extrapolation, 4 + 4 * extrapolation, 2 - 6 * extrapolation
 
@@ -135,12 +127,7 @@ def integrate_pack(
             c = _motion_at(links, eps, aspect, samples, n + 2, table, worker, run)
             d = _motion_at(links, eps, aspect, samples, n + 3, table, worker, run)
             e = _motion_at(links, eps, aspect, samples, n + 4, table, worker, run)
-            halfway = rk4_step(pose, a, b, c, 1.0, halvings)
-            before, pose = pose, rk4_step(halfway, c, d, e, 1.0, halvings)
-            if span == FULL_CYCLE:
-                sums = _with_node(sums, 1.0, before, samples, n, eps, aspect)
-                sums = _with_node(sums, 4.0, halfway, samples, n + 2, eps, aspect)
-                sums = _with_node(sums, 1.0, pose, samples, n + 4, eps, aspect)
+            pose = rk4_step(rk4_step(pose, a, b, c, 1.0, halvings), c, d, e, 1.0, halvings)
             coarse = rk4_step(coarse, a, c, e, 2.0, halvings)
             ends, quarters = a[4] + e[4], b[4] + d[4]
             period = period + (ends + 2.0 * c[4] + 4.0 * quarters)
@@ -170,7 +157,30 @@ def integrate_pack(
     error, period_error = error - is_scallop * error, at_least(period_error, _ROOT_OF_ROUNDING * is_scallop * period)
     efficiency = (x * x + y * y) / at_least(period * period, _TINY)
     torque_period = scale * links.swing * abs(torque) / at_least(eps, _TINY)
-    heading = heading_of_span(sums, pose, eta, span)
-    results = (x, y, theta, period, efficiency, torque_period, error, period_error, heading)
+    results = (x, y, theta, period, efficiency, torque_period, error, period_error)
     for row in range(len(results)):
         store(pack, INPUT_ROWS + row, 0, results[row])
+
+
+@routine
+def find_heading(pack: Floats, samples: Floats, run: Run, span: int, table: Floats | None, worker: int) -> None:
+    """Fill the HEADING in `pack`. Within the loop above, these sums would slow every sweep by a tenth."""
+    eps, aspect, eta = load(pack, EPS, 0), load(pack, ASPECT, 0), load(pack, ETA, 0)
+    links = link_terms(eta, load(pack, DRAG_RATIO, 0))
+    theta = start = middle = splat(0.0)
+    sums, first = PathSums(theta, theta, theta), run.begin
+    while first < run.end:
+        last = first + int(peek(samples, PIECE_NODES, first)) - 1
+        for n in range(first, last + 1):
+            omega = body_motion(links, _joints_at(table, worker, run, samples, n, eps, aspect))[2]
+            if (n - first) % 2:
+                middle = omega
+                continue
+            # Simpson's rule gives θ at the end of each step, and then the sums over each pair of steps.
+            if n > first:
+                theta = theta + (start + 4.0 * middle + omega) * (1 / 6)
+            start, weight = omega, 4.0 if (n - first) % 4 else 2.0 if first < n < last else 1.0
+            du, dw = peek(samples, DU, n), aspect * peek(samples, DW, n)
+            sums = extended(sums, weight * sqrt(dw * dw + du * du), theta, eps * aspect * peek(samples, W, n))
+        first = last + 1
+    store(pack, HEADING, 0, heading_of_span(sums, theta, eta, span))

@@ -242,7 +242,7 @@ def integrate_stroke(stroke: StrokeRecord, samples: Floats, span: int, nodes: Fl
     coarse_x, coarse_y, _ = _whole_cycle(coarse, 2.0, span)
     scale = (1.0 if span == FULL_CYCLE else 4.0) / 6
     stroke.displacement, stroke.drift, stroke.rotation = x, y, theta
-    stroke.heading = _heading_of_span(sums, pose, stroke.eta, span)
+    stroke.heading = _heading_of_span(sums, pose.theta / 6, stroke.eta, span)
     stroke.period, stroke.torque_period = scale * period, scale * torque / max(stroke.eps, TINY)
     # A gap along one line passes through zero by chance. The sideways one, which symmetry cancels, covers there:
     # a sixteenth of it is the fine result's error, and the pose lacks RK4's factor 1/6.

@@ -40,7 +40,9 @@ def _call_kernel(
 ) -> None:
     from purcell_fast.kernels.purcell.launch import integrate_runs
 
-    integrate_runs(block.numbers, block["collides"], order, runs, samples, shapes, span, weights, shared)
+    integrate_runs(
+        block.numbers, block["collides"], order, runs, samples, shapes, span, weights, block.with_heading, shared
+    )
 
 
 def _make_runs(firsts: Ints, counts: Ints, begins: Ints, ends: Ints, halvings: Ints) -> Column:
