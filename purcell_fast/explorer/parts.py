@@ -136,4 +136,6 @@ def region_data(x: Floats, y: Floats, inside: Bools) -> Record:
 
 def hatch(plot: figure, region: ColumnDataSource, pattern: str = "/") -> None:
     lines: Record = {"line_color": "#404040", "line_width": 0.7, "hatch_color": "#404040", "hatch_weight": 0.6}
+    # Bokeh's dots are so bold that they would hide the map.
+    lines |= {"hatch_scale": 7, "hatch_alpha": 0.4} if pattern == "." else {}
     plot.multi_polygons("xs", "ys", source=region, fill_color="white", fill_alpha=0.45, hatch_pattern=pattern, **lines)

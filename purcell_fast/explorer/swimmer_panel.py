@@ -34,7 +34,7 @@ def _numbers(row: Record) -> str:
         f"<b>{np.degrees(turn):.3g}°</b>, at an efficiency of <b>{efficiency:.3g}%</b>."
     )
     if repels(row.get("multiplier", 0)):
-        text += " <mark>This cycle is unstable, so a real swimmer would leave it.</mark>"
+        text += " <mark>A real swimmer would leave this unstable cycle.</mark>"
     return text + (" <mark>Its links collide, so no real swimmer can do this.</mark>" if row["collides"] else "")
 
 
