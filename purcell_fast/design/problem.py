@@ -9,6 +9,7 @@ from purcell_fast.arrays import Floats, Values
 from purcell_fast.design.families import Family
 from purcell_fast.design.symmetry import BUILT_IN
 from purcell_fast.inputs.stroke import Settings
+from purcell_fast.swimmers.direction import along_and_across
 from purcell_fast.swimmers.drives.prescribed import Prescribed
 from purcell_fast.swimmers.fluids import fluid_for
 from purcell_fast.swimmers.purcell.modes import to_angles
@@ -87,14 +88,15 @@ class Problem:
         self, family: Family, points: Floats, norm_order: float = HIGHEST_NORM_ORDER, close: bool = False
     ) -> Floats:
         """The objective, or a root or multiple of it. Its sign tells the direction, so no climb crosses a reversal."""
-        column = block_of(self.model, self._at(points[:, -1]))
+        column = block_of(self.model, self._at(points[:, -1]), with_heading=not close)
         family.integrate(self.solver, points[:, :-1], column)
         if self.objective == "rotation":
             return column["rotation"]
         moved = column["displacement"]
         if family.symmetry is not BUILT_IN:
-            # Such a gait may start with the middle link across its course, so the sign is only a hint.
-            moved = np.copysign(np.hypot(moved, column["drift"]), 1 if close else moved)
+            # Such a gait may start with the middle link across its course.
+            along = 1 if close else along_and_across(column, column.heading)[0]
+            moved = np.copysign(np.hypot(moved, column["drift"]), along)
         if self.objective == "speed":
             return moved / self._seconds(family, points, norm_order, close)
         return moved / np.maximum(column["period"], 1e-300) if self.objective == "efficiency" else moved

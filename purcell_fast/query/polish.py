@@ -1,7 +1,6 @@
 """Compute a result's strokes between its grid's points, and so move a maximum of the grid to the exact one nearby."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from purcell_fast.inputs.stroke import Stroke
 from purcell_fast.query.cells import Cells, count
 from purcell_fast.query.sources import PLANE, Source
 from purcell_fast.query.trust_region import climb
-from purcell_fast.swimmers.direction import from_standard_start
+from purcell_fast.swimmers.direction import as_judged
 from purcell_fast.swimmers.drives import model_for
 from purcell_fast.swimmers.objectives import Objective
 from purcell_fast.swimmers.rows import block_of, compute_points
@@ -27,16 +26,17 @@ _EDGE_MARGIN = 2e-6
 class Probe:
     """Uses one generous number of steps for all strokes, so that results vary smoothly."""
 
-    def __init__(self, stroke: Stroke, lowest: Mapping[str, float]) -> None:
+    def __init__(self, stroke: Stroke, lowest: Mapping[str, float], with_heading: bool = False) -> None:
+        self._with_heading = with_heading
         self.stroke, self.model = stroke, model_for(stroke.values, stroke.settings)
         self._solver = self.model.solver(stroke.values)
         # The other axes may need most steps at either end.
         self._hardest = stroke, stroke.at(**{name: lowest[name] for name in lowest if name not in ("eps", "aspect")})
         self._steps: dict[int, int] = {}
 
-    def from_standard_start(self) -> "Probe":
-        """Its displacement has the sign of the direction."""
-        return Probe(replace(self.stroke, gait=from_standard_start(self.stroke.gait)), self._hardest[1].values)
+    def for_direction(self) -> "Probe":
+        """Its motion along its `heading` has the sign of the direction."""
+        return Probe(as_judged(self.stroke), self._hardest[1].values, with_heading=True)
 
     def _inputs(self, cells: Values) -> Values:
         return {name: cells[name] for name in self.stroke.values}
@@ -46,9 +46,9 @@ class Probe:
         if factor not in self._steps:
             self._steps[factor] = max(self._solver.smooth_steps(stroke, factor) for stroke in self._hardest)
         inputs = self._inputs(cells)
-        block = compute_points(self.stroke.with_steps(self._steps[factor]), inputs)
+        block = compute_points(self.stroke.with_steps(self._steps[factor]), inputs, self._with_heading)
         shape = np.broadcast(*inputs.values()).shape
-        return {name: values.reshape(shape) for name, values in block.items()}
+        return {name: values.reshape(shape) for name, values in {**block, "heading": block.heading}.items()}
 
     def collides(self, cells: Values) -> Bools:
         inputs = self._inputs(cells)

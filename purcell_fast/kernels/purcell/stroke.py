@@ -3,10 +3,11 @@
 from collections.abc import Callable
 
 from purcell_fast.arrays import Floats
+from purcell_fast.kernels.heading import PathSums, extended, heading_of_span
 from purcell_fast.kernels.jit import by_presence, formula, routine
 from purcell_fast.kernels.layout import DU, DW, LANES, PER_RATE, PIECE_NODES, U, W
 from purcell_fast.kernels.numbers import Pack, Real
-from purcell_fast.kernels.purcell.layout import ASPECT, DRAG_RATIO, EPS, ETA, INPUT_ROWS, Run, Weights
+from purcell_fast.kernels.purcell.layout import ASPECT, DRAG_RATIO, EPS, ETA, HEADING, INPUT_ROWS, Run, Weights
 from purcell_fast.kernels.resistance import Joints, Links, body_motion, joint_pair, joint_terms, link_terms
 from purcell_fast.kernels.rk4 import Pose, rk4_step, whole_cycle
 from purcell_fast.kernels.simd import at_least, load, peek, splat, sqrt, store
@@ -104,7 +105,7 @@ def integrate_pack(
     worker: int,
     halved: int | None,
 ) -> None:
-    """Fill the OUTPUTS in `pack`, shape (12, LANES), from its INPUTS. Without `table`, eps may differ by lane."""
+    """Fill the OUTPUTS in `pack`, shape (13, LANES), from its INPUTS. Without `table`, eps may differ by lane."""
     eps, aspect, eta = load(pack, EPS, 0), load(pack, ASPECT, 0), load(pack, ETA, 0)
     links = link_terms(eta, load(pack, DRAG_RATIO, 0))
     # The usual case is compiled apart, so that the constant 0 removes the doubling loops.
@@ -159,3 +160,27 @@ def integrate_pack(
     results = (x, y, theta, period, efficiency, torque_period, error, period_error)
     for row in range(len(results)):
         store(pack, INPUT_ROWS + row, 0, results[row])
+
+
+@routine
+def find_heading(pack: Floats, samples: Floats, run: Run, span: int, table: Floats | None, worker: int) -> None:
+    """Fill the HEADING in `pack`. Within the loop above, these sums would slow every sweep by a tenth."""
+    eps, aspect, eta = load(pack, EPS, 0), load(pack, ASPECT, 0), load(pack, ETA, 0)
+    links = link_terms(eta, load(pack, DRAG_RATIO, 0))
+    theta = start = middle = splat(0.0)
+    sums, first = PathSums(theta, theta, theta), run.begin
+    while first < run.end:
+        last = first + int(peek(samples, PIECE_NODES, first)) - 1
+        for n in range(first, last + 1):
+            omega = body_motion(links, _joints_at(table, worker, run, samples, n, eps, aspect))[2]
+            if (n - first) % 2:
+                middle = omega
+                continue
+            # Simpson's rule gives θ at the end of each step, and then the sums over each pair of steps.
+            if n > first:
+                theta = theta + (start + 4.0 * middle + omega) * (1 / 6)
+            start, weight = omega, 4.0 if (n - first) % 4 else 2.0 if first < n < last else 1.0
+            du, dw = peek(samples, DU, n), aspect * peek(samples, DW, n)
+            sums = extended(sums, weight * sqrt(dw * dw + du * du), theta, eps * aspect * peek(samples, W, n))
+        first = last + 1
+    store(pack, HEADING, 0, heading_of_span(sums, theta, eta, span))
