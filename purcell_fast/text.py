@@ -33,11 +33,23 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
+def unicode_form(data: bytes) -> str | None:
+    """The encoding that a mark at the start, or a zero in every other byte, gives away."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and data[:400].count(0) > len(data[:400]) // 4 and b"\0" * 8 not in data[:400]:
+        return "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
+    return encoding
+
+
+def with_plain_ends(text: str) -> str:
+    # Old Windows tools end a file with Ctrl-Z, and some double the carriage return.
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
 def decode(data: bytes, path: Path, fallback: str) -> str:
     """Decode Unicode in any form, or else with the `fallback` code page. Line ends become \\n."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and data[:400].count(0) > len(data[:400]) // 4:
-        encoding = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
+    encoding = unicode_form(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -47,9 +59,7 @@ def decode(data: bytes, path: Path, fallback: str) -> str:
         text = data.decode(fallback, errors="replace")
     if "\0" in text or data.startswith(b"PK\x03\x04"):
         raise InputError(f"{path}: not a text file. Save it as plain text (from a spreadsheet: as CSV).")
-    # Old Windows tools end a file with Ctrl-Z, and some double the carriage return.
-    text = text.lstrip("\ufeff").rstrip("\x1a")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return with_plain_ends(text)
 
 
 def printable(text: str) -> str:

@@ -1,4 +1,5 @@
 import json
+import subprocess
 
 import matplotlib
 import pytest
@@ -7,6 +8,7 @@ from typer.testing import CliRunner
 
 import purcell_fast as pf
 from purcell_fast.cli.app import app
+from purcell_fast.files import matlab
 from purcell_fast.store import plan
 
 matplotlib.use("agg")
@@ -44,6 +46,16 @@ def everyday():
 @pytest.fixture
 def small_chunks(monkeypatch):
     monkeypatch.setattr(plan, "CHUNK_ROWS", 256)
+
+
+@pytest.fixture
+def matlab_in_process(monkeypatch):
+    """Starting a process for each sound file would take most of the tests' time."""
+
+    def run(command, input, **options):
+        return subprocess.CompletedProcess(command, 0, matlab._answer(input))
+
+    monkeypatch.setattr(subprocess, "run", run)
 
 
 class Cli:

@@ -14,6 +14,8 @@ from purcell_fast.cli.options import (
     Output,
     Quiet,
     Result,
+    Unit,
+    Zero,
     given,
     with_inputs,
 )
@@ -65,6 +67,8 @@ def curvature(
     frame: Annotated[str, Option(metavar="mean|middle", help="The links' mean frame, or the middle link's.")] = "mean",
     degrees: Degrees = None,
     columns: GaitColumns = None,
+    zero: Zero = None,
+    unit: Unit = None,
     form: Output = Format.table,
     quiet: Quiet = False,
     **axes: str,
@@ -75,7 +79,7 @@ def curvature(
     from purcell_fast.inputs.gait_options import chosen_gaits
 
     amplitudes = ",".join(eps) if eps else None
-    gaits = chosen_gaits(gait, degrees, columns, {"eps": amplitudes}) or None
+    gaits = chosen_gaits(gait, {"eps": amplitudes}, degrees=degrees, columns=columns, zero=zero, unit=unit) or None
     style.save(shape_plane.plot_curvature(gait=gaits, **given({**axes, "eps": amplitudes, "frame": frame})).figure, out)
     print_record({"figure": str(out)}, form)
 

@@ -14,6 +14,8 @@ from purcell_fast.cli.options import (
     GaitColumns,
     Output,
     Quiet,
+    Unit,
+    Zero,
     given,
     with_inputs,
     with_robot,
@@ -86,6 +88,8 @@ def optimize(
     overwrite: Annotated[bool, Option("--overwrite", help="Replace a file that optimize did not write.")] = False,
     degrees: Degrees = None,
     columns: GaitColumns = None,
+    zero: Zero = None,
+    unit: Unit = None,
     form: Output = Format.table,
     quiet: Quiet = False,
     **options: str | None,
@@ -104,7 +108,8 @@ def optimize(
         check_output_file(out, "out", SUFFIXES)
         if out.exists() and not overwrite and not out.read_bytes().startswith(f"# {_SIGNATURE}".encode()):
             raise InputError(f"--out {out}: a file of yours is there. Add --overwrite, or choose another path.")
-    first = next(iter(chosen_gaits([] if start is None else [start], degrees, columns, {"max_angle": max_angle})), None)
+    names, angles = [] if start is None else [start], {"max_angle": max_angle}
+    first = next(iter(chosen_gaits(names, angles, degrees=degrees, columns=columns, zero=zero, unit=unit)), None)
     if first and (how := how_read(first)):
         print(f"Read the start as {how}.", file=sys.stderr)
     robot, axes = Robot.of(options), {name: value for name, value in options.items() if name in AXES}

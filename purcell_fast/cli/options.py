@@ -35,7 +35,13 @@ Objectives = Annotated[
 ]
 OneGait = Annotated[str, Option("--gait", metavar="GAIT", help=GAIT_HELP)]
 GaitColumns = Annotated[
-    str | None, Option("--columns", metavar="A,B", help="A gait file's two angles, by name or by position from 1.")
+    str | None, Option("--columns", metavar="A,B", help="A gait file's two angles, by name, path or position.")
+]
+Zero = Annotated[
+    str | None, Option("--zero", metavar="V[,V]", help="What a straight joint reads in a gait file, or mean.")
+]
+Unit = Annotated[
+    str | None, Option("--unit", metavar="V[,V]", help="The angle that one unit of a gait file is, as in 0.088deg.")
 ]
 Degrees = Annotated[
     bool | None, Option("--degrees/--radians", help="The unit of gait files that state none.", show_default=False)

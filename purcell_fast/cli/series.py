@@ -4,7 +4,18 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from purcell_fast.cli.options import Degrees, Format, GaitColumns, OneGait, Output, Quiet, given, with_inputs
+from purcell_fast.cli.options import (
+    Degrees,
+    Format,
+    GaitColumns,
+    OneGait,
+    Output,
+    Quiet,
+    Unit,
+    Zero,
+    given,
+    with_inputs,
+)
 from purcell_fast.cli.printing import print_batches, print_frames
 from purcell_fast.errors import InputError
 
@@ -49,6 +60,8 @@ def series(
     slenderness: Annotated[str | None, Option(hidden=True)] = None,
     degrees: Degrees = None,
     columns: GaitColumns = None,
+    zero: Zero = None,
+    unit: Unit = None,
     form: Output = Format.table,
     quiet: Quiet = False,
     **inputs: str | None,
@@ -63,7 +76,7 @@ def series(
         raise InputError("--exact is for joints that follow the gait. With springs or torque drive, give --eta V.")
     from purcell_fast.inputs.gait_options import chosen_gaits
 
-    (chosen,) = chosen_gaits([gait], degrees, columns, {})
+    (chosen,) = chosen_gaits([gait], {}, degrees=degrees, columns=columns, zero=zero, unit=unit)
     if eta is None:
         from purcell_fast.asymptotics.exact import exact_series
 

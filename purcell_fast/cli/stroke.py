@@ -16,6 +16,8 @@ from purcell_fast.cli.options import (
     OneGait,
     Output,
     Quiet,
+    Unit,
+    Zero,
     with_inputs,
     with_robot,
 )
@@ -98,6 +100,8 @@ def stroke(
     overwrite: Annotated[bool, Option("--overwrite", help="Let --out replace a file that is no trace.")] = False,
     degrees: Degrees = None,
     columns: GaitColumns = None,
+    zero: Zero = None,
+    unit: Unit = None,
     form: Output = Format.table,
     quiet: Quiet = False,
     **options: str | None,
@@ -117,7 +121,9 @@ def stroke(
             check_output_file(path, option, suffixes)
     if out:
         _check_trace_output(out, overwrite)
-    (path_followed,) = chosen_gaits([gait], degrees, columns, {"eps": options["eps"]})
+    (path_followed,) = chosen_gaits(
+        [gait], {"eps": options["eps"]}, degrees=degrees, columns=columns, zero=zero, unit=unit
+    )
     chosen = Stroke.of(path_followed, with_slenderness(options, robot))
     question_idle_flap([chosen.gait], chosen.settings)
     table, si = trace_of(chosen, pace, robot)

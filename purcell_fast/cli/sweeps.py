@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, TextIO
 
 from typer import Argument, Option
 
-from purcell_fast.cli.options import GAIT_HELP, Degrees, Format, GaitColumns, Output, Quiet, with_inputs
+from purcell_fast.cli.options import GAIT_HELP, Degrees, Format, GaitColumns, Output, Quiet, Unit, Zero, with_inputs
 from purcell_fast.cli.printing import print_batches, print_lines, print_record
 from purcell_fast.errors import notices
 
@@ -113,6 +113,8 @@ def grid(
     dry_run: DryRun = False,
     degrees: Degrees = None,
     columns: GaitColumns = None,
+    zero: Zero = None,
+    unit: Unit = None,
     form: Output = Format.table,
     quiet: Quiet = False,
     **inputs: str | None,
@@ -124,7 +126,7 @@ def grid(
     from purcell_fast.inputs.gait_options import chosen_gaits
     from purcell_fast.inputs.sweep import Sweep
 
-    gaits = chosen_gaits(gait, degrees, columns, {"eps": inputs["eps"]}) or None
+    gaits = chosen_gaits(gait, {"eps": inputs["eps"]}, degrees=degrees, columns=columns, zero=zero, unit=unit) or None
     sweep = Sweep.of(gaits, inputs)
     _execute(sweep, out, overwrite, threads, scheduler, dry_run, form, quiet)
 

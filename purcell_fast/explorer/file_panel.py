@@ -16,7 +16,7 @@ from purcell_fast.explorer.view import Scene
 from purcell_fast.gaits.gait import Gait, from_bytes
 from purcell_fast.text import MAX_FILE_BYTES, printable
 
-_SUFFIXES = ".csv,.txt,.tsv,.dat,.log,.sto,.mot,.xlsx,.npy,.npz,.mat"
+_SUFFIXES = ".csv,.txt,.tsv,.dat,.log,.sto,.mot,.xlsx,.npy,.npz,.mat,.json,.lvm"
 _COPY = "Copy the commands"
 _UNITS = [("stated", "as the file says"), ("degrees", "degrees"), ("radians", "radians")]
 _DOWNLOADS = {
@@ -39,6 +39,8 @@ class FilePanel:
         choose = parts.script("upload", upload=self._upload, suffixes=_SUFFIXES, most_bytes=MAX_FILE_BYTES + 1)
         self._unit, self._columns = menu("unit", "Angles are in", _UNITS), text_box("columns", "Angle columns")
         self._columns.placeholder = "by their names, or A,B"
+        self._zero, self._step = text_box("zero", "A straight joint reads"), text_box("step", "One unit of the file is")
+        self._zero.placeholder, self._step.placeholder = "0, or such as 90 or mean", "such as 0.088deg"
         self._command, self._beside = words("command"), words("beside")
         self._buttons = [
             button("load", "Load a gait file…", choose),
@@ -47,21 +49,23 @@ class FilePanel:
         ]
         self._command.js_on_change("tags", parts.script("download", download=self._download, sent=self._command))
         watch(self._upload, "data", self._read)
-        watch(self._unit, "value", self._read)
-        watch(self._columns, "value", self._read)
+        for control in (self._unit, self._columns, self._zero, self._step):
+            watch(control, "value", self._read)
 
     def roots(self) -> list[UIElement]:
-        return [*self._buttons, self._command, self._beside, parts.stack(self._unit, self._columns, name="reading")]
+        reading = parts.stack(self._unit, self._columns, self._zero, self._step, name="reading")
+        return [*self._buttons, self._command, self._beside, reading]
 
     def _read(self) -> None:
         if not len(self._upload.data["name"]):
             return
         name, content = str(self._upload.data["name"][0]), self._upload.data["content"][0]
-        degrees, columns = {"degrees": True, "radians": False}.get(self._unit.value), self._columns.value.strip()
+        degrees = {"degrees": True, "radians": False}.get(self._unit.value)
+        columns, zero, unit = (box.value.strip() or None for box in (self._columns, self._zero, self._step))
 
         def read() -> Gait:
             label = printable(PureWindowsPath(name).name) or "gait"
-            return from_bytes(base64.b64decode(content), label, degrees=degrees, columns=columns or None)
+            return from_bytes(base64.b64decode(content), label, degrees=degrees, columns=columns, zero=zero, unit=unit)
 
         self._load(read)
 

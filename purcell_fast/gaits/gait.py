@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
+from typing import TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,11 +14,22 @@ from purcell_fast.arrays import Floats, Record
 from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.curves import Curve, Fourier, Polygon
 from purcell_fast.gaits.limits import MAX_HARMONIC, MAX_POINTS, MIN_SIZE, angle_rows, finite_numbers
-from purcell_fast.quantities import SECONDS
+from purcell_fast.quantities import SECONDS, HasUnit, HasUnits
 from purcell_fast.text import printable, read_bytes
 
 # A file's two angles, by name or by position from 1: "q1,q2", ("q1", "q2") or (2, 3).
 ColumnsLike = str | Sequence[str | int]
+# One value for both joints, or one for each: 512, "mean", "0.088deg,-0.088deg" or (90, 85).
+PerJoint = float | str | HasUnit | HasUnits | Sequence[float | str | HasUnit | HasUnits]
+
+
+class ReadOptions(TypedDict, total=False):
+    """How to read a gait file: the keywords of `Gait.read`, but for the name."""
+
+    degrees: bool | None
+    columns: ColumnsLike | None
+    zero: PerJoint | None
+    unit: PerJoint | None
 
 
 class Gait:
@@ -100,13 +112,17 @@ class Gait:
         degrees: bool | None = None,
         name: str | None = None,
         columns: ColumnsLike | None = None,
+        zero: PerJoint | None = None,
+        unit: PerJoint | None = None,
     ) -> "Gait":
-        """Read points or Fourier coefficients from a text table, a serial log, or an Excel, NumPy or MATLAB file.
+        """Read points or Fourier coefficients from a text table, a serial log, JSON, Excel, NumPy or MATLAB.
 
-        `degrees` settles the unit where the file does not state it. `columns` picks the two angles, by name or by
-        position from 1, as in ("q1", "q2") or (2, 3). The name defaults to the file's.
+        `degrees` settles the unit where the file does not state it. `columns` picks the two angles, by name, path
+        or position from 1, as in ("q1", "q2") or (2, 3). `zero` is the reading of a straight joint, or "mean", and
+        `unit` the angle that one unit of the file is, as in "0.088deg". The name defaults to the file's.
         """
-        return from_bytes(read_bytes(Path(path)), path, degrees=degrees, name=name, columns=columns)
+        data = read_bytes(Path(path))
+        return from_bytes(data, path, name=name, degrees=degrees, columns=columns, zero=zero, unit=unit)
 
     def write(self, path: str | os.PathLike[str]) -> Path:
         """Save as a CSV file, from which `Gait.read` restores a gait of two joints without loss."""
@@ -208,18 +224,14 @@ def from_record(record: Record) -> Gait:
 
 
 def from_bytes(
-    data: bytes,
-    file_name: str | os.PathLike[str],
-    *,
-    degrees: bool | None = None,
-    name: str | None = None,
-    columns: ColumnsLike | None = None,
+    data: bytes, file_name: str | os.PathLike[str], *, name: str | None = None, **options: Unpack[ReadOptions]
 ) -> Gait:
     """Read a gait file's content. `file_name` names the gait and stands in messages; nothing is opened."""
     from purcell_fast.gaits.files.reading import read_gait
+    from purcell_fast.gaits.options import Reading
 
     path = Path(file_name)
-    record, origin = read_gait(path, data, degrees, columns)
+    record, origin = read_gait(path, data, Reading(**options))
     try:
         gait = from_record(record | {"name": printable(path.stem) if name is None else name})
     except InputError as error:
@@ -228,9 +240,7 @@ def from_bytes(
     return gait
 
 
-def as_gait(
-    gait: GaitLike, degrees: bool | None = None, folder: Path = Path(), columns: ColumnsLike | None = None
-) -> Gait:
+def as_gait(gait: GaitLike, folder: Path = Path(), **options: Unpack[ReadOptions]) -> Gait:
     """Look up a built-in name, or read a file relative to `folder`."""
     if isinstance(gait, Gait):
         return gait
@@ -244,7 +254,7 @@ def as_gait(
     if not os.path.exists(path) or not os.fspath(gait):
         remedy = f" Repeat {named('gait')} for each one." if "," in str(gait) else ""
         raise InputError(f"{named('gait')} {gait}: neither square, circle, flap nor an existing file ({path}).{remedy}")
-    return Gait.read(path, degrees=degrees, columns=columns)
+    return Gait.read(path, **options)
 
 
 def as_gaits(gaits: GaitsLike) -> tuple[Gait, ...]:

@@ -5,12 +5,15 @@ import re
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Unpack
 
 from purcell_fast.errors import InputError, named
-from purcell_fast.gaits.gait import FLAP, ColumnsLike, Gait, GaitLike, as_gait, curve_of, how_read
+from purcell_fast.gaits.gait import FLAP, Gait, GaitLike, ReadOptions, as_gait, curve_of, how_read
 from purcell_fast.inputs.axes import AXES
 from purcell_fast.inputs.stroke import Settings
 from purcell_fast.inputs.values import read_value
+
+_JOBS = {"columns": "picks the two angles", "zero": "gives the straight reading", "unit": "gives the unit"}
 
 
 def _is_bare(text: str) -> bool:
@@ -58,22 +61,19 @@ def question_idle_flap(gaits: Sequence[Gait], settings: Settings) -> None:
 
 def chosen_gaits(
     names: Sequence[GaitLike] | None,
-    degrees: bool | None,
-    columns: ColumnsLike | None,
     angles: Mapping[str, str | None],
     folder: Path = Path(),
+    **options: Unpack[ReadOptions],
 ) -> list[Gait]:
-    """Return a gait for each name, and make sure that `degrees` and `columns` have a file to apply to.
+    """Return a gait for each name, and make sure that the `options` have a file to apply to.
 
     `angles` holds the text of the angles that were typed beside them, by parameter, or None where one was not.
     """
-    gaits = [as_gait(name, degrees, folder, columns) for name in names or ()]
+    gaits = [as_gait(name, folder, **options) for name in names or ()]
     if not any(map(how_read, gaits)):
-        if columns is not None:
-            raise InputError(
-                f"{named('columns')} picks the two angles in a gait file, and no gait here is a file. Leave it out."
-            )
-        if degrees:
+        for name in (name for name in _JOBS if options.get(name) is not None):
+            raise InputError(f"{named(name)} {_JOBS[name]} in a gait file, and no gait here is a file. Leave it out.")
+        if options.get("degrees"):
             _question_idle_degrees(angles)
     for gait in filter(how_read, gaits):
         _question_eps_in_degrees(gait, angles.get("eps"))

@@ -14,7 +14,7 @@ import numpy as np
 from purcell_fast.arrays import Record
 from purcell_fast.context import holding
 from purcell_fast.errors import InputError, spelling
-from purcell_fast.gaits.gait import BUILT_IN, Gait, from_record, to_record
+from purcell_fast.gaits.gait import BUILT_IN, Gait, ReadOptions, from_record, to_record
 from purcell_fast.inputs.axes import AXES
 from purcell_fast.inputs.gait_options import chosen_gaits
 from purcell_fast.inputs.ranges import Axis, Range
@@ -31,6 +31,8 @@ _KEYS: dict[str, tuple[tuple[type, ...], str]] = {
     "gait": ((str, list, dict), "a name, a path, a table, or a list of these"),
     **dict.fromkeys(("steps", "threads"), _COUNT),
     "columns": ((str, list), 'two names or positions, as in "q1,q2" or [2, 3]'),
+    "zero": ((str, int, float, list), 'a number, "mean", or one for each joint'),
+    "unit": ((str, int, float, list), 'an angle such as "0.088deg", or one for each joint'),
     "springs": ((str, int), '1, 2 or "both"'),
     **dict.fromkeys(("drive", "out", "scheduler", "format"), _TEXT),
     **dict.fromkeys(("degrees", "overwrite", "dry-run", "quiet"), _FLAG),
@@ -116,14 +118,14 @@ def _as_key(parameter: str, value: object) -> str:
 
 def _take_gaits(options: Record, folder: Path) -> list[Gait] | None:
     """Remove the keys that concern the gaits, and return those."""
-    degrees, columns, given = (options.pop(key, None) for key in ("degrees", "columns", "gait"))
+    given, reading = options.pop("gait", None), {key: options.pop(key, None) for key in ReadOptions.__annotations__}
     listed = given if isinstance(given, list) else [] if given is None else [given]
     names = [
         from_record(gait) if isinstance(gait, dict) else _gait_path(gait, folder) if isinstance(gait, str) else gait
         for gait in listed
     ]
     eps = ",".join(map(str, options["eps"])) if isinstance(options["eps"], list) else str(options["eps"])
-    if degrees and any(isinstance(gait, dict) and "degrees" not in gait for gait in listed):
+    if reading["degrees"] and any(isinstance(gait, dict) and "degrees" not in gait for gait in listed):
         warnings.warn(
             "degrees = true does not reach a gait that is given as a table, which is read as radians. "
             "Put degrees = true, or false, inside its braces.",
@@ -131,7 +133,7 @@ def _take_gaits(options: Record, folder: Path) -> list[Gait] | None:
         )
     # `run` has no options for these, so its messages must name the keys.
     with holding(spelling, _as_key):
-        gaits = chosen_gaits(names, degrees, columns, {"eps": eps}, folder)
+        gaits = chosen_gaits(names, {"eps": eps}, folder, **reading)
     return None if given is None else gaits
 
 

@@ -38,7 +38,7 @@ SIGNATURES = {
     "plot_curvature": "eta gait eps drag_ratio frame slenderness ax",
 }
 OPTIONS = {
-    "grid": "eta eps gait drag-ratio aspect steps out overwrite threads scheduler dry-run degrees columns "
+    "grid": "eta eps gait drag-ratio aspect steps out overwrite threads scheduler dry-run degrees columns zero unit "
     "slenderness stiffness springs drive",
     "run": "out overwrite threads scheduler dry-run",
     "info": "toml",
@@ -48,11 +48,12 @@ OPTIONS = {
     "plot": "out column x y at gait ridge",
     "stroke": "eta eps gait pace drag-ratio aspect steps out plot animate "
     "length radius viscosity frequency overwrite degrees slenderness stiffness springs drive "
-    "columns density max-power max-torque max-rate",
-    "series": "gait order eta exact latex drag-ratio aspect degrees stiffness springs drive slenderness columns",
-    "optimize": "objective eta harmonics max-angle drag-ratio start out overwrite degrees columns slenderness "
-    "search direction length radius viscosity density frequency max-power max-torque max-rate",
-    "curvature": "eta out gait eps drag-ratio frame degrees slenderness columns",
+    "columns zero unit density max-power max-torque max-rate",
+    "series": "gait order eta exact latex drag-ratio aspect degrees stiffness springs drive slenderness "
+    "columns zero unit",
+    "optimize": "objective eta harmonics max-angle drag-ratio start out overwrite degrees columns zero unit "
+    "slenderness search direction length radius viscosity density frequency max-power max-torque max-rate",
+    "curvature": "eta out gait eps drag-ratio frame degrees slenderness columns zero unit",
     "paper": "out",
     "explore": "port no-browser",
 }

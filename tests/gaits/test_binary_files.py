@@ -6,7 +6,6 @@ import struct
 import subprocess
 import sys
 import warnings
-import zipfile
 import zlib
 from pathlib import Path
 
@@ -15,6 +14,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from gait_files import KITE, ONE, TIME, TWO, edited, is_kite, saved, version_7_3, workbook
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -24,52 +24,7 @@ import purcell_fast as pf
 from purcell_fast.errors import InputError
 from purcell_fast.gaits.gait import data_of, from_bytes, how_read
 
-KITE = np.array([(0.5, 0.25), (0.25, 1.25), (-1, -0.5), (0.75, -1)])
-ONE, TWO = KITE.T
-TIME = np.array([0.0, 1, 2, 4])
 ROWS = [["t", "phi1", "phi2"], *np.column_stack([TIME, KITE]).tolist()]
-
-
-def saved(save, *arguments, **options):
-    file = io.BytesIO()
-    save(file, *arguments, **options)
-    return file.getvalue()
-
-
-def version_7_3(variables):
-    file = io.BytesIO()
-    with h5py.File(file, "w", userblock_size=512) as root:
-        for name, value in variables.items():
-            is_text = isinstance(value, str)
-            array = np.frombuffer(value.encode("utf-16-le"), "<u2") if is_text else value
-            dataset = root.create_dataset(name, data=np.atleast_2d(array).T, compression="gzip")
-            dataset.attrs["MATLAB_class"] = np.bytes_("char" if is_text else "double")
-    return b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM" + file.getvalue()[128:]
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    return saved(book.save)
-
-
-def edited(archive, member, edit):
-    file = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(archive)) as old, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as new:
-        for name in old.namelist():
-            new.writestr(name, edit(old.read(name)) if name.endswith(member) else old.read(name))
-    return file.getvalue()
-
-
-def is_kite(gait):
-    assert_allclose(data_of(gait)["points"], KITE, rtol=0, atol=1e-14)
-    return True
-
-
 FORMATS = {
     "v5": lambda variables: saved(savemat, variables),
     "v7": lambda variables: saved(savemat, variables, do_compression=True, oned_as="column"),
@@ -114,7 +69,7 @@ def test_vectors_and_matrices(read_variables, variables, columns, is_timed):
         ({"data": np.column_stack([KITE, ONE])}, None, "this swimmer has two joints.*columns="),
         ({"alpha1": ONE, "alpha2": TWO, "theta1": TWO, "theta2": ONE}, None, "may be.*columns="),
         ({"cmd": -KITE, "meas": KITE}, None, "holds cmd .4×2., meas .4×2.*columns="),
-        ({"hip": ONE, "knee": TWO, "xy": KITE}, None, "by variable"),
+        ({"hip": ONE, "knee": TWO, "xy": KITE}, None, "holds hip .*, knee .*, xy"),
         ({"torque": KITE}, None, "no angle"),
         ({"gait": KITE, "units": "mrad"}, None, "unit 'mrad'"),
         ({"hip": ONE, "knee": TWO}, "1,2", "a position needs one matrix"),
@@ -225,7 +180,7 @@ def test_a_degree_sign_in_a_cells_format(read):
 
 def test_workbooks_that_need_a_word(read):
     two = workbook(first=[ROWS[0], *ROWS[:0:-1]], second=ROWS)
-    with pytest.raises(ValueError, match=r"sheets first, second.*columns='first!A,first!B'"):
+    with pytest.raises(ValueError, match=r"first!phi1, .*second!phi2.*columns="):
         read(two)
     assert is_kite(read(two, columns="second!phi1,Second!3"))
     with pytest.raises(ValueError, match=r"sheet a, line 6: .*not calculated"):

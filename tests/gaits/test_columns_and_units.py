@@ -4,31 +4,11 @@ import re
 
 import numpy as np
 import pytest
+from gait_files import KITE, PICK, is_kite, lines, table
 from numpy.testing import assert_allclose
 
 import purcell_fast as pf
 from purcell_fast.gaits.gait import data_of, from_bytes, how_read
-
-KITE = np.array([(0.5, 0.25), (0.25, 1.25), (-1, -0.5), (0.75, -1)])
-PICK = r"Gait\.read\(path, columns="
-
-
-def lines(head, form):
-    """In `form`, a and b are the kite's angles, A and B the same in degrees, x and y decoys, and t and n times."""
-    rows = (
-        form.format(t=t, n=1000 + 100 * t, a=a, b=b, A=np.degrees(a), B=np.degrees(b), x=a / 3 + 0.1, y=-b / 2)
-        for t, (a, b) in enumerate(KITE)
-    )
-    return "\n".join([head, *rows]).lstrip("\n")
-
-
-def table(header, cells):
-    return lines(header, ",".join(f"{{{cell}}}" for cell in cells))
-
-
-def is_kite(gait):
-    assert_allclose(data_of(gait)["points"], KITE, rtol=0, atol=1e-14)
-    return True
 
 
 @pytest.mark.parametrize(
@@ -117,7 +97,7 @@ def test_a_plain_pair_is_taken_beside_another_with_a_warning(read, other):
         (2, "give two names"),
         ("a,", "give two names"),
         ("a,1", "one column twice"),
-        ("a,z", "no column z. Its 4 columns are a, b, c, c"),
+        ("a,z", "no column z. It holds a, b, 3, 4"),
         ("1,5", "no column 5"),
         ("a,c", "2 columns are named c"),
     ],
@@ -275,7 +255,7 @@ def test_serial_logs(read, form, times):
         ("", "Angle1: {a} Angle2: {b} Angle3: {x}", "has two joints"),
         ("", "Angle1: {a} mrad Angle2: {b} mrad", "unit 'mrad'"),
         ("", "vel1: {x} vel2: {y}", "no angle"),
-        ("", "a: {a} b: {b} c: {x}", "among a, b, c"),
+        ("", "a: {a} b: {b} c: {x}", "It holds a, b, c"),
         ("q1: 0 q2: 0\nq2: 1", "q1: {a} q2: {b}", "line 2: the value of phi1 is missing"),
         ("q1: 0 q2: 0\nq1: ovf q2: 1", "q1: {a} q2: {b}", "line 2: phi1 is 'ovf'"),
         ("q1: 0 q2: 0\nq1: 0 1 q2: 1", "q1: {a} q2: {b}", "line 2: .* number with no label"),
@@ -304,7 +284,8 @@ def test_tables_that_look_a_little_like_logs(read):
         assert "times" not in data_of(read("time,phi1,phi2\n12:59:58,0,0\n12:59:59,1,0\n01:00:00,0,1"))
     assert is_kite(read(lines("phi1,phi2,note", "{a},{b},gain=3 k=2")))
     assert is_kite(read(lines("rows=4\ncolumns=2\nrate=100\nversion=1\nphi1 phi2", "{a} {b}")))
-    assert len(data_of(read("phase phi1 phi2\n" + "up 0 1\ndown 1 0\nup 1 1\ndown 0 0\n" * 2))["points"]) == 8
+    with pytest.warns(UserWarning, match="goes round 2 times"):
+        assert len(data_of(read("phase phi1 phi2\n" + "up 0 1\ndown 1 0\nup 1 1\ndown 0 0\n" * 2))["points"]) == 8
 
 
 def test_bytes_are_read_as_a_file_is_and_the_gait_says_how(read):

@@ -215,7 +215,7 @@ def test_limits_and_files_that_are_no_gaits(monkeypatch, scratch):
 @pytest.mark.parametrize(
     ("variables", "cause"),
     [
-        ({"x": [1, 2]}, "it holds x"),
+        ({"x": [1, 2]}, "It holds x"),
         ({"alpha1": [0, 1, 0], "alpha2": [0, 1]}, "one length"),
         ({"alpha1": [0, 1, np.nan], "alpha2": [0, 1, 0]}, "element 3"),
         ({"alpha1": np.eye(3), "alpha2": np.eye(3)}, "vector"),

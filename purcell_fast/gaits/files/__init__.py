@@ -1,1 +1,1 @@
-"""Gait files, read into plain arrays."""
+"""A gait from the arrays of a file: choosing its angles, settling their unit, and checking its path."""

@@ -1,186 +1,174 @@
-"""Which two of a file's columns are the joint angles. Where that is not certain, the user must say."""
+"""Choose the two angles among all that a file holds: those that the user names, or those that it shows to be angles."""
 
-import numbers
 import re
 import warnings
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
 
 from purcell_fast.errors import InputError, named
-from purcell_fast.gaits.files.headers import LIKELY, PROPER, UNCONVERTED, Column, column_of, plain
+from purcell_fast.files.cells import DATE
+from purcell_fast.files.contents import TEXT, Array, Table
+from purcell_fast.files.paths import columns_of, find, holdings, is_rising, label, values_of
+from purcell_fast.files.spelling import plain
+from purcell_fast.gaits.files.names import LIKELY, Meaning, meaning_of, meanings_in
+from purcell_fast.gaits.files.pairs import families, holds_waves, named_pair
+from purcell_fast.gaits.options import pick_them
 
-# What the user asked for: names, or positions from 1. Empty if nothing.
-Wanted = tuple[str | int, ...]
-Pair = tuple[int, int]
-
-
-def option(parameter: str, value: object) -> str:
-    """Spell an option of the reader. In Python, only Gait.read takes it."""
-    spelt = named(parameter, value)
-    return f"Gait.read(path, {spelt})" if spelt == f"{parameter}={value!r}" else spelt
-
-
-def pick_them(example: Iterable[object] = "AB", by: str = "by name or by position from 1") -> str:
-    return f"Pick the two angles, {by}, with {option('columns', ','.join(map(str, example)))}."
+# The evidence that some columns hold the angles: none, nothing against it, the name of the whole, or their own names.
+_NONE, _SILENT, _HEADED, _NAMED = range(4)
+_A_GAIT = re.compile(r"gait|stroke|shape|points|path|loop|cycle|angle")
+_ANY_DATA = re.compile(r"[a-z]?|ans|arr(?:ay)?|data|mat(?:rix)?|values|out|log|simout|pts|traj(?:ectory)?|samples")
 
 
-def listed(names: Sequence[str]) -> str:
-    shown = [f"{name:.30}" for name in names if name]
-    return ", ".join(shown[:12]) + (", ..." if len(shown) > 12 else "") or "nothing"
+class Choice(NamedTuple):
+    table: Table
+    angles: list[Array]  # empty for a table of Fourier coefficients
+    first: Array | None = None  # a column before them that is time if it rises, although it has no such name
 
 
-def _one_wanted(item: object) -> str | int | None:
-    if isinstance(item, str):
-        return int(item) if re.fullmatch(r"\s*[-+]?\d{1,9}\s*", item) else item.strip() or None
-    return int(item) if isinstance(item, numbers.Integral) and not isinstance(item, bool) else None
+class _Group(NamedTuple):
+    """A table's columns, a file's variables, or the columns of one matrix."""
+
+    table: Table
+    arrays: list[Array]
+    meanings: list[Meaning]
+    matrix: Array | None
+
+    @classmethod
+    def of(cls, table: Table, matrix: Array | None = None) -> "_Group":
+        # Constants may be called anything. Empty columns and dates do not count either.
+        arrays = [each for each in table.arrays if each.shape and each.kind != TEXT]
+        arrays = [each for each in arrays if not (each.cells and re.fullmatch(f"({DATE})?", max(each.cells)))]
+        arrays = columns_of(table, matrix) if matrix else arrays
+        return cls(table, arrays, meanings_in(table, arrays), matrix)
+
+    @property
+    def evidence(self) -> int:
+        if families(self.meanings) or holds_waves(self.meanings):
+            return _NAMED
+        kinds = [each.kind for array, each in zip(self.arrays, self.meanings, strict=True) if len(array.shape) == 1]
+        whole = meaning_of(self.matrix.name if self.matrix else self.table.sheet)
+        is_headed = whole.kind == "angle" or whole.is_a_version or _A_GAIT.search(whole.family)
+        return _NONE if kinds.count("angle") + kinds.count("unknown") < 2 else _HEADED if is_headed else _SILENT
 
 
-def as_wanted(columns: object) -> Wanted:
-    """One name alone passes here, since it may be a matrix's."""
-    if columns is None:
-        return ()
-    items = re.split(r",(?![^()]*\))", columns[:1000]) if isinstance(columns, str) else columns
-    given = list(map(_one_wanted, items)) if isinstance(items, Iterable) and not isinstance(items, set | bytes) else []
-    wanted = tuple(item for item in given if item is not None)
-    shown = f"{named('columns')} {columns!s:.60}"
-    if len(wanted) != len(given) or not (len(wanted) == 2 or (len(wanted) == 1 and isinstance(wanted[0], str))):
-        raise InputError(f"{shown}: give two names or positions, as in q1,q2 or 2,3. This swimmer has two joints.")
-    if any(isinstance(item, int) and item < 1 for item in wanted):
-        raise InputError(f"{shown}: positions count from 1.")
-    return wanted
+def _refusal(tables: Sequence[Table], where: str, cause: str, example: Sequence[str] = "AB") -> InputError:
+    return InputError(f"{where}: {cause}. {holdings(tables)} {pick_them(example)}")
 
 
-def places_named(wanted: str, names: Sequence[str]) -> list[int]:
-    """Match a name exactly, or else in any case, or else without its unit."""
-
-    def short(name: str) -> str:
-        return re.sub(r"[ _]*(?:[(\[]\D*[)\]]|[_ /](?:deg|rad)\w*)$", "", plain(name[:100]))
-
-    exact = [place for place, name in enumerate(names) if name == wanted]
-    folded = exact or [place for place, name in enumerate(names) if plain(name[:100]) == plain(wanted)]
-    return folded or [place for place, name in enumerate(names) if short(name) == plain(wanted)]
-
-
-def wanted_pair(wanted: Wanted, names: Sequence[str], where: str) -> Pair:
-    if len(wanted) != 2:
-        raise InputError(f"{where}: {named('columns')} {wanted[0]} names one column, but a gait has two. {pick_them()}")
-    pair = []
-    for item in wanted:
-        places = places_named(item, names) if isinstance(item, str) else [item - 1][: item <= len(names)]
-        if len(places) > 1:
-            raise InputError(f"{where}: {len(places)} columns are named {item}. {pick_them(by='by position from 1')}")
-        if not places:
-            held = f"Its {len(names)} columns " + (f"are {listed(names)}" if any(names) else "have no names")
-            raise InputError(f"{where}: there is no column {item}. {held}. {pick_them()}")
-        pair += places
-    if pair[0] == pair[1]:
-        raise InputError(f"{where}: {named('columns')} names one column twice. Give one for each joint.")
-    return pair[0], pair[1]
-
-
-def _families(columns: Sequence[Column], kinds: Sequence[str]) -> list[list[int]]:
-    """The places of columns that differ only in their joint's number, in its order, where there is a pair."""
-    groups: dict[tuple[str, int], list[int]] = defaultdict(list)
-    for place, column in enumerate(columns):
-        if column.kind in kinds and column.joint is not None:
-            groups[column.family, column.rank].append(place)
-
-    def is_pair(places: list[int]) -> bool:
-        joints = {columns[place].joint for place in places}
-        return joints >= {1, 2} or joints == {0, 1}
-
-    families = list(filter(is_pair, groups.values()))
-    # Two angles that are merely spelt differently, such as phi1 and alpha2.
-    rest = [place for places in groups.values() for place in places]
-    if not families and is_pair(rest) and not any(columns[place].is_a_version for place in rest):
-        families = [rest]
-    return [sorted(places, key=lambda place: columns[place].joint or 0) for places in families]
+def _against_order(group: _Group, is_header: bool) -> str:
+    """Why the last two columns cannot be taken for want of names; empty if they can."""
+    table, arrays, meanings, matrix = group
+    others = [array for array, each in zip(arrays, meanings, strict=True) if each.kind == "other"]
+    may_be_title = table.header and (table.header.is_comment or not re.search(r"[,;|\t\d]", table.header.text))
+    if len(arrays) < 4 and len(others) > bool(may_be_title):
+        return f"{label(table, others[0])} holds a quantity that is no angle"
+    if not (table.lines or matrix):
+        return "no names show which variables are the angles"
+    if matrix and len(arrays) > 3 - (meanings[0].kind == "angle"):
+        return f"{matrix.name} has {len(arrays)} columns, but this swimmer has two joints"
+    if len(arrays) not in (2, 3):
+        is_flat = len(table.lines) <= 3 < len(arrays)
+        return f"cannot tell the angles among {len(arrays)} columns" + (". Give one point a line" if is_flat else "")
+    digits = "".join("".join(re.findall(r"\d+", array.name)) or "-" for array in arrays if not matrix)
+    is_chain = digits == "123" and not re.fullmatch(r"(?i)(?:v|x|var|col|column) ?1", arrays[0].name)
+    has_time = any(each.kind == "time" for each in meanings[-2:]) and (is_header or len(arrays) == 2)
+    is_half_named = any(re.search("phi|alpha", each.family) and each.joint for each in meanings if not matrix)
+    orders = [re.findall(r"(?:phi|φ|alpha|α)[ _]?([12])", plain(note.text[:500]))[:2] for note in table.notes[:500]]
+    if digits.endswith("21") or is_chain or has_time or is_half_named or ["2", "1"] in orders:
+        return "cannot tell the angles from these names"
+    rows = np.column_stack([values_of(table, array) for array in arrays])
+    rows = rows[np.append(True, (rows[1:] != rows[:-1]).any(axis=1)) & np.isfinite(rows[:, -2:]).all(axis=1)]
+    is_time = meanings[0].kind == "time" or ":" in "".join(arrays[0].cells[:1]) or len(rows) < 3
+    if len(arrays) == 3 and not is_time and (not is_rising(rows[:, 0]) or is_rising(rows[:, 2])):
+        return "this swimmer has two joints, and the first of three columns is not plainly time"
+    return ""
 
 
-def holds_waves(columns: Sequence[Column]) -> bool:
-    return sum(column.kind in ("cos", "sin") for column in columns) > 1
+def _taken_from(group: _Group, tables: Sequence[Table]) -> Choice:
+    table, arrays, meanings, matrix = group
+    labels = [label(table, array, len(tables) > 1) for array in arrays[:200]] + ["..."] * len(arrays)
+    if families(meanings):
+        pair = named_pair(meanings, labels, table.at())
+        # As where there is no header, the first of three columns may be time.
+        is_unfamiliar = len(arrays) == 3 and meanings[1].rank == LIKELY and bool(table.lines)
+        return Choice(table, [arrays[place] for place in pair], arrays[0] if is_unfamiliar else None)
+    if holds_waves(meanings):
+        return Choice(table, [])
+    # The time of a labelled log may stand anywhere.
+    is_log = not table.header and bool(table.lines) and all(array.name for array in arrays)
+    kept = sorted(range(len(arrays)), key=lambda at: not (is_log and meanings[at].kind == "time"))
+    arrays, meanings, line = [arrays[at] for at in kept], [meanings[at] for at in kept], table.header
+    is_header = is_log or bool(line and not line.is_comment and line.number + 1 == table.lines[0].number)
+    is_header |= bool(line) and all(re.search(r"\d", array.name) for array in arrays[-2:])
+    if cause := _against_order(_Group(table, arrays, meanings, matrix), is_header):
+        raise _refusal(tables, table.at(), cause)
+    if is_header and any(each.family for each in meanings[-2:]):
+        reading = f"{line or 'the log'} names no angle; the last two columns are read as phi1 and phi2, in that order"
+        warnings.warn(f"{table.at()}: {reading}. {pick_them()}", stacklevel=2)
+    return Choice(table, arrays[-2:], arrays[0])
 
 
-def names_a_gait(names: Sequence[str], wanted: Wanted = ()) -> bool:
-    if asked := [item for item in wanted if isinstance(item, str)]:
-        return all(places_named(item, names) for item in asked)
-    # Rows of numbers are many, and need no closer look.
-    columns = [column_of(name) for name in names if re.search(r"[^\d\s.,eE+-]", name)]
-    return bool(_families(columns, ["angle"])) or holds_waves(columns)
+def _recognised(source: str, tables: Sequence[Table]) -> Choice:
+    wholes = [(table, each) for table in tables for each in [None, *(a for a in table.arrays if a.is_matrix)][:50]]
+    groups = [_Group.of(table, matrix) for table, matrix in wholes]
+    # Among equals, what lies deeper in a struct comes last.
+    ranks = [(group.evidence, -len(group.matrix.path) if group.matrix else -1) for group in groups]
+    evidence, depth = max(ranks)
+    for fault in (table.fault for table in tables if table.fault and evidence < _NAMED):
+        raise fault
+    *rivals, group = [group for group, rank in zip(groups, ranks, strict=True) if rank == (evidence, depth)]
+    is_explicit = any(each.is_explicit for each in group.meanings)
+    # A sheet of angles is the equal of one with joint1 and joint2, which may be torques.
+    rivals += [each for each in groups if each.evidence == _HEADED < evidence and each.table.sheet and not is_explicit]
+    if rivals and evidence > _NONE:
+        raise _refusal(tables, source, "the angles may be in more than one of its sheets or arrays")
+    if group.matrix and evidence == _SILENT:
+        name, rest = label(group.table, group.matrix), zip(groups[0].arrays, groups[0].meanings, strict=True)
+        alike = [array for array, each in rest if each.kind not in ("time", "other") and array is not group.matrix]
+        is_alone = not any(group.arrays[0].shape[0] in array.shape for array in alike)
+        signs = [is_alone, bool(_ANY_DATA.fullmatch(group.meanings[0].family))]
+        if depth < -1 or not any(signs):
+            raise _refusal(tables, source, f"nothing shows that {name} holds angles", [name])
+        if not all(signs):
+            warnings.warn(f"{source}: nothing shows that {name} holds angles. {pick_them([name])}", stacklevel=2)
+    if meaning_of(group.table.sheet).kind == "other" and not is_explicit and evidence > _NONE:
+        warnings.warn(f"{group.table.source}: by its name, this sheet may hold no angles. {pick_them()}", stacklevel=2)
+    return _taken_from(group, tables)
 
 
-def check_two_joints(columns: Sequence[Column], names: Sequence[str], places: Sequence[int], where: str) -> None:
-    for before, place in pairwise(places):
-        if columns[before].joint == columns[place].joint:
-            both = f"columns {before + 1} and {place + 1} both stand for phi{columns[place].joint}"
-            raise InputError(f"{where}: {both}. {pick_them()}")
-    if len(places) > 2:
-        chain = [names[place] for place in places]
-        raise InputError(
-            f"{where}: {listed(chain)} are the angles of {len(chain)} joints, but this swimmer has two joints. "
-            f"To use two of them all the same, read it with {option('columns', ','.join(chain[:2]))}."
-        )
+def _asked_for(source: str, tables: Sequence[Table], wanted: Sequence[str]) -> Choice:
+    parts = [item.rpartition("!") if tables[0].sheet else ("", "", item) for item in wanted]
+    sheets, items = {sheet.strip("'").casefold() for sheet, _, _ in parts if sheet}, [item for *_, item in parts]
+    if not (among := [table for table in tables if not sheets or {table.sheet.casefold()} == sheets]):
+        raise _refusal(tables, source, "both angles must be on one of its sheets")
+    if holds_waves(meanings := _Group.of(among[0]).meanings) and Meaning("harmonic") in meanings:
+        warnings.warn(f"{among[0].at()}: these are Fourier coefficients, so no columns are picked.", stacklevel=2)
+        return Choice(among[0], [])
+    found = {table: [find(table, item) for item in items] for table in among}
+    fitting = [table for table in among if all(found[table])]
+    if len(fitting := [table for table in fitting if _Group.of(table).evidence == _NAMED] or fitting) > 1:
+        raise _refusal(tables, source, "several sheets have these", [f"{fitting[0].sheet}!{item}" for item in items])
+    table = (fitting or [each for each in among if each.fault] or among)[0]
+    if table.fault:
+        raise table.fault
+    for item, arrays in zip(items, found[table], strict=True):
+        word = "column" if table.lines else "variable"
+        cause = "a position needs one matrix" if item.isdecimal() and not table.lines else f"there is no {word} {item}"
+        if len(arrays) != 1:
+            raise _refusal(tables, source, f"{len(arrays)} {word}s are named {item}" if arrays else cause)
+    angles = [arrays[0] for arrays in found[table]]
+    if len(angles) == 1 and angles[0].is_matrix:
+        columns_of(table, angles[0], warn=True)
+        return _taken_from(_Group.of(table, angles[0]), tables)
+    if len({label(table, array) for array in angles}) < 2:
+        raise _refusal(tables, source, f"{named('columns')} names one column{' twice' * (len(angles) - 1)}, not two")
+    matrix = next((each for each in table.arrays if each.is_matrix and {each.path} == {a.path for a in angles}), None)
+    columns = columns_of(table, matrix) if matrix else table.arrays * (not any(each.name for each in table.arrays))
+    return Choice(table, angles, next(iter(columns), None))
 
 
-def _may_be_acceleration(columns: Sequence[Column], places: list[int]) -> bool:
-    """alpha is a joint's angle in geometric mechanics, and its acceleration in most textbooks."""
-    return columns[places[0]].family == "alpha" and not columns[places[0]].unit
-
-
-def _rivals(columns: Sequence[Column], best: list[int], others: list[list[int]]) -> list[list[int]]:
-    """The other pairs that may just as well be the angles."""
-    first = columns[best[0]]
-    rivals = [places for places in others if columns[places[0]].rank == first.rank]
-    unknown = _families(columns, ["unknown"])
-    if _may_be_acceleration(columns, best):
-        pairs = [places for places in others if len(places) == len(best) and columns[places[0]].rank < UNCONVERTED]
-        rivals += [places for places in pairs if "alpha" not in columns[places[0]].family]
-        rivals += unknown if any(column.family == "omega" for column in columns) else []
-    return rivals + (unknown if first.is_a_version else [])
-
-
-def named_pair(columns: Sequence[Column], names: Sequence[str], where: str) -> Pair | None:
-    """The two columns whose names say that they are the angles, if any do."""
-
-    def shown(places: list[int]) -> str:
-        return listed([names[place] for place in places])
-
-    families = sorted(_families(columns, ["angle"]), key=lambda places: columns[places[0]].rank)
-    firsts = (places[0] for places in _families(columns, ["other"]))
-    omega = min((first for first in firsts if columns[first].family == "omega"), default=len(columns))
-    # In the textbooks' order: angle, omega, alpha.
-    late = [places for places in families if _may_be_acceleration(columns, places) and places[0] > omega]
-    if late and late == families:
-        example = [names[place] for place in late[0][:2]]
-        raise InputError(f"{where}: after omega, {shown(late[0])} may be accelerations. {pick_them(example)}")
-    if not families:
-        return None
-    best, *others = (places for places in families if places not in late)
-    if rivals := _rivals(columns, best, others):
-        cause = f"the angles may be {shown(best)} or {shown(rivals[0])}"
-        raise InputError(f"{where}: {cause}. {pick_them(names[place] for place in best[:2])}")
-    paired = {place for places in families for place in places}
-    strays = [place for place, column in enumerate(columns) if column.kind == "angle" and place not in paired]
-    check_two_joints(columns, names, best + [place for place in strays if columns[place].joint == 3][:1], where)
-    for places in others + _families(columns, ["unknown"]):
-        other = columns[places[0]]
-        is_as_likely = other.kind == "angle" and other.rank <= LIKELY and columns[best[0]].rank > PROPER
-        if other.is_a_version or is_as_likely:
-            remedy = pick_them(names[place] for place in places[:2])
-            warnings.warn(f"{where}: {shown(best)} are read as the angles, not {shown(places)}. {remedy}", stacklevel=2)
-            break
-    return best[0], best[1]
-
-
-def check_could_be_angles(names: Sequence[str], where: str) -> None:
-    """For columns that are taken only because there are no others."""
-    for name in names:
-        if column_of(name).kind == "other":
-            raise InputError(f"{where}: {name!r:.40} names a quantity that is no angle. {pick_them()}")
-
-
-def time_places(columns: Sequence[Column], pair: Pair) -> list[int]:
-    """The columns that may be time, the surest first."""
-    places = [place for place, column in enumerate(columns) if column.kind == "time" and place not in pair]
-    return sorted(places, key=lambda place: columns[place].rank)
+def choose(source: str, tables: Sequence[Table], wanted: Sequence[str]) -> Choice:
+    return _asked_for(source, tables, wanted) if wanted else _recognised(source, tables)

@@ -1,90 +1,141 @@
-"""Tell a gait file's format by its content, and read it. docs/gaits.md lists the forms."""
+"""Read a gait file: open it, choose its angles, and check them. docs/gaits.md lists the forms."""
 
+import re
+import warnings
+from collections.abc import Sequence
 from pathlib import Path
 
-from purcell_fast import text
-from purcell_fast.arrays import Record
+import numpy as np
+
+from purcell_fast.arrays import Floats, Record
 from purcell_fast.errors import InputError
-from purcell_fast.gaits.files import serial
-from purcell_fast.gaits.files.archives import unpacked
-from purcell_fast.gaits.files.cells import LOOKAHEAD, Line, find_separator, lines_of
-from purcell_fast.gaits.files.choosing import Wanted, as_wanted
-from purcell_fast.gaits.files.layouts import find_table
-from purcell_fast.gaits.files.matlab import matlab_variables
-from purcell_fast.gaits.files.matlab_formats import HDF5
-from purcell_fast.gaits.files.numpy_files import numpy_variables
-from purcell_fast.gaits.files.tables import Table, from_table
-from purcell_fast.gaits.files.variables import from_variables
-from purcell_fast.gaits.files.workbooks import chosen_sheet
-from purcell_fast.gaits.limits import MAX_POINTS
+from purcell_fast.files.contents import NUMBERS, Array, Sought, Table
+from purcell_fast.files.opening import open_file
+from purcell_fast.files.paths import is_rising, label, places_named, values_of
+from purcell_fast.gaits.damage import find_damage
+from purcell_fast.gaits.files.choosing import Choice, choose
+from purcell_fast.gaits.files.names import LIKELY, PROPER, STEMS, meaning_in
+from purcell_fast.gaits.files.pairs import names_a_gait
+from purcell_fast.gaits.files.units import with_scales
+from purcell_fast.gaits.limits import MAX_ANGLE, MAX_HARMONIC, MAX_POINTS, MIN_SIZE
+from purcell_fast.gaits.options import Reading, say_zero_and_unit
 
-_UNREAD = {
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password. Save it as .xlsx or CSV",
-    b"# Created by Octave": "Octave's own text format. Save it with -v7, or as CSV",
-    b"\x80\x04\x95": "a pickle, which could run code. Save the angles with numpy.save, or as CSV",
-    b"\x80\x05\x95": "a pickle, which could run code. Save the angles with numpy.save, or as CSV",
-}
+_WAVES = ("phi1_cos", "phi2_cos", "phi1_sin", "phi2_sin")
 
 
-def _too_many(source: str) -> InputError:
-    return InputError(f"{source}: more than the limit of {MAX_POINTS:,} points. Thin them out.")
+def _sought(wanted: Sequence[str]) -> Sought:
+    names = [name for item in wanted if not (name := item.rpartition("!")[2]).isdecimal()]
+
+    def is_header(cells: Sequence[str]) -> bool:
+        arrays = [Array((cell,), ()) for cell in cells[:1000]]
+        return (bool(names) and all(places_named(name, arrays) for name in names)) or names_a_gait(cells)
+
+    variables = [re.escape(re.split(r"[.({\[]", name)[0]) for name in names]
+    return Sought(is_header, rf"(?i)^(?:{'|'.join([STEMS, 't|time|units?', *variables])})(?![a-z])", MAX_POINTS)
 
 
-def _lines(source: str, content: str) -> list[Line]:
-    if content.count("\n") > 6 * MAX_POINTS or len(lines := lines_of(content)) > MAX_POINTS + LOOKAHEAD:
-        raise _too_many(source)
-    return lines
+def _side_by_side(table: Table, arrays: Sequence[Array], roles: Sequence[str]) -> Floats:
+    for array, role in zip(arrays, roles, strict=True):
+        if array.kind != NUMBERS or len(array.shape) != 1 or array.shape != arrays[0].shape or not array.shape[0]:
+            found = f"{label(table, array)} holds {array.kind} of size {array.shape}"
+            raise InputError(f"{table.source}: {found}, but each angle must be a real vector, both of one length.")
+        if len(values := values_of(table, array)) > MAX_POINTS:
+            raise InputError(f"{table.source}: more than the limit of {MAX_POINTS:,} points. Thin them out.")
+        for row in np.flatnonzero(~np.isfinite(values))[:1]:
+            cell = array.cells[row] if array.cells else ""
+            cause = f"{role} is {cell!r:.40}, not a finite number" if cell else f"the value of {role} is missing"
+            remedy = "Open the workbook in a spreadsheet program, and save it" if "calculated" in cell else "Correct it"
+            raise InputError(f"{table.at_row(row)}: {cause}. {remedy}, or remove that point.")
+    return np.column_stack([values_of(table, array) for array in arrays])
 
 
-def _read_table(table: Table, degrees: bool | None) -> tuple[Record, str]:
-    if len(table.rows) > MAX_POINTS:
-        raise _too_many(table.source)
-    return from_table(table, degrees)
+def _fourier(table: Table, reading: Reading) -> tuple[Record, list[Array], str]:
+    roles = {"harmonic": "harmonic", "cos": "phi{}_cos", "sin": "phi{}_sin"}
+    found = [roles.get((each := meaning_in(table, array)).kind, "").format(each.joint) for array in table.arrays]
+    for role in (role for role in ("harmonic", *_WAVES) if found.count(role) != 1):
+        raise InputError(f"{table.at()}: the column {role} {'stands twice' if role in found else 'is missing'}.")
+    for role in (role for role in found if role not in ("", "harmonic", *_WAVES)):
+        raise InputError(f"{table.at()}: {role} belongs to a third joint, but this swimmer has two joints.")
+    arrays = [table.arrays[found.index(role)] for role in ("harmonic", *_WAVES)]
+    columns, waves = _side_by_side(table, arrays, ("harmonic", *_WAVES)), np.zeros((MAX_HARMONIC + 1, 4))
+    orders, (values, scales, words) = columns[:, 0], with_scales(table, arrays[1:], columns[:, 1:], reading)
+    for row, order in enumerate(orders):
+        where = table.at_row(row)
+        if order != int(order) or not 0 <= order <= MAX_HARMONIC or order in orders[:row]:
+            raise InputError(f"{where}: harmonic {order:g}. Give each of 0 to {MAX_HARMONIC} at most once.")
+        if order == 0 and values[row, 2:].any():
+            raise InputError(f"{where}: harmonic 0 has no sine. Put the mean angles in the cos columns.")
+        waves[int(order)] = values[row]
+    waves[0, :2] -= reading.zeros(waves[0, :2])
+    waves = waves[: int(orders.max()) + 1] * scales
+    _check_size(table, waves[orders.astype(int)])
+    return {"cos": waves[1:, :2], "sin": waves[1:, 2:], "mean": waves[0, :2]}, arrays[1:], words
 
 
-def _read_text(source: str, content: str, degrees: bool | None, wanted: Wanted) -> tuple[Record, str]:
-    lines = serial.without_stamps(_lines(source, content))
-    if not (table := serial.labelled_table(source, lines, wanted)):
-        lines = serial.without_tag(source, serial.without_brackets(lines))
-        table = find_table(source, lines, find_separator(lines), wanted)
-    return _read_table(table, degrees)
+def _check_size(table: Table, angles: Floats) -> None:
+    for row in np.flatnonzero(~(np.abs(angles).max(axis=1) <= MAX_ANGLE))[:1]:
+        size = f"{np.abs(angles[row]).max():g} rad is beyond the limit of 4π"
+        raise InputError(f"{table.at_row(row)}: {size}. Check the unit. {say_zero_and_unit()}")
 
 
-def _read_archive(source: str, data: bytes, degrees: bool | None, wanted: Wanted) -> tuple[Record, str]:
-    members = unpacked(source, data)
-    if any(name.endswith(".npy") for name in members):
-        return from_variables(source, numpy_variables(source, members), degrees, wanted)
-    if "[Content_Types].xml" not in members:
-        raise InputError(f"{source}: an archive, but no Excel workbook or .npz file. Save it as .xlsx or CSV.")
-    title, content, notes, wanted = chosen_sheet(source, members, wanted)
-    source = f"{source}, sheet {title}"
-    lines = _lines(source, content)
-    # A log or a CSV file that was pasted in stands in the first column alone.
-    if any("\t" in line.text.strip() for line in lines):
-        table = find_table(source, lines, "\t", wanted)
-        table.notes += [Line(1, note, True) for note in notes]
-        record, origin = _read_table(table, degrees)
+def _clock(choice: Choice) -> tuple[Array | None, str]:
+    """Return the times, and where they were found. A board's own clock is truer than a monitor's stamps."""
+    table, angles, first = choice
+    clocks = [(each.rank, array) for array in table.arrays if (each := meaning_in(table, array)).kind == "time"]
+    # A struct's own time comes before any other.
+    clocks.sort(key=lambda clock: (clock[0], -len(set(clock[1].path) & set(angles[0].path)), len(clock[1].path)))
+    for rank, array in clocks + ([(LIKELY, first)] if first else []):
+        is_free = len(array.shape) == 1 and label(table, array) not in [label(table, angle) for angle in angles]
+        if is_free and array.values is not None and (rank == PROPER or is_rising(array.values)):
+            return array, "column " * bool(table.lines) + label(table, array)
+    # Minutes and seconds alone lack only the hour.
+    stamps = ["0:" * (line.stamp.count(":") == 1) + line.stamp for line in table.lines]
+    return Array.of_cells(("",), stamps, "stamp") if any(stamps) else None, "the stamps"
+
+
+def _times(table: Table, clock: Array, points: Floats) -> Floats | None:
+    times, is_on_the_clock = values_of(table, clock), ":" in "".join(clock.cells[:1]) or clock.unit == "stamp"
+    if len(times) != len(points) or np.isnan(times).all():
+        doubt = "the times are not plain numbers, one for each point"
+    elif is_on_the_clock and not (np.diff(times) >= 0).all():
+        # As a twelve-hour clock does at one o'clock.
+        doubt = "the clock has gaps or goes back"
+    elif len(rows := np.flatnonzero(np.diff(_side_by_side(table, [clock._replace(kind=NUMBERS)], ["time"])[:, 0]) < 0)):
+        raise InputError(
+            f"{table.at_row(rows[0] + 1)}: time runs backward here. Sort the rows, and keep one recording."
+        )
+    elif np.diff(points, axis=0)[times[1:] == times[:-1]].any() or np.abs(times).max() > 1e100:
+        doubt = "the times are too coarse to tell all points apart"
     else:
-        record, origin = _read_text(source, content, degrees, wanted)
-    return record, f"sheet {title}, {origin}"
+        return times
+    warnings.warn(f"{table.at_row(0)}: {doubt}. The rows are taken in order, at an even pace.", stacklevel=2)
+    return None
 
 
-def _is_matlab(path: Path, data: bytes) -> bool:
-    is_marked = data[126:128] in (b"IM", b"MI") or HDF5 in (data[:8], data[512:520])
-    return b"\0" in data and (is_marked or (path.suffix.lower() == ".mat" and data[:4].count(0) > 2))
+def _polygon(choice: Choice, reading: Reading) -> tuple[Record, list[Array], str]:
+    table, angles, _ = choice
+    values, scales, words = with_scales(table, angles, _side_by_side(table, angles, ("phi1", "phi2")), reading)
+    # A last point that repeats the first would count twice in the mean.
+    zeros = reading.zeros(values[int((values[0] == values[-1]).all() and len(values) > 1) :].mean(axis=0))
+    words += f", straight at {' and '.join(dict.fromkeys(f'{zero:.6g}' for zero in zeros))}" * bool(reading.zero)
+    _check_size(table, points := (values - zeros) * scales)
+    if len(np.unique(points @ [1, 1j])) < 3 or np.ptp(points, axis=0).max() < MIN_SIZE:
+        raise InputError(f"{table.at_row(len(points) - 1)}: too few points: a gait needs 3 distinct ones.")
+    clock, found = _clock(choice)
+    times = _times(table, clock, points) if clock else None
+    for row, damage in find_damage(points, times, is_centre_meant=reading.zero == [0, 0]):
+        warnings.warn(f"{table.at_row(row)}: {damage}", stacklevel=2)
+    return {"points": points, "times": times}, angles, words if times is None else f"{words}; time from {found}"
 
 
-def read_gait(path: Path, data: bytes, degrees: bool | None, columns: object) -> tuple[Record, str]:
+def read_gait(path: Path, data: bytes, reading: Reading) -> tuple[Record, str]:
     """Return the arguments of `Gait.polygon` or `Gait.fourier`, and in words which columns and unit were taken."""
-    source, wanted = str(path), as_wanted(columns)
-    text.check_size(data, path)
-    for start, what in _UNREAD.items():
-        if data.startswith(start):
-            raise InputError(f"{source}: this is {what}.")
-    if data.startswith(b"PK\x03\x04"):
-        return _read_archive(source, data, degrees, wanted)
-    if data.startswith(b"\x93NUMPY"):
-        return from_variables(source, numpy_variables(source, {"array.npy": data}), degrees, wanted)
-    if _is_matlab(path, data):
-        return from_variables(source, matlab_variables(source, data, wanted), degrees, wanted)
-    return _read_text(source, text.decode(data, path, fallback="cp1252"), degrees, wanted)
+    # Huge values overflow on the way to their refusal.
+    with np.errstate(all="ignore"):
+        choice = choose(str(path), open_file(path, data, _sought(reading.columns)), reading.columns)
+        table = choice.table
+        for place, warning in enumerate(table.warnings[:4]):
+            warnings.warn(warning + f" {len(table.warnings)} lines are in doubt." * (place == 3), stacklevel=2)
+        record, arrays, words = _polygon(choice, reading) if choice.angles else _fourier(table, reading)
+    taken = f"{'columns' if table.lines else 'variables'} {', '.join(label(table, array) for array in arrays)}"
+    return record, f"sheet {table.sheet}, " * bool(table.sheet) + f"{taken}, in {words}"

@@ -2,21 +2,20 @@
 
 import re
 import warnings
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 
 from purcell_fast.arrays import Floats
 from purcell_fast.errors import InputError, named
-from purcell_fast.gaits.files.choosing import option
-from purcell_fast.gaits.files.headers import DEGREES, RADIANS, RATE_UNITS, STRANGE_UNITS, plain, spaced
+from purcell_fast.files.cells import Line, value_in
+from purcell_fast.files.contents import MOST_ARRAYS, NUMBERS, TEXT, Array, Table
+from purcell_fast.files.paths import label
+from purcell_fast.files.spelling import DEGREES, RADIANS, RATE_UNITS, STRANGE_UNITS, angle_unit, plain
+from purcell_fast.gaits.files.names import meaning_in, meaning_of, spaced
+from purcell_fast.gaits.options import Reading, say_which_unit, say_zero_and_unit
 
-# Names the place of a point in its file, for messages.
-Where = Callable[[int], str]
-
-_CONVERT = "Convert the angles, and write deg or rad in its place."
-WORDS = {"deg": "degrees", "rad": "radians"}
+_WORDS = {"deg": "degrees", "rad": "radians"}
 _ANGLE_UNIT = rf"(?<![^\W\d])(?:(?P<deg>{DEGREES})|(?P<rad>{RADIANS}))(?!\w)"
 _SETTING = r"(?:(?P<deg>deg|degrees)|rad|radians)"
 # On a line of its own, or among other settings.
@@ -24,6 +23,7 @@ _FLAGS = (
     re.compile(rf"^(?:angles? )?(?:in ?|is ?|use ?)?{_SETTING} ?[:=,; ] ?(?:(?P<yes>yes|true|1)|no|false|0)[ ,;]*$"),
     re.compile(rf"\b(?:in ?|is ?|use ?)?{_SETTING} ?[:=>] ?(?:(?P<yes>yes|true)|no|false)(?= ?(?:[^\w ]|$|[\w ]+=))"),
 )
+_A_FLAG = "(?i)degrees|radians|(?:in|is|use)_?(?:deg|rad)$"
 _ANNOUNCED = r"(?:\b(?:in|en|converted +to) |\b(?:units?|einheit)\b[^.]{0,20}?|\bangles?(?: are| is)?\W{1,3}|[(\[])"
 _STATED = re.compile(rf"{_ANNOUNCED}{_ANGLE_UNIT}|(?:^|[:=] ?)(?:{DEGREES}|{RADIANS})\W*$")
 _STRANGE = re.compile(
@@ -39,86 +39,108 @@ _OTHER_DEGREES = re.compile(
 )
 
 
-class Note(NamedTuple):
-    """A title or a comment, or a variable that holds text."""
-
-    where: str
-    text: str
-
-
-def _say_which() -> str:
-    return f"For degrees, read the file with {option('degrees', True)}; for radians, with {named('degrees', False)}."
-
-
-def _words_of(note: Note) -> str:
-    return plain(spaced(note.text[:2000])).replace("_", " ")
-
-
-def _flagged(notes: Sequence[Note]) -> str | None:
-    """The unit that a setting gives, such as OpenSim's inDegrees=yes."""
-    for note in notes:
-        if flag := _FLAGS[0].search(_words_of(note)) or _FLAGS[1].search(_words_of(note)):
-            return "deg" if bool(flag["deg"]) == bool(flag["yes"]) else "rad"
-    return None
+def _notes(table: Table, angles: Sequence[Array]) -> dict[Line, str]:
+    """The plain words of each note. Variables such as units = 'deg' count too, but not those of another struct."""
+    notes = table.notes[:MOST_ARRAYS]
+    foreign = {each.path[:-1] for each in table.arrays if each.kind == NUMBERS and each.shape}
+    foreign -= {array.path[:depth] for array in angles for depth in range(len(array.path))}
+    for each in (each for each in table.arrays if not table.lines and each.path[:-1] not in foreign):
+        if each.kind == TEXT:
+            notes.append(Line(0, f"{label(table, each)}: {' '.join(each.cells[:50])}"))
+        elif not each.shape and each.values is not None:
+            notes += [Line(0, f"{each.name}={each.values:g}")] * bool(re.search(_A_FLAG, each.name))
+        elif meaning_of(each.name).kind == "unit" and each.kind != NUMBERS:
+            warnings.warn(f"{table.source}: {each.name} may give the unit, but it is {each.kind}.", stacklevel=2)
+    return {note: plain(spaced(note.text[:2000])).replace("_", " ") for note in notes}
 
 
-def _described(notes: Sequence[Note], largest: float, degrees: bool | None) -> str | None:
+def _described(table: Table, notes: dict[Line, str], values: Floats, degrees: bool | None) -> str | None:
     """The unit that a sentence gives. It may be about something else, so the user's word overrules it."""
-    stated: dict[str | None, Note] = {}
-    mentions = []
-    for note in notes:
-        text = _OTHER_DEGREES.sub(" ", _words_of(note)).strip()
+    said: dict[str | None, str] = {}
+    for note, words in notes.items():
+        text, where = _OTHER_DEGREES.sub(" ", words).strip(), table.at(note)
         if degrees is None and (strange := _STRANGE.search(text)):
-            raise InputError(f"{note.where}: the unit {strange[1]!r} is not known. {_CONVERT}")
+            raise InputError(f"{where}: the unit {strange[1]!r} is not known. {say_zero_and_unit()}")
         units = {match.lastgroup for match in re.finditer(_ANGLE_UNIT, text)}
         if len(units) == 1 and _STATED.search(text):
-            stated.setdefault(units.pop(), note)
+            said.setdefault(units.pop(), where)
         elif "deg" in units and re.search("deg|°", text):
-            mentions.append(note)
+            said.setdefault("mention", where)
     if degrees is not None:
         chosen, other = ("deg", "rad") if degrees else ("rad", "deg")
-        if other in stated and chosen not in stated:
-            overruled = f"this says {WORDS[other]}, but the angles are read as {WORDS[chosen]}, as asked"
-            warnings.warn(f"{stated[other].where}: {overruled}.", stacklevel=2)
+        if other in said and chosen not in said:
+            overruled = f"this says {_WORDS[other]}, but the angles are read as {_WORDS[chosen]}, as asked"
+            warnings.warn(f"{said[other]}: {overruled}.", stacklevel=2)
         return chosen
-    if "deg" in stated and largest <= 2 * np.pi:
-        if "rad" in stated:
-            raise InputError(f"{stated['deg'].where}: this says degrees, and another line radians. {_say_which()}")
-        cause = "the angles are read as degrees, as this says, though they look like radians"
-        warnings.warn(f"{stated['deg'].where}: {cause}. {_say_which()}", stacklevel=2)
-    if mentions and not stated and largest <= 2 * np.pi:
-        cause = "this mentions degrees, but the angles are read as radians"
-        warnings.warn(f"{mentions[0].where}: {cause}. {_say_which()}", stacklevel=2)
-    return "deg" if "deg" in stated else "rad" if stated else None
+    row = int(np.abs(values).max(axis=1).argmax())
+    largest, unit = np.abs(values[row]).max(), "deg" if "deg" in said else "rad" if "rad" in said else None
+    if not unit and largest > 360:
+        raise InputError(f"{table.at_row(row)}: {largest:g} looks like an encoder's ticks. {say_zero_and_unit()}")
+    if not unit and (largest > 2 * np.pi or (largest > np.pi and (values == np.rint(values)).all())):
+        raise InputError(
+            f"{table.at_row(row)}: {largest:g} looks like degrees, but no unit is given. {say_which_unit()}"
+        )
+    if unit == "deg" and "rad" in said and largest <= 2 * np.pi:
+        raise InputError(f"{said['deg']}: this says degrees, and another line radians. {say_which_unit()}")
+    doubts = {
+        f"{said.get('deg')}: the angles are read as degrees, as this says": unit == "deg" and largest <= 2 * np.pi,
+        f"{said.get('mention')}: this mentions degrees, but radians are read": not unit and "mention" in said,
+        f"{table.at_row(row)}: {largest:g} is read as radians, past a half turn": not unit and largest > np.pi + 1e-3,
+    }
+    for doubt in filter(doubts.__getitem__, doubts):
+        warnings.warn(f"{doubt}. {say_which_unit()}", stacklevel=2)
+    return unit
 
 
-def _check_unlabelled(angles: Floats, where: Where) -> None:
-    row = int(np.abs(angles).max(axis=1).argmax())
-    largest = np.abs(angles[row]).max()
-    if largest > 2 * np.pi or (largest > np.pi and (angles == np.rint(angles)).all()):
-        raise InputError(f"{where(row)}: {largest:g} looks like degrees, but no unit is given. {_say_which()}")
-    if largest > np.pi + 1e-3:
-        warnings.warn(f"{where(row)}: {largest:g} is read as radians, past a half turn. {_say_which()}", stacklevel=2)
+def _own_unit(table: Table, array: Array, values: Floats, degrees: bool | None) -> tuple[Floats, str | None]:
+    """Return a column's values, and its unit if its name, its cells or a column named unit give one."""
+    unit = meaning_in(table, array).unit
+    cells = array.cells if re.search("(?i)[°º度π]|deg|rad|pi", "".join(array.cells)) else [""] * len(values)
+    own = np.array([cell and (value_in(cell) or (0, ""))[1] for cell in cells])
+    for column in (each for each in table.arrays if table.lines and meaning_of(each.name).kind == "unit"):
+        known = {cell: angle_unit(cell) or cell * (cell in ("mrad", "rev")) for cell in set(column.cells)}
+        if len(units := set(known.values()) - {""}) > 1:
+            raise InputError(f"{table.at()}: the column {column.name} holds several units. Use one.")
+        unit = unit or min(units, default=None)
+    marked, bare = set(own.tolist()) - {""}, (own == "") & (values != 0)
+    if not marked or unit not in ("deg", "rad", None):
+        return values, unit
+    if bare.any() and len(marked) > 1 and not unit and degrees is None:
+        row = int(bare.argmax())
+        raise InputError(f"{table.at_row(row)}: {values[row]:g} has no unit, and its column has both. Add deg or rad.")
+    if (unit or ("deg" if marked == {"deg"} or (degrees and bare.any()) else "rad")) == "deg":
+        return np.where(own == "rad", np.degrees(values), values), "deg"
+    return np.where(own == "deg", np.radians(values), values), "rad"
 
 
-def in_radians(
-    values: Floats, units: Sequence[str | None], notes: Sequence[Note], degrees: bool | None, header: str, where: Where
-) -> tuple[Floats, str]:
-    """Return `values` in radians, given the `units` that its columns have, and in words the unit that was taken."""
-    for unit in units:
-        if unit not in ("deg", "rad", None):
-            raise InputError(f"{header}: the unit {unit!r:.30} is not known. {_CONVERT}")
-    rest = _flagged(notes)
+def with_scales(table: Table, angles: Sequence[Array], values: Floats, reading: Reading) -> tuple[Floats, Floats, str]:
+    """Return the values with one unit in each column, the radians in that unit, and its name."""
+    degrees, notes, where = reading.degrees, _notes(table, angles), table.at()
+    own = [_own_unit(table, array, column, degrees) for array, column in zip(angles, values.T, strict=True)]
+    values, units = np.column_stack([each for each, _ in own]), [unit for _, unit in own]
+    flags = (flag for words in notes.values() for pattern in _FLAGS if (flag := pattern.search(words)))
+    rest = next(("deg" if bool(flag["deg"]) == bool(flag["yes"]) else "rad" for flag in flags), None)
+    if reading.unit:
+        stated, scales = units[0] or rest, np.resize(reading.unit, len(units))
+        if reading.is_unit_bare and (degrees or stated == "deg" or re.search(r"\bdeg", " ".join(notes.values()))):
+            raise InputError(
+                f"{where}: a plain number is in radians, but these may be degrees. Give {named('unit')} one."
+            )
+        words = f"units of {' and '.join(dict.fromkeys(f'{size:.6g} deg' for size in np.degrees(reading.unit)))}"
+        if stated in _WORDS and not np.allclose(np.abs(scales), np.radians(1) if stated == "deg" else 1, 1e-3):
+            warnings.warn(f"{where}: this says {_WORDS[stated]}, but is read in {words}, as asked.", stacklevel=2)
+        return values, scales, words
+    for unit in set(units) - {"deg", "rad", None}:
+        raise InputError(f"{where}: the unit {unit!r:.30} is not known. {say_zero_and_unit()}")
     if rest or None not in units:
         if degrees is not None and {unit or rest for unit in units} != {"deg" if degrees else "rad"}:
-            warnings.warn(f"{header}: the file states its own unit, {units[0] or rest}, which is used.", stacklevel=2)
+            warnings.warn(f"{where}: the file states its own unit, {units[0] or rest}, which is used.", stacklevel=2)
     elif "deg" in units and not degrees and values[:, [unit is None for unit in units]].any():
-        raise InputError(f"{header}: only some of the angles' columns are marked as degrees. Mark each.")
+        raise InputError(f"{where}: only some of the angles' columns are marked as degrees. Mark each.")
     elif "deg" in units or ("rad" in units and degrees is None):
         rest = "deg" if "deg" in units else "rad"
-    elif not (rest := _described(notes, np.abs(values).max(), degrees)):
-        _check_unlabelled(values, where)
-        return values, "radians (the file states no unit)"
-    settled = [unit or rest or "rad" for unit in units]
-    angles = np.where(np.array(settled) == "deg", np.radians(values), values)
-    return angles, " and ".join(WORDS[unit] for unit in dict.fromkeys(settled))
+    else:
+        rest = _described(table, notes, values, degrees)
+    settled = [unit or rest or "" for unit in units]
+    words = " and ".join(_WORDS.get(unit, "radians (the file states no unit)") for unit in dict.fromkeys(settled))
+    return values, np.where(np.array(settled) == "deg", np.radians(1), 1), words

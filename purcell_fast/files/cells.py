@@ -1,48 +1,55 @@
-"""Cut a text file into lines and cells, whatever separates them."""
+"""Cut a text into lines and cells, whatever separates them, and read the numbers in those."""
 
 import csv
 import math
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from purcell_fast.errors import InputError
+import numpy as np
+
+from purcell_fast.arrays import Floats
 
 # In order of preference; None is any run of blanks. Commas come last because they may be decimal marks.
 SEPARATORS = (";", "\t", "|", None, ",")
-LOOKAHEAD = 500
+# What a bad byte becomes: any character that is neither printable ASCII nor part of a number.
+STRAY = re.compile(r"[^\t -~°º−π\xa0\u200b\ufeff]")
 
 _DIGITS = r"(?:\d+(?:[.,]\d+|\.)?|[.,]\d+)(?:[ed][+-]?\d+)?"
-_UNIT = r"°|º|deg(?:rees?)?|rad(?:ians?)?"
+_UNIT = r"°|º|度|deg(?:rees?)?|rad(?:ians?)?"
 # As the command line takes a value: 0.5, 1/3, -2*pi/3 or 60deg.
 _NUMBER = re.compile(
     rf"(?P<sign>[+-])?(?P<factor>{_DIGITS})?(?: ?(?(factor)\*?) ?(?P<pi>(?:np\.|math\.)?pi|π))?"
     rf"(?: ?/ ?(?P<divisor>{_DIGITS}))?(?: ?(?P<unit>{_UNIT}))?",
     re.ASCII | re.IGNORECASE,
 )
+_PLAIN_NUMBER = re.compile(r"-?\d{1,30}(?:\.\d{1,30})?(?:e[-+]\d\d)?", re.ASCII)
 _LOOSE_UNIT = re.compile(rf"(?<=\d) (?=(?:{_UNIT})(?:\s|$))")
 DATE = r"\d{1,4}[-./]\d\d?[-./]\d{1,4}"
+_DAY = 86_400
 CLOCK = rf"(?:({DATE})[ T_])?(\d\d?):(\d\d):(\d\d)(?:[.,:](\d{{1,9}}))?(?: ?([AP]M))?(?:Z|[+-]\d\d:?\d\d)?"
-_COMMENT = re.compile(r"\s*\"?(?:#(?![A-Z/0]+[!?]|N/A)|%|//)+\s*")
+_COMMENT = re.compile(r"\s*\"?(?:#(?![A-Z/0]+[!?]|N/A)|%|//)+ *")
 _TRAILING_COMMENT = re.compile(r"(?<=[\d\s.])(?:#(?![A-Z/0]+[!?]|N/A|IND|INF|QNAN)|%\s*[^\W\d]|//)")
+_QUOTED_CELL = re.compile(r'(?<![^\n,;\t|])"(?![\n,;\t|])(?:[^"]|""){1,2000}+"(?![^\n,;\t|])')
 # Between blanks, a unit or a joint's number stays with the name before it.
-_NAME = re.compile(r"\"[^\"]*\"|\S+(?: [12]\b)?(?: +(?:[(\[][^)\]]*[)\]]|deg(?:rees)?\b|rad(?:ians)?\b))?")
+_NAME = re.compile(rf'"[^"]*"|(?:m?s|{_UNIT})(?!\S)|\S+(?: [12]\b)?(?: +(?:[(\[][^)\]]*[)\]]|(?:{_UNIT})\b))?')
 
 
 class Line(NamedTuple):
     number: int
     text: str
-    is_comment: bool
+    is_comment: bool = False
     stamp: str = ""  # the time that a serial monitor wrote before it
 
-
-def fault(source: str, line: Line | int, cause: str) -> InputError:
-    return InputError(f"{source}, line {line.number if isinstance(line, Line) else line}: {cause}")
+    def __str__(self) -> str:
+        return f"{self.text.strip()!r:.60}"
 
 
 def lines_of(text: str) -> list[Line]:
-    """Return the lines that hold anything."""
-    lines = []
-    for number, line in enumerate(text.split("\n"), start=1):
+    """Return the lines that hold anything. A line break between quotes counts as a blank."""
+    lines, number = [], 0
+    for line in _QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", "\r"), text).split("\n"):
+        number, line = number + 1 + line.count("\r"), line.replace("\r", " ")
         if comment := _COMMENT.match(line):
             lines.append(Line(number, line[comment.end() :], True))
         elif line.strip(' \t,;|"\xa0\u200b\ufeff') and not line.startswith("```"):
@@ -50,7 +57,7 @@ def lines_of(text: str) -> list[Line]:
     return lines
 
 
-def split(text: str, separator: str | None) -> list[str]:
+def _split(text: str, separator: str | None) -> list[str]:
     """Return the cells, without empty ones at the end."""
     if separator is None:
         joined, units = _LOOSE_UNIT.subn("", text)
@@ -67,15 +74,15 @@ def split(text: str, separator: str | None) -> list[str]:
 
 
 def split_values(text: str, separator: str | None) -> list[str]:
-    comment = _TRAILING_COMMENT.search(text)
+    comment = ("#" in text or "%" in text or "//" in text) and _TRAILING_COMMENT.search(text)
     if comment and text.count('"', 0, comment.start()) % 2 == 0:
         text = text[: comment.start()]
-    return split(text, separator)
+    return _split(text, separator)
 
 
 def split_names(text: str, separator: str | None) -> list[str]:
     text = re.sub(r"(?i)^\s*columns?\s*[:=]", "", text[:10_000])
-    return [name.strip('"') for name in _NAME.findall(text)] if separator is None else split(text, separator)
+    return [name.strip('"') for name in _NAME.findall(text)] if separator is None else _split(text, separator)
 
 
 def _float(digits: str | None) -> float:
@@ -95,31 +102,45 @@ def value_in(cell: str) -> tuple[float, str] | None:
     return (-value if sign == "-" else value, unit) if math.isfinite(value) else None
 
 
-def number_in(cell: str) -> float | None:
-    return value[0] if (value := value_in(cell)) else None
+def places_of_numbers(cells: Sequence[str]) -> tuple[int, ...]:
+    return tuple([place for place, cell in enumerate(cells) if _PLAIN_NUMBER.fullmatch(cell) or value_in(cell)])
 
 
-def seconds_in(cell: str) -> float | None:
+def _seconds_in(cell: str) -> float:
     """The seconds since midnight of a time such as 12:00:01.250, which a date may precede."""
     if not (match := re.fullmatch(CLOCK, cell, re.ASCII)):
-        return None
+        return math.nan
     _, hours, minutes, seconds, fraction, half = match.groups()
     hour = int(hours) % 12 + 12 * (half == "PM") if half else int(hours)
     return 3600 * hour + 60 * int(minutes) + int(seconds) + float(f"0.{fraction or 0}")
 
 
-def count_numbers(cells: list[str]) -> int:
-    return sum(number_in(cell) is not None for cell in cells[:LOOKAHEAD])
+def numbers_in(cells: Sequence[str]) -> Floats:
+    """NaN where a cell holds none. Times on the clock become seconds from the first."""
+    if all(map(_PLAIN_NUMBER.fullmatch, cells)):
+        return np.array(cells, dtype=float)
+    if math.isnan(first := _seconds_in(cells[0])):
+        return np.array([(value_in(cell) or (np.nan,))[0] for cell in cells])
+    seconds = np.array(list(map(_seconds_in, cells))) - first
+    return np.asarray(seconds + _DAY * np.cumsum(np.diff(seconds, prepend=0) < -_DAY / 2))
 
 
-def find_separator(lines: list[Line]) -> str | None:
+def sample_of(lines: Sequence[Line]) -> list[Line]:
+    """Some lines from all over, since a preamble may be long."""
+    rest = [line for line in lines if not line.is_comment]
+    return rest[:250] + rest[250 : -50 : 1 + len(rest) // 250] + rest[250:][-50:]
+
+
+def find_separator(lines: Sequence[Line]) -> str | None:
     """Choose the separator that gives the most rows two numbers."""
-    texts = [line.text for line in lines if not line.is_comment][:LOOKAHEAD]
+    texts = [line.text[:10_000] for line in sample_of(lines)]
+    # Between blanks, titles and headings hold numbers too.
+    texts = untitled if len(untitled := [text for text in texts if re.match(r"\W*\d", text)]) > 2 else texts
 
     def rows_of_numbers(separator: str | None) -> tuple[int, bool]:
-        rows = [split_values(text, separator) for text in texts]
-        # Tabs that only line columns up leave a column empty in some rows.
-        ragged = separator == "\t" and len({len(row) for row in rows if count_numbers(row) > 1}) > 1
-        return sum(count_numbers(row) > 1 for row in rows), not ragged
+        rows = [row for text in texts if len(places_of_numbers(row := split_values(text, separator))) > 1]
+        # Tabs that only line columns up leave an empty cell in some rows.
+        is_lined_up = len({sum(map(bool, row)) for row in rows}) == 1 < len(set(map(len, rows)))
+        return len(rows), not (separator == "\t" and is_lined_up)
 
     return max(SEPARATORS, key=rows_of_numbers)

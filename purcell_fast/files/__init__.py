@@ -1,0 +1,1 @@
+"""Any file's bytes as named arrays, with what surrounds them. Nothing here knows what the numbers mean."""

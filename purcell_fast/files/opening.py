@@ -1,0 +1,105 @@
+"""Tell a file's format by its content, and open it."""
+
+import io
+import json
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from subprocess import TimeoutExpired
+
+from purcell_fast.errors import InputError
+from purcell_fast.files import logs
+from purcell_fast.files.cells import Line, find_separator, lines_of, places_of_numbers
+from purcell_fast.files.codepages import text_of
+from purcell_fast.files.contents import MOST_ARRAYS, Sought, Table
+from purcell_fast.files.grids import fill_from_grid
+from purcell_fast.files.matlab import HDF5, matlab_arrays
+from purcell_fast.files.trees import arrays_in, npy_content
+from purcell_fast.files.workbooks import sheet_texts
+from purcell_fast.text import MAX_FILE_BYTES, TOO_LARGE, check_size
+
+_UNREAD = {
+    (b"\xd0\xcf\x11\xe0",): "an old .xls workbook, or one with a password. Save it as .xlsx or CSV",
+    (b"# Created by Octave",): "Octave's own text format. Save it with -v7, or as CSV",
+    (b"\x80\x04\x95", b"\x80\x05\x95"): "a pickle, which could run code. Save the arrays with numpy.save, or as CSV",
+}
+
+
+@contextmanager
+def _damaged_as(source: str, kind: str) -> Iterator[None]:
+    """Libraries fail on a damaged file in more ways than can be listed."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        cause = "it took too long" if isinstance(error, TimeoutExpired) else f"{str(error) or repr(error):.60}"
+        raise InputError(f"{source}: not a readable {kind} ({cause}). Save it again, or as CSV.") from None
+
+
+def _unpacked(source: str, data: bytes) -> dict[str, bytes]:
+    """Workbooks and .npz files are zip archives."""
+    with _damaged_as(source, "workbook or .npz file"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = archive.infolist()
+        if sum(member.file_size for member in members) > MAX_FILE_BYTES:
+            raise InputError(f"{source}: unpacked, it is {TOO_LARGE}. Save only what is needed.")
+        # With the other methods, zipfile cannot stop at the size that a member declares.
+        if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
+            raise ValueError("an unusual compression")
+        return {member.filename: archive.open(member).read(member.file_size + 1) for member in members}
+
+
+def _filled(table: Table, content: str, sought: Sought) -> Table:
+    if content.count("\n") > 6 * sought.most_rows or len(lines := lines_of(content)) > sought.most_rows + MOST_ARRAYS:
+        raise InputError(f"{table.source}: more than the limit of {sought.most_rows:,} points. Thin them out.")
+    # A log or a CSV file that was pasted into a sheet stands in its first column alone.
+    if table.sheet and any("\t" in line.text.strip() for line in lines):
+        fill_from_grid(table, lines, "\t", sought)
+    elif pattern := logs.labels_pattern(lines := logs.without_stamps(lines)):
+        logs.fill_from_log(table, lines, pattern)
+    else:
+        fill_from_grid(table, lines := logs.unwrapped(table, lines), find_separator(lines), sought)
+    return table
+
+
+def _sheet_tables(source: str, members: dict[str, bytes], sought: Sought) -> list[Table]:
+    with _damaged_as(source, "Excel workbook"):
+        texts = dict(sheet_texts(members))
+    tables, notes = [], []
+    for title, content in texts.items():
+        try:
+            tables.append(_filled(Table(f"{source}, sheet {title}", sheet=title), content, sought))
+        except InputError as error:
+            rows = [line.split("\t") for line in content.split("\n", 1000)[:1000]]
+            if any(len(places_of_numbers(cells)) > 1 or sought.is_header(cells) for cells in rows):
+                tables.append(Table(source, sheet=title, fault=error))
+            else:
+                notes += [Line(0, " ".join(cells)) for cells in rows[:50]]
+    for table in tables:
+        table.notes += notes
+    return tables or [_filled(Table(source), "", sought)]
+
+
+def open_file(path: Path, data: bytes, sought: Sought) -> list[Table]:
+    """Return one table, or one for each sheet that holds numbers."""
+    check_size(data, path)
+    for what in (what for starts, what in _UNREAD.items() if data.startswith(starts)):
+        raise InputError(f"{path}: this is {what}.")
+    source = str(path)
+    members = _unpacked(source, data) if data.startswith(b"PK\x03\x04") else {}
+    if data.startswith(b"\x93NUMPY") or any(name.endswith(".npy") for name in members):
+        with _damaged_as(source, "NumPy file"):
+            tree = {name[:-4]: npy_content(each) for name, each in members.items() if name.endswith(".npy")}
+            return [Table(source, arrays_in(tree or npy_content(data)))]
+    if members:
+        return _sheet_tables(source, members, sought)
+    is_marked = data[126:128] in (b"IM", b"MI") or HDF5 in (data[:8], data[512:520])
+    if 0 in data and (is_marked or (path.suffix.lower() == ".mat" and data[:4].count(0) > 2)):
+        with _damaged_as(source, "MATLAB file"):
+            return [Table(source, matlab_arrays(data, sought.likely))]
+    content = text_of(source, data)
+    with _damaged_as(source, "JSON file"), suppress(json.JSONDecodeError):
+        if isinstance(tree := json.loads(content, parse_int=float), list | dict):
+            return [Table(source, arrays_in(tree))]
+    return [_filled(Table(source), content, sought)]

@@ -1,0 +1,155 @@
+"""Check that measured points, in their order, are one clean cycle. docs/gaits.md explains each sign.
+
+A few corners may lie anywhere on purpose, so each check compares a point with those around it.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from purcell_fast.arrays import Floats, Ints
+from purcell_fast.gaits.options import option, say_zero_and_unit
+
+# A row, and what is wrong there.
+_Findings = Iterator[tuple[int, str]]
+_ALL = "That spoils every result."
+_COSTS = "the period, power, torques and efficiency"
+# The share of a path's length or area that damage may add or take in silence.
+_HARMLESS = 0.004
+
+
+def _lengths(steps: Floats) -> Floats:
+    return np.asarray(np.linalg.norm(steps, axis=1))
+
+
+class _Path:
+    """The closed path without its pauses, scaled to the size 1. Step i leads from point i to the next."""
+
+    def __init__(self, points: Floats) -> None:
+        moves = _lengths(np.roll(points, -1, axis=0) - points) > 1e-9 * np.ptp(points, axis=0).max()
+        self.rows: Ints = np.flatnonzero(moves)
+        self.points = points[moves] / np.ptp(points, axis=0).max()
+        self.steps = np.roll(self.points, -1, axis=0) - self.points
+        self.lengths = _lengths(self.steps)
+        self.length = self.lengths.sum()
+        self.turns = np.angle((self.steps @ [1, 1j]) / np.roll(self.steps @ [1, 1j], 1))
+        # Whether its points sample a motion, rather than being its corners.
+        self.is_sampled = np.median(np.abs(self.turns)) < 0.8 or np.median(self.lengths) < 0.1
+
+
+def _wrong_order(points: Floats, is_timed: bool) -> _Findings:
+    steps = np.diff(points[:-1] if (points[0] == points[-1]).all() else points, axis=0)
+    # Four timed corners that cross are more likely a figure of eight.
+    for joint in (0, 1) if not is_timed or len(steps) > 3 else ():
+        along, across = steps[:, joint], steps[:, 1 - joint]
+        reversals = np.count_nonzero(np.diff(np.sign(across[across != 0])))
+        if along.any() and ((along >= 0).all() or (along <= 0).all()) and reversals > 1:
+            cause = f"the points seem to be sorted by phi{joint + 1}, as a plot digitiser may leave them"
+            yield 0, f"{cause}. {_ALL} List them in the order in which the stroke visits them."
+
+
+def _wraps(points: Floats) -> _Findings:
+    jumps = np.abs(np.roll(points, -1, axis=0) - points).max(axis=1)
+    usual = np.quantile(jumps, 0.6)
+    is_one_sided = np.abs(points).max() > np.pi + 1e-3 and np.ptp(points, axis=0).max() <= 2 * np.pi + 1e-3
+    is_one_sided &= points.min() >= 0 or points.max() <= 0
+    is_short_cut = (jumps > 3 * usual) & (np.abs(jumps - 2 * np.pi) < max(3 * usual, 0.3))
+    for row in np.flatnonzero((jumps > np.pi) & (is_one_sided | is_short_cut))[:1]:
+        cause = "an angle jumps by most of a whole turn, so it seems to wrap round, as from 0 to 359 deg"
+        yield (row + 1) % len(points), f"{cause}. {_ALL} Unwrap it, as numpy.unwrap does, so that straight is 0."
+
+
+def _repeats(path: _Path) -> _Findings:
+    """Slide the path along itself, and see whether it comes to lie on itself again."""
+    places = np.append(0, np.cumsum(path.lengths[:-1]))
+    even = np.linspace(0, places[-1], count := 2048 + len(places))
+    wave = np.interp(even, places, path.points @ [1, 1j])
+    wave -= wave.mean()
+    energy, overlaps = np.cumsum(np.abs(wave) ** 2), np.arange(count, 0, -1)
+    likeness = np.fft.ifft(np.abs(np.fft.fft(wave, 2 * count)) ** 2)[:count].real
+    misfit = (energy[::-1] + energy[-1] - np.append(0, energy[:-1]) - 2 * likeness) / overlaps / (energy[-1] / count)
+    fits = ((misfit < 0.04) & (np.maximum.accumulate(misfit) > 1))[: int(0.72 * count)]
+    lag = fits.argmax() + misfit[fits.argmax() : int(1.2 * fits.argmax()) + 1].argmin()
+    windings = abs(np.angle(np.roll(wave, -1) * wave.conj()).sum()) / (2 * np.pi)
+    if fits.any() or (windings > 3.5 and path.is_sampled):
+        cycles = f"{path.length / even[lag] if fits.any() else windings:.1f}".removesuffix(".0")
+        effect = "That multiplies the displacement, rotation and period. Cut the file to exactly one cycle"
+        yield 0, f"the stroke goes round {cycles} times, and these repeated cycles count as one. {effect}."
+
+
+def _noise(path: _Path) -> _Findings:
+    """Noise bends a path left and right in quick turns. Measure the length that cutting across those would save."""
+    bends = np.flatnonzero(np.abs(path.turns) > 1e-6)
+    starts = np.flatnonzero(np.sign(path.turns[bends]) != np.roll(np.sign(path.turns[bends]), 1))
+    # The middles of the steps at which the bend changes its side.
+    steps = bends[starts] - 1
+    middles, places = path.points[steps] + path.steps[steps] / 2, (np.cumsum(path.lengths) - path.lengths / 2)[steps]
+    arcs, chords = (np.roll(places, -1) - places) % path.length, _lengths(np.roll(middles, -1, axis=0) - middles)
+    is_brief = ((np.roll(starts, -1) - starts) % max(len(bends), 1) <= 3) | (arcs < path.length / 100)
+    excess = (arcs - chords)[is_brief & (arcs**2 - chords**2 < 0.2**2)]
+    # A few sharp ones are corners or spikes.
+    if len(excess) >= 8 and np.sort(excess)[:-3].sum() > _HARMLESS * path.length:
+        share = excess.sum() / (path.length - excess.sum())
+        cause = f"noise or coarse rounding makes the path zigzag, and at least {share:.1%} too long"
+        remedy = "Smooth the angles, or keep fewer points with more digits"
+        yield 0, f"{cause}. That spoils {_COSTS}, but hardly the displacement. {remedy}."
+
+
+def _spikes(path: _Path) -> _Findings:
+    """A few points that stand off the path: it leaves its course, and returns by the opposite way."""
+    stays = np.diff(path.rows, prepend=-1)
+    for width in (1, 2, 3) if path.is_sampled or np.median(stays) > 2 else ():
+        before, out, back, after = (np.roll(path.steps, shift, axis=0) for shift in (2, 1, 1 - width, -width))
+        # Where the joints rest on both sides, any step at all is unusual.
+        is_at_rest = np.minimum(np.roll(stays, 1), np.roll(stays, -width)) > stays
+        usual = np.where(is_at_rest, 0, np.maximum(_lengths(before), _lengths(after)))
+        chords = _lengths(np.roll(path.points, -width, axis=0) - np.roll(path.points, 1, axis=0))
+        longer, detours = np.maximum(_lengths(out), _lengths(back)), _lengths(out) + _lengths(back) - chords
+        jolts, jitter = -((out - before) * (back - after)).sum(axis=1), np.median(_lengths(out - before))
+        stands_off = (jolts > np.maximum(0.5 * usual, 2.5 * jitter) ** 2) | (is_at_rest & (chords == 0))
+        returns = chords < np.maximum(1.5 * (width + 1) * usual, 0.3 * longer)
+        is_spike = stands_off & returns & (longer > 1.25 * usual) & (detours > _HARMLESS * path.length)
+        if is_spike.any():
+            cause = f"a spike, as a failed read leaves one, stands off the path here ({is_spike.sum()} in all)"
+            effect = f"That spoils the displacement, and most of all {_COSTS}"
+            yield path.rows[is_spike.argmax()], f"{cause}. {effect}. Remove those points."
+
+
+def _gaps(path: _Path, times: Floats | None) -> _Findings:
+    """A long step that cuts a corner. One that goes straight on leaves nothing out."""
+    usual = np.maximum(np.roll(path.lengths, 1), np.roll(path.lengths, -1))
+    is_long = path.lengths > 2.5 * usual
+    if times is not None:
+        waits = np.append(np.diff(times), 0)[path.rows] / np.median(np.diff(times)[np.diff(times) > 0])
+        # Uneven times were chosen, and not kept by a clock.
+        is_clocked = np.mean(np.abs(waits - 1) < 0.5) > 0.6
+        is_long = np.where(waits > 0, is_clocked & (is_long | ((waits > 1.6) & (path.lengths > 1.4 * usual))), is_long)
+    cut = is_long * path.lengths**2 * (np.abs(path.turns) + np.abs(np.roll(path.turns, -1))) / 12
+    step = int(cut.argmax())
+    if path.is_sampled and cut.sum() > 2 * _HARMLESS:
+        is_last = step == len(cut) - 1 and not (times is not None and waits[step])
+        cause = "the last point is far from the first" if is_last else "the path has a gap after this point"
+        effect = "A straight line bridges what is missing, which spoils the displacement and the efficiency"
+        yield path.rows[step], f"{cause}. {effect}. Give exactly one whole cycle, with points all along it."
+
+
+def _off_centre(points: Floats) -> _Findings:
+    means = np.degrees(points.mean(axis=0))
+    # Of the joints that are never straight.
+    away = np.abs(means) * (points.min(axis=0) * points.max(axis=0) > 0)
+    if (np.abs(means) > 80).all() or (away > 70).any() or (away > 45).all():
+        cause = f"the angles' centre, {means[0]:.0f} and {means[1]:.0f} deg, is far from straight"
+        remedy = f"If it is meant, say so with {option('zero', 0)}"
+        yield (
+            0,
+            f"{cause}. If a straight joint does not read 0, that spoils every result. {say_zero_and_unit()} {remedy}.",
+        )
+
+
+def find_damage(points: Floats, times: Floats | None, is_centre_meant: bool) -> list[tuple[int, str]]:
+    # Either of these makes nonsense of the path, and so of the other checks.
+    for finding in (*_wraps(points), *_wrong_order(points, times is not None)):
+        return [finding]
+    path = _Path(points)
+    findings = [*_repeats(path), *_noise(path), *[*_spikes(path), *_gaps(path, times)][:1]]
+    return findings if is_centre_meant else [*findings, *_off_centre(points)]

@@ -1,0 +1,84 @@
+"""Which two columns are the joint angles by their names. Where that is not certain, the user must say."""
+
+import re
+import warnings
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+
+from purcell_fast.errors import InputError
+from purcell_fast.gaits.files.names import LIKELY, PROPER, UNCONVERTED, Meaning, meaning_of
+from purcell_fast.gaits.options import pick_them
+
+
+def families(meanings: Sequence[Meaning], kind: str = "angle") -> list[list[int]]:
+    """The places of columns that differ only in their joint's number, in its order, where there is a pair."""
+    groups: dict[object, list[int]] = defaultdict(list)
+    for place, each in enumerate(meanings):
+        if each.kind == kind and each.joint is not None:
+            groups[each.family, each.rank, each.under].append(place)
+
+    def is_pair(places: list[int]) -> bool:
+        joints = {meanings[place].joint for place in places}
+        return joints >= {1, 2} or joints == {0, 1}
+
+    found = list(filter(is_pair, groups.values()))
+    # Two angles that are merely spelt differently, such as phi1 and alpha2.
+    rest = [place for places in groups.values() for place in places]
+    if not found and is_pair(rest) and not any(meanings[place].is_a_version for place in rest):
+        found = [rest] * (len({meanings[place].under for place in rest}) == 1)
+    ordered = [sorted(places, key=lambda place: meanings[place].joint or 0) for places in found]
+    return sorted(ordered, key=lambda places: (len(meanings[places[0]].under), meanings[places[0]].rank))
+
+
+def holds_waves(meanings: Sequence[Meaning]) -> bool:
+    return sum(each.kind in ("cos", "sin") for each in meanings) > 1
+
+
+def names_a_gait(names: Sequence[str]) -> bool:
+    # Rows of numbers are many, and need no closer look.
+    meanings = [meaning_of(name) for name in names[:1000] if re.search(r"[^\d\s.,eE+-]", name)]
+    return bool(families(meanings)) or holds_waves(meanings)
+
+
+def named_pair(meanings: Sequence[Meaning], labels: Sequence[str], where: str) -> list[int]:
+    """There must be one pair at least."""
+
+    def shown(places: list[int]) -> str:
+        return ", ".join(labels[place] for place in places[:12])
+
+    def may_be_acceleration(places: list[int]) -> bool:
+        """alpha is a joint's angle in geometric mechanics, and follows omega in most textbooks."""
+        return meanings[places[0]].family == "alpha" and not meanings[places[0]].unit
+
+    angles, unknown = families(meanings), families(meanings, "unknown")
+    omegas = [places[0] for places in families(meanings, "other") if meanings[places[0]].family == "omega"]
+    early = [places for places in angles if not (may_be_acceleration(places) and omegas and places[0] > omegas[0])]
+    best, *others = early or angles
+    first, remedy = meanings[best[0]], pick_them(labels[place] for place in best[:2])
+    if not early:
+        raise InputError(f"{where}: after omega, {shown(best)} may be accelerations. {remedy}")
+    near = [(places, other) for places in others if len((other := meanings[places[0]]).under) == len(first.under)]
+    rivals = [places for places, other in near if other.rank == first.rank] + unknown * first.is_a_version
+    if may_be_acceleration(best):
+        usable = [places for places, other in near if other.rank < UNCONVERTED and "alpha" not in other.family]
+        rivals += [places for places in usable if len(places) == len(best)] + unknown * bool(omegas)
+    if rivals:
+        raise InputError(f"{where}: the angles may be {shown(best)} or {shown(rivals[0])}. {remedy}")
+    for before, place in pairwise(best):
+        if meanings[before].joint == (joint := meanings[place].joint):
+            raise InputError(f"{where}: columns {shown([before, place])} both stand for phi{joint}. {pick_them()}")
+    loose = {place: each for place, each in enumerate(meanings) if not any(place in places for places in angles)}
+    third = [place for place, each in loose.items() if (each.kind, each.joint, each.under) == ("angle", 3, first.under)]
+    if len(chain := best + third[:1]) > 2:
+        raise InputError(f"{where}: {shown(chain)} are {len(chain)} joints, but this swimmer has two joints. {remedy}")
+    # Such as hip (deg) and knee (deg), beside a pair that may be torques.
+    unpaired = [place for place, each in loose.items() if each.kind in ("angle", "unknown") and each.is_explicit]
+    for places in others + unknown + [unpaired] * (len(unpaired) == 2 and not first.is_explicit):
+        other = meanings[places[0]]
+        is_as_likely = other.kind == "angle" and other.rank <= LIKELY and first.rank > PROPER
+        if other.is_a_version or is_as_likely or places is unpaired:
+            remedy = pick_them(labels[place] for place in places[:2])
+            warnings.warn(f"{where}: {shown(best)} are read as the angles, not {shown(places)}. {remedy}", stacklevel=2)
+            break
+    return best

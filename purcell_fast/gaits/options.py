@@ -1,0 +1,90 @@
+"""What the user says about a gait file, and how a message asks for it."""
+
+import math
+import numbers
+import re
+from collections.abc import Iterable
+
+from purcell_fast.errors import InputError, named
+from purcell_fast.files.cells import value_in
+from purcell_fast.quantities import PURE_NUMBER, RADIANS, magnitude
+
+_RADIANS_IN = {"": 1.0, "rad": 1.0, "mrad": 1e-3, "deg": math.pi / 180, "°": math.pi / 180, "rev": 2 * math.pi}
+_UNIT = re.compile(r"([-+]?)(.*?) ?(m?rad|deg|°|rev|)(?:ians?|rees?)?(/\d+)?")
+_EXPECTED = {
+    "columns": "two names or positions, as in q1,q2 or 2,3; positions count from 1",
+    "zero": "what a straight joint reads, as a plain number in the file's own unit, or mean",
+    "unit": "the angle that one unit of the file is, such as 0.088deg or 1rev/4096",
+}
+
+
+def option(parameter: str, value: object) -> str:
+    """Spell an option of the reader. In Python, only Gait.read takes it."""
+    spelt = named(parameter, value)
+    return f"Gait.read(path, {spelt})" if spelt == f"{parameter}={value!r}" else spelt
+
+
+def pick_them(example: Iterable[object] = "AB") -> str:
+    return f"Pick the two angles, by name or by position from 1, with {option('columns', ','.join(map(str, example)))}."
+
+
+def say_zero_and_unit() -> str:
+    zero, unit = option("zero", "mean"), named("unit", "0.088deg")
+    return f"Say what a straight joint reads, as a number or {zero}, and if need be what one unit is, as in {unit}."
+
+
+def say_which_unit() -> str:
+    return f"For degrees, read the file with {option('degrees', True)}; for radians, with {named('degrees', False)}."
+
+
+def _wrong(parameter: str, given: object) -> InputError:
+    return InputError(f"{named(parameter)} {given!s:.60}: give {_EXPECTED[parameter]}. This swimmer has two joints.")
+
+
+def _items(parameter: str, given: object) -> list[str]:
+    """No text or number, one or two, as text."""
+    listed: list[object] = [] if given is None else [given]
+    if isinstance(given, str):
+        # A comma between brackets or quotes belongs to a path.
+        listed = re.findall(r"(?:^|,)((?:\([^()]*\)|'[^']*'!|[^,])*)", f" {given[:1000]}")
+    elif (
+        isinstance(given, Iterable) and not isinstance(given, set | bytes | dict) and getattr(given, "ndim", None) != 0
+    ):
+        listed = list(given) or [None]
+    items = [str(each).strip() for each in listed if isinstance(each, str | numbers.Real)]
+    if len(items) != len(listed) or len(items) > 2 or {"", "True", "False"} & set(items):
+        raise _wrong(parameter, given)
+    return items
+
+
+def _zero(item: str) -> float | None:
+    value = value_in(item)
+    if item.lower() != "mean" and (not value or re.search("(?i)deg|rad|°", item)):
+        raise _wrong("zero", item)
+    return value[0] if value else None
+
+
+def _unit(item: str) -> float:
+    sign, factor, unit, divisor = match.groups("") if (match := _UNIT.fullmatch(item.lower())) else [""] * 4
+    number, inner_unit = value_in(f"{sign}{factor or 1}{divisor}") or (0.0, "")
+    if not 1e-30 < abs(number) < 1e30 or not (factor or unit) or inner_unit == "deg":
+        raise _wrong("unit", item)
+    return number * _RADIANS_IN[unit]
+
+
+class Reading:
+    def __init__(self, degrees: bool | None = None, columns: object = None, zero: object = None, unit: object = None):
+        self.degrees = degrees
+        # Paths, or positions from 1. One path alone passes, since it may be a matrix's.
+        self.columns = [item.removeprefix("+") for item in _items("columns", columns)]
+        if any(re.fullmatch(r"-\d+|0+" if len(self.columns) > 1 else r"-?\d+", item) for item in self.columns):
+            raise _wrong("columns", columns)
+        # For each joint, or empty. None stands for a joint's mean.
+        self.zero = [_zero(item) for item in _items("zero", magnitude(zero, PURE_NUMBER, named("zero"))) * 2][:2]
+        units = _items("unit", plain := magnitude(unit, RADIANS, named("unit")))
+        # In radians, for each joint, or empty.
+        self.unit = [_unit(item) for item in units * 2][:2]
+        self.is_unit_bare = plain is unit and not all(re.search("(?i)rad|deg|°|rev|pi|π", item) for item in units)
+
+    def zeros(self, means: Iterable[float]) -> list[float]:
+        return [mean if zero is None else zero for zero, mean in zip(self.zero or [0, 0], means, strict=True)]
