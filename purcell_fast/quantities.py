@@ -7,11 +7,12 @@ import math
 import sys
 from collections.abc import Sequence
 from numbers import Real
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
 from purcell_fast.errors import InputError
+from purcell_fast.measures import RADIANS, SECONDS, Measure
 
 if TYPE_CHECKING:
     from pint import Quantity
@@ -26,22 +27,6 @@ class HasUnit(Protocol):
     @property
     def unit(self) -> object: ...
 
-
-class Measure(NamedTuple):
-    """What a parameter measures. A plain number is in `unit`, which is spelt so that Pint and Astropy both read it."""
-
-    kind: str
-    unit: str
-    examples: str
-    # Units of another dimension that also serve, each with its size in `unit`.
-    others: tuple[tuple[str, float], ...] = ()
-
-
-PURE_NUMBER = Measure("a pure number", "", "0.5, in the model's own units")
-# A quantity without a unit, such as an arc over its radius, counts as a plain number.
-RADIANS = Measure("an angle", "rad", "0.5 or 30 * ureg.deg", (("", 1),))
-DEGREES = Measure("an angle", "deg", "30 or 30 * ureg.deg")
-SECONDS = Measure("a time", "s", "0.5 or 500 * ureg.ms", (("", 1),))
 
 _PLAIN = {float, int, str, bytes, range, type(None), np.float64, np.int64}
 # Where the libraries of units keep a value's unit.

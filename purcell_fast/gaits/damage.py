@@ -107,7 +107,8 @@ def _spikes(path: _Path) -> _Findings:
         longer, detours = np.maximum(_lengths(out), _lengths(back)), _lengths(out) + _lengths(back) - chords
         jolts, jitter = -((out - before) * (back - after)).sum(axis=1), np.median(_lengths(out - before))
         stands_off = (jolts > np.maximum(0.5 * usual, 2.5 * jitter) ** 2) | (is_at_rest & (chords == 0))
-        returns = chords < np.maximum(1.5 * (width + 1) * usual, 0.3 * longer)
+        # A long step beside it makes it one corner among others.
+        returns = (chords < np.maximum(1.5 * (width + 1) * usual, 0.3 * longer)) & (usual < 4 * np.median(path.lengths))
         is_spike = stands_off & returns & (longer > 1.25 * usual) & (detours > _HARMLESS * path.length)
         if is_spike.any():
             cause = f"a spike, as a failed read leaves one, stands off the path here ({is_spike.sum()} in all)"

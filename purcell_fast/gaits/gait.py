@@ -14,7 +14,8 @@ from purcell_fast.arrays import Floats, Record
 from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.curves import Curve, Fourier, Polygon
 from purcell_fast.gaits.limits import MAX_HARMONIC, MAX_POINTS, MIN_SIZE, angle_rows, finite_numbers
-from purcell_fast.quantities import SECONDS, HasUnit, HasUnits
+from purcell_fast.measures import SECONDS
+from purcell_fast.quantities import HasUnit, HasUnits
 from purcell_fast.text import printable, read_bytes
 
 # A file's two angles, by name or by position from 1: "q1,q2", ("q1", "q2") or (2, 3).

@@ -6,7 +6,8 @@ import numpy as np
 
 from purcell_fast.arrays import Floats
 from purcell_fast.errors import InputError
-from purcell_fast.quantities import DEGREES, RADIANS, Measure, magnitude
+from purcell_fast.measures import DEGREES, RADIANS, Measure
+from purcell_fast.quantities import magnitude
 
 MAX_POINTS = 200_000
 MAX_HARMONIC = 256

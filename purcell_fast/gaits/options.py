@@ -7,7 +7,8 @@ from collections.abc import Iterable
 
 from purcell_fast.errors import InputError, named
 from purcell_fast.files.cells import value_in
-from purcell_fast.quantities import PURE_NUMBER, RADIANS, magnitude
+from purcell_fast.measures import PURE_NUMBER, RADIANS
+from purcell_fast.quantities import magnitude
 
 _RADIANS_IN = {"": 1.0, "rad": 1.0, "mrad": 1e-3, "deg": math.pi / 180, "°": math.pi / 180, "rev": 2 * math.pi}
 _UNIT = re.compile(r"([-+]?)(.*?) ?(m?rad|deg|°|rev|)(?:ians?|rees?)?(/\d+)?")

@@ -4,7 +4,7 @@ import math
 import sys
 from dataclasses import dataclass
 
-from purcell_fast.quantities import PURE_NUMBER, RADIANS, Measure
+from purcell_fast.measures import PURE_NUMBER, RADIANS, Measure
 
 # Limits, and how a message states them.
 POSITIVE = (math.ulp(0), sys.float_info.max, "must be positive and finite")

@@ -14,7 +14,8 @@ from purcell_fast.gaits.curves import Curve
 from purcell_fast.gaits.gait import Gait, GaitLike, as_gait, curve_of
 from purcell_fast.inputs.axes import AXES
 from purcell_fast.inputs.values import as_choice, as_count, as_value
-from purcell_fast.quantities import Measure, magnitude
+from purcell_fast.measures import Measure
+from purcell_fast.quantities import magnitude
 
 MAX_STEPS = 2**20
 _TORQUE = Measure("a torque in the model's own unit", "", "0.02")

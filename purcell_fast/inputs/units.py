@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 from purcell_fast.errors import InputError, named
 from purcell_fast.inputs.axes import Quantity
 from purcell_fast.inputs.values import NUMBER, as_value
-from purcell_fast.quantities import Measure, magnitude
+from purcell_fast.measures import Measure
+from purcell_fast.quantities import magnitude
 
 if TYPE_CHECKING:
     from pint import UnitRegistry

@@ -11,7 +11,8 @@ import numpy as np
 from purcell_fast.arrays import Column, Floats
 from purcell_fast.errors import InputError, named
 from purcell_fast.inputs.axes import AXES, Quantity
-from purcell_fast.quantities import HasUnit, HasUnits, Measure, magnitude
+from purcell_fast.measures import Measure
+from purcell_fast.quantities import HasUnit, HasUnits, magnitude
 
 NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _VALUE = re.compile(

@@ -6,7 +6,7 @@ import numpy as np
 
 from purcell_fast.arrays import Column
 from purcell_fast.kernels.purcell.layout import FIELDS, OUTPUTS
-from purcell_fast.quantities import PURE_NUMBER, RADIANS, Measure
+from purcell_fast.measures import PURE_NUMBER, RADIANS, Measure
 
 # The results that every model gives.
 RESULTS = (*OUTPUTS, "collides")

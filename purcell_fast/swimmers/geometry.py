@@ -9,7 +9,7 @@ from purcell_fast.arrays import Floats, Values
 from purcell_fast.errors import InputError
 from purcell_fast.inputs.stroke import axes_in_use
 from purcell_fast.inputs.values import as_choice, as_values, broadcast_shape, real_array
-from purcell_fast.quantities import RADIANS
+from purcell_fast.measures import RADIANS
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.fluids import fluid_for
 from purcell_fast.swimmers.fluids.fluid import Fluid
