@@ -28,7 +28,6 @@ from purcell_fast.inputs.axes import AXES
 if TYPE_CHECKING:
     from purcell_fast.design.search import GaitOptimum
 
-_SIGNATURE = "purcell-fast optimize"
 _FIELDS = ("objective", "direction", "eta", "value", "converged", "gain_over_square", "gain_over_circle")
 # What a list for people shows of each optimum, beside the best one's whole record.
 _LISTED = ("objective", "direction", "eta", "value", "starts", "converged", "shape", "symmetry", "on_limit")
@@ -51,9 +50,9 @@ def _record(found: "GaitOptimum", saved: Path | None) -> dict[str, object]:
 
 def _save(found: "GaitOptimum", out: Path, fluid: str) -> None:
     from purcell_fast.gaits.gait import data_of
-    from purcell_fast.gaits.writing import write_gait
+    from purcell_fast.gaits.writing import OPTIMISER, write_gait
 
-    comments = [f"{_SIGNATURE}: {found.objective} {found.value!r} at eps 1, eta {found.eta!r}, {fluid}"]
+    comments = [f"{OPTIMISER}: {found.objective} {found.value!r} at eps 1, eta {found.eta!r}, {fluid}"]
     if "times" in data_of(found.gait):
         comments.append("Times are in seconds, and angles in radians. The last row begins the next cycle.")
     write_gait(data_of(found.gait), out, comments)
@@ -97,7 +96,7 @@ def optimize(
     """Find the gait that swims farthest, most efficiently or fastest, or that turns most."""
     from purcell_fast.design.search import optimize_gait
     from purcell_fast.gaits.gait import how_read
-    from purcell_fast.gaits.writing import SUFFIXES
+    from purcell_fast.gaits.writing import OPTIMISER, SUFFIXES
     from purcell_fast.inputs.gait_options import chosen_gaits
     from purcell_fast.inputs.stroke import Stroke
     from purcell_fast.swimmers.fluids import fluid_for
@@ -106,7 +105,7 @@ def optimize(
 
     if out:
         check_output_file(out, "out", SUFFIXES)
-        if out.exists() and not overwrite and not out.read_bytes().startswith(f"# {_SIGNATURE}".encode()):
+        if out.exists() and not overwrite and not out.read_bytes().startswith(f"# {OPTIMISER}".encode()):
             raise InputError(f"--out {out}: a file of yours is there. Add --overwrite, or choose another path.")
     names, angles = [] if start is None else [start], {"max_angle": max_angle}
     first = next(iter(chosen_gaits(names, angles, degrees=degrees, columns=columns, zero=zero, unit=unit)), None)

@@ -29,7 +29,7 @@ DATE = r"\d{1,4}[-./]\d\d?[-./]\d{1,4}"
 _DAY = 86_400
 CLOCK = rf"(?:({DATE})[ T_])?(\d\d?):(\d\d):(\d\d)(?:[.,:](\d{{1,9}}))?(?: ?([AP]M))?(?:Z|[+-]\d\d:?\d\d)?"
 _COMMENT = re.compile(r"\s*\"?(?:#(?![A-Z/0]+[!?]|N/A)|%|//)+ *")
-_TRAILING_COMMENT = re.compile(r"(?<=[\d\s.])(?:#(?![A-Z/0]+[!?]|N/A|IND|INF|QNAN)|%\s*[^\W\d]|//)")
+_TRAILING_COMMENT = re.compile(r"(?<=[\d\s.])(?:#(?![A-Z/0]+[!?]|N/A|IND|INF|QNAN|\d+[,;\t])|%\s*[^\W\d]|//)")
 _QUOTED_CELL = re.compile(r'(?<![^\n,;\t|])"(?![\n,;\t|])(?:[^"]|""){1,2000}+"(?![^\n,;\t|])')
 # Between blanks, a unit or a joint's number stays with the name before it.
 _NAME = re.compile(rf'"[^"]*"|(?:m?s|{_UNIT})(?!\S)|\S+(?: [12]\b)?(?: +(?:[(\[][^)\]]*[)\]]|(?:{_UNIT})\b))?')
@@ -67,7 +67,8 @@ def _split(text: str, separator: str | None) -> list[str]:
         cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
     else:
         cells = text.split(separator)
-    cells = [cell.strip().strip("\"'\u200b\ufeff").strip() for cell in cells]
+    # An apostrophe at the end alone is a prime.
+    cells = [cell.strip().strip('"\u200b\ufeff' + "'" * (cell.lstrip()[:1] == "'")).strip() for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
     return cells

@@ -5,11 +5,11 @@ import re
 from purcell_fast.errors import InputError
 from purcell_fast.text import unicode_form, with_plain_ends
 
-# Western, Greek, Japanese, Chinese, Korean, traditional Chinese and Cyrillic, as Windows writes them.
-_CODE_PAGES = ["cp1252", "cp1253", "cp932", "gbk", "cp949", "cp950", "euc-jp", "cp1251"]
+# Western, Greek, Japanese, Chinese, Korean, traditional Chinese and Cyrillic, as Windows writes them; DOS; old Macs.
+_CODE_PAGES = ["cp1252", "cp1253", "cp932", "gbk", "cp949", "cp950", "euc-jp", "cp1251", "cp850", "mac-roman"]
 # A log has too few words for a library's statistics, but a right decoding shows what logs are made of.
 _TELLING = re.compile(
-    r"(?<![^\0-\x7f])°(?![^\0-\x7f])|\b[φαθ][ _]?\d|[（(][°度도]|角度|각도|[時时][間间]|시간|[関关關][節节]|관절|град"
+    r"(?<=[\d (\[])°(?![^\0-\x7f])|\b[φαθ][ _]?\d|[（(][°度도]|角度|각도|[時时][間间]|시간|[関关關][節节]|관절|град"
 )
 
 
@@ -25,7 +25,7 @@ def _encoding(data: bytes) -> str:
     if re.search(rb"[\x80-\xff]{3}", sample):
         from charset_normalizer import from_bytes
 
-        if best := from_bytes(sample, cp_isolation=_CODE_PAGES[2:]).best():
+        if best := from_bytes(sample, cp_isolation=_CODE_PAGES[2:-2]).best():
             return best.encoding
     return "cp1252"
 

@@ -1,7 +1,7 @@
 """Where a table ends: cells beside it or below it are not its rows."""
 
 import re
-from itertools import groupby
+from itertools import groupby, takewhile
 from typing import NamedTuple
 
 from purcell_fast.files.cells import Line
@@ -56,7 +56,7 @@ def without_footer(table: Table, rows: list[Row], core: set[int], blanks: set[in
     labels = {place for row in rows[:2] for place, cell in enumerate(row.cells) if cell} - core
 
     def words(row: Row) -> dict[int, str]:
-        return {place: plain(cell[:40]) for place, cell in enumerate(row.cells) if cell and place not in row.numbers}
+        return {at: plain(row.cells[at][:40]) for at in set(range(len(row.cells))) - set(row.numbers) if row.cells[at]}
 
     def intruders(row: Row) -> list[str]:
         return [word for place, word in words(row).items() if place <= max(core) and place not in labels]
@@ -74,8 +74,9 @@ def without_footer(table: Table, rows: list[Row], core: set[int], blanks: set[in
         is_apart = row.line.number - 1 in blanks
         is_title = place > 1 and is_apart and not row.numbers and WORD.search(row.line.text)
         if is_title or (place >= tail and (is_apart or is_statistic(row) or not core.intersection(row.numbers))):
-            for other in [other for other in rows[place:] if core.issubset(other.numbers) and not words(other)][:1]:
-                leave_out(table, other.line, "begins another table")
+            points = takewhile(lambda other: not is_statistic(other), rows[place:])
+            for other in [other for other in points if len(core.intersection(other.numbers)) > 1][:1]:
+                leave_out(table, other.line, "stands apart like a summary or another table")
             table.notes += [other.line for other in rows[place:] if not other.numbers]
             return rows[:place]
         if place >= tail:

@@ -103,8 +103,8 @@ def fill_from_grid(table: Table, lines: list[Line], separator: str | None, sough
 
     # The first rows show how wide the table is, and where its numbers stand.
     first = [row for row in rows[start : start + 9] if len(row.numbers) > 1][:3]
-    core = {at for row in first for at in row.numbers if 2 * sum(at in each.numbers for each in first) > len(first)}
-    core = core or set(first[0].numbers)
+    counts = Counter(place for row in first for place in row.numbers)
+    core = {place for place, count in counts.items() if 2 * count > len(first)} or set(counts)
     width = max(max(core) + 1, min(len(row.cells) for row in first))
     above = [line for line in lines if line.number < rows[start].line.number]
     header, names = find_header(above, separator, [width, *(len(row.cells) for row in rows[start:])], sought)

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import islice
 from typing import NamedTuple
 
 from purcell_fast.errors import InputError
@@ -14,10 +15,11 @@ _LONGEST_LINE = 2000
 _MOST_LABELS = 100
 _TICKS = r"\d+(?:\.\d+)?"
 _TIME = rf"{CLOCK}|\d\d:\d\d\.\d+|{_TICKS}"
-# As the Arduino IDE and PlatformIO write it, as terminals and kernels do, and as the ESP32's logger does.
+# As the Arduino IDE and PlatformIO write it, and as terminals, kernels, ROS and the ESP32's logger do.
 _STAMPS = (
     re.compile(rf"\s*(?P<time>{_TIME}) ?(?:m?s )?(?:-?>|→|: )\s*"),
     re.compile(rf"\s*[\[(]\s*(?P<time>{_TIME}) ?(?:m?s)?\s*[\])]:?(?![,;])\s*"),
+    re.compile(rf"\[ ?[A-Z]+\] \[(?P<time>{_TICKS})[^\]]*\](?: \[[\w./]+\])?: "),
     re.compile(r"[IWEDV] \((?P<time>\d+)\) [\w.-]+: "),
     re.compile(rf"\s*(?P<time>{CLOCK})(?: - +| +(?=[-+.\d]+(?:[,;] ?[-+.\d]+)+\s*$))"),
 )
@@ -95,7 +97,7 @@ def _readings(line: Line, pattern: re.Pattern[str]) -> _Readings:
     if not line.stamp and (time := _LEADING_TIME.match(text)):
         line, text = line._replace(stamp=time["time"]), _LEVEL.sub("", text[time.end() :].lstrip())
     values: dict[_Key, tuple[str, str]] = {}
-    for match in (matches := list(pattern.finditer(text))):
+    for match in (matches := list(islice(pattern.finditer(text), _MOST_LABELS + 1))):
         repeat = sum(label == match["label"] for label, _ in values)
         values[match["label"], repeat] = match["value"], match["unit"] or ""
     tag = " ".join(re.findall(_NAME, text[: matches[0].start()])) if matches else ""

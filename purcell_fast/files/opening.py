@@ -1,10 +1,9 @@
 """Tell a file's format by its content, and open it."""
 
 import io
-import json
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from subprocess import TimeoutExpired
 
@@ -15,7 +14,7 @@ from purcell_fast.files.codepages import text_of
 from purcell_fast.files.contents import MOST_ARRAYS, Sought, Table
 from purcell_fast.files.grids import fill_from_grid
 from purcell_fast.files.matlab import HDF5, matlab_arrays
-from purcell_fast.files.trees import arrays_in, npy_content
+from purcell_fast.files.trees import arrays_in, json_content, npy_content
 from purcell_fast.files.workbooks import sheet_texts
 from purcell_fast.text import MAX_FILE_BYTES, TOO_LARGE, check_size
 
@@ -90,8 +89,8 @@ def open_file(path: Path, data: bytes, sought: Sought) -> list[Table]:
     members = _unpacked(source, data) if data.startswith(b"PK\x03\x04") else {}
     if data.startswith(b"\x93NUMPY") or any(name.endswith(".npy") for name in members):
         with _damaged_as(source, "NumPy file"):
-            tree = {name[:-4]: npy_content(each) for name, each in members.items() if name.endswith(".npy")}
-            return [Table(source, arrays_in(tree or npy_content(data)))]
+            saved = {name[:-4]: npy_content(each) for name, each in members.items() if name.endswith(".npy")}
+            return [Table(source, arrays_in(saved or npy_content(data)))]
     if members:
         return _sheet_tables(source, members, sought)
     is_marked = data[126:128] in (b"IM", b"MI") or HDF5 in (data[:8], data[512:520])
@@ -99,7 +98,7 @@ def open_file(path: Path, data: bytes, sought: Sought) -> list[Table]:
         with _damaged_as(source, "MATLAB file"):
             return [Table(source, matlab_arrays(data, sought.likely))]
     content = text_of(source, data)
-    with _damaged_as(source, "JSON file"), suppress(json.JSONDecodeError):
-        if isinstance(tree := json.loads(content, parse_int=float), list | dict):
+    with _damaged_as(source, "JSON file"):
+        if isinstance(tree := json_content(content), list | dict):
             return [Table(source, arrays_in(tree))]
     return [_filled(Table(source), content, sought)]

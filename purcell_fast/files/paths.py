@@ -84,7 +84,8 @@ def columns_of(table: Table, matrix: Array, warn: bool = False) -> list[Array]:
             taken = f"each {'column' if flat else 'row'} of {name} is read as one point"
             warnings.warn(f"{table.source}: {taken}. Say which, as in {name}(:,2) or {name}(2,:).", stacklevel=2)
     width, length = matrix.shape[:: 1 if flat else -1]
-    lists = (each.cells for each in table.arrays if each.path[:-1] == matrix.path[:-1] and _LABELS.fullmatch(each.name))
+    near = (each for each in table.arrays if each.cells and each.path[:-1] == matrix.path[: len(each.path) - 1])
+    lists = (each.cells for each in near if _LABELS.fullmatch(each.name))
     names = next((cells for cells in lists if len(cells) == width == len(set(cells))), ())
     parts = [
         matrix.part + (f"({at + 1},:)" if flat else f"(:,{at + 1})") * (not names) for at in range(min(width, 999))
@@ -115,7 +116,7 @@ def _part(table: Table, array: Array, text: str) -> Array:
 def find(table: Table, item: str) -> list[Array]:
     """Return the arrays that a path, or a position from 1, may mean."""
     matrices = [each for each in table.arrays if each.is_matrix]
-    if re.fullmatch("[0-9]{1,6}", item):
+    if re.fullmatch("[0-9]{1,6}", item) and (table.lines or item not in [each.name for each in table.arrays]):
         return (
             [_part(table, matrices[0], item)]
             if len(matrices) == 1

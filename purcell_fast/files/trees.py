@@ -1,7 +1,9 @@
 """Nested data, as JSON, NumPy and MATLAB hold it, flattened into arrays that have paths such as run.q or X{8}."""
 
 import io
+import json
 import math
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
@@ -54,6 +56,9 @@ def _in_list(path: tuple[str, ...], items: list[object], is_cell: bool) -> Itera
 def _flattened(path: tuple[str, ...], value: object) -> Iterator[Array]:
     if len(path) + "".join(path).count("{") > DEEPEST:
         value = CLOSED
+    elif fields := getattr(value, "_fieldnames", None):
+        # SciPy leaves a struct as it is if it stands among other things in a cell.
+        value = {name: getattr(value, name) for name in fields}
     elif type(value) is np.ndarray and value.dtype.names:
         value = {name: value[name] for name in value.dtype.names}
     elif isinstance(value, dict) and len(value) > 2 and list(value) == list(map(str, range(len(value)))):
@@ -90,3 +95,15 @@ def npy_content(data: bytes) -> object:
     if dtype.hasobject or math.prod(shape) * max(dtype.itemsize, 1) > MAX_FILE_BYTES:
         return Array((), shape, "pickled objects" if dtype.hasobject else NUMBERS)
     return np.load(io.BytesIO(data), allow_pickle=False)
+
+
+def json_content(text: str) -> object:
+    """The whole text may be JSON, or each of its lines. None if it is other text."""
+    try:
+        return json.loads(text, parse_int=float)
+    except json.JSONDecodeError as error:
+        if error.msg != "Extra data" and re.match(r'[\s\[]*\{\s*"[^"]*"\s*:[^\n]*\s*\[', text):
+            raise
+    with suppress(json.JSONDecodeError):
+        return [json.loads(line, parse_int=float) for line in text.strip().split("\n")] if text[:1] == "{" else None
+    return None

@@ -70,8 +70,10 @@ def _repeats(path: _Path) -> _Findings:
     misfit = (energy[::-1] + energy[-1] - np.append(0, energy[:-1]) - 2 * likeness) / overlaps / (energy[-1] / count)
     fits = ((misfit < 0.04) & (np.maximum.accumulate(misfit) > 1))[: int(0.72 * count)]
     lag = fits.argmax() + misfit[fits.argmax() : int(1.2 * fits.argmax()) + 1].argmin()
+    # Cycles that grow or shrink do not fit, but they wind round the centre. A small inner loop passes close to it.
+    is_ring = np.abs(wave).min() > 0.4 * np.abs(wave).max()
     windings = abs(np.angle(np.roll(wave, -1) * wave.conj()).sum()) / (2 * np.pi)
-    if fits.any() or (windings > 3.5 and path.is_sampled):
+    if fits.any() or windings > (1.5 if is_ring else 2.5 if path.is_sampled else np.inf):
         cycles = f"{path.length / even[lag] if fits.any() else windings:.1f}".removesuffix(".0")
         effect = "That multiplies the displacement, rotation and period. Cut the file to exactly one cycle"
         yield 0, f"the stroke goes round {cycles} times, and these repeated cycles count as one. {effect}."
@@ -108,7 +110,9 @@ def _spikes(path: _Path) -> _Findings:
         jolts, jitter = -((out - before) * (back - after)).sum(axis=1), np.median(_lengths(out - before))
         stands_off = (jolts > np.maximum(0.5 * usual, 2.5 * jitter) ** 2) | (is_at_rest & (chords == 0))
         # A long step beside it makes it one corner among others.
-        returns = (chords < np.maximum(1.5 * (width + 1) * usual, 0.3 * longer)) & (usual < 4 * np.median(path.lengths))
+        returns = (chords < np.maximum(1.5 * (width + stays) * usual, 0.3 * longer)) & (
+            usual < 4 * np.median(path.lengths)
+        )
         is_spike = stands_off & returns & (longer > 1.25 * usual) & (detours > _HARMLESS * path.length)
         if is_spike.any():
             cause = f"a spike, as a failed read leaves one, stands off the path here ({is_spike.sum()} in all)"
@@ -118,20 +122,39 @@ def _spikes(path: _Path) -> _Findings:
 
 def _gaps(path: _Path, times: Floats | None) -> _Findings:
     """A long step that cuts a corner. One that goes straight on leaves nothing out."""
-    usual = np.maximum(np.roll(path.lengths, 1), np.roll(path.lengths, -1))
+    before, after = (np.minimum(np.roll(path.lengths, way), np.roll(path.lengths, 2 * way)) for way in (1, -1))
+    usual = np.maximum(before, after)
     is_long = path.lengths > 2.5 * usual
     if times is not None:
         waits = np.append(np.diff(times), 0)[path.rows] / np.median(np.diff(times)[np.diff(times) > 0])
         # Uneven times were chosen, and not kept by a clock.
-        is_clocked = np.mean(np.abs(waits - 1) < 0.5) > 0.6
-        is_long = np.where(waits > 0, is_clocked & (is_long | ((waits > 1.6) & (path.lengths > 1.4 * usual))), is_long)
-    cut = is_long * path.lengths**2 * (np.abs(path.turns) + np.abs(np.roll(path.turns, -1))) / 12
+        is_clocked = np.mean(np.abs(waits - 1) < 0.25) > 0.6
+        is_late = is_long & (waits > 2.5) | is_clocked & (is_long | (waits > 1.6) & (path.lengths > 1.4 * usual))
+        is_open = is_long & (is_clocked | (path.lengths > 3 * np.quantile(path.lengths[:-1], 0.9)))
+        is_long = np.where(waits > 0, is_late, is_open)
+    # The straight side of a rounded polygon meets its arcs with no sharper turn than theirs.
+    turns = np.abs(path.turns)
+    kinks = (turns - 0.6 * np.roll(turns, 1)).clip(0) + np.roll(turns - 0.6 * np.roll(turns, -1), -1).clip(0)
+    cut = is_long * path.lengths**2 * kinks / 10
     step = int(cut.argmax())
     if path.is_sampled and cut.sum() > 2 * _HARMLESS:
         is_last = step == len(cut) - 1 and not (times is not None and waits[step])
         cause = "the last point is far from the first" if is_last else "the path has a gap after this point"
-        effect = "A straight line bridges what is missing, which spoils the displacement and the efficiency"
+        effect = f"A straight line stands in there, which spoils the displacement, and {_COSTS}"
         yield path.rows[step], f"{cause}. {effect}. Give exactly one whole cycle, with points all along it."
+
+
+def _turns_back(path: _Path) -> _Findings:
+    """At one of its ends the path leaves along the line by which it came. A flap does too, but encloses nothing."""
+    loop, places = path.points @ [1, 1j], np.append(0, np.cumsum(path.lengths[:-1]))
+    reach, area = 2 * _HARMLESS * path.length, abs((loop.conj() * np.roll(loop, -1)).imag.sum()) / 2
+    for end in (0, -1) if path.is_sampled and area > 0.05 else ():
+        before, after = np.interp(places[end] + np.array([-reach, reach]), places, loop, period=path.length)
+        # A smooth gait may have a cusp, but it slows down there.
+        is_abrupt = min(path.lengths[end], path.lengths[end - 1]) > 0.8 * np.median(path.lengths)
+        if abs(after - before) < (0.3 if is_abrupt else 0.02) * reach:
+            cause = "the path turns back on itself here, as a log does that holds a lead-in or runs past its start"
+            yield path.rows[end], f"{cause}. That spoils {_COSTS}. Cut the file to exactly one cycle."
 
 
 def _off_centre(points: Floats) -> _Findings:
@@ -152,5 +175,5 @@ def find_damage(points: Floats, times: Floats | None, is_centre_meant: bool) -> 
     for finding in (*_wraps(points), *_wrong_order(points, times is not None)):
         return [finding]
     path = _Path(points)
-    findings = [*_repeats(path), *_noise(path), *[*_spikes(path), *_gaps(path, times)][:1]]
+    findings = [*_repeats(path), *_noise(path), *[*_spikes(path), *_turns_back(path), *_gaps(path, times)][:1]]
     return findings if is_centre_meant else [*findings, *_off_centre(points)]

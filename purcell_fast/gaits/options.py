@@ -7,11 +7,12 @@ from collections.abc import Iterable
 
 from purcell_fast.errors import InputError, named
 from purcell_fast.files.cells import value_in
-from purcell_fast.measures import PURE_NUMBER, RADIANS
+from purcell_fast.measures import RADIANS, Measure
 from purcell_fast.quantities import magnitude
 
 _RADIANS_IN = {"": 1.0, "rad": 1.0, "mrad": 1e-3, "deg": math.pi / 180, "°": math.pi / 180, "rev": 2 * math.pi}
 _UNIT = re.compile(r"([-+]?)(.*?) ?(m?rad|deg|°|rev|)(?:ians?|rees?)?(/\d+)?")
+_A_READING = Measure("a plain number", "", "90, in the file's own unit")
 _EXPECTED = {
     "columns": "two names or positions, as in q1,q2 or 2,3; positions count from 1",
     "zero": "what a straight joint reads, as a plain number in the file's own unit, or mean",
@@ -81,7 +82,7 @@ class Reading:
         if any(re.fullmatch(r"-\d+|0+" if len(self.columns) > 1 else r"-?\d+", item) for item in self.columns):
             raise _wrong("columns", columns)
         # For each joint, or empty. None stands for a joint's mean.
-        self.zero = [_zero(item) for item in _items("zero", magnitude(zero, PURE_NUMBER, named("zero"))) * 2][:2]
+        self.zero = [_zero(item) for item in _items("zero", magnitude(zero, _A_READING, named("zero"))) * 2][:2]
         units = _items("unit", plain := magnitude(unit, RADIANS, named("unit")))
         # In radians, for each joint, or empty.
         self.unit = [_unit(item) for item in units * 2][:2]

@@ -10,6 +10,8 @@ from purcell_fast.disk import check_output_file, replacing
 from purcell_fast.text import printable
 
 SUFFIXES = (".csv", ".txt")
+# How the first comment of an optimised gait begins.
+OPTIMISER = "purcell-fast optimize"
 
 
 def write_gait(data: Mapping[str, Floats], path: Path, comments: Sequence[str] = ()) -> Path:

@@ -43,6 +43,7 @@ def read_tree(request):
         ({"out": {"time": TIME, "signals": {"values": KITE}}}, "out.signals.values", True),
         ({"a": {"t": -TIME, "q": -KITE}, "run": {"t": TIME, "q": KITE[:, ::-1]}}, "run.q(2),run.q(1)", True),
         ({"X": cell(np.zeros(7), KITE)}, "X{2}", False),
+        ({"X": cell(np.zeros(7), {"m": KITE})}, "X{2}.m", False),
         ({"X": cell(np.zeros(7), KITE)}, "X{2}(1),X{2}(:,2)", False),
         ({"obs": np.stack([-KITE, KITE, KITE * 2])}, "obs(2,:,1),obs(2,:,2)", False),
         ({"obs": np.stack([-KITE, KITE, KITE * 2])}, "obs(2,:,:)", False),
@@ -60,6 +61,8 @@ def test_angles_inside_structs_and_cells(read_tree, tree, columns, is_timed):
         ({"obs": np.zeros((3, 4, 8)), "actions": KITE, "rewards": TIME}, "actions"),
         ({"out": {"time": TIME, "signals": {"values": KITE}}}, "out.signals.values"),
         ({"cmd": {"q1": TWO, "q2": ONE}, "meas": {"q1": ONE, "q2": TWO}}, "meas.q1,meas.q2"),
+        ({"torque": KITE}, "torque"),
+        ({"pos": -KITE, "hip": ONE, "knee": TWO}, "hip,knee"),
         ({"X": cell(np.zeros((7, 2)), KITE)}, "X{2}"),
         ({"torque": {"joint1": ONE, "joint2": TWO}}, "torque.joint1,torque.joint2"),
     ],
@@ -89,6 +92,8 @@ def test_an_array_of_structs():
         *(FRAME.to_json(orient=orient) for orient in ("columns", "records", "split", "table")),
         FRAME.to_json(orient="records", lines=True),
         FRAME.to_json(orient="records", indent=2),
+        "\n".join(json.dumps({"name": ["j2", "j1"], "position": q[::-1]}) for q in KITE.tolist()),
+        json.dumps({"joint_names": ["j2", "j1"], "points": [{"positions": q[::-1]} for q in KITE.tolist()]}),
         json.dumps(KITE.tolist(), indent=1),
         json.dumps({"log": [{"t": t, "q": q, "state": "ok"} for t, q in enumerate(KITE.tolist())]}),
         json.dumps({"units": {"phi1": "deg"}, "phi1": list(map(str, np.degrees(ONE))), "phi2": list(np.degrees(TWO))}),
@@ -101,7 +106,9 @@ def test_forms_of_json(text):
 def test_broken_json():
     with pytest.raises(ValueError, match="element 2: the value of phi1 is missing"):
         from_bytes(b'{"phi1": [0, null, 1, 0], "phi2": [0, 1, 1, 2]}', "g")
-    for text in (b'{"phi1": [0, 1, 1, 0], "phi2": [0, 1, ', b"[" * 5000, b'{"a":' * 500 + b"1" + b"}" * 500):
+    with pytest.raises(ValueError, match=r"not a readable JSON file .*line 1"):
+        from_bytes(b'{"phi1": [0, 1, 1, 0], "phi2": [0, 1, ', "g")
+    for text in (b"[" * 5000, b'{"a":' * 500 + b"1" + b"}" * 500):
         with pytest.raises(ValueError, match=r"^g"):
             from_bytes(text, "g")
 

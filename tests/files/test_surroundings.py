@@ -37,7 +37,6 @@ BODY = rows("tAB")
         [[], ["Mean", 0, 0], ["SD", 46.2, 46.2]],
         [["Average:", 7, 0], ["Std. dev.", 46.2, 46.2], ["Spread", 1, 2]],
         [["Min", -57, -57], ["Max", 43, 72], ["Mean", 1, 1], ["Median", 1, 1], ["Range", 3, 4], ["N", 4, 4]],
-        [[], ["Streuung", 46.2, 46.2]],
         [[], [None, 7, 0, "mean"]],
         [["Recorded on Monday"]],
         [[], ["Summary"], ["Mean", 7, 0]],
@@ -51,6 +50,8 @@ def test_what_stands_below_a_table_is_no_point(read_grid, footer):
 def test_a_last_row_that_may_be_either_is_named(read_grid):
     with pytest.warns(UserWarning, match=r"line 5: .*end.* is read as a row"):
         assert is_kite(read_grid([HEAD, *BODY[:3], ["end", *BODY[3][1:]]]))
+    with pytest.warns(UserWarning, match=r"line 7: .*Streuung.* left out"):
+        assert is_kite(read_grid([HEAD, *BODY, [], ["Streuung", 46.2, 46.2]]))
     labelled = [[name, *row[1:]] for name, row in zip(["start", "up", "min", "max"], BODY, strict=True)]
     assert is_kite(read_grid([HEAD, *labelled]))
     with pytest.warns(UserWarning, match=r"line 8: .* another table.* left out"):
@@ -165,6 +166,12 @@ def test_a_header_behind_a_comment_sign():
 def test_columns_of_names_say_which_joint_is_which():
     head = "time,name0,name1,position0,position1"
     assert is_kite(from_bytes(lines(head, "{t},joint2,joint1,{b},{a}").encode(), "g"))
+    assert is_kite(from_bytes(lines(head, "{t},arm1/j2_rev1,arm1/j1_rev2,{b},{a}").encode(), "g"))
+    assert is_kite(from_bytes(lines("Time,name,position_0,position_1", "{t},\"['j2', 'j1']\",{b},{a}").encode(), "g"))
+    assert is_kite(from_bytes(lines(head.upper(), "{t},joint2,joint1,{b},{a}").encode(), "g"))
+    assert "phi1 is read from rear. Check the order" in told(lines(head, "{t},rear,front,{a},{b}"))[1]
+    with pytest.raises(ValueError, match="line 2: phi1 is 'nan'"):
+        from_bytes(lines(f"{head}\n0,joint1,joint2,nan,1", "{n},joint1,joint2,{a},{b}").encode(), "g")
     with pytest.raises(ValueError, match="name0 changes from row to row"):
         from_bytes((lines(head, "{t},j2,j1,{b},{a}") + "\n9,j1,j2,0,0").encode(), "g")
 
@@ -179,7 +186,10 @@ def test_line_breaks_between_quotes(read_grid):
 
 @pytest.mark.parametrize(
     ("encoding", "header"),
-    [(encoding, "t,phi1 (°),phi2 (°)") for encoding in ("cp932", "gbk", "cp949", "cp950", "euc-jp", "cp1252", "cp1251")]
+    [
+        (encoding, "t,phi1 (°),phi2 (°)")
+        for encoding in ("cp932", "gbk", "cp949", "cp950", "euc-jp", "cp1252", "cp1251", "cp850")
+    ]
     + [
         ("cp932", "時間,角度1（度）,角度2（度）"),
         ("gbk", "时间,关节1(°),关节2(°)"),

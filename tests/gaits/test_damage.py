@@ -106,6 +106,7 @@ def test_a_clean_gait_gets_no_warning():
 
 SQUARE = np.array([(40.0, 40), (40, -40), (-40, -40), (-40, 40)])
 TURN = np.linspace(0, 2 * np.pi, 60, endpoint=False)
+ROUNDED = np.outer(1j ** np.arange(4), 30 + 30j + 15 * np.exp(0.5j * np.pi * np.linspace(0, 1, 8))).ravel()
 EIGHT = 40 * np.column_stack([np.sin(TURN), np.sin(2 * TURN)])
 
 
@@ -117,6 +118,8 @@ EIGHT = 40 * np.column_stack([np.sin(TURN), np.sin(2 * TURN)])
         (SQUARE + 40) * 1.625 - 20,
         EIGHT,
         circle(6),
+        np.column_stack([ROUNDED.real, ROUNDED.imag]),
+        40 * np.column_stack([np.cos(TURN), np.cos(TURN) / 2]),
         np.vstack([circle(48), circle(48)[:1]]),
         circle(5)[[0, 2, 4, 1, 3]],
         np.clip(circle(100, 80), -60, 60),
@@ -145,6 +148,12 @@ def with_zeros(points, *rows):
         (SQUARE % 360, "wrap"),
         ((circle(24) + 330) % 360 - 180, "wrap"),
         (np.tile(SQUARE, (3, 1)), "round 3 times.*displacement.*one cycle"),
+        (np.vstack([SQUARE, SQUARE * 0.9, SQUARE * 0.8]), "round 3 times"),
+        (np.vstack([circle(24), circle(24, 40)]), "round 2 times"),
+        (with_zeros(circle(24), 8, 9, 10), "spike"),
+        (with_zeros(circle(200), *range(50, 120)), "(spike|gap)"),
+        (np.vstack([circle(24), circle(24)[:2]]), "turns back.*period.*one cycle"),
+        (np.vstack([np.linspace(0, circle(1)[0], 5)[:-1], circle(24), np.linspace(circle(1)[0], 0, 5)]), "lead-in"),
         (np.tile(EIGHT, (2, 1)), "round 2 times"),
         (circle(48, 20) + 90, "90 and 90 deg, is far from straight.*every result.*zero="),
         (SQUARE + np.array([0, 90]), "far from straight"),

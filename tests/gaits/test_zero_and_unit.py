@@ -20,6 +20,7 @@ def test_encoder_ticks(cli):
     refusal = cli.refusal(STROKE)
     assert "ticks" in refusal and "--zero" in refusal and "--unit" in refusal and "--degrees" not in refusal
     assert "far from straight" in told(TICKS, degrees=True)[1]
+    assert "suggests ticks" in told(TICKS, degrees=True, zero=512)[1]
     (record,) = cli.records(STROKE, "--zero", 512, "--unit", "0.29326deg")
     assert (record["displacement"], record["efficiency"]) == pytest.approx((0.04131, 0.00850), rel=3e-3)
 
@@ -85,6 +86,10 @@ def test_what_was_taken_is_said(read):
     assert how_read(gait) == "columns pos1, pos2, in units of 0.29 deg, straight at 512"
     assert "says degrees, but is read in units of 2 deg" in told(log_of(circle(12)), unit="2deg")[1]
     assert told(log_of(circle(12, 20) + 90), zero=0)[1] == ""
+
+
+def test_an_optimised_gait_is_not_taken_for_a_damaged_log():
+    assert told("# purcell-fast optimize: rotation\n" + log_of(circle(12, 20) + 90))[1] == ""
 
 
 def test_fourier_coefficients(read):

@@ -19,7 +19,7 @@ from purcell_fast.gaits.options import pick_them
 # The evidence that some columns hold the angles: none, nothing against it, the name of the whole, or their own names.
 _NONE, _SILENT, _HEADED, _NAMED = range(4)
 _A_GAIT = re.compile(r"gait|stroke|shape|points|path|loop|cycle|angle")
-_ANY_DATA = re.compile(r"[a-z]?|ans|arr(?:ay)?|data|mat(?:rix)?|values|out|log|simout|pts|traj(?:ectory)?|samples")
+_ANY_DATA = re.compile(r"[a-w]?|ans|arr(?:ay)?|data|mat(?:rix)?|values|out|log|simout|pts|traj(?:ectory)?|samples")
 
 
 class Choice(NamedTuple):
@@ -50,7 +50,12 @@ class _Group(NamedTuple):
             return _NAMED
         kinds = [each.kind for array, each in zip(self.arrays, self.meanings, strict=True) if len(array.shape) == 1]
         whole = meaning_of(self.matrix.name if self.matrix else self.table.sheet)
-        is_headed = whole.kind == "angle" or whole.is_a_version or _A_GAIT.search(whole.family)
+        # A matrix of positions is as often a path in the plane.
+        is_headed = (
+            (whole.kind == "angle" and not whole.family.startswith("pos"))
+            or whole.is_a_version
+            or _A_GAIT.search(whole.family)
+        )
         return _NONE if kinds.count("angle") + kinds.count("unknown") < 2 else _HEADED if is_headed else _SILENT
 
 
@@ -89,9 +94,8 @@ def _against_order(group: _Group, is_header: bool) -> str:
 
 def _taken_from(group: _Group, tables: Sequence[Table]) -> Choice:
     table, arrays, meanings, matrix = group
-    labels = [label(table, array, len(tables) > 1) for array in arrays[:200]] + ["..."] * len(arrays)
     if families(meanings):
-        pair = named_pair(meanings, labels, table.at())
+        pair = named_pair(meanings, lambda place: label(table, arrays[place], len(tables) > 1), table.at())
         # As where there is no header, the first of three columns may be time.
         is_unfamiliar = len(arrays) == 3 and meanings[1].rank == LIKELY and bool(table.lines)
         return Choice(table, [arrays[place] for place in pair], arrays[0] if is_unfamiliar else None)
@@ -134,7 +138,7 @@ def _recognised(source: str, tables: Sequence[Table]) -> Choice:
             raise _refusal(tables, source, f"nothing shows that {name} holds angles", [name])
         if not all(signs):
             warnings.warn(f"{source}: nothing shows that {name} holds angles. {pick_them([name])}", stacklevel=2)
-    if meaning_of(group.table.sheet).kind == "other" and not is_explicit and evidence > _NONE:
+    if re.search("(?i)torque|veloc|accel|effort", group.table.sheet) and not is_explicit and evidence > _NONE:
         warnings.warn(f"{group.table.source}: by its name, this sheet may hold no angles. {pick_them()}", stacklevel=2)
     return _taken_from(group, tables)
 
@@ -161,8 +165,10 @@ def _asked_for(source: str, tables: Sequence[Table], wanted: Sequence[str]) -> C
             raise _refusal(tables, source, f"{len(arrays)} {word}s are named {item}" if arrays else cause)
     angles = [arrays[0] for arrays in found[table]]
     if len(angles) == 1 and angles[0].is_matrix:
-        columns_of(table, angles[0], warn=True)
-        return _taken_from(_Group.of(table, angles[0]), tables)
+        columns = columns_of(table, angles[0], warn=True)
+        # The user's word outweighs a name such as torque.
+        meanings = [Meaning("unknown") if each.kind == "other" else each for each in meanings_in(table, columns)]
+        return _taken_from(_Group(table, columns, meanings, angles[0]), tables)
     if len({label(table, array) for array in angles}) < 2:
         raise _refusal(tables, source, f"{named('columns')} names one column{' twice' * (len(angles) - 1)}, not two")
     matrix = next((each for each in table.arrays if each.is_matrix and {each.path} == {a.path for a in angles}), None)

@@ -1,6 +1,7 @@
 """What the name of an array means, alone and under its headings."""
 
 import re
+import warnings
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -117,7 +118,7 @@ def meaning_of(name: str) -> Meaning:
     # A capital T is as often a temperature, so it counts only if it rises.
     if name == "T":
         return Meaning("time", rank=LIKELY)
-    whole = plain(name[:100])
+    whole = plain(re.sub(r"(?<=\w)'(?!\w)", "′", name[:100]))
     if _TIME.fullmatch(whole) or whole in ("harmonic", "order", "n", "k"):
         return Meaning("time" if _TIME.fullmatch(whole) else "harmonic")
     meaning = _named(whole)
@@ -127,7 +128,7 @@ def meaning_of(name: str) -> Meaning:
 def names_another_quantity(heading: str) -> bool:
     """As "Joint torques" does. "Speed test 2" may head anything."""
     meaning = meaning_of(heading)
-    words = (_KNOWN.fullmatch(word) or _OTHER_QUANTITY.fullmatch(word) for word in meaning.family.split())
+    words = (re.fullmatch(f"{_KNOWN.pattern}|{_OTHER_QUANTITY.pattern}|n|m|data", w) for w in meaning.family.split())
     return meaning.kind == "other" and all(words) and not re.search(r"\d(?![)\]])", heading)
 
 
@@ -149,17 +150,22 @@ def meaning_in(table: Table, array: Array) -> Meaning:
         # In "45 deg", the unit belongs to the number.
         if above.kind != "other" and (above.kind == "angle" or not above.family or heading.endswith((")", "]"))):
             meaning = meaning if re.search(r"\d[ _]?[a-z°]+\W*$", heading) else _with_unit(meaning, above.unit or "")
-    has_namesake = not table.lines or sum(each.name == array.name for each in table.arrays) > 1
+    has_namesake = not (table.lines and headings) or sum(each.name == array.name for each in table.arrays) > 1
     return meaning._replace(under=tuple(headings) if has_namesake else ())
 
 
 def meanings_in(table: Table, arrays: Sequence[Array]) -> list[Meaning]:
-    """In a log of ROS, the column name0 says which joint position0 belongs to."""
-    joints: dict[int | None, int] = {}
-    naming = [each for each in arrays if re.search(r"names?\W*\d\W*$", each.name) and each.cells]
-    for column in naming if len(naming) > 1 else ():
-        if len(set(column.cells)) > 1:
-            raise InputError(f"{table.at()}: {column.name} changes from row to row. Give each joint its own column.")
-        joints |= {meaning_of(column.name).joint: int(digits) for digits in re.findall(r"\d+", column.cells[0][:50])}
-    meanings = (meaning_in(table, array) for array in arrays)
+    """In a log of ROS, columns such as name0, or one list of names, say which joint position0 belongs to."""
+    naming = [each for each in arrays if re.search(r"(?i)names?\W*\d?\W*$", each.name) and each.cells]
+    names = [name for each in naming for name in each.cells[0][:500].strip("[]()").split(",")]
+    meanings = [meaning_in(table, array) for array in arrays]
+    if len(names) < 2 or not any(each.kind == "angle" and each.joint == 0 for each in meanings):
+        return meanings
+    for column in (each for each in naming if len(set(each.cells)) > 1):
+        raise InputError(f"{table.at()}: {column.name} changes from row to row. Give each joint its own column.")
+    # The first number in which the names differ counts.
+    numbers = [each for each in zip(*(re.findall(r"\d+", name) for name in names), strict=False) if len(set(each)) > 1]
+    if not numbers:
+        warnings.warn(f"{table.at()}: phi1 is read from {names[0]}. Check the order of the joints.", stacklevel=2)
+    joints: dict[int | None, int] = dict(enumerate(map(int, numbers[0]))) if numbers else {}
     return [each._replace(joint=joints.get(each.joint, each.joint)) for each in meanings]

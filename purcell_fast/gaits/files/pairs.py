@@ -3,10 +3,11 @@
 import re
 import warnings
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 from purcell_fast.errors import InputError
+from purcell_fast.files.cells import value_in
 from purcell_fast.gaits.files.names import LIKELY, PROPER, UNCONVERTED, Meaning, meaning_of
 from purcell_fast.gaits.options import pick_them
 
@@ -36,16 +37,16 @@ def holds_waves(meanings: Sequence[Meaning]) -> bool:
 
 
 def names_a_gait(names: Sequence[str]) -> bool:
-    # Rows of numbers are many, and need no closer look.
+    """A row of a log may name the joints too, but it begins with a number."""
     meanings = [meaning_of(name) for name in names[:1000] if re.search(r"[^\d\s.,eE+-]", name)]
-    return bool(families(meanings)) or holds_waves(meanings)
+    return bool(families(meanings) or holds_waves(meanings)) and not value_in(names[0])
 
 
-def named_pair(meanings: Sequence[Meaning], labels: Sequence[str], where: str) -> list[int]:
+def named_pair(meanings: Sequence[Meaning], label: Callable[[int], str], where: str) -> list[int]:
     """There must be one pair at least."""
 
     def shown(places: list[int]) -> str:
-        return ", ".join(labels[place] for place in places[:12])
+        return ", ".join(map(label, places[:12]))
 
     def may_be_acceleration(places: list[int]) -> bool:
         """alpha is a joint's angle in geometric mechanics, and follows omega in most textbooks."""
@@ -55,7 +56,7 @@ def named_pair(meanings: Sequence[Meaning], labels: Sequence[str], where: str) -
     omegas = [places[0] for places in families(meanings, "other") if meanings[places[0]].family == "omega"]
     early = [places for places in angles if not (may_be_acceleration(places) and omegas and places[0] > omegas[0])]
     best, *others = early or angles
-    first, remedy = meanings[best[0]], pick_them(labels[place] for place in best[:2])
+    first, remedy = meanings[best[0]], pick_them(map(label, best[:2]))
     if not early:
         raise InputError(f"{where}: after omega, {shown(best)} may be accelerations. {remedy}")
     near = [(places, other) for places in others if len((other := meanings[places[0]]).under) == len(first.under)]
@@ -78,7 +79,7 @@ def named_pair(meanings: Sequence[Meaning], labels: Sequence[str], where: str) -
         other = meanings[places[0]]
         is_as_likely = other.kind == "angle" and other.rank <= LIKELY and first.rank > PROPER
         if other.is_a_version or is_as_likely or places is unpaired:
-            remedy = pick_them(labels[place] for place in places[:2])
+            remedy = pick_them(map(label, places[:2]))
             warnings.warn(f"{where}: {shown(best)} are read as the angles, not {shown(places)}. {remedy}", stacklevel=2)
             break
     return best

@@ -19,6 +19,7 @@ from purcell_fast.gaits.files.pairs import names_a_gait
 from purcell_fast.gaits.files.units import with_scales
 from purcell_fast.gaits.limits import MAX_ANGLE, MAX_HARMONIC, MAX_POINTS, MIN_SIZE
 from purcell_fast.gaits.options import Reading, say_zero_and_unit
+from purcell_fast.gaits.writing import OPTIMISER
 
 _WAVES = ("phi1_cos", "phi2_cos", "phi1_sin", "phi2_sin")
 
@@ -123,7 +124,11 @@ def _polygon(choice: Choice, reading: Reading) -> tuple[Record, list[Array], str
         raise InputError(f"{table.at_row(len(points) - 1)}: too few points: a gait needs 3 distinct ones.")
     clock, found = _clock(choice)
     times = _times(table, clock, points) if clock else None
-    for row, damage in find_damage(points, times, is_centre_meant=reading.zero == [0, 0]):
+    if np.abs(zeros * scales).max() > 2 * np.pi and not reading.unit:
+        warnings.warn(f"{table.at()}: a zero beyond a whole turn suggests ticks. {say_zero_and_unit()}", stacklevel=2)
+    # The optimiser's gaits may have any shape, and no sensor has touched them.
+    is_computed = any(note.text.startswith(OPTIMISER) for note in table.notes[:1])
+    for row, damage in [] if is_computed else find_damage(points, times, is_centre_meant=reading.zero == [0, 0]):
         warnings.warn(f"{table.at_row(row)}: {damage}", stacklevel=2)
     return {"points": points, "times": times}, angles, words if times is None else f"{words}; time from {found}"
 

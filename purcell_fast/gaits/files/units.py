@@ -97,7 +97,9 @@ def _own_unit(table: Table, array: Array, values: Floats, degrees: bool | None) 
     unit = meaning_in(table, array).unit
     cells = array.cells if re.search("(?i)[°º度π]|deg|rad|pi", "".join(array.cells)) else [""] * len(values)
     own = np.array([cell and (value_in(cell) or (0, ""))[1] for cell in cells])
-    for column in (each for each in table.arrays if table.lines and meaning_of(each.name).kind == "unit"):
+    # After a column such as temp, it gives the unit of that.
+    pairs = zip(table.arrays[:1] + table.arrays, table.arrays if table.lines else [], strict=False)
+    for column in (b for a, b in pairs if meaning_of(b.name).kind == "unit" and meaning_of(a.name).kind != "other"):
         known = {cell: angle_unit(cell) or cell * (cell in ("mrad", "rev")) for cell in set(column.cells)}
         if len(units := set(known.values()) - {""}) > 1:
             raise InputError(f"{table.at()}: the column {column.name} holds several units. Use one.")
@@ -123,9 +125,7 @@ def with_scales(table: Table, angles: Sequence[Array], values: Floats, reading: 
     if reading.unit:
         stated, scales = units[0] or rest, np.resize(reading.unit, len(units))
         if reading.is_unit_bare and (degrees or stated == "deg" or re.search(r"\bdeg", " ".join(notes.values()))):
-            raise InputError(
-                f"{where}: a plain number is in radians, but these may be degrees. Give {named('unit')} one."
-            )
+            raise InputError(f"{where}: a plain number is in radians. For degrees, write {named('unit', '1deg')}.")
         words = f"units of {' and '.join(dict.fromkeys(f'{size:.6g} deg' for size in np.degrees(reading.unit)))}"
         if stated in _WORDS and not np.allclose(np.abs(scales), np.radians(1) if stated == "deg" else 1, 1e-3):
             warnings.warn(f"{where}: this says {_WORDS[stated]}, but is read in {words}, as asked.", stacklevel=2)
