@@ -115,9 +115,16 @@ def _on_interrupt(number: int, frame: object) -> None:
     raise KeyboardInterrupt
 
 
+def _on_swallowed(error: "sys.UnraisableHookArgs") -> None:
+    """A swallowed interrupt is no fault to print: its deadline ends the command."""
+    if not isinstance(error.exc_value, KeyboardInterrupt):
+        sys.__unraisablehook__(error)
+
+
 def main() -> None:
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, _on_interrupt)
+        sys.unraisablehook = _on_swallowed
     for stream in (sys.stdout, sys.stderr):
         with suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]

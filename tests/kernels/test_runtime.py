@@ -149,6 +149,28 @@ def test_ctrl_c_stops_a_long_sweep(scratch, moment):
     assert not (scratch / "r.parquet").exists()
 
 
+SWALLOWED = """
+import importlib, signal, time
+signal.signal(signal.SIGINT, signal.default_int_handler)
+module = importlib.import_module("purcell_fast.cli.app")
+
+class Command:
+    registered_commands = []
+
+    def __call__(self):
+        type("Litter", (), {"__del__": lambda self: signal.raise_signal(signal.SIGINT)})()
+        time.sleep(60)
+
+module.app = Command()
+module.main()
+"""
+
+
+def test_ctrl_c_that_lands_in_a_callback_ends_the_command_quietly():
+    done = python(SWALLOWED)
+    assert (done.returncode, done.stderr) == (130, "")
+
+
 def test_progress_in_a_log_is_an_occasional_plain_line(monkeypatch, capsys):
     seconds = iter(range(10**6))
     monkeypatch.setattr(progress.time, "monotonic", lambda: next(seconds))
