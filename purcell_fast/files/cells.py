@@ -129,7 +129,9 @@ def numbers_in(cells: Sequence[str]) -> Floats:
 def sample_of(lines: Sequence[Line]) -> list[Line]:
     """Some lines from all over, since a preamble may be long."""
     rest = [line for line in lines if not line.is_comment]
-    return rest[:250] + rest[250 : -50 : 1 + len(rest) // 250] + rest[250:][-50:]
+    # In runs, since the lines of a log may take turns.
+    starts = [*range(0, len(rest), max(10, len(rest) // 10)), max(0, len(rest) - 10)]
+    return [rest[at] for at in sorted({at for start in starts for at in range(start, min(start + 10, len(rest)))})]
 
 
 def find_separator(lines: Sequence[Line]) -> str | None:

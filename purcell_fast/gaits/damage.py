@@ -62,7 +62,7 @@ def _wraps(points: Floats) -> _Findings:
 def _repeats(path: _Path) -> _Findings:
     """Slide the path along itself, and see whether it comes to lie on itself again."""
     places = np.append(0, np.cumsum(path.lengths[:-1]))
-    even = np.linspace(0, places[-1], count := 2048 + len(places))
+    even = np.linspace(0, places[-1], count := 2 ** (256 + 2 * len(places)).bit_length())
     wave = np.interp(even, places, path.points @ [1, 1j])
     wave -= wave.mean()
     energy, overlaps = np.cumsum(np.abs(wave) ** 2), np.arange(count, 0, -1)

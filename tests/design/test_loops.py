@@ -149,5 +149,5 @@ def test_real_rods_have_their_own_optimum_and_keep_their_thickness_apart():
     found = pf.optimize_gait("efficiency", slenderness=100)
     assert found.value / (1 + found.gain_over_circle) == pytest.approx(0.005049, rel=2e-3)
     assert found.gain_over_circle > 0.005
-    turning = pf.optimize_gait("rotation", eta=0.27, harmonics=3, slenderness=30)
-    assert pf.evaluate(0.27, [1, 1.01], turning.gait, slenderness=30)["collides"].tolist() == [False, True]
+    turning = pf.optimize_gait("rotation", eta=0.33, harmonics=3, slenderness=20)
+    assert pf.evaluate(0.33, [1, 1.01], turning.gait, slenderness=20)["collides"].tolist() == [False, True]

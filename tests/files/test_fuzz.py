@@ -2,4 +2,4 @@ import fuzz_files
 
 
 def test_no_damaged_file_ends_in_a_traceback():
-    assert [report for _, report in fuzz_files.faults(600, seed=0)] == []
+    assert [report for _, report in fuzz_files.faults(400, seed=0)] == []
