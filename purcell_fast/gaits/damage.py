@@ -11,7 +11,8 @@ from purcell_fast.arrays import Floats, Ints
 from purcell_fast.gaits.options import option, say_zero_and_unit
 
 # A row, and what is wrong there.
-_Findings = Iterator[tuple[int, str]]
+_Finding = tuple[int, str]
+_Findings = Iterator[_Finding]
 _ALL = "That spoils every result."
 _COSTS = "the period, power, torques and efficiency"
 # The share of a path's length or area that damage may add or take in silence.
@@ -170,7 +171,10 @@ def _off_centre(points: Floats) -> _Findings:
         )
 
 
-def find_damage(points: Floats, times: Floats | None, is_centre_meant: bool) -> list[tuple[int, str]]:
+def find_damage(points: Floats, times: Floats | None, is_centre_meant: bool, is_computed: bool) -> list[_Finding]:
+    """A computed gait may have any shape, and no sensor has touched it. But its rows may have been copied."""
+    if is_computed:
+        return list(_repeats(_Path(points)))
     # Either of these makes nonsense of the path, and so of the other checks.
     for finding in (*_wraps(points), *_wrong_order(points, times is not None)):
         return [finding]

@@ -90,6 +90,7 @@ def test_what_was_taken_is_said(read):
 
 def test_an_optimised_gait_is_not_taken_for_a_damaged_log():
     assert told("# purcell-fast optimize: rotation\n" + log_of(circle(12, 20) + 90))[1] == ""
+    assert "round 2 times" in told("# purcell-fast optimize: rotation\n" + log_of(np.tile(circle(12), (2, 1))))[1]
 
 
 def test_fourier_coefficients(read):

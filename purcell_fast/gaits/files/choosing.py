@@ -51,11 +51,8 @@ class _Group(NamedTuple):
         kinds = [each.kind for array, each in zip(self.arrays, self.meanings, strict=True) if len(array.shape) == 1]
         whole = meaning_of(self.matrix.name if self.matrix else self.table.sheet)
         # A matrix of positions is as often a path in the plane.
-        is_headed = (
-            (whole.kind == "angle" and not whole.family.startswith("pos"))
-            or whole.is_a_version
-            or _A_GAIT.search(whole.family)
-        )
+        says_angles = whole.kind == "angle" and not whole.family.startswith("pos")
+        is_headed = says_angles or whole.is_a_version or _A_GAIT.search(whole.family)
         return _NONE if kinds.count("angle") + kinds.count("unknown") < 2 else _HEADED if is_headed else _SILENT
 
 

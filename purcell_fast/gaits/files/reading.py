@@ -102,9 +102,7 @@ def _times(table: Table, clock: Array, points: Floats) -> Floats | None:
         # As a twelve-hour clock does at one o'clock.
         doubt = "the clock has gaps or goes back"
     elif len(rows := np.flatnonzero(np.diff(_side_by_side(table, [clock._replace(kind=NUMBERS)], ["time"])[:, 0]) < 0)):
-        raise InputError(
-            f"{table.at_row(rows[0] + 1)}: time runs backward here. Sort the rows, and keep one recording."
-        )
+        raise InputError(f"{table.at_row(rows[0] + 1)}: time runs backward here. Keep one recording, in order.")
     elif np.diff(points, axis=0)[times[1:] == times[:-1]].any() or np.abs(times).max() > 1e100:
         doubt = "the times are too coarse to tell all points apart"
     else:
@@ -126,9 +124,8 @@ def _polygon(choice: Choice, reading: Reading) -> tuple[Record, list[Array], str
     times = _times(table, clock, points) if clock else None
     if np.abs(zeros * scales).max() > 2 * np.pi and not reading.unit:
         warnings.warn(f"{table.at()}: a zero beyond a whole turn suggests ticks. {say_zero_and_unit()}", stacklevel=2)
-    # The optimiser's gaits may have any shape, and no sensor has touched them.
     is_computed = any(note.text.startswith(OPTIMISER) for note in table.notes[:1])
-    for row, damage in [] if is_computed else find_damage(points, times, is_centre_meant=reading.zero == [0, 0]):
+    for row, damage in find_damage(points, times, reading.zero == [0, 0], is_computed):
         warnings.warn(f"{table.at_row(row)}: {damage}", stacklevel=2)
     return {"points": points, "times": times}, angles, words if times is None else f"{words}; time from {found}"
 
