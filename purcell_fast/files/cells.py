@@ -28,6 +28,7 @@ _LOOSE_UNIT = re.compile(rf"(?<=\d) (?=(?:{_UNIT})(?:\s|$))")
 DATE = r"\d{1,4}[-./]\d\d?[-./]\d{1,4}"
 _DAY = 86_400
 CLOCK = rf"(?:({DATE})[ T_])?(\d\d?):(\d\d):(\d\d)(?:[.,:](\d{{1,9}}))?(?: ?([AP]M))?(?:Z|[+-]\d\d:?\d\d)?"
+_WRAPPING = '"\u200b\ufeff'
 _COMMENT = re.compile(r"\s*\"?(?:#(?![A-Z/0]+[!?]|N/A)|%|//)+ *")
 _TRAILING_COMMENT = re.compile(r"(?<=[\d\s.])(?:#(?![A-Z/0]+[!?]|N/A|IND|INF|QNAN|\d+[,;\t])|%\s*[^\W\d]|//)")
 _QUOTED_CELL = re.compile(r'(?<![^\n,;\t|])"(?![\n,;\t|])(?:[^"]|""){1,2000}+"(?![^\n,;\t|])')
@@ -68,7 +69,7 @@ def _split(text: str, separator: str | None) -> list[str]:
     else:
         cells = text.split(separator)
     # An apostrophe at the end alone is a prime.
-    cells = [cell.strip().strip('"\u200b\ufeff' + "'" * (cell.lstrip()[:1] == "'")).strip() for cell in cells]
+    cells = [cell.strip(f"{_WRAPPING}'" if cell[:1] == "'" else _WRAPPING).strip() for cell in map(str.strip, cells)]
     while cells and not cells[-1]:
         cells.pop()
     return cells

@@ -129,7 +129,8 @@ def fill_from_grid(table: Table, lines: list[Line], separator: str | None, sough
     if len(columns) + 1 == width and (np.diff(numbers_in([row.cells[0] for row in rows])) == 1).all():
         # R, and pandas when it prints, give the column of row numbers no name.
         columns.insert(0, _UNNAMED)
-    columns += [_UNNAMED] * (width - len(columns) if table.sheet else 0)
+    if table.sheet:
+        columns += [_UNNAMED] * (width - len(columns))
     rows = _whole_rows(table, rows, core, len(columns), separator)
     # Further down, a comment is more likely about some event than about the whole table.
     below = [line for line in lines[len(above) :] if line.is_comment and re.search("(?i)angle|unit|phi", line.text)]

@@ -25,19 +25,22 @@ def label(table: Table, array: Array, with_sheet: bool = False) -> str:
         names = [each for each in (array.name, name) if re.fullmatch(r"(?!\d+$)[^,!\ufffd]{1,50}", each)]
         place = next(place for place, each in enumerate(table.arrays, start=1) if each is array)
         name = next((each for each in names if len(places_named(each, table.arrays)) == 1), str(place))
-    return (f"'{table.sheet}'!" if "," in table.sheet else f"{table.sheet}!") * with_sheet + name
+    sheet = f"'{table.sheet}'" if "," in table.sheet else table.sheet
+    return f"{sheet}!{name}" if with_sheet else name
 
 
 def holdings(tables: Sequence[Table]) -> str:
     def shown(table: Table, array: Array) -> str:
         what = "×".join(map(str, array.shape)) or "1" if array.kind == NUMBERS else array.kind
-        return label(table, array, len(tables) > 1) + f" ({what})" * (not table.lines)
+        return label(table, array, len(tables) > 1) + ("" if table.lines else f" ({what})")
 
     # Constants and texts come last.
     every = sorted(((table, each) for table in tables for each in table.arrays), key=lambda pair: not pair[1].shape)
-    listing = ", ".join(shown(*pair) for pair in every[:40]) + f" and {len(every) - 40} more" * (len(every) > 40)
-    closed = " Tables and other objects are not opened: save their content as plain arrays."
-    return f"It holds {listing or 'nothing'}." + closed * any(each.kind not in (NUMBERS, TEXT) for _, each in every)
+    listing = ", ".join(shown(*pair) for pair in every[:40]) or "nothing"
+    sentence = f"It holds {listing} and {len(every) - 40} more." if len(every) > 40 else f"It holds {listing}."
+    if any(each.kind not in (NUMBERS, TEXT) for _, each in every):
+        sentence += " Tables and other objects are not opened: save their content as plain arrays."
+    return sentence
 
 
 def places_named(name: str, arrays: Sequence[Array]) -> list[int]:
@@ -87,14 +90,12 @@ def columns_of(table: Table, matrix: Array, warn: bool = False) -> list[Array]:
     near = (each for each in table.arrays if each.cells and each.path[:-1] == matrix.path[: len(each.path) - 1])
     lists = (each.cells for each in near if _LABELS.fullmatch(each.name))
     names = next((cells for cells in lists if len(cells) == width == len(set(cells))), ())
-    parts = [
-        matrix.part + (f"({at + 1},:)" if flat else f"(:,{at + 1})") * (not names) for at in range(min(width, 999))
-    ]
-    values = [None] * len(parts) if matrix.values is None else matrix.values if flat else matrix.values.T
-    return [
-        Array((*matrix.path, *names[at : at + 1]), (length,), NUMBERS, values[at], part=part)
-        for at, part in enumerate(parts)
-    ]
+    columns = []
+    for at in range(min(width, 999)):
+        values = None if matrix.values is None else matrix.values[at] if flat else matrix.values[:, at]
+        part = "" if names else f"({at + 1},:)" if flat else f"(:,{at + 1})"
+        columns.append(Array((*matrix.path, *names[at : at + 1]), (length,), NUMBERS, values, part=matrix.part + part))
+    return columns
 
 
 def _part(table: Table, array: Array, text: str) -> Array:

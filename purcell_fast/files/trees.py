@@ -4,6 +4,7 @@ import io
 import json
 import math
 import re
+import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
@@ -88,6 +89,8 @@ def arrays_in(tree: object) -> list[Array]:
 
 
 def npy_content(data: bytes) -> object:
+    # Files from Python 2 are only slower to read. `catch_warnings` is not safe beside other threads.
+    warnings.filterwarnings("ignore", "Reading `.npy` or `.npz` file required")
     file = io.BytesIO(data)
     read_header = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
     shape, _, dtype = read_header(file)

@@ -4,6 +4,7 @@ A few corners may lie anywhere on purpose, so each check compares a point with t
 """
 
 from collections.abc import Iterator
+from itertools import chain, islice
 
 import numpy as np
 
@@ -33,6 +34,8 @@ class _Path:
         self.steps = np.roll(self.points, -1, axis=0) - self.points
         self.lengths = _lengths(self.steps)
         self.length = self.lengths.sum()
+        # Each point as a complex number, and how far along the path it lies.
+        self.loop, self.distances = self.points @ [1, 1j], np.append(0, np.cumsum(self.lengths[:-1]))
         self.turns = np.angle((self.steps @ [1, 1j]) / np.roll(self.steps @ [1, 1j], 1))
         # Whether its points sample a motion, rather than being its corners.
         self.is_sampled = np.median(np.abs(self.turns)) < 0.8 or np.median(self.lengths) < 0.1
@@ -62,12 +65,13 @@ def _wraps(points: Floats) -> _Findings:
 
 def _repeats(path: _Path) -> _Findings:
     """Slide the path along itself, and see whether it comes to lie on itself again."""
-    places = np.append(0, np.cumsum(path.lengths[:-1]))
-    even = np.linspace(0, places[-1], count := 2 ** (256 + 2 * len(places)).bit_length())
-    wave = np.interp(even, places, path.points @ [1, 1j])
+    count = 2 ** (256 + 2 * len(path.rows)).bit_length()
+    even = np.linspace(0, path.distances[-1], count)
+    wave = np.interp(even, path.distances, path.loop)
     wave -= wave.mean()
     energy, overlaps = np.cumsum(np.abs(wave) ** 2), np.arange(count, 0, -1)
     likeness = np.fft.ifft(np.abs(np.fft.fft(wave, 2 * count)) ** 2)[:count].real
+    # At each lag, the mean squared distance between the two copies, over the path's own mean square.
     misfit = (energy[::-1] + energy[-1] - np.append(0, energy[:-1]) - 2 * likeness) / overlaps / (energy[-1] / count)
     fits = ((misfit < 0.04) & (np.maximum.accumulate(misfit) > 1))[: int(0.72 * count)]
     lag = fits.argmax() + misfit[fits.argmax() : int(1.2 * fits.argmax()) + 1].argmin()
@@ -100,6 +104,7 @@ def _noise(path: _Path) -> _Findings:
 
 def _spikes(path: _Path) -> _Findings:
     """A few points that stand off the path: it leaves its course, and returns by the opposite way."""
+    # For how many rows the joints stay at each point.
     stays = np.diff(path.rows, prepend=-1)
     for width in (1, 2, 3) if path.is_sampled or np.median(stays) > 2 else ():
         before, out, back, after = (np.roll(path.steps, shift, axis=0) for shift in (2, 1, 1 - width, -width))
@@ -110,10 +115,9 @@ def _spikes(path: _Path) -> _Findings:
         longer, detours = np.maximum(_lengths(out), _lengths(back)), _lengths(out) + _lengths(back) - chords
         jolts, jitter = -((out - before) * (back - after)).sum(axis=1), np.median(_lengths(out - before))
         stands_off = (jolts > np.maximum(0.5 * usual, 2.5 * jitter) ** 2) | (is_at_rest & (chords == 0))
+        returns = chords < np.maximum(1.5 * (width + stays) * usual, 0.3 * longer)
         # A long step beside it makes it one corner among others.
-        returns = (chords < np.maximum(1.5 * (width + stays) * usual, 0.3 * longer)) & (
-            usual < 4 * np.median(path.lengths)
-        )
+        returns &= usual < 4 * np.median(path.lengths)
         is_spike = stands_off & returns & (longer > 1.25 * usual) & (detours > _HARMLESS * path.length)
         if is_spike.any():
             cause = f"a spike, as a failed read leaves one, stands off the path here ({is_spike.sum()} in all)"
@@ -147,10 +151,10 @@ def _gaps(path: _Path, times: Floats | None) -> _Findings:
 
 def _turns_back(path: _Path) -> _Findings:
     """At one of its ends the path leaves along the line by which it came. A flap does too, but encloses nothing."""
-    loop, places = path.points @ [1, 1j], np.append(0, np.cumsum(path.lengths[:-1]))
-    reach, area = 2 * _HARMLESS * path.length, abs((loop.conj() * np.roll(loop, -1)).imag.sum()) / 2
+    reach, area = 2 * _HARMLESS * path.length, abs((path.loop.conj() * np.roll(path.loop, -1)).imag.sum()) / 2
     for end in (0, -1) if path.is_sampled and area > 0.05 else ():
-        before, after = np.interp(places[end] + np.array([-reach, reach]), places, loop, period=path.length)
+        around = path.distances[end] + np.array([-reach, reach])
+        before, after = np.interp(around, path.distances, path.loop, period=path.length)
         # A smooth gait may have a cusp, but it slows down there.
         is_abrupt = min(path.lengths[end], path.lengths[end - 1]) > 0.8 * np.median(path.lengths)
         if abs(after - before) < (0.3 if is_abrupt else 0.02) * reach:
@@ -165,10 +169,8 @@ def _off_centre(points: Floats) -> _Findings:
     if (np.abs(means) > 80).all() or (away > 70).any() or (away > 45).all():
         cause = f"the angles' centre, {means[0]:.0f} and {means[1]:.0f} deg, is far from straight"
         remedy = f"If it is meant, say so with {option('zero', 0)}"
-        yield (
-            0,
-            f"{cause}. If a straight joint does not read 0, that spoils every result. {say_zero_and_unit()} {remedy}.",
-        )
+        effect = "If a straight joint does not read 0, that spoils every result"
+        yield 0, f"{cause}. {effect}. {say_zero_and_unit()} {remedy}."
 
 
 def find_damage(points: Floats, times: Floats | None, is_centre_meant: bool, is_computed: bool) -> list[_Finding]:
@@ -179,5 +181,7 @@ def find_damage(points: Floats, times: Floats | None, is_centre_meant: bool, is_
     for finding in (*_wraps(points), *_wrong_order(points, times is not None)):
         return [finding]
     path = _Path(points)
-    findings = [*_repeats(path), *_noise(path), *[*_spikes(path), *_turns_back(path), *_gaps(path, times)][:1]]
+    # One flaw may look like all three of these, so only the first is named.
+    local = islice(chain(_spikes(path), _turns_back(path), _gaps(path, times)), 1)
+    findings = [*_repeats(path), *_noise(path), *local]
     return findings if is_centre_meant else [*findings, *_off_centre(points)]

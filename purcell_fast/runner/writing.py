@@ -130,12 +130,12 @@ def _fill(plan: Plan, folder: Path, threads: int | None, scheduler: Scheduler, p
 
 def _settle_other_sweeps(workspace: Workspace, overwrite: bool) -> None:
     for identity in workspace.identities():
-        size = workspace.finished_bytes(identity)
         if overwrite:
             workspace.discard(identity)
         elif not workspace.finished_parts(identity):
             workspace.discard_if_empty(identity)
         else:
+            size = workspace.finished_bytes(identity)
             warnings.warn(
                 f"{workspace.root} still holds {size_text(size)} of another, unfinished sweep, or of this one by "
                 "another version. Delete that folder if you do not need it.",

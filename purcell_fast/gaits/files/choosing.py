@@ -167,9 +167,11 @@ def _asked_for(source: str, tables: Sequence[Table], wanted: Sequence[str]) -> C
         meanings = [Meaning("unknown") if each.kind == "other" else each for each in meanings_in(table, columns)]
         return _taken_from(_Group(table, columns, meanings, angles[0]), tables)
     if len({label(table, array) for array in angles}) < 2:
-        raise _refusal(tables, source, f"{named('columns')} names one column{' twice' * (len(angles) - 1)}, not two")
+        what = "one column twice" if len(angles) > 1 else "one column"
+        raise _refusal(tables, source, f"{named('columns')} names {what}, not two")
     matrix = next((each for each in table.arrays if each.is_matrix and {each.path} == {a.path for a in angles}), None)
-    columns = columns_of(table, matrix) if matrix else table.arrays * (not any(each.name for each in table.arrays))
+    is_named = any(each.name for each in table.arrays)
+    columns = columns_of(table, matrix) if matrix else [] if is_named else table.arrays
     return Choice(table, angles, next(iter(columns), None))
 
 

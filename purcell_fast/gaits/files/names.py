@@ -142,7 +142,7 @@ def meaning_in(table: Table, array: Array) -> Meaning:
         joined = _with_unit(meaning_of(f"{heading} {array.name}"), array.unit)
         if joined.kind == "angle" and (meaning.kind != "angle" or meaning.joint is None or joined.is_a_version):
             meaning, headings = joined, headings[1:]
-    around = headings + [table.sheet, table.title] * (not meaning.is_explicit)
+    around = headings if meaning.is_explicit else [*headings, table.sheet, table.title]
     if not meaning.unit and any(map(names_another_quantity, around)):
         return meaning._replace(kind="other")
     for heading in [*headings, table.sheet]:

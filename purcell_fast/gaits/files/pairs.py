@@ -27,7 +27,7 @@ def families(meanings: Sequence[Meaning], kind: str = "angle") -> list[list[int]
     # Two angles that are merely spelt differently, such as phi1 and alpha2.
     rest = [place for places in groups.values() for place in places]
     if not found and is_pair(rest) and not any(meanings[place].is_a_version for place in rest):
-        found = [rest] * (len({meanings[place].under for place in rest}) == 1)
+        found = [rest] if len({meanings[place].under for place in rest}) == 1 else []
     ordered = [sorted(places, key=lambda place: meanings[place].joint or 0) for places in found]
     return sorted(ordered, key=lambda places: (len(meanings[places[0]].under), meanings[places[0]].rank))
 
@@ -60,10 +60,11 @@ def named_pair(meanings: Sequence[Meaning], label: Callable[[int], str], where: 
     if not early:
         raise InputError(f"{where}: after omega, {shown(best)} may be accelerations. {remedy}")
     near = [(places, other) for places in others if len((other := meanings[places[0]]).under) == len(first.under)]
-    rivals = [places for places, other in near if other.rank == first.rank] + unknown * first.is_a_version
+    rivals = [places for places, other in near if other.rank == first.rank]
+    rivals += unknown if first.is_a_version else []
     if may_be_acceleration(best):
         usable = [places for places, other in near if other.rank < UNCONVERTED and "alpha" not in other.family]
-        rivals += [places for places in usable if len(places) == len(best)] + unknown * bool(omegas)
+        rivals += [places for places in usable if len(places) == len(best)] + (unknown if omegas else [])
     if rivals:
         raise InputError(f"{where}: the angles may be {shown(best)} or {shown(rivals[0])}. {remedy}")
     for before, place in pairwise(best):
@@ -75,7 +76,7 @@ def named_pair(meanings: Sequence[Meaning], label: Callable[[int], str], where: 
         raise InputError(f"{where}: {shown(chain)} are {len(chain)} joints, but this swimmer has two joints. {remedy}")
     # Such as hip (deg) and knee (deg), beside a pair that may be torques.
     unpaired = [place for place, each in loose.items() if each.kind in ("angle", "unknown") and each.is_explicit]
-    for places in others + unknown + [unpaired] * (len(unpaired) == 2 and not first.is_explicit):
+    for places in others + unknown + ([unpaired] if len(unpaired) == 2 and not first.is_explicit else []):
         other = meanings[places[0]]
         is_as_likely = other.kind == "angle" and other.rank <= LIKELY and first.rank > PROPER
         if other.is_a_version or is_as_likely or places is unpaired:

@@ -88,9 +88,9 @@ def _clock(choice: Choice) -> tuple[Array | None, str]:
     for rank, array in clocks + ([(LIKELY, first)] if first else []):
         is_free = len(array.shape) == 1 and label(table, array) not in [label(table, angle) for angle in angles]
         if is_free and array.values is not None and (rank == PROPER or is_rising(array.values)):
-            return array, "column " * bool(table.lines) + label(table, array)
+            return array, ("column " if table.lines else "") + label(table, array)
     # Minutes and seconds alone lack only the hour.
-    stamps = ["0:" * (line.stamp.count(":") == 1) + line.stamp for line in table.lines]
+    stamps = [f"0:{line.stamp}" if line.stamp.count(":") == 1 else line.stamp for line in table.lines]
     return Array.of_cells(("",), stamps, "stamp") if any(stamps) else None, "the stamps"
 
 
@@ -116,7 +116,8 @@ def _polygon(choice: Choice, reading: Reading) -> tuple[Record, list[Array], str
     values, scales, words = with_scales(table, angles, _side_by_side(table, angles, ("phi1", "phi2")), reading)
     # A last point that repeats the first would count twice in the mean.
     zeros = reading.zeros(values[int((values[0] == values[-1]).all() and len(values) > 1) :].mean(axis=0))
-    words += f", straight at {' and '.join(dict.fromkeys(f'{zero:.6g}' for zero in zeros))}" * bool(reading.zero)
+    if reading.zero:
+        words += f", straight at {' and '.join(dict.fromkeys(f'{zero:.6g}' for zero in zeros))}"
     _check_size(table, points := (values - zeros) * scales)
     if len(np.unique(points @ [1, 1j])) < 3 or np.ptp(points, axis=0).max() < MIN_SIZE:
         raise InputError(f"{table.at_row(len(points) - 1)}: too few points: a gait needs 3 distinct ones.")
@@ -137,7 +138,8 @@ def read_gait(path: Path, data: bytes, reading: Reading) -> tuple[Record, str]:
         choice = choose(str(path), open_file(path, data, _sought(reading.columns)), reading.columns)
         table = choice.table
         for place, warning in enumerate(table.warnings[:4]):
-            warnings.warn(warning + f" {len(table.warnings)} lines are in doubt." * (place == 3), stacklevel=2)
+            total = f" {len(table.warnings)} lines are in doubt." if place == 3 else ""
+            warnings.warn(warning + total, stacklevel=2)
         record, arrays, words = _polygon(choice, reading) if choice.angles else _fourier(table, reading)
     taken = f"{'columns' if table.lines else 'variables'} {', '.join(label(table, array) for array in arrays)}"
-    return record, f"sheet {table.sheet}, " * bool(table.sheet) + f"{taken}, in {words}"
+    return record, f"sheet {table.sheet}, {taken}, in {words}" if table.sheet else f"{taken}, in {words}"

@@ -48,7 +48,8 @@ def _notes(table: Table, angles: Sequence[Array]) -> dict[Line, str]:
         if each.kind == TEXT:
             notes.append(Line(0, f"{label(table, each)}: {' '.join(each.cells[:50])}"))
         elif not each.shape and each.values is not None:
-            notes += [Line(0, f"{each.name}={each.values:g}")] * bool(re.search(_A_FLAG, each.name))
+            if re.search(_A_FLAG, each.name):
+                notes.append(Line(0, f"{each.name}={each.values:g}"))
         elif meaning_of(each.name).kind == "unit" and each.kind != NUMBERS:
             warnings.warn(f"{table.source}: {each.name} may give the unit, but it is {each.kind}.", stacklevel=2)
     return {note: plain(spaced(note.text[:2000])).replace("_", " ") for note in notes}
@@ -82,12 +83,14 @@ def _described(table: Table, notes: dict[Line, str], values: Floats, degrees: bo
         )
     if unit == "deg" and "rad" in said and largest <= 2 * np.pi:
         raise InputError(f"{said['deg']}: this says degrees, and another line radians. {say_which_unit()}")
-    doubts = {
-        f"{said.get('deg')}: the angles are read as degrees, as this says": unit == "deg" and largest <= 2 * np.pi,
-        f"{said.get('mention')}: this mentions degrees, but radians are read": not unit and "mention" in said,
-        f"{table.at_row(row)}: {largest:g} is read as radians, past a half turn": not unit and largest > np.pi + 1e-3,
-    }
-    for doubt in filter(doubts.__getitem__, doubts):
+    doubts = []
+    if unit == "deg" and largest <= 2 * np.pi:
+        doubts.append(f"{said['deg']}: the angles are read as degrees, as this says")
+    if not unit and "mention" in said:
+        doubts.append(f"{said['mention']}: this mentions degrees, but radians are read")
+    if not unit and largest > np.pi + 1e-3:
+        doubts.append(f"{table.at_row(row)}: {largest:g} is read as radians, past a half turn")
+    for doubt in doubts:
         warnings.warn(f"{doubt}. {say_which_unit()}", stacklevel=2)
     return unit
 
@@ -100,8 +103,8 @@ def _own_unit(table: Table, array: Array, values: Floats, degrees: bool | None) 
     # After a column such as temp, it gives the unit of that.
     pairs = zip(table.arrays[:1] + table.arrays, table.arrays if table.lines else [], strict=False)
     for column in (b for a, b in pairs if meaning_of(b.name).kind == "unit" and meaning_of(a.name).kind != "other"):
-        known = {cell: angle_unit(cell) or cell * (cell in ("mrad", "rev")) for cell in set(column.cells)}
-        if len(units := set(known.values()) - {""}) > 1:
+        found = {angle_unit(cell) or cell for cell in set(column.cells)}
+        if len(units := found & {"deg", "rad", "mrad", "rev"}) > 1:
             raise InputError(f"{table.at()}: the column {column.name} holds several units. Use one.")
         unit = unit or min(units, default=None)
     marked, bare = set(own.tolist()) - {""}, (own == "") & (values != 0)
