@@ -1,5 +1,6 @@
 import json
 import subprocess
+from pathlib import Path
 
 import matplotlib
 import pytest
@@ -46,6 +47,15 @@ def everyday():
 @pytest.fixture
 def small_chunks(monkeypatch):
     monkeypatch.setattr(plan, "CHUNK_ROWS", 256)
+
+
+@pytest.fixture
+def read():
+    def read(content, name="g.csv", **options):
+        Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return pf.Gait.read(name, **options)
+
+    return read
 
 
 @pytest.fixture

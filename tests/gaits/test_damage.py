@@ -161,3 +161,15 @@ def with_zeros(points, *rows):
 )
 def test_a_warning_gives_the_cause_what_it_spoils_and_the_remedy(points, said):
     assert re.fullmatch(f".*{said}.*", told(log_of(points))[1])
+
+
+@pytest.mark.parametrize("joint", [1, 2])
+@pytest.mark.parametrize("sense", [1, -1])
+@pytest.mark.parametrize("count", [6, 200])
+def test_a_sorted_loop(read, joint, sense, count):
+    turn = np.linspace(0.1, 0.1 + 2 * np.pi, count, endpoint=False)
+    loop = np.column_stack([np.cos(turn), np.sin(turn)])
+    for start in range(0, count, count // 6):
+        read("\n".join(f"{a},{b}" for a, b in np.roll(loop, start, axis=0)))
+    with pytest.warns(UserWarning, match=f"sorted by phi{joint}"):
+        read("\n".join(f"{a},{b}" for a, b in loop[np.argsort(sense * loop[:, joint - 1])]))
