@@ -18,9 +18,9 @@ from purcell_fast.measures import SECONDS
 from purcell_fast.quantities import HasUnit, HasUnits
 from purcell_fast.text import printable, read_bytes
 
-# A file's two angles, by name or by position from 1: "q1,q2", ("q1", "q2") or (2, 3).
+# A file's angles, by name or by position from 1: "q1,q2", ("q1", "q2") or (2, 3).
 ColumnsLike = str | Sequence[str | int]
-# One value for both joints, or one for each: 512, "mean", "0.088deg,-0.088deg" or (90, 85).
+# One value for all joints, or one for each: 512, "mean", "0.088deg,-0.088deg" or (90, 85).
 PerJoint = float | str | HasUnit | HasUnits | Sequence[float | str | HasUnit | HasUnits]
 
 
@@ -31,6 +31,7 @@ class ReadOptions(TypedDict, total=False):
     columns: ColumnsLike | None
     zero: PerJoint | None
     unit: PerJoint | None
+    links: int | None
 
 
 class Gait:
@@ -115,18 +116,21 @@ class Gait:
         columns: ColumnsLike | None = None,
         zero: PerJoint | None = None,
         unit: PerJoint | None = None,
+        links: int | None = None,
     ) -> "Gait":
         """Read points or Fourier coefficients from a text table, a serial log, JSON, Excel, NumPy or MATLAB.
 
-        `degrees` settles the unit where the file does not state it. `columns` picks the two angles, by name, path
+        `degrees` settles the unit where the file does not state it. `columns` picks the angles, by name, path
         or position from 1, as in ("q1", "q2") or (2, 3). `zero` is the reading of a straight joint, or "mean", and
         `unit` the angle that one unit of the file is, as in "0.088deg". The name defaults to the file's.
+
+        A file is read for two joints, unless `links` says that the body has more than three links.
         """
         data = read_bytes(Path(path))
-        return from_bytes(data, path, name=name, degrees=degrees, columns=columns, zero=zero, unit=unit)
+        return from_bytes(data, path, name=name, degrees=degrees, columns=columns, zero=zero, unit=unit, links=links)
 
     def write(self, path: str | os.PathLike[str]) -> Path:
-        """Save as a CSV file, from which `Gait.read` restores a gait of two joints without loss."""
+        """Save as a CSV file, from which `Gait.read` restores the gait without loss."""
         from purcell_fast.gaits.writing import write_gait
 
         return write_gait(self._data, Path(path))
