@@ -9,6 +9,8 @@ from support import random_gait
 
 import purcell_fast as pf
 from accuracy.study import Study, coverage, errors, markdown, overstatement, short
+from purcell_fast.inputs.stroke import Settings
+from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.fluids.rods import Rods
 from purcell_fast.swimmers.purcell import springs, springs_accuracy, springs_mesh
 
@@ -78,7 +80,8 @@ class SprungRods(Study):
     @staticmethod
     def _twin(eta: float, eps: float, stiffness: float, slenderness: float) -> dict[str, float]:
         def fluid(angles):
-            return Rods().connection_and_metric({"eta": eta, "slenderness": slenderness}, angles)
+            values = {"eta": eta, "slenderness": slenderness}
+            return Rods().connection_and_metric(Body.of(values, Settings()), values, angles)
 
         twin = slow_springs.Swimmer(slow_springs.CIRCLE, eta, eps, stiffness, fluid=fluid, tolerance=_TWIN_TOLERANCE)
         return twin.cycle(mirrored=True)

@@ -11,10 +11,12 @@ from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.curves import Curve
 from purcell_fast.gaits.gait import Gait, curve_of
 from purcell_fast.inputs.axes import AXES
+from purcell_fast.inputs.stroke import Settings
 from purcell_fast.query.recognition import Unrecognised, recognise
 from purcell_fast.query.sources import TableLike
 from purcell_fast.query.tables import axes_of, columns_of, gaits_of, with_inputs_as_columns
 from purcell_fast.store.loading import load
+from purcell_fast.swimmers.body import Body
 
 _ETAS_AT_ONCE = 256
 _ORDERS = {"displacement": (2, 4), "period": (1, 3), "torque_period": (1,), "efficiency": (2, 4)}
@@ -65,6 +67,8 @@ def add_approximations(table_or_path: TableLike) -> pd.DataFrame:
                 f"{spec.selects}. Sweep again without {named(axis)}."
             )
     cells = columns_of(flat, axes_of(flat))
+    settings = Settings.of({"link_lengths": flat.attrs.get("sweep", {}).get("link_lengths")})
+    Body.like(cells, settings).require_purcells("The series")
     gaits = {name: _own(flat, name, gait) for name, gait in gaits_of(flat).items()}
     added = np.full((len(_ADDED), len(flat)), np.nan)
     for _, group in flat.groupby(["gait", "drag_ratio", "aspect"], observed=True):

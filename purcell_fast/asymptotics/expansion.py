@@ -3,6 +3,8 @@
 This is the method of Wiezel & Or, arXiv:1603.02268, section 3, with Gauss quadrature along the gait.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -128,8 +130,10 @@ def series(
     """
     axes = {"eta": eta, "eps": 1, "drag_ratio": drag_ratio, "aspect": aspect, "stiffness": stiffness}
     stroke = Stroke.of(gait, {**axes, "springs": springs, "drive": drive})
+    stroke = replace(stroke, gait=stroke.path)
     values, order = stroke.values, as_count("order", order, 1, MAX_ORDER)
-    Body.of(values).check_fits(stroke.gait)
+    if stroke.curve.joints != 2:
+        Body.like({"links": stroke.curve.joints + 1}, stroke.settings).require_purcells("The series")
     with np.errstate(all="ignore"):
         if not model_for(values, stroke.settings).follows_gait:
             table = sprung_series(stroke, order)

@@ -23,6 +23,7 @@ from purcell_fast.gaits.curves import stretched
 from purcell_fast.gaits.gait import data_of
 from purcell_fast.inputs.stroke import Stroke
 from purcell_fast.kernels.resistance import Links, body_motion, joint_terms, link_terms
+from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.choice import sprung_solver
 from purcell_fast.swimmers.fluids.local import LocalDrag
 from purcell_fast.swimmers.purcell.springs_linear import SprungStrokes
@@ -80,7 +81,7 @@ def _balance(stroke: Stroke, linear: SprungStrokes, links: Links[Floats], order:
     commands = _commands(stroke, mirrored)
     highest = commands.shape[1] - 1
     spectra = np.zeros((order + 1, 2, order * highest + 1), complex)
-    straight = linear.fluid.metric(stroke.values, np.zeros(2))
+    straight = linear.fluid.metric(Body.of(stroke.values, stroke.settings), stroke.values, np.zeros(2))
     drags = 2j * np.pi * np.arange(spectra.shape[2])[:, None, None] * straight
     equations = (drags + stiffness * np.eye(2))[:, sprung][:, :, sprung]
 

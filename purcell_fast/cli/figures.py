@@ -8,16 +8,15 @@ from typer import Option
 from purcell_fast.cli.options import (
     FIGURE_SUFFIXES,
     GAIT_HELP,
-    Degrees,
     Format,
-    GaitColumns,
     Output,
     Quiet,
     Result,
-    Unit,
-    Zero,
+    for_purcells_body,
     given,
+    with_hidden_body,
     with_inputs,
+    with_reading,
 )
 from purcell_fast.cli.printing import print_record
 from purcell_fast.disk import check_output_file
@@ -56,6 +55,8 @@ def plot(
     print_record({"figure": str(out)}, form)
 
 
+@with_hidden_body
+@with_reading
 @with_inputs("V", "eta", "drag_ratio", "slenderness")
 def curvature(
     out: Figure,
@@ -65,21 +66,17 @@ def curvature(
         Option(metavar="AXIS", help="The gaits' amplitudes, in radians or as 60deg. Repeatable.  [default: 1]"),
     ] = None,
     frame: Annotated[str, Option(metavar="mean|middle", help="The links' mean frame, or the middle link's.")] = "mean",
-    degrees: Degrees = None,
-    columns: GaitColumns = None,
-    zero: Zero = None,
-    unit: Unit = None,
     form: Output = Format.table,
     quiet: Quiet = False,
-    **axes: str,
+    **options: str | None,
 ) -> None:
     """Draw the plane of joint angles: the connection's curvature, the colliding shapes, and any gaits."""
     check_output_file(out, "out", FIGURE_SUFFIXES)
     from purcell_fast.figures import shape_plane, style
     from purcell_fast.inputs.gait_options import chosen_gaits
 
-    amplitudes = ",".join(eps) if eps else None
-    gaits = chosen_gaits(gait, {"eps": amplitudes}, degrees=degrees, columns=columns, zero=zero, unit=unit) or None
+    amplitudes, axes = ",".join(eps) if eps else None, for_purcells_body(options, "the curvature")
+    gaits = chosen_gaits(gait, {"eps": amplitudes}, options) or None
     style.save(shape_plane.plot_curvature(gait=gaits, **given({**axes, "eps": amplitudes, "frame": frame})).figure, out)
     print_record({"figure": str(out)}, form)
 

@@ -9,15 +9,12 @@ from typer import Option
 
 from purcell_fast.cli.options import (
     GAIT_HELP,
-    Degrees,
     Format,
-    GaitColumns,
     Output,
     Quiet,
-    Unit,
-    Zero,
     given,
     with_inputs,
+    with_reading,
     with_robot,
 )
 from purcell_fast.cli.printing import print_batches, print_record
@@ -70,6 +67,7 @@ def _print_list(records: list[dict[str, object]], form: Format) -> None:
 
 
 @with_robot
+@with_reading
 @with_inputs("V", "drag_ratio", "slenderness")
 def optimize(
     objective: Annotated[str, Option(metavar="NAME", help="displacement, efficiency, rotation, or a robot's speed.")],
@@ -85,10 +83,6 @@ def optimize(
     start: Annotated[str | None, Option(metavar="GAIT", help=f"Where to start: {GAIT_HELP}")] = None,
     out: Annotated[Path | None, Option(metavar="GAIT.csv", help="Save the best gait. Use it with --eps 1.")] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace a file that optimize did not write.")] = False,
-    degrees: Degrees = None,
-    columns: GaitColumns = None,
-    zero: Zero = None,
-    unit: Unit = None,
     form: Output = Format.table,
     quiet: Quiet = False,
     **options: str | None,
@@ -108,7 +102,7 @@ def optimize(
         if out.exists() and not overwrite and not out.read_bytes().startswith(f"# {OPTIMISER}".encode()):
             raise InputError(f"--out {out}: a file of yours is there. Add --overwrite, or choose another path.")
     names, angles = [] if start is None else [start], {"max_angle": max_angle}
-    first = next(iter(chosen_gaits(names, angles, degrees=degrees, columns=columns, zero=zero, unit=unit)), None)
+    first = next(iter(chosen_gaits(names, angles, options)), None)
     if first and (how := how_read(first)):
         print(f"Read the start as {how}.", file=sys.stderr)
     robot, axes = Robot.of(options), {name: value for name, value in options.items() if name in AXES}

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from purcell_fast.errors import InputError
 from purcell_fast.inputs.axes import AS_TYPED, AXES
 
 Command = Callable[..., None]
@@ -20,7 +21,7 @@ class Format(StrEnum):
 
 
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
-GAIT_HELP = "square, circle, flap, or the path of a gait file."
+GAIT_HELP = "square, circle, flap, wave, or the path of a gait file."
 
 Output = Annotated[Format, Option("--format", case_sensitive=False, help="How results are printed.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
@@ -34,31 +35,27 @@ Objectives = Annotated[
     ),
 ]
 OneGait = Annotated[str, Option("--gait", metavar="GAIT", help=GAIT_HELP)]
-GaitColumns = Annotated[
-    str | None, Option("--columns", metavar="A,B", help="A gait file's two angles, by name, path or position.")
-]
-Zero = Annotated[
-    str | None, Option("--zero", metavar="V[,V]", help="What a straight joint reads in a gait file, or mean.")
-]
-Unit = Annotated[
-    str | None, Option("--unit", metavar="V[,V]", help="The angle that one unit of a gait file is, as in 0.088deg.")
-]
-Degrees = Annotated[
-    bool | None, Option("--degrees/--radians", help="The unit of gait files that state none.", show_default=False)
-]
 
 _SETTINGS = {
+    "link_lengths": ("A,B,C,...", "Each link's length from back to front, in place of links, eta and skew.", str),
     "springs": ("both|1|2", "Which joints are sprung; the other follows the gait. By default both.", str),
     "drive": ("angle|torque", "What the gait commands: the springs' rest angles (default), or the torques.", str),
     "steps": ("N", "RK4 steps a cycle. By default enough for about 1e-7.", int),
 }
+_READING = {
+    "columns": ("A,B", "A gait file's angles, by name, path or position."),
+    "zero": ("V[,V...]", "What a straight joint reads in a gait file, or mean."),
+    "unit": ("V[,V...]", "The angle that one unit of a gait file is, as in 0.088deg."),
+}
+_DEGREES = Option("--degrees/--radians", help="The unit of gait files that state none.", show_default=False)
+_OF_THE_BODY = ("links", "skew", "payload", "link_lengths", "waves")
 _ROBOT = {
     "length": ("M", "A robot's whole length, in metres or as 2mm. Allows --slenderness auto."),
     "radius": ("M", "Its links' radius, in metres or as 20um."),
     "viscosity": ("PA_S", "The fluid's dynamic viscosity, in Pa s or as 50cP."),
     "density": ("KG_M3", "The fluid's density, for the Reynolds number. By default 1000 kg/m^3."),
     "frequency": ("HZ", "Cycles a second. Or give any of the three limits."),
-    "max_power": ("W", "The most power of both joints together, in W or as 3uW."),
+    "max_power": ("W", "The most power of all joints together, in W or as 3uW."),
     "max_torque": ("N_M", "The most torque at a joint, in N m or as 4nN*m."),
     "max_rate": ("RAD_S", "The fastest a joint turns, in rad/s or as 90deg/s."),
 }
@@ -94,22 +91,41 @@ def _with_options(
     return decorate
 
 
-def _option(name: str, metavar: str, text: str, kind: type = str, required: bool = False) -> inspect.Parameter:
-    annotation = Annotated[kind | None, Option(metavar=metavar, help=text)]  # type: ignore[valid-type]
+def _parameter(name: str, kind: type, option: object, required: bool = False) -> inspect.Parameter:
+    annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
     default = inspect.Parameter.empty if required else None
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
 
+def _option(name: str, metavar: str, text: str, kind: type = str, required: bool = False) -> inspect.Parameter:
+    return _parameter(name, kind, Option(metavar=metavar, help=text), required)
+
+
 def with_inputs(metavar: str, *names: str) -> Callable[[Command], Command]:
     """An option for each of these axes and settings, by default all."""
+    names = names or (*AS_TYPED, *_SETTINGS)
+    implied = set(names)
 
     def option(name: str) -> inspect.Parameter:
         if (spec := AXES.get(name)) is None:
             return _option(name, *_SETTINGS[name])
         default = f"  [default: {spec.default}]" if spec.default else ""
-        return _option(name, metavar, spec.help + default, str, spec.required)
+        return _option(name, metavar, spec.help + default, str, spec.required and implied.isdisjoint(spec.implied_by))
 
-    return _with_options([option(name) for name in names or (*AS_TYPED, *_SETTINGS)], [])
+    return _with_options([option(name) for name in names], [])
 
 
 with_robot = _with_options([], [_option(name, *said) for name, said in _ROBOT.items()])
+with_reading = _with_options(
+    [], [_parameter("degrees", bool, _DEGREES), *(_option(name, *said) for name, said in _READING.items())]
+)
+# A command that knows only Purcell's body takes these too, so that it can say so.
+with_hidden_body = _with_options([], [_parameter(name, str, Option(hidden=True)) for name in _OF_THE_BODY])
+
+
+def for_purcells_body(options: Mapping[str, object], what: str) -> dict[str, Any]:
+    """The given options, without those for reading files. Any that describes another body is refused."""
+    for name in (name for name in _OF_THE_BODY if options[name] is not None):
+        cause = "is known only for Purcell's body: three links with equal ends, and no payload"
+        raise InputError(f"{as_flag(name, None)}: {what} {cause}. Use `grid` or `stroke` for any other.")
+    return {name: value for name, value in given(options).items() if name not in ("degrees", *_READING)}

@@ -29,6 +29,8 @@ def for_people(record: Record, name: str, digits: int = 7) -> str:
         return "-"
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, list):
+        return ",".join(f"{each:.{digits}g}" for each in value)
     if not isinstance(value, float):
         return printable(str(value))
     if name.startswith("gain_"):
@@ -51,6 +53,7 @@ def _print_table(batches: Iterable[Sequence[Record]], columns: Sequence[str], di
 
 def write_csv(batches: Iterable[Sequence[Record]], columns: Sequence[str], file: TextIO) -> None:
     def cell(value: object) -> object:
+        value = ",".join(map(repr, value)) if isinstance(value, list) else value
         return spreadsheet_text(value) if isinstance(value, str) else "" if _is_missing(value) else value
 
     writer = csv.writer(file, lineterminator="\n")

@@ -5,16 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from purcell_fast.cli.options import (
-    Degrees,
     Format,
-    GaitColumns,
     OneGait,
     Output,
     Quiet,
-    Unit,
-    Zero,
-    given,
+    for_purcells_body,
+    with_hidden_body,
     with_inputs,
+    with_reading,
 )
 from purcell_fast.cli.printing import print_batches, print_frames
 from purcell_fast.errors import InputError
@@ -50,6 +48,8 @@ def _print_for_people(table: "pd.DataFrame") -> None:
         print_batches([records], list(records[0]), Format.table, digits=10)
 
 
+@with_hidden_body
+@with_reading
 @with_inputs("V", "drag_ratio", "aspect", "stiffness", "springs", "drive")
 def series(
     gait: OneGait = "square",
@@ -58,10 +58,6 @@ def series(
     exact: Annotated[bool, Option("--exact", help="Give the displacement's as polynomials in eta.")] = False,
     latex: Annotated[bool, Option("--latex", help="With --exact: write them in LaTeX.")] = False,
     slenderness: Annotated[str | None, Option(hidden=True)] = None,
-    degrees: Degrees = None,
-    columns: GaitColumns = None,
-    zero: Zero = None,
-    unit: Unit = None,
     form: Output = Format.table,
     quiet: Quiet = False,
     **inputs: str | None,
@@ -71,12 +67,12 @@ def series(
         raise InputError("Give either --eta V, for numbers, or --exact (perhaps with --latex), for polynomials.")
     if slenderness is not None:
         raise InputError("--slenderness: the series holds only for local drag. Use `stroke` or `grid` for real rods.")
-    options = given(inputs)
+    options = for_purcells_body(inputs, "the series")
     if exact and (options.keys() & {"stiffness", "springs"} or options.pop("drive", "angle") != "angle"):
         raise InputError("--exact is for joints that follow the gait. With springs or torque drive, give --eta V.")
     from purcell_fast.inputs.gait_options import chosen_gaits
 
-    (chosen,) = chosen_gaits([gait], {}, degrees=degrees, columns=columns, zero=zero, unit=unit)
+    (chosen,) = chosen_gaits([gait], {}, inputs)
     if eta is None:
         from purcell_fast.asymptotics.exact import exact_series
 

@@ -10,15 +10,12 @@ from typer import Option
 
 from purcell_fast.cli.options import (
     FIGURE_SUFFIXES,
-    Degrees,
+    GAIT_HELP,
     Format,
-    GaitColumns,
-    OneGait,
     Output,
     Quiet,
-    Unit,
-    Zero,
     with_inputs,
+    with_reading,
     with_robot,
 )
 from purcell_fast.cli.printing import print_record, write_csv, write_json
@@ -45,7 +42,7 @@ def _holds_a_trace(path: Path) -> bool:
         except UNREADABLE:
             return False
     with path.open(encoding="utf-8", errors="replace") as file:
-        first, second = file.readline(2000), file.readline(2000)
+        first, second = file.readline(2**16), file.readline(2**16)
     names = first.strip().split(",") if path.suffix.lower() == ".csv" else re.findall(r'"([^"]*)":', second)
     return is_layout(names)
 
@@ -87,9 +84,12 @@ def _motion(chosen: "Stroke", table: "pd.DataFrame", robot: "Robot | None") -> d
 
 
 @with_robot
+@with_reading
 @with_inputs("V")
 def stroke(
-    gait: OneGait = "square",
+    gait: Annotated[
+        str | None, Option("--gait", metavar="GAIT", help=f"{GAIT_HELP} By default square, or wave for many links.")
+    ] = None,
     pace: Annotated[
         str,
         Option(metavar="gait|power|torque", help="As the gait is written, at constant power, or at constant torque."),
@@ -98,10 +98,6 @@ def stroke(
     plot: Annotated[Path | None, Option(metavar="FIGURE", help="Draw the gait, the path and the torques.")] = None,
     animate: Annotated[Path | None, Option(metavar="GIF", help="Write an animation of the swimmer.")] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Let --out replace a file that is no trace.")] = False,
-    degrees: Degrees = None,
-    columns: GaitColumns = None,
-    zero: Zero = None,
-    unit: Unit = None,
     form: Output = Format.table,
     quiet: Quiet = False,
     **options: str | None,
@@ -121,10 +117,8 @@ def stroke(
             check_output_file(path, option, suffixes)
     if out:
         _check_trace_output(out, overwrite)
-    (path_followed,) = chosen_gaits(
-        [gait], {"eps": options["eps"]}, degrees=degrees, columns=columns, zero=zero, unit=unit
-    )
-    chosen = Stroke.of(path_followed, with_slenderness(options, robot))
+    named_gaits = chosen_gaits([] if gait is None else [gait], {"eps": options["eps"]}, options)
+    chosen = Stroke.of(next(iter(named_gaits), None), with_slenderness(options, robot))
     question_idle_flap([chosen.gait], chosen.settings)
     table, si = trace_of(chosen, pace, robot)
     record = _motion(chosen, table, robot)
@@ -147,6 +141,8 @@ def stroke(
             warnings.warn("The links collide in this stroke, so no real swimmer gives these figures.", stacklevel=1)
         elif comparison := comparison_with_rods(chosen, pace, robot, si):
             print(comparison, file=sys.stderr)
+    if chosen.settings.link_lengths:
+        record["link_lengths"] = list(chosen.settings.link_lengths)
     if how := how_read(chosen.gait):
         record["read_as"] = how
     pacing = {"pace": table.attrs["pace"], "gait_has_times": "times" in data_of(chosen.gait)}

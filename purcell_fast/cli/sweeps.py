@@ -8,7 +8,14 @@ from typing import TYPE_CHECKING, Annotated, TextIO
 
 from typer import Argument, Option
 
-from purcell_fast.cli.options import GAIT_HELP, Degrees, Format, GaitColumns, Output, Quiet, Unit, Zero, with_inputs
+from purcell_fast.cli.options import (
+    GAIT_HELP,
+    Format,
+    Output,
+    Quiet,
+    with_inputs,
+    with_reading,
+)
 from purcell_fast.cli.printing import print_batches, print_lines, print_record
 from purcell_fast.errors import notices
 
@@ -40,14 +47,15 @@ def _print_estimate(plan: "Plan", out: Path, threads: int | None, form: Format) 
 
 
 def _print_sweep(plan: "Plan", file: TextIO) -> None:
-    from purcell_fast.gaits.gait import curve_of, how_read
+    from purcell_fast.gaits.gait import curve_of, how_read, is_wave
     from purcell_fast.inputs.gait_options import question_idle_flap
 
     sweep, lines = plan.sweep, plan.describe()
     question_idle_flap(sweep.gaits, sweep.settings)
-    if not plan.model.torque_joints:
+    # The wave's eps is itself an angle: the largest tilt of a link.
+    if not plan.model.torque_joints and (scaled := [gait for gait in sweep.gaits if not is_wave(gait)]):
         eps, aspect = sweep.axes["eps"].limits[1], sweep.axes["aspect"].limits[1]
-        peaks = ((gait.name, eps * curve_of(gait).widest_angle(aspect)) for gait in sweep.gaits)
+        peaks = ((gait.name, eps * curve_of(gait).widest_angle(aspect)) for gait in scaled)
         shown = ", ".join(f"{peak:.4g} rad ({math.degrees(peak):.3g} deg) for {name}" for name, peak in peaks)
         lines["peak angle"] = shown + ("" if plan.model.follows_gait else ", as commanded")
     print_lines(lines, file)
@@ -100,21 +108,18 @@ def _execute(
     print_batches([best], ("gait", *held, *_BEST), form, "None: no collision-free stroke moves the swimmer.", digits=5)
 
 
+@with_reading
 @with_inputs("AXIS")
 def grid(
     gait: Annotated[
         list[str] | None,
-        Option("--gait", metavar="GAIT", help=f"{GAIT_HELP} Repeatable; by default both built-in ones."),
+        Option("--gait", metavar="GAIT", help=f"{GAIT_HELP} Repeatable; by default square and circle, or wave."),
     ] = None,
     out: Annotated[Path, Option(metavar="PATH", help="Where the Parquet result goes.")] = Path("results/grid.parquet"),
     overwrite: Overwrite = False,
     threads: Threads = None,
     scheduler: Scheduler = None,
     dry_run: DryRun = False,
-    degrees: Degrees = None,
-    columns: GaitColumns = None,
-    zero: Zero = None,
-    unit: Unit = None,
     form: Output = Format.table,
     quiet: Quiet = False,
     **inputs: str | None,
@@ -126,7 +131,7 @@ def grid(
     from purcell_fast.inputs.gait_options import chosen_gaits
     from purcell_fast.inputs.sweep import Sweep
 
-    gaits = chosen_gaits(gait, {"eps": inputs["eps"]}, degrees=degrees, columns=columns, zero=zero, unit=unit) or None
+    gaits = chosen_gaits(gait, {"eps": inputs["eps"]}, inputs) or None
     sweep = Sweep.of(gaits, inputs)
     _execute(sweep, out, overwrite, threads, scheduler, dry_run, form, quiet)
 

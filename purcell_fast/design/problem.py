@@ -9,6 +9,7 @@ from purcell_fast.arrays import Floats, Values
 from purcell_fast.design.families import Family
 from purcell_fast.design.symmetry import BUILT_IN
 from purcell_fast.inputs.stroke import Settings
+from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.direction import along_and_across
 from purcell_fast.swimmers.drives.prescribed import Prescribed
 from purcell_fast.swimmers.fluids import fluid_for
@@ -45,7 +46,9 @@ class Problem:
 
     @cached_property
     def solver(self) -> PrescribedSolver:
-        return self.model.solver(self.values)
+        solver = self.model.solver(self.values)
+        assert isinstance(solver, PrescribedSolver)
+        return solver
 
     @cached_property
     def _drag(self) -> float:
@@ -68,7 +71,8 @@ class Problem:
     def _metrics(self, places: Floats, close: bool) -> Floats:
         """W at each (φ1, φ2, eta), shape (3, rows, points). Rows `close` to the first need only its slopes."""
         if not close or places.shape[1] == 1:
-            return self.model.fluid.metric(self._at(places[2]), np.moveaxis(places[:2], 0, -1))
+            values = self._at(places[2])
+            return self.model.fluid.metric(Body.of(values, self.model.settings), values, np.moveaxis(places[:2], 0, -1))
         first = places[:, :1]
         probed = self._metrics(first + _DIFFERENCE * np.eye(3, 4, 1)[..., None], close=False)
         slopes = (probed[1:] - probed[0]) / _DIFFERENCE

@@ -16,9 +16,9 @@ from purcell_fast.design.starts import given_start
 from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.gait import Gait, GaitLike, as_gait, data_of
 from purcell_fast.inputs.axes import Quantity
-from purcell_fast.inputs.stroke import Given, axes_in_use
+from purcell_fast.inputs.bodies import Given
+from purcell_fast.inputs.stroke import axes_in_use
 from purcell_fast.inputs.values import ValueLike, as_choice, as_count, as_value
-from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.objectives import warn_of_circles
 from purcell_fast.swimmers.robot import Robot, any_limit, as_robot, with_slenderness
 from purcell_fast.swimmers.rows import compute_points
@@ -75,13 +75,13 @@ def _problem(objective: str, given: Given, max_angle: ValueLike | None, robot: R
             f"twice as fast at twice the pace. Give {any_limit()}{instead}{body}."
         )
     robot = as_robot(robot)
-    axes = axes_in_use({**with_slenderness(given, robot), "eps": 1})
+    axes = axes_in_use({**with_slenderness(given, robot), "eps": 1, "eta": 0.5})
     values = {name: as_value(name, value) for name, value in axes.items() if name != "eta"}
     if abs((ratio := values.get("drag_ratio", 2)) - 1) < 1e-6 or not 1e-6 <= ratio <= 1e6:
         cause = "give one from 1e-6 to 1e6, but not 1, at which nothing swims."
         raise InputError(f"{named('drag_ratio')} {given['drag_ratio']}: {cause}")
     widest = WIDEST_ANGLE if max_angle is None else min(as_value(_MAX_ANGLE, max_angle), WIDEST_ANGLE)
-    return Problem(objective, _eta_limits(given["eta"], float(Body.like(values).radius)), values, widest, robot)
+    return Problem(objective, _eta_limits(given["eta"], 1 / values.get("slenderness", np.inf)), values, widest, robot)
 
 
 def _backward(gait: Gait) -> Gait:

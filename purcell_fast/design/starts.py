@@ -106,7 +106,7 @@ def most_symmetric(problem: Problem, gait: Gait) -> SymmetricFit:
 
 def given_start(problem: Problem, gait: Gait, harmonics: int) -> tuple[Candidate, int]:
     """Return the candidate nearest to a user's gait, and −1 if that runs the opposite way."""
-    Body.like(problem.values).check_fits(gait, "start")
+    Body.like(problem.values, problem.model.settings).check_fits(gait, "start")
     nearest = most_symmetric(problem, gait)
     if not nearest.is_loop:
         cause = "its symmetric part encloses no area. Start from a single loop about (0, 0)."

@@ -10,6 +10,7 @@ import pandas as pd
 from purcell_fast.arrays import Floats, Record, Values
 from purcell_fast.explorer.parts import DIVERGING, SMALLEST_SCALE, coloured, image_data, region_data
 from purcell_fast.explorer.view import FluidInputs, Scene
+from purcell_fast.inputs.stroke import Settings
 from purcell_fast.runner.frames import evaluate
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.geometry import curvature
@@ -63,7 +64,8 @@ class Backdrop:
 def _backdrop(eta: float, component: int, reach: float, **fluid: Unpack[FluidInputs]) -> Backdrop:
     angles: Floats = np.linspace(-reach, reach, _ANGLES)
     field = curvature(eta, angles, angles[:, None], **fluid)
-    collides = Body.of(cast(Values, {"eta": eta, **fluid})).collides(np.stack(np.meshgrid(angles, angles), axis=-1))
+    body = Body.of(cast(Values, {"eta": eta, **fluid}), Settings())
+    collides = body.collides(np.stack(np.meshgrid(angles, angles), axis=-1))
     top = max(np.abs(field[..., component]).max(where=~collides, initial=0), 1e4 * SMALLEST_SCALE)
     # Short of the palette's ends, so that the gait stands out.
     pixels = coloured(0.5 + 0.4 * field[..., component] / top, DIVERGING)

@@ -95,7 +95,7 @@ class View:
 
     @property
     def is_slow(self) -> bool:
-        return self.model.solver({}).step_cost > 1 or len(curve_of(self.gait).knots) > _MANY_PIECES
+        return self.model.solver({}).step_cost({}) > 1 or len(curve_of(self.gait).knots) > _MANY_PIECES
 
     @property
     def gait_is_built_in(self) -> bool:

@@ -13,7 +13,7 @@ from purcell_fast.figures.sheet import Sheet
 from purcell_fast.gaits.gait import Gait, GaitsLike, as_gaits, data_of
 from purcell_fast.inputs.axes import AS_TYPED
 from purcell_fast.inputs.ranges import as_axis
-from purcell_fast.inputs.stroke import axes_in_use
+from purcell_fast.inputs.stroke import Settings, axes_in_use
 from purcell_fast.inputs.values import AxisLike, ValueLike, as_value
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.fluids import fluid_for
@@ -70,7 +70,7 @@ def plot_curvature(
     """
     given = axes_in_use({"eta": eta, "drag_ratio": drag_ratio, "slenderness": slenderness})
     values = {name: as_value(name, given[name]) for name in AS_TYPED if name in given and name != "aspect"}
-    body, fluid = Body.of(values), fluid_for(values)
+    body, fluid = Body.of(values, Settings()), fluid_for(values)
     paths = _paths(body, gait, eps)
     reach = max([np.pi - 1e-6, *(1.03 * np.abs(path).max() for path in paths.values())])
     # Exact mirror images share a solve, which without a closed form is slow enough to want fewer points as well.

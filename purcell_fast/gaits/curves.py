@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from purcell_fast.arrays import Bools, Floats
-from purcell_fast.spans import FULL_CYCLE, QUARTER_FROM_S, QUARTER_FROM_U
+from purcell_fast.spans import FULL_CYCLE, QUARTER_FROM_S, QUARTER_FROM_U, REPEATS
 
 # A departure from symmetry below this, relative to the gait's size, is rounding.
 ROUNDING = 1e-12
@@ -75,13 +75,19 @@ class Curve(ABC):
         return False
 
     @cached_property
+    def is_mirrored(self) -> bool:
+        """Whether its second half is the first with every joint's sign flipped."""
+        t = self.landmarks()
+        gaps = self.position(t) + self.position((t + self.duration / 2) % self.duration)
+        return bool(np.abs(gaps).max() <= ROUNDING * self.size)
+
+    @cached_property
     def span(self) -> int:
         """The part of the curve whose mirror images give the rest. For that of a stroke, see `Body.span`."""
         t = self.landmarks()
         here = self.position(t)
         from_other_end = self.position(self.duration - t)[:, ::-1]
-        opposite = self.position((t + self.duration / 2) % self.duration)
-        if np.abs(here + opposite).max() <= ROUNDING * self.size:
+        if self.is_mirrored:
             for span, sign in ((QUARTER_FROM_U, 1), (QUARTER_FROM_S, -1)):
                 if np.abs(sign * here - from_other_end).max() <= ROUNDING * self.size:
                     return span
@@ -95,8 +101,8 @@ class Curve(ABC):
     def knots_of(self, span: int) -> Floats:
         if span == FULL_CYCLE:
             return self.knots
-        quarter = self.duration / 4
-        return np.append(self.knots[self.knots < quarter * (1 - ROUNDING)], quarter)
+        end = self.duration / REPEATS[span]
+        return np.append(self.knots[self.knots < end * (1 - ROUNDING)], end)
 
 
 class Polygon(Curve):
@@ -158,11 +164,13 @@ class Fourier(Curve):
     duration = 2 * np.pi
 
     def __init__(self, cos: Floats, sin: Floats) -> None:
-        highest = int(np.flatnonzero(np.abs(cos).sum(axis=1) + np.abs(sin).sum(axis=1))[-1])
+        highest = int(np.flatnonzero(np.abs(cos).sum(axis=1) + np.abs(sin).sum(axis=1)).max(initial=1))
         self._amplitudes = (cos - 1j * sin)[: highest + 1]
         self.joints, self._orders = cos.shape[1], np.arange(highest + 1)
         self._rates = 1j * self._orders[:, None] * self._amplitudes
         strength = np.abs(mirror_parts(self._amplitudes)).sum(axis=0).mean(axis=1)
+        # A wave of no wavelengths stands still.
+        strength[1] += not strength.any()
         self.size = float(strength.sum())
         t = self.landmarks()
         self.length = float(np.abs(self.velocity(t, t)).sum(axis=1).mean() * self.duration)

@@ -147,6 +147,8 @@ class Gait:
 
     @cached_property
     def _curve(self) -> Curve:
+        if is_wave(self):
+            raise InputError("The gait wave has a path only on a body. Here, give the square, the circle or a file.")
         if "points" in self._data:
             return Polygon(self._data["points"])
         return Fourier(self._data["cos"], self._data["sin"])
@@ -166,6 +168,8 @@ class Gait:
         return hash((self._name, self._key))
 
     def __repr__(self) -> str:
+        if is_wave(self):
+            return f"<Gait {self._name!r}: travelling wave>"
         if "points" in self._data:
             return f"<Gait {self._name!r}: polygon of {len(self._data['points'])} points>"
         return f"<Gait {self._name!r}: Fourier series to harmonic {len(self._data['cos']) - 1}>"
@@ -178,9 +182,15 @@ _HALF_ROOT = np.sqrt(0.5)
 SQUARE = Gait.polygon([(1, 1), (1, -1), (-1, -1), (-1, 1)], name="square")
 CIRCLE = Gait.fourier([(_HALF_ROOT, _HALF_ROOT)], [(_HALF_ROOT, -_HALF_ROOT)], name="circle")
 FLAP = Gait.fourier([(0, 0)], [(0, 1)], name="flap")
-# These names always mean the built-in gait. Users' own gaits and files may be called flap.
+# It has no data, since its path depends on the body: see `gaits.wave`.
+WAVE = Gait._of("wave", {})
+# These names always mean the built-in gait. Users' own gaits and files may be called flap or wave.
 RESERVED = {"square": SQUARE, "circle": CIRCLE, "circular": CIRCLE}
-BUILT_IN = RESERVED | {"flap": FLAP}
+BUILT_IN = RESERVED | {"flap": FLAP, "wave": WAVE}
+
+
+def is_wave(gait: Gait) -> bool:
+    return not gait._data
 
 
 def curve_of(gait: Gait) -> Curve:
@@ -208,6 +218,8 @@ def same_path(gait: Gait, other: Gait) -> bool:
 
 def to_record(gait: Gait) -> Record:
     """The gait as plain data: its name, and the arguments that make it again."""
+    if is_wave(gait):
+        return {"name": gait.name, "wave": True}
     if "points" in gait._data:
         return {"name": gait.name, **{field: array.tolist() for field, array in gait._data.items()}}
     cos, sin = gait._data["cos"].tolist(), gait._data["sin"].tolist()
@@ -218,6 +230,8 @@ def from_record(record: Record) -> Gait:
     fields = set(record) - {"name", "degrees"}
     if not isinstance(record.get("degrees", False), bool):
         raise InputError(f"A gait's degrees must be true or false, not {record['degrees']!r}.")
+    if fields == {"wave"} and record["wave"] is True:
+        return Gait._of(record.get("name", "wave"), {})
     if fields - {"times"} == {"points"}:
         return Gait.polygon(**record)
     if fields - {"mean"} == {"cos", "sin"}:
@@ -251,18 +265,19 @@ def as_gait(gait: GaitLike, folder: Path = Path(), **options: Unpack[ReadOptions
         return gait
     if not isinstance(gait, str | os.PathLike):
         raise InputError(
-            f"{named('gait')}: expected square, circle, flap, a file's path or a Gait, not {type(gait).__name__}."
+            f"{named('gait')}: expected square, circle, flap, wave, a file's path or a Gait, not {type(gait).__name__}."
         )
     path = folder / os.path.expanduser(gait)
     if isinstance(gait, str) and gait.strip().lower() in (RESERVED if os.path.isfile(path) else BUILT_IN):
         return BUILT_IN[gait.strip().lower()]
     if not os.path.exists(path) or not os.fspath(gait):
         remedy = f" Repeat {named('gait')} for each one." if "," in str(gait) else ""
-        raise InputError(f"{named('gait')} {gait}: neither square, circle, flap nor an existing file ({path}).{remedy}")
+        cause = f"neither square, circle, flap, wave nor an existing file ({path})"
+        raise InputError(f"{named('gait')} {gait}: {cause}.{remedy}")
     return Gait.read(path, **options)
 
 
-def as_gaits(gaits: GaitsLike) -> tuple[Gait, ...]:
+def as_gaits(gaits: GaitsLike, **options: Unpack[ReadOptions]) -> tuple[Gait, ...]:
     """Resolve one gait or several. Repeats are dropped, and different gaits of one name are numbered."""
     if gaits is None:
         return (SQUARE, CIRCLE)
@@ -270,7 +285,7 @@ def as_gaits(gaits: GaitsLike) -> tuple[Gait, ...]:
     if not listed:
         raise InputError(f"{named('gait')}: the list is empty. Name at least one gait.")
     by_name: dict[str, Gait] = {}
-    for gait in dict.fromkeys(as_gait(gait) for gait in listed):
+    for gait in dict.fromkeys(as_gait(gait, **options) for gait in listed):
         name, number = gait.name, 1
         # A built-in name always means the built-in gait, even in a table that has lost its metadata.
         while name in by_name or not same_path(RESERVED.get(name, gait), gait):

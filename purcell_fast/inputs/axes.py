@@ -17,6 +17,7 @@ class Quantity:
     high: float
     rule: str
     is_angle: bool = False
+    is_whole: bool = False
 
     @property
     def measure(self) -> Measure:
@@ -30,7 +31,8 @@ class AxisSpec(Quantity):
     symbol: str  # in a figure's title
     usual: float  # where a plot holds it
     default: float | None = None  # without one, an axis is in use only where it is given
-    required: bool = False
+    required: bool = False  # whether every table has its column
+    implied_by: tuple[str, ...] = ()  # inputs beside which it may be left out all the same
     replaces: str | None = None  # an axis that this one excludes, and whose column the model then fills
     selects: str | None = None  # what giving it adds to the paper's model
     by_ratio: bool = False  # whether its values matter by their ratios, as those that span decades do
@@ -83,6 +85,45 @@ AXES = {
             format=2,
         ),
         AxisSpec(
+            "links",
+            *(3, 200, "must be a whole number from 3 to 200"),
+            is_whole=True,
+            help="How many links there are. They are equal unless eta or skew is given. By default 3.",
+            label="links",
+            symbol="links",
+            usual=3,
+            by_ratio=True,
+            format=3,
+        ),
+        AxisSpec(
+            "payload",
+            *(0, 1000, "must lie in [0, 1000]"),
+            help="The drag of a load at the front tip, over that of the straight body along its length.",
+            label="payload (its drag over the body's)",
+            symbol="payload",
+            usual=0,
+            by_ratio=True,
+            format=3,
+        ),
+        AxisSpec(
+            "skew",
+            *(-1, 1, "must lie in [-1, 1]: it is (front - back) / (front + back) of the end links"),
+            help="(front - back) / (front + back) of the two end links' lengths, from -1 to 1.",
+            label="skew of the end links",
+            symbol="skew",
+            usual=0,
+            format=3,
+        ),
+        AxisSpec(
+            "waves",
+            *(0, 20, "must lie in [0, 20]"),
+            help="How many wavelengths of the gait wave lie on the body. By default 1.",
+            label="wavelengths on the body",
+            symbol="waves",
+            usual=1,
+            format=3,
+        ),
+        AxisSpec(
             "eps",
             *(0, 4 * math.pi, "must lie in [0, 4π] radians"),
             is_angle=True,
@@ -95,13 +136,16 @@ AXES = {
         AxisSpec(
             "eta",
             *(0, 1, "must lie in [0, 1]: it is the middle link's share of the length"),
-            help="The middle link's share of the length, from 0 to 1.",
+            help="The middle link's share of the length, from 0 to 1; of more links, that of all the inner ones.",
             label=r"link ratio $\eta$",
             symbol="η",
             usual=1 / 3,
             required=True,
+            implied_by=("links", "link_lengths"),
         ),
     )
 }
 # In the order in which users name them, and in which plots choose them.
-AS_TYPED = sorted(AXES, key=lambda name: (name != "eta", name != "eps"))
+AS_TYPED = sorted(AXES, key=lambda name: (name != "eta", name != "waves", name != "eps"))
+# The first format of results that can hold the links' own lengths.
+LINK_LENGTHS_FORMAT = 3

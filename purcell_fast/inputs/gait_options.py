@@ -5,15 +5,18 @@ import re
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Unpack
+from typing import cast
 
 from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.gait import FLAP, Gait, GaitLike, ReadOptions, as_gait, curve_of, how_read
 from purcell_fast.inputs.axes import AXES
+from purcell_fast.inputs.bodies import Given, most_links
 from purcell_fast.inputs.stroke import Settings
 from purcell_fast.inputs.values import read_value
 
-_JOBS = {"columns": "picks the two angles", "zero": "gives the straight reading", "unit": "gives the unit"}
+# The options that say how to read a gait file.
+READING = ("degrees", "columns", "zero", "unit")
+_JOBS = {"columns": "picks the angles", "zero": "gives the straight reading", "unit": "gives the unit"}
 
 
 def _is_bare(text: str) -> bool:
@@ -60,15 +63,13 @@ def question_idle_flap(gaits: Sequence[Gait], settings: Settings) -> None:
 
 
 def chosen_gaits(
-    names: Sequence[GaitLike] | None,
-    angles: Mapping[str, str | None],
-    folder: Path = Path(),
-    **options: Unpack[ReadOptions],
+    names: Sequence[GaitLike] | None, angles: Mapping[str, str | None], given: Given, folder: Path = Path()
 ) -> list[Gait]:
-    """Return a gait for each name, and make sure that the `options` have a file to apply to.
+    """Return a gait for each name, for the body that is `given`. Any options for reading must have a file to apply to.
 
     `angles` holds the text of the angles that were typed beside them, by parameter, or None where one was not.
     """
+    options = cast(ReadOptions, {name: given.get(name) for name in READING} | {"links": most_links(given)})
     gaits = [as_gait(name, folder, **options) for name in names or ()]
     if not any(map(how_read, gaits)):
         for name in (name for name in _JOBS if options.get(name) is not None):

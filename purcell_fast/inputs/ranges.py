@@ -4,7 +4,7 @@ import hashlib
 import math
 import warnings
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -47,6 +47,11 @@ class Axis(ABC):
     def limits(self) -> tuple[float, float]:
         low, high = self.ranked(np.array([0, len(self) - 1]))
         return float(low), float(high)
+
+    @property
+    def largest(self) -> float:
+        """The value of the greatest size."""
+        return max(self.limits, key=abs)
 
     @property
     def is_logarithmic(self) -> bool:
@@ -121,11 +126,11 @@ class Listed(Axis):
 def as_axis(name: str, given: object) -> Axis:
     """Accept `start:stop:count`, perhaps with `:log`, a comma list, a number or an array."""
     quantity = AXES[name]
+    if quantity.is_whole and isinstance(given, str) and ":" in given:
+        return _read_whole_numbers(quantity, given)
     if isinstance(given, str):
-        if given.count(":") == 3 and given.rpartition(":")[2].strip().lower() == "log":
-            return _read_ratios(quantity, given)
         if ":" in given:
-            return _read_range(quantity, given)
+            return _read_spread(quantity, given)
         values = _read_values(quantity, given.split(","), given)
         _check_values(quantity, values, given, ",".join(map(_as_degrees, values)))
         return _listed(quantity, np.array([value.number for value in values]))
@@ -161,7 +166,7 @@ def _listed(quantity: Quantity, values: Floats) -> Axis:
 
 
 def _is_resolved(axis: Range) -> bool:
-    return abs(axis.stop - axis.start) / axis.count > 4 * math.ulp(max(axis.start, axis.stop))
+    return abs(axis.stop - axis.start) / axis.count > 4 * math.ulp(max(abs(axis.start), abs(axis.stop)))
 
 
 def _read_values(quantity: Quantity, texts: list[str], whole: str) -> list[Value]:
@@ -181,6 +186,23 @@ def _check_values(quantity: Quantity, values: list[Value], whole: str, in_degree
                     f"{named(quantity.name)} {whole}: is {value.text} in degrees too? "
                     f"Write {in_degrees}, or {value.text}rad."
                 )
+
+
+def _read_spread(quantity: Quantity, text: str) -> Axis:
+    by_ratios = text.count(":") == 3 and text.rpartition(":")[2].strip().lower() == "log"
+    return (_read_ratios if by_ratios else _read_range)(quantity, text)
+
+
+def _read_whole_numbers(quantity: Quantity, text: str) -> Axis:
+    """Without a count, a range holds every whole number from one end to the other."""
+    if text.count(":") == 1:
+        ends = _read_values(quantity, text.split(":"), text)
+        _check_values(quantity, ends, text, "")
+        values = np.linspace(ends[0].number, ends[1].number, int(abs(ends[1].number - ends[0].number)) + 1)
+    else:
+        values = _read_spread(replace(quantity, is_whole=False), text).values().round(9)
+    check_range(quantity, values, text)
+    return _listed(quantity, values)
 
 
 def _read_range(quantity: Quantity, text: str) -> Axis:

@@ -11,8 +11,10 @@ from numpy.typing import ArrayLike
 from purcell_fast.arrays import Record
 from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.curves import Curve
-from purcell_fast.gaits.gait import Gait, GaitLike, as_gait, curve_of
+from purcell_fast.gaits.gait import Gait, GaitLike, curve_of, is_wave
+from purcell_fast.gaits.wave import wave_on
 from purcell_fast.inputs.axes import AXES
+from purcell_fast.inputs.bodies import Given, gait_for, link_shares, with_waves
 from purcell_fast.inputs.values import as_choice, as_count, as_value
 from purcell_fast.measures import Measure
 from purcell_fast.quantities import magnitude
@@ -24,9 +26,6 @@ Springs = Literal["both", "1", "2"]
 SpringsLike = Springs | Literal[1, 2]
 DriveName = Literal["angle", "torque"]
 
-# Axes and settings by name, unchecked, as a public function, a command or a file has them. None is "not given".
-Given = Mapping[str, object]
-
 
 @dataclass(frozen=True)
 class Settings:
@@ -36,29 +35,34 @@ class Settings:
     # Both are None exactly when the joints follow the gait.
     springs: Springs | None = None
     drive: DriveName | None = None
+    # Shares of the whole length, from back to front. They take the place of the axes links, eta and skew.
+    link_lengths: tuple[float, ...] | None = None
 
     @classmethod
     def of(cls, given: Given) -> Self:
         steps = None if given.get("steps") is None else as_count("steps", given["steps"], 1, MAX_STEPS)
-        springs, drive = given.get("springs"), _drive(given)
+        springs, drive, lengths = given.get("springs"), _drive(given), link_shares(given)
         if drive == "torque" or given.get("stiffness") is not None:
             which = "both" if springs is None else str(springs)
-            return cls(steps, as_choice("springs", which, get_args(Springs)), drive)
+            return cls(steps, as_choice("springs", which, get_args(Springs)), drive, lengths)
         if springs is not None:
             remedy = f"Add one, such as {named('stiffness', 0.03)}, or {named('drive', 'torque')} for no spring."
             raise InputError(f"{named('springs')} {springs}: the springs have no stiffness. {remedy}")
-        return cls(steps)
+        return cls(steps, link_lengths=lengths)
 
-    @classmethod
-    def possible(cls, axes: Collection[str], steps: int | None) -> list[Self]:
+    def with_each_drive(self, axes: Collection[str]) -> list[Self]:
         """All that a sweep over these axes may have had."""
-        if "stiffness" not in axes:
-            return [cls(steps)]
-        return [cls(steps, springs, drive) for drive in get_args(DriveName) for springs in get_args(Springs)]
+        drives = [(springs, drive) for drive in get_args(DriveName) for springs in get_args(Springs)]
+        return [replace(self, springs=s, drive=d) for s, d in (drives if "stiffness" in axes else [(None, None)])]
+
+    def links(self, values: Mapping[str, ArrayLike]) -> int:
+        """The most that any of these strokes has."""
+        return len(self.link_lengths or ()) or int(np.max(values.get("links", 3), initial=3))
 
     @property
     def record(self) -> Record:
-        return {name: value for name, value in asdict(self).items() if value is not None or name == "steps"}
+        plain = {name: list(value) if isinstance(value, tuple) else value for name, value in asdict(self).items()}
+        return {name: value for name, value in plain.items() if value is not None or name == "steps"}
 
     @property
     def sprung_joints(self) -> range:
@@ -67,6 +71,12 @@ class Settings:
 
     def check(self, values: Mapping[str, ArrayLike]) -> None:
         """Refuse values that are in range, but make no sense with these settings."""
+        if (links := self.links(values)) > 3 and np.any(np.not_equal(values["aspect"], 1)):
+            cause = "it stretches a gait in the plane of two joint angles"
+            raise InputError(f"{named('aspect')} is for three links, and not for {links}: {cause}. Leave it out.")
+        if links > 3 and self.drive:
+            option = named("drive", "torque") if self.drive == "torque" else named("stiffness")
+            raise InputError(f"{option}: springs and torques take a body of three links, and not one of {links}.")
         if self.drive == "angle" and not np.all(values["stiffness"]):
             raise InputError(
                 f"{named('stiffness')} 0: with no spring, nothing moves the joint toward its commanded angle. "
@@ -103,7 +113,11 @@ def axes_in_use(given: Given) -> dict[str, object]:
     if _drive(given) == "torque":
         chosen["stiffness"] = 0 if chosen["stiffness"] is None else chosen["stiffness"]
         chosen["eps"] = as_torque("eps", chosen["eps"])
-    return {name: axis for name, axis in chosen.items() if axis is not None or (AXES[name].required and name in given)}
+    for name, spec in reversed(AXES.items()):
+        if spec.required and name in given and all(given.get(each) is None for each in (name, *spec.implied_by)):
+            instead = "".join(f", or {named(other)}" for other in spec.implied_by)
+            raise InputError(f"{named(name)} is missing. Give it, as in {named(name, f'{spec.usual:.2g}')}{instead}.")
+    return {name: axis for name, axis in chosen.items() if axis is not None}
 
 
 @dataclass(frozen=True)
@@ -113,15 +127,22 @@ class Stroke:
     settings: Settings = Settings()
 
     @classmethod
-    def of(cls, gait: GaitLike, given: Given) -> Self:
-        values = {name: as_value(name, value) for name, value in axes_in_use(given).items()}
-        settings = Settings.of(given)
+    def of(cls, gait: GaitLike | None, given: Given) -> Self:
+        chosen, settings = gait_for(gait, given), Settings.of(given)
+        values = {name: as_value(name, value) for name, value in axes_in_use(with_waves(given, [chosen])).items()}
         settings.check(values)
-        return cls(as_gait(gait), values, settings)
+        return cls(chosen, values, settings)
+
+    @property
+    def path(self) -> Gait:
+        """The gait as this body's joints follow it. Only for the wave is that another."""
+        if not is_wave(self.gait):
+            return self.gait
+        return wave_on(self.settings.links(self.values), self.values["waves"], self.gait.name)
 
     @property
     def curve(self) -> Curve:
-        return curve_of(self.gait)
+        return curve_of(self.path)
 
     def at(self, **values: float) -> Self:
         return replace(self, values={**self.values, **values})

@@ -9,9 +9,10 @@ from typing import Self
 import numpy as np
 
 from purcell_fast.arrays import Floats, Record
-from purcell_fast.gaits.gait import Gait, GaitsLike, as_gaits, to_record
+from purcell_fast.gaits.gait import Gait, GaitsLike, to_record
+from purcell_fast.inputs.bodies import Given, gaits_for, with_waves
 from purcell_fast.inputs.ranges import Axis, as_axis
-from purcell_fast.inputs.stroke import Given, Settings, Stroke, axes_in_use
+from purcell_fast.inputs.stroke import Settings, Stroke, axes_in_use
 
 # Longer lists are kept as JSON text: pandas deep-copies a table's attrs at every operation.
 _LONGEST_PLAIN_LIST = 64
@@ -37,10 +38,10 @@ class Sweep:
 
     @classmethod
     def of(cls, gaits: GaitsLike, given: Given) -> Self:
-        axes = {name: as_axis(name, axis) for name, axis in axes_in_use(given).items()}
-        settings = Settings.of(given)
+        chosen, settings = gaits_for(gaits, given), Settings.of(given)
+        axes = {name: as_axis(name, axis) for name, axis in axes_in_use(with_waves(given, chosen)).items()}
         settings.check({name: axis.limits for name, axis in axes.items()})
-        return cls(as_gaits(gaits), axes, settings)
+        return cls(chosen, axes, settings)
 
     @property
     def rows_a_gait(self) -> int:
@@ -56,7 +57,7 @@ class Sweep:
         return {name: np.array(axis.limits) for name, axis in self.axes.items()}
 
     def largest_stroke(self, gait: Gait) -> Stroke:
-        return Stroke(gait, {name: axis.limits[1] for name, axis in self.axes.items()}, self.settings)
+        return Stroke(gait, {name: axis.largest for name, axis in self.axes.items()}, self.settings)
 
     @cached_property
     def record(self) -> Record:

@@ -6,7 +6,6 @@ import os
 import re
 import tomllib
 import warnings
-from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -14,9 +13,9 @@ import numpy as np
 from purcell_fast.arrays import Record
 from purcell_fast.context import holding
 from purcell_fast.errors import InputError, spelling
-from purcell_fast.gaits.gait import BUILT_IN, Gait, ReadOptions, from_record, to_record
+from purcell_fast.gaits.gait import BUILT_IN, Gait, from_record, to_record
 from purcell_fast.inputs.axes import AXES
-from purcell_fast.inputs.gait_options import chosen_gaits
+from purcell_fast.inputs.gait_options import READING, chosen_gaits
 from purcell_fast.inputs.ranges import Axis, Range
 from purcell_fast.inputs.stroke import SETTINGS
 from purcell_fast.inputs.sweep import Sweep
@@ -33,6 +32,7 @@ _KEYS: dict[str, tuple[tuple[type, ...], str]] = {
     "columns": ((str, list), 'two names or positions, as in "q1,q2" or [2, 3]'),
     "zero": ((str, int, float, list), 'a number, "mean", or one for each joint'),
     "unit": ((str, int, float, list), 'an angle such as "0.088deg", or one for each joint'),
+    "link-lengths": ((str, list), "each link's length, as in [2, 1, 2]"),
     "springs": ((str, int), '1, 2 or "both"'),
     **dict.fromkeys(("drive", "out", "scheduler", "format"), _TEXT),
     **dict.fromkeys(("degrees", "overwrite", "dry-run", "quiet"), _FLAG),
@@ -98,7 +98,7 @@ def _checked(path: Path, table: Record) -> Record:
             items = [_plain_blanks(item) if isinstance(item, str) else item for item in items]
         options[key.replace("-", "_")] = items if isinstance(value, list) else items[0]
     for key in reversed(AXES):
-        if AXES[key].required and key not in options:
+        if AXES[key].required and not options.keys() & {key, *AXES[key].implied_by}:
             raise InputError(f'{path}: {key} is missing. Add a line such as {key} = "0:1:200".')
     return options
 
@@ -118,7 +118,7 @@ def _as_key(parameter: str, value: object) -> str:
 
 def _take_gaits(options: Record, folder: Path) -> list[Gait] | None:
     """Remove the keys that concern the gaits, and return those."""
-    given, reading = options.pop("gait", None), {key: options.pop(key, None) for key in ReadOptions.__annotations__}
+    given, reading = options.pop("gait", None), {key: options.pop(key, None) for key in READING}
     listed = given if isinstance(given, list) else [] if given is None else [given]
     names = [
         from_record(gait) if isinstance(gait, dict) else _gait_path(gait, folder) if isinstance(gait, str) else gait
@@ -133,7 +133,7 @@ def _take_gaits(options: Record, folder: Path) -> list[Gait] | None:
         )
     # `run` has no options for these, so its messages must name the keys.
     with holding(spelling, _as_key):
-        gaits = chosen_gaits(names, {"eps": eps}, folder, **reading)
+        gaits = chosen_gaits(names, {"eps": eps}, {**options, **reading}, folder)
     return None if given is None else gaits
 
 
@@ -179,6 +179,6 @@ def _gait_text(gait: Gait) -> str:
 def sweep_file_text(sweep: Sweep) -> str:
     """A sweep file that needs no other file: gaits stand in it as data."""
     lines = [f"{name} = {_toml(_axis_value(axis))}" for name, axis in reversed(sweep.axes.items())]
-    lines += [f"{name} = {_toml(value)}" for name, value in asdict(sweep.settings).items() if value is not None]
+    lines += [f"{name} = {_toml(value)}" for name, value in sweep.settings.record.items() if value is not None]
     lines += ["gait = [", *(f"    {_gait_text(gait)}," for gait in sweep.gaits), "]"]
     return "\n".join(lines) + "\n"

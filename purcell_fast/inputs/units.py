@@ -50,11 +50,11 @@ def _registry() -> "UnitRegistry[float]":
     return UnitRegistry()
 
 
-def _size_of(unit: str, parameter: str, shown: str) -> float:
-    """How many of the parameter's SI unit make one `unit`."""
+def _size_of(unit: str, measure: Measure, shown: str) -> float:
+    """How many of the measure's SI unit make one `unit`."""
     from pint import PintError
 
-    measure, registry = MEASURES[parameter], _registry()
+    registry = _registry()
     remedy = f"Write it like {measure.examples}."
     spelt = unit
     for pattern, replacement in _RESPELT:
@@ -78,12 +78,12 @@ def _size_of(unit: str, parameter: str, shown: str) -> float:
     raise InputError(f"{shown}: this must be {measure.kind}, and {unit} {found}. {remedy}")
 
 
-def in_si(parameter: str, value: object) -> float:
+def in_si(parameter: str, value: object, like: str | None = None) -> float:
     """Accept a number, its text with or without a unit, or a quantity of Pint or Astropy."""
-    quantity = Quantity(parameter, *_RANGE)
-    value = magnitude(value, MEASURES[parameter], named(parameter))
+    quantity, measure = Quantity(parameter, *_RANGE), MEASURES[like or parameter]
+    value = magnitude(value, measure, named(parameter))
     match = _WITH_UNIT.fullmatch(value.strip()) if isinstance(value, str) else None
     if not match or match["unit"][0] in ",:":
         return as_value(quantity, value)
     number = as_value(Quantity(parameter, -math.inf, math.inf, ""), match["number"])
-    return as_value(quantity, number * _size_of(match["unit"], parameter, f"{named(parameter)} {value}"))
+    return as_value(quantity, number * _size_of(match["unit"], measure, f"{named(parameter)} {value}"))

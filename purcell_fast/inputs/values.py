@@ -65,9 +65,10 @@ def read_value(quantity: Quantity, text: str, whole: str) -> Value:
 
 def check_range(quantity: Quantity, values: Floats, shown: str = "", in_degrees: str = "") -> None:
     """`shown` is the option as typed, and `in_degrees` the same with its unit spelled out."""
-    if not values.size or (quantity.low <= values.min() and values.max() <= quantity.high):
+    is_broken = values != np.rint(values) if quantity.is_whole else np.False_
+    if not values.size or (quantity.low <= values.min() and values.max() <= quantity.high and not is_broken.any()):
         return
-    wrong = values[~((values >= quantity.low) & (values <= quantity.high))].flat[0]
+    wrong = values[~((values >= quantity.low) & (values <= quantity.high)) | is_broken].flat[0]
     message = f"{named(quantity.name)} {shown}".strip() + f": {wrong:.15g} is out of range; it {quantity.rule}."
     if quantity.is_angle and quantity.high < wrong < math.inf:
         message += f" For degrees, write {in_degrees or f'{wrong:g}deg'}."

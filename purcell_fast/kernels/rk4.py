@@ -1,4 +1,4 @@
-"""The classical Runge–Kutta step for the pose, and the cycle that a quarter of it implies.
+"""The classical Runge–Kutta step for the pose, and the cycle that a part of it implies.
 
 The method is in Hairer, Nørsett & Wanner, Solving Ordinary Differential Equations I, chapter II.
 """
@@ -8,7 +8,7 @@ from typing import NamedTuple
 from purcell_fast.kernels.jit import formula
 from purcell_fast.kernels.numbers import Pack
 from purcell_fast.kernels.trig import stage_cos_sin, step_cos_sin
-from purcell_fast.spans import QUARTER_FROM_S, QUARTER_FROM_U
+from purcell_fast.spans import HALF_CYCLE, QUARTER_FROM_S, QUARTER_FROM_U
 
 # vx, vy and ω come first; anything after them is ignored.
 Velocity = tuple[Pack, ...]
@@ -55,7 +55,7 @@ def whole_cycle(pose: Pose, step: float, span: int) -> tuple[Pack, Pack, Pack]:
     """Return the cycle's net x, y and θ, from the pose at the end of the integrated span.
 
     A symmetric gait repeats its quarter four times, mirrored. Everything cancels but the motion along the
-    axis that the middle link has when φ1 = φ2.
+    axis that the middle link has when φ1 = φ2. A second half moves by (x, −y) in its own frame, and turns back.
     """
     x, y, zero = step / 6 * pose.x, step / 6 * pose.y, pose.x - pose.x
     if span == QUARTER_FROM_U:
@@ -63,4 +63,6 @@ def whole_cycle(pose: Pose, step: float, span: int) -> tuple[Pack, Pack, Pack]:
     if span == QUARTER_FROM_S:
         along = 4 * (x * pose.cos + y * pose.sin)
         return along * pose.cos, along * pose.sin, zero
+    if span == HALF_CYCLE:
+        return x + pose.cos * x + pose.sin * y, y + pose.sin * x - pose.cos * y, zero
     return x, y, step / 6 * pose.theta

@@ -15,6 +15,10 @@ MAX_THREADS: int = numba.config.NUMBA_NUM_THREADS
 
 # Below this many nodes of local drag, waking other threads costs more than it saves.
 _PARALLEL_WORK = 10**5
+# Loading a parallel kernel takes about as long as this much work, and compiling it far longer. So a process does
+# its first strokes on one thread, and a short command never needs it.
+_WARM_UP_WORK = 15 * 10**6
+_work_done = 0
 
 # Numba's workqueue layer aborts the process when two threads enter a prange at once.
 prange_lock = threading.Lock()
@@ -34,6 +38,13 @@ def _after_fork_in_child() -> None:
 
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_after_fork_in_child)
+
+
+def is_warmed_up(work: int) -> bool:
+    """Count this work, and say whether a prange is now worth loading."""
+    global _work_done
+    _work_done += work
+    return _work_done >= _WARM_UP_WORK
 
 
 def workers_for(work: int, tasks: int) -> int:

@@ -28,7 +28,7 @@ _STYLE_OF = {"1": 1, "2": 1, "3": 2, "4": 2, "4/3": 3, "4/1": 3}
 def _swimmer() -> style.Panels:
     axes = style.panels(None, 1, 1, (4.6, 2.6))
     ax, phi1, phi2, theta = axes[0, 0], 0.95, 0.65, 0.25
-    ends = np.exp(1j * theta) * Body.of({"eta": 1 / 3}).points(np.array([phi1, phi2]))
+    ends = np.exp(1j * theta) * Body(np.full(3, 1 / 3)).points(np.array([phi1, phi2]))
     ax.plot(ends.real, ends.imag, "o-", color="black", linewidth=3.5, markevery=[1, 2], markerfacecolor="white")
 
     def write(text: str, at: complex) -> None:

@@ -66,8 +66,8 @@ def recognise(frame: pd.DataFrame, name: str, gait: Gait | None) -> Stroke:
     cells = columns_of(frame, [*axes, "displacement", "drift", "displacement_error", *optional])
     rows = _sample(subset(cells, (frame["gait"] == name).to_numpy()), axes)
     largest = {axis: float(cells[axis].max()) for axis in axes}
-    recorded = Settings(*(record.get(setting) for setting in SETTINGS))
-    strokes = {settings: Stroke(gait, largest, settings) for settings in Settings.possible(axes, recorded.steps)}
+    recorded = Settings.of({setting: record.get(setting) for setting in (*SETTINGS, "stiffness")})
+    strokes = {settings: Stroke(gait, largest, settings) for settings in recorded.with_each_drive(axes)}
     if recorded in strokes and _made(stroke := strokes.pop(recorded), rows):
         return stroke
     fitting = [stroke for stroke in strokes.values() if _made(stroke, rows)]

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from purcell_fast.arrays import Record, Values
 from purcell_fast.context import limited_threads
-from purcell_fast.gaits.gait import GaitLike, GaitsLike, as_gait, as_gaits, to_record
+from purcell_fast.gaits.gait import GaitLike, GaitsLike, as_gaits, to_record
+from purcell_fast.inputs.bodies import gait_for, with_waves
 from purcell_fast.inputs.stroke import DriveName, Settings, SpringsLike, Stroke, axes_in_use
 from purcell_fast.inputs.sweep import Sweep, fold
 from purcell_fast.inputs.values import AxisLike, as_threads, as_values, broadcast_shape
@@ -38,8 +39,8 @@ def _frame(model: Model, block: Block, description: Record) -> pd.DataFrame:
 
 
 def sweep(
-    eta: AxisLike,
-    eps: AxisLike,
+    eta: AxisLike | None = None,
+    eps: AxisLike | None = None,
     gait: GaitsLike = None,
     drag_ratio: AxisLike | None = None,
     aspect: AxisLike = 1,
@@ -50,6 +51,11 @@ def sweep(
     stiffness: AxisLike | None = None,
     springs: SpringsLike | None = None,
     drive: DriveName | None = None,
+    links: AxisLike | None = None,
+    skew: AxisLike | None = None,
+    payload: AxisLike | None = None,
+    link_lengths: AxisLike | None = None,
+    waves: AxisLike | None = None,
 ) -> pd.DataFrame:
     """Compute one stroke for every combination of the axes.
 
@@ -59,9 +65,15 @@ def sweep(
     The fluid is local drag, with a `drag_ratio` of 2 by default, or real rods if `slenderness` is given. The joints
     follow the gait, unless they have springs of some `stiffness` or `drive` is "torque". `springs` then says which
     joints: "both" (the default), 1 or 2.
+
+    The body has three links, or as many as `links` says. The inner ones share `eta`; without it all are equal. `skew`
+    lengthens the front link at the cost of the back one, and `link_lengths` lists every length instead. `payload` is
+    the drag of a load at the front tip. On more than three links the gait is by default "wave", with `waves`
+    wavelengths on the body.
     """
     axes = {"eta": eta, "eps": eps, "drag_ratio": drag_ratio, "aspect": aspect, "slenderness": slenderness}
-    given = {**axes, "stiffness": stiffness, "steps": steps, "springs": springs, "drive": drive}
+    body = {"links": links, "skew": skew, "payload": payload, "link_lengths": link_lengths, "waves": waves}
+    given = {**axes, **body, "stiffness": stiffness, "steps": steps, "springs": springs, "drive": drive}
     plan = Plan(Sweep.of(gait, given))
     check_memory(plan.rows, len(plan.model.columns), "Use write_sweep, which streams to disk.")
     block = Block(plan.model.columns, plan.rows)
@@ -82,9 +94,9 @@ def table_of(stroke: Stroke, varied: Values) -> pd.DataFrame:
 
 
 def evaluate(
-    eta: ArrayLike,
-    eps: ArrayLike,
-    gait: GaitLike = "square",
+    eta: ArrayLike | None = None,
+    eps: ArrayLike | None = None,
+    gait: GaitLike | None = None,
     drag_ratio: ArrayLike | None = None,
     aspect: ArrayLike = 1,
     steps: int | None = None,
@@ -94,12 +106,18 @@ def evaluate(
     stiffness: ArrayLike | None = None,
     springs: SpringsLike | None = None,
     drive: DriveName | None = None,
+    links: ArrayLike | None = None,
+    skew: ArrayLike | None = None,
+    payload: ArrayLike | None = None,
+    link_lengths: AxisLike | None = None,
+    waves: ArrayLike | None = None,
 ) -> pd.DataFrame:
     """Compute scattered strokes. The inputs broadcast against each other, and rows follow in C order."""
     axes = {"eta": eta, "eps": eps, "drag_ratio": drag_ratio, "aspect": aspect, "slenderness": slenderness}
-    given = {**axes, "stiffness": stiffness, "steps": steps, "springs": springs, "drive": drive}
-    values = {name: as_values(name, value) for name, value in axes_in_use(given).items()}
-    settings = Settings.of(given)
+    body = {"links": links, "skew": skew, "payload": payload, "link_lengths": link_lengths, "waves": waves}
+    given = {**axes, **body, "stiffness": stiffness, "steps": steps, "springs": springs, "drive": drive}
+    chosen, settings = gait_for(gait, given), Settings.of(given)
+    values = {name: as_values(name, value) for name, value in axes_in_use(with_waves(given, [chosen])).items()}
     settings.check(values)
     with limited_threads(as_threads(threads)):
-        return table_of(Stroke(as_gait(gait), {}, settings), values)
+        return table_of(Stroke(chosen, {}, settings), values)

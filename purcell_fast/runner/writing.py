@@ -190,8 +190,8 @@ def run_sweep(
 
 def write_sweep(
     path: str | os.PathLike[str],
-    eta: AxisLike,
-    eps: AxisLike,
+    eta: AxisLike | None = None,
+    eps: AxisLike | None = None,
     gait: GaitsLike = None,
     drag_ratio: AxisLike | None = None,
     aspect: AxisLike = 1,
@@ -205,6 +205,11 @@ def write_sweep(
     stiffness: AxisLike | None = None,
     springs: SpringsLike | None = None,
     drive: DriveName | None = None,
+    links: AxisLike | None = None,
+    skew: AxisLike | None = None,
+    payload: AxisLike | None = None,
+    link_lengths: AxisLike | None = None,
+    waves: AxisLike | None = None,
 ) -> Path:
     """Stream the table that `sweep` would give to Parquet at `path`, and return the path.
 
@@ -212,7 +217,8 @@ def write_sweep(
     `overwrite`. `scheduler` is a `distributed.Client`, or a Dask scheduler's address.
     """
     axes = {"eta": eta, "eps": eps, "drag_ratio": drag_ratio, "aspect": aspect, "slenderness": slenderness}
-    given = {**axes, "stiffness": stiffness, "steps": steps, "springs": springs, "drive": drive}
+    body = {"links": links, "skew": skew, "payload": payload, "link_lengths": link_lengths, "waves": waves}
+    given = {**axes, **body, "stiffness": stiffness, "steps": steps, "springs": springs, "drive": drive}
     output, plan = as_path(path), Plan(Sweep.of(gait, given))
     threads = as_threads(threads)
     check_request(plan, output, overwrite, scheduler)

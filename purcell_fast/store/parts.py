@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 
 from purcell_fast.arrays import Bools, Column, Record
 from purcell_fast.disk import sync_file, sync_folder
-from purcell_fast.inputs.axes import AXES
+from purcell_fast.inputs.axes import AXES, LINK_LENGTHS_FORMAT
 from purcell_fast.store import seal
 from purcell_fast.store.plan import Plan, numerics
 from purcell_fast.store.resources import most_bytes, plain_inputs
@@ -23,7 +23,7 @@ from purcell_fast.swimmers.drives import recorded_model
 from purcell_fast.version import __version__
 
 # The newest that this version reads. A sweep is written in the oldest that can hold it.
-FORMAT = 2
+FORMAT = 3
 GROUP_ROWS = 2**16
 PART_NAME = re.compile(r"part-(\d+)\.parquet")
 # What PyArrow raises for a file that is cut short or garbled.
@@ -38,7 +38,8 @@ def provenance(description: Record, axes: Iterable[str]) -> Record:
 
     versions = {"purcell_fast": __version__, "numerics": numerics(), "python": platform.python_version()}
     versions |= {module.__name__: module.__version__ for module in (numba, np, pa)}
-    return {"format": max(AXES[name].format for name in axes), "sweep": description, "versions": versions}
+    formats = [AXES[name].format for name in axes] + [LINK_LENGTHS_FORMAT] * ("link_lengths" in description)
+    return {"format": max(formats), "sweep": description, "versions": versions}
 
 
 def provenance_of(header: Record) -> Record:

@@ -28,11 +28,13 @@ class Plan:
     def __init__(self, sweep: Sweep, chunk_rows: int | None = None) -> None:
         self.sweep, self.rows, self.model = sweep, sweep.rows, model_for(sweep.axes, sweep.settings)
         limits = sweep.limits
-        self.solver, body = self.model.solver(limits), Body.like(limits)
-        for gait in sweep.gaits:
-            body.check_fits(gait)
+        self.solver = self.model.solver(limits)
+        for body in Body.at_corners(limits, sweep.settings):
+            for gait in sweep.gaits:
+                body.check_fits(gait)
+            self.solver.check_body(body)
         self._most_steps = [self.solver.most_steps(gait, limits) for gait in sweep.gaits]
-        affordable = max(_CHUNK_WORK // (max(self._most_steps) * self.solver.step_cost), 1)
+        affordable = max(_CHUNK_WORK // (max(self._most_steps) * self.solver.step_cost(limits)), 1)
         self.chunk_rows: int = chunk_rows or min(CHUNK_ROWS, 2 ** (affordable.bit_length() - 1))
         self.chunks = -(-self.rows // self.chunk_rows)
 
@@ -53,8 +55,11 @@ class Plan:
         names, steps, counts = [gait.name for gait in self.sweep.gaits], self.sweep.settings.steps, self._most_steps
         lines = {"gait": ", ".join(names)} | {name: axis.describe() for name, axis in reversed(self.sweep.axes.items())}
         lines |= {name: str(value) for name, value in self.sweep.settings.record.items() if name != "steps"}
+        if shares := self.sweep.settings.link_lengths:
+            lines["link_lengths"] = ", ".join(f"{share:.4g}" for share in shares)
         if steps is None:
-            return lines | {"steps": f"automatic, up to about {max(counts):,} a cycle"}
+            most = f", up to about {max(counts):,} a cycle" if self.solver.foresees_steps else ""
+            return lines | {"steps": f"automatic{most}"}
         used = ", ".join(f"{count:,} for {name}" for count, name in zip(counts, names, strict=True))
         rounded = "" if set(counts) == {steps} else f", rounded up to pairs between corners: {used}"
         return lines | {"steps": f"{steps:,} a cycle{rounded}"}

@@ -6,6 +6,7 @@ own frame is that of the middle link's centre, or of the middle joint if the lin
 Shapes are arrays (..., joints). A body may hold many lengths, which broadcast against them.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from typing import Self
@@ -13,10 +14,11 @@ from typing import Self
 import numpy as np
 
 from purcell_fast.arrays import Bools, Column, Floats, Values
-from purcell_fast.errors import InputError
+from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.curves import Curve
-from purcell_fast.gaits.gait import Gait, curve_of
-from purcell_fast.spans import FULL_CYCLE
+from purcell_fast.gaits.gait import Gait, curve_of, is_wave
+from purcell_fast.inputs.stroke import Settings
+from purcell_fast.spans import FULL_CYCLE, HALF_CYCLE
 
 # Touching counts, so rounding must not decide a shape that lies exactly on the boundary.
 _TOUCH_TOLERANCE = 1e-12
@@ -29,6 +31,13 @@ def _sums_from_middle(steps: int) -> Floats:
     return np.asarray(sums - (sums[steps // 2] + sums[(steps + 1) // 2]) / 2)
 
 
+def inner_share(values: Values, settings: Settings) -> Floats | float:
+    """eta. If it is not given, it follows from the lengths, or the links are equal."""
+    if settings.link_lengths:
+        return sum(settings.link_lengths[1:-1])
+    return values["eta"] if "eta" in values else (values.get("links", 3) - 2) / values.get("links", 3)
+
+
 @dataclass(frozen=True, eq=False)
 class Body:
     lengths: Floats  # shape (..., links), which add up to 1
@@ -36,16 +45,28 @@ class Body:
     radius: Floats | float = 0.0  # of the links
 
     @classmethod
-    def of(cls, values: Values) -> Self:
-        """The inner links share `eta` equally, and `skew` moves length from the back link to the front one."""
-        inner, eta, skew = int(values.get("links", 3)) - 2, values["eta"], values.get("skew", 0)
+    def of(cls, values: Values, settings: Settings) -> Self:
+        """The inner links share `eta` equally, and `skew` moves length from the back link to the front one.
+
+        All values of `links` must be the same.
+        """
+        inner, eta, skew = settings.links(values) - 2, inner_share(values, settings), values.get("skew", 0)
         lengths = np.broadcast_arrays((1 - eta) * (1 - skew) / 2, *[eta / inner] * inner, (1 - eta) * (1 + skew) / 2)
-        return cls(np.stack(lengths, axis=-1), values.get("payload", 0.0), 1 / values.get("slenderness", np.inf))
+        shares = np.array(settings.link_lengths) if settings.link_lengths else np.stack(lengths, axis=-1)
+        return cls(shares, values.get("payload", 0.0), 1 / values.get("slenderness", np.inf))
 
     @classmethod
-    def like(cls, values: Values) -> Self:
-        """One with the same joints and symmetry, which do not depend on eta. It is quick even for millions of etas."""
-        return cls.of({**values, "eta": 0.5})
+    def like(cls, values: Values, settings: Settings) -> Self:
+        """One that has the most links of these bodies, and a symmetry only if all have it. It is quick for millions."""
+        uneven = {name: float(np.any(values.get(name, 0))) / 2 for name in ("skew", "payload")}
+        return cls.of({"links": settings.links(values), "eta": 0.5, **uneven}, settings)
+
+    @classmethod
+    def at_corners(cls, limits: Values, settings: Settings) -> Iterator[Self]:
+        """The bodies at the ends of a sweep's axes, among which is each link at its shortest."""
+        ends = {name: limits[name] for name in ("eta", "skew", "payload", "slenderness") if name in limits}
+        corners = dict(zip(ends, np.meshgrid(*ends.values()), strict=True))
+        return (cls.of({**corners, "links": links}, settings) for links in np.unique(limits.get("links", 3)))
 
     @property
     def joints(self) -> int:
@@ -58,7 +79,9 @@ class Body:
 
     def span(self, curve: Curve) -> int:
         """The part of a stroke whose mirror images give the rest. Both gait and body must have the symmetry."""
-        return curve.span if self.is_symmetric else FULL_CYCLE
+        if self.is_purcells or (self.is_symmetric and curve.span != FULL_CYCLE):
+            return curve.span
+        return HALF_CYCLE if curve.is_mirrored else FULL_CYCLE
 
     @property
     def is_purcells(self) -> bool:
@@ -73,10 +96,10 @@ class Body:
             raise InputError(f"{what} is known only for three links with equal ends, and not for {self}.")
 
     def check_fits(self, gait: Gait, role: str = "gait") -> None:
-        if (joints := curve_of(gait).joints) != self.joints:
+        if not is_wave(gait) and (joints := curve_of(gait).joints) != self.joints:
             raise InputError(
-                f"The {role} {gait.name} moves {joints} joints, and the body has {self.joints}. "
-                "A gait has a column for each joint, and a row for each point or harmonic."
+                f"The {role} {gait.name} moves {joints} joints, and the body has {self.joints}. It fits only "
+                f"{named('links', joints + 1)}, while the gait wave fits any number."
             )
 
     @property
@@ -86,8 +109,9 @@ class Body:
         turns[:, 2], turns[:, 3:] = 1, _sums_from_middle(self.joints)
         return turns
 
-    def link_angles(self, angles: Floats) -> Floats:
-        return np.asarray(np.inner(angles, _sums_from_middle(self.joints)))
+    @staticmethod
+    def link_angles(angles: Floats) -> Floats:
+        return np.asarray(np.inner(angles, _sums_from_middle(angles.shape[-1])))
 
     def points(self, angles: Floats) -> Column:
         """The back tip, the joints and the front tip as complex numbers, shape (..., links + 1)."""

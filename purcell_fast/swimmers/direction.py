@@ -13,8 +13,8 @@ from purcell_fast.arrays import Bools, Column, Columns, Floats
 from purcell_fast.inputs.stroke import Stroke
 from purcell_fast.swimmers.drives import model_for
 from purcell_fast.swimmers.objectives import distance, is_motion
-from purcell_fast.swimmers.purcell.standard_start import from_standard_start
 from purcell_fast.swimmers.rows import compute_points
+from purcell_fast.swimmers.standard_start import from_standard_start
 
 # A motion within this many radians of sideways has no direction, since the heading is not known much better.
 _SIDEWAYS = 1e-3

@@ -6,7 +6,7 @@ from typing import Self
 
 from purcell_fast.errors import InputError, named
 from purcell_fast.inputs.axes import AXES
-from purcell_fast.inputs.stroke import Given
+from purcell_fast.inputs.bodies import Given
 from purcell_fast.inputs.units import MEASURES, in_si
 from purcell_fast.inputs.values import ValueLike, as_value
 from purcell_fast.swimmers.fluids.fluid import Fluid

@@ -10,13 +10,14 @@ from purcell_fast.inputs.ranges import Axis
 from purcell_fast.inputs.stroke import Stroke
 from purcell_fast.inputs.sweep import Sweep
 from purcell_fast.swimmers.block import Block
-from purcell_fast.swimmers.body import Body
+from purcell_fast.swimmers.body import Body, inner_share
 from purcell_fast.swimmers.drives import model_for
 from purcell_fast.swimmers.drives.model import Model
 from purcell_fast.swimmers.solver import Solver
 
 # Bounds the kernels' scratch space.
 _POINTS_AT_ONCE = 2**19
+_OF_THE_BODY = ("links", "skew", "payload")
 
 
 def stretches(sweep: Sweep, rows: range) -> Iterator[tuple[int, slice]]:
@@ -64,7 +65,10 @@ def compute_rows(solver: Solver, sweep: Sweep, rows: range, block: Block, offset
     for name, axis in reversed(sweep.axes.items()):
         _fill_axis(block[name][offset : offset + len(rows)], axis, rows.start, stride)
         stride *= len(axis)
-    etas = len(sweep.axes["eta"])
+    if "eta" not in sweep.axes:
+        given = {name: block[name][offset : offset + len(rows)] for name in sweep.axes}
+        block["eta"][offset : offset + len(rows)] = inner_share(given, sweep.settings)
+    etas = len(sweep.axes.get("eta", [0]))
     for gait, part in stretches(sweep, rows):
         firsts = np.arange(-((rows.start + part.start) % etas), part.stop - part.start, etas)
         firsts[0] = 0
@@ -75,7 +79,7 @@ def block_of(model: Model, values: Values, with_heading: bool = False) -> Block:
     """The values broadcast against each other, and rows follow in C order."""
     shape = np.broadcast(*values.values()).shape
     block = Block(model.columns, math.prod(shape), with_heading)
-    for name, value in values.items():
+    for name, value in {**values, "eta": inner_share(values, model.settings)}.items():
         block[name].reshape(shape)[...] = value
     return block
 
@@ -84,8 +88,11 @@ def compute_points(stroke: Stroke, varied: Values, with_heading: bool = False) -
     """Compute `stroke` with some of its values replaced by arrays, which are not checked."""
     values = {**stroke.values, **varied}
     model = model_for(values, stroke.settings)
-    solver, block = model.solver(values), block_of(model, values, with_heading)
-    Body.like(values).check_fits(stroke.gait)
+    # A stroke that stands for a sweep gets that sweep's solver, whichever of its bodies these are.
+    bodies = {name: np.append(stroke.values.get(name, 0), values[name]) for name in _OF_THE_BODY if name in values}
+    solver, block = model.solver(values | bodies), block_of(model, values, with_heading)
+    for links in np.unique(values.get("links", 3)):
+        Body.like({"links": links}, stroke.settings).check_fits(stroke.gait)
     for start in range(0, block.count, _POINTS_AT_ONCE):
         solver.compute(stroke.gait, block, range(start, min(start + _POINTS_AT_ONCE, block.count)))
     return block

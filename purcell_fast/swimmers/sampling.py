@@ -6,11 +6,13 @@ import numpy as np
 
 from purcell_fast.arrays import Floats, Ints
 from purcell_fast.gaits.curves import Curve
-from purcell_fast.spans import FULL_CYCLE, QUARTER_FROM_S, QUARTER_FROM_U
+from purcell_fast.spans import QUARTER_FROM_S, QUARTER_FROM_U, REPEATS
 
 # Steps on a curved piece shrink by this fraction toward its ends, where √power has its near-kinks.
 _CROWDING = 0.5
 _CROWDING_NEAR_STALLS = 0.9
+# Points a cycle at which collisions are sought, besides the corners and extremes.
+OUTLINE_POINTS = 1024
 
 
 class Nodes(NamedTuple):
@@ -28,17 +30,13 @@ def members(sizes: Ints) -> tuple[Ints, Ints]:
     return group, np.arange(len(group)) - (np.cumsum(sizes) - sizes)[group]
 
 
-def repeats(span: int) -> int:
-    return 1 if span == FULL_CYCLE else 4
-
-
 def step_pairs(curve: Curve, span: int, steps: int, exact: bool) -> Ints:
     """Share `steps` a cycle among the pieces, in pairs so that every other node gives the error estimate.
 
     With `exact` the total is the nearest possible at or above `steps`; otherwise each piece rounds up.
     """
     widths = np.diff(curve.knots_of(span))
-    total = -(-steps // (2 * repeats(span)))
+    total = -(-steps // (2 * REPEATS[span]))
     fair = total * widths / widths.sum()
     if not exact:
         # A curved piece may bend sharply however short it is.
@@ -47,6 +45,11 @@ def step_pairs(curve: Curve, span: int, steps: int, exact: bool) -> Ints:
     spare = max(total - len(widths), 0)
     wanted = np.cumsum(np.maximum(fair - 1, 1e-9))
     return np.asarray(1 + np.diff(np.rint(spare * wanted / wanted[-1]), prepend=0).astype(np.int64))
+
+
+def steps_taken(curve: Curve, span: int, steps: int, exact: bool) -> int:
+    """In a whole cycle, once they are rounded up to fit the pieces."""
+    return 2 * REPEATS[span] * int(step_pairs(curve, span, steps, exact).sum())
 
 
 def place_nodes(curve: Curve, span: int, pairs: Ints) -> Nodes:

@@ -9,6 +9,7 @@ from purcell_fast.arrays import Column, Columns, Floats, Ints
 from purcell_fast.gaits.gait import Gait
 from purcell_fast.inputs.stroke import Settings, Stroke
 from purcell_fast.swimmers.block import Block
+from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.fluids.fluid import Fluid
 
 # The least and the greatest value of each axis.
@@ -32,8 +33,17 @@ class Solver(ABC):
     fluid: Fluid
     settings: Settings
 
-    # What a step costs, in those of local drag.
-    step_cost: ClassVar[int] = 1
+    # Whether `most_steps` is close, and not merely typical.
+    foresees_steps: ClassVar[bool] = True
+    # A trace has at least so many steps.
+    trace_steps: ClassVar[int] = 1024
+
+    def step_cost(self, limits: Limits) -> int:
+        """What a step costs, in those of Purcell's body under local drag."""
+        return 1
+
+    def check_body(self, body: Body) -> None:  # noqa: B027
+        """Refuse, before any work, bodies that the model does not hold for."""
 
     @abstractmethod
     def compute(self, gait: Gait, block: Block, rows: range, firsts: Ints | None = None) -> None:

@@ -99,9 +99,9 @@ THREADS_AND_FORKS = """
 import multiprocessing
 from concurrent.futures import ThreadPoolExecutor
 import purcell_fast as pf
-from purcell_fast.kernels.purcell import launch
+from purcell_fast.kernels import workers as sharing
 
-launch._WARM_UP_WORK = 0
+sharing._WARM_UP_WORK = 0
 
 def total(_):
     return pf.sweep("0:1:100", "0:3:100").displacement.sum()

@@ -14,7 +14,7 @@ from purcell_fast.kernels.purcell import launch
 def test_a_task_on_two_threads_does_not_wait_for_another(monkeypatch):
     axes, share, shares = ("0:1:100", "0:3:100"), launch.integrate_share, set()
     alone = pf.sweep(*axes, threads=1)
-    monkeypatch.setattr(launch, "_WARM_UP_WORK", 0)
+    monkeypatch.setattr(workers, "_WARM_UP_WORK", 0)
     monkeypatch.setattr(launch, "integrate_share", lambda worker, *job: (shares.add(worker), share(worker, *job)))
     # Holding the lock is what another task does while it computes.
     with ThreadPoolExecutor(1) as thread, workers.prange_lock:

@@ -11,7 +11,7 @@ from support import MOTION, SQUARE_POINTS, TRIANGLE, random_gait
 
 import purcell_fast as pf
 from purcell_fast.gaits.gait import as_gait, curve_of
-from purcell_fast.kernels.purcell import launch
+from purcell_fast.kernels import workers
 from purcell_fast.kernels.trig import cos_sin
 from purcell_fast.spans import FULL_CYCLE
 from purcell_fast.swimmers.purcell import local
@@ -159,7 +159,7 @@ def test_polynomial_cosine_and_sine_are_good_to_rounding():
 
 
 def test_any_thread_count_gives_the_same_table(monkeypatch):
-    monkeypatch.setattr(launch, "_WARM_UP_WORK", 0)
+    monkeypatch.setattr(workers, "_WARM_UP_WORK", 0)
     one, *others = (pf.sweep("0:1:67", "0:3:91", ["circle", TRIANGLE], threads=count) for count in (1, 2, 64))
     for other in others:
         pd.testing.assert_frame_equal(one, other, check_exact=True)

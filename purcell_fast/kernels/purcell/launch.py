@@ -11,15 +11,10 @@ from purcell_fast.kernels.purcell.layout import ALL_ROWS, ASPECT, EPS, INPUT_ROW
 from purcell_fast.kernels.purcell.stroke import find_heading, integrate_pack, tabulate_joints
 from purcell_fast.kernels.resistance import Joints
 from purcell_fast.kernels.simd import fetch_and_add, load, store
-from purcell_fast.kernels.workers import in_parallel, workers_for
+from purcell_fast.kernels.workers import in_parallel, is_warmed_up, workers_for
 
 # Stroke-nodes in one call. Python sees Ctrl-C only between calls, and this many take about a tenth of a second.
 _CALL_WORK = 2 * 10**7
-# Loading the parallel kernel takes about as long as this much work, and compiling it far longer. So a process does
-# its first strokes on one thread, and a short command never needs it.
-_WARM_UP_WORK = 15 * 10**6
-_work_done = 0
-
 _DRAWS_A_WORKER = 12
 
 
@@ -141,11 +136,9 @@ def integrate_runs(
 
     Without `with_heading`, the heading is NaN.
     """
-    global _work_done
     nodes = runs["end"] - runs["begin"]
     work = np.cumsum(nodes * np.maximum(runs["count"], LANES))
-    _work_done += int(work[-1])
-    workers = workers_for(int(work[-1]), len(runs)) if _work_done >= _WARM_UP_WORK else 1
+    workers = workers_for(int(work[-1]), len(runs)) if is_warmed_up(int(work[-1])) else 1
     halved = 1 if runs["halvings"].any() else None
     # Twice the rows needed, so that no two workers write to one cache line.
     packs = np.full((workers, 2 * ALL_ROWS, LANES), np.nan)

@@ -32,8 +32,9 @@ class Model(ABC):
 
     @property
     def columns(self) -> tuple[str, ...]:
-        """A table's columns after `gait`. An axis with a default has one: if it is not given, the solver fills it."""
-        return (*(name for name, spec in AXES.items() if name in self.axes or spec.default is not None), *self.results)
+        """A table's columns after `gait`. Some axes always have one: if they are not given, they are derived."""
+        inputs = (name for name, spec in AXES.items() if name in self.axes or spec.required or spec.default is not None)
+        return *inputs, *self.results
 
     @property
     def labels(self) -> Mapping[str, str]:

@@ -9,14 +9,14 @@ from purcell_fast.arrays import Column, Floats, Ints, Values
 from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.curves import Polygon
 from purcell_fast.gaits.gait import Gait, curve_of, data_of
+from purcell_fast.gaits.wave import curve_like
 from purcell_fast.inputs.stroke import Stroke
 from purcell_fast.spans import FULL_CYCLE, QUARTER_FROM_U
-from purcell_fast.swimmers.body import Body
+from purcell_fast.swimmers.body import Body, inner_share
 from purcell_fast.swimmers.choice import prescribed_solver
 from purcell_fast.swimmers.drives.model import Model
-from purcell_fast.swimmers.purcell.prescribed import PrescribedSolver
 from purcell_fast.swimmers.sampling import Nodes, members, place_nodes, step_pairs
-from purcell_fast.swimmers.solver import History
+from purcell_fast.swimmers.solver import History, Solver
 
 
 class _Path(NamedTuple):
@@ -85,12 +85,12 @@ def _with_pauses(history: History, paused: Floats, in_all: float) -> History:
 
 
 def _check_pace(stroke: Stroke, pace: str, power: Floats) -> None:
-    eta, aspect = stroke.values["eta"], stroke.values["aspect"]
+    eta, aspect = inner_share(stroke.values, stroke.settings), stroke.values["aspect"]
     chosen, as_written = named("pace", pace), named("pace", "gait")
     if pace == "torque" and not stroke.curve.moves_one_joint(aspect):
         raise InputError(
             f"{chosen} needs a gait that moves one joint at a time, and {stroke.gait.name} at aspect {aspect:g} "
-            f"moves both. Use {named('pace', 'power')} or {as_written}."
+            f"moves {'both' if stroke.curve.joints == 2 else 'several'}. Use {named('pace', 'power')} or {as_written}."
         )
     if pace != "gait" and not power.any():
         cause = "at eps 0, or with no side links (eta 1), a stroke meets no drag and takes no time"
@@ -104,13 +104,13 @@ def _check_pace(stroke: Stroke, pace: str, power: Floats) -> None:
 class Prescribed(Model):
     follows_gait = True
 
-    def solver(self, values: Values) -> PrescribedSolver:
+    def solver(self, values: Values) -> Solver:
         return prescribed_solver(self.fluid, self.settings, values)
 
     def history(self, stroke: Stroke, pace: str) -> History:
         with np.errstate(all="ignore"):
-            path = _path(stroke)
-            velocity, torques = self.fluid.velocity_and_torques(stroke.values, path.angles, path.rates)
+            path, body = _path(stroke), Body.of(stroke.values, stroke.settings)
+            velocity, torques = self.fluid.velocity_and_torques(body, stroke.values, path.angles, path.rates)
             (place, theta), power = _pose(path, velocity), (torques * path.rates).sum(axis=1)
         if not np.isfinite([place[-1], power.max()]).all():
             raise InputError("The stroke overflows float64. Use a drag ratio and an aspect nearer 1.")
@@ -118,7 +118,7 @@ class Prescribed(Model):
 
         paused, paused_in_all = np.zeros(len(power)), 0.0
         if pace == "gait":
-            duration, paused, paused_in_all = _written_pace(stroke.gait, path.nodes)
+            duration, paused, paused_in_all = _written_pace(stroke.path, path.nodes)
         else:
             duration = np.sqrt(np.abs(power)) if pace == "power" else power / np.abs(path.rates).max(axis=1)
         rates, taken = path.rates[path.shown], duration[path.shown, None]
@@ -127,12 +127,13 @@ class Prescribed(Model):
         return _with_pauses(moving, paused[path.shown], paused_in_all)
 
     def blank_columns(self, stroke: Stroke) -> set[str]:
-        span, one_joint = Body.like(stroke.values).span(stroke.curve), stroke.curve.one_joint_aspect
+        curve = curve_like(stroke.gait)
+        span, one_joint = Body.like(stroke.values, stroke.settings).span(curve), curve.one_joint_aspect
         blank = {"rotation": span != FULL_CYCLE, "drift": span == QUARTER_FROM_U, "torque_period": one_joint is None}
         return {name for name, is_blank in blank.items() if is_blank}
 
     def without_torque_period(self, gait: Gait, aspects: Floats) -> str | None:
-        others = aspects[~curve_of(gait).moves_one_joint(aspects)]
+        others = aspects[~curve_like(gait).moves_one_joint(aspects)]
         if not len(others):
             return None
         return f"{gait.name} at aspect {others.min():g}: it needs a gait that moves one joint at a time"

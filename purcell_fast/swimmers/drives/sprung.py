@@ -61,7 +61,7 @@ class Sprung(Model):
 
     def blank_columns(self, stroke: Stroke) -> set[str]:
         # Springs lag, so every stroke drifts. One whose second half mirrors its first does not turn.
-        return {"torque_period", "rotation"} if timetable_of(stroke.gait).is_mirrored else {"torque_period"}
+        return {"torque_period", "rotation"} if timetable_of(stroke.path).is_mirrored else {"torque_period"}
 
     def without_torque_period(self, gait: Gait, aspects: Floats) -> str | None:
         return f"{gait.name}: it needs joints that follow the gait exactly"

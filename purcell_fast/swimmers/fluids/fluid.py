@@ -38,27 +38,31 @@ class Fluid(ABC):
     def unit_of_drag(self, length: float, radius: float, viscosity: float) -> float:
         """That unit, c_t, for a real swimmer in SI units: force for each unit of length and of speed."""
 
-    def connection_and_metric(self, values: Values, angles: Floats) -> tuple[Floats, Floats]:
+    def check_body(self, body: Body) -> None:  # noqa: B027
+        """Refuse a body that this law does not hold for."""
+
+    def connection_and_metric(self, body: Body, values: Values, angles: Floats) -> tuple[Floats, Floats]:
         """G, shape (..., 3, joints), and W, shape (..., joints, joints)."""
-        shape, joints = np.broadcast(angles[..., 0], *values.values()).shape, angles.shape[-1]
+        shape, joints = np.broadcast(angles[..., 0], body.lengths[..., 0], *values.values()).shape, body.joints
         # Many shapes go in pieces, to bound the memory. A closed form is fastest on pieces that fit the cache.
         count, size = math.prod(shape), max((2**15 if self.is_closed_form else 2**23) // (3 + joints) ** 2, 1)
         if count <= size:
-            return self._derive(values, angles)
-        angles = np.broadcast_to(angles, (*shape, joints)).reshape(count, joints)
-        varied = {name: np.broadcast_to(each, shape).ravel() for name, each in values.items() if np.size(each) > 1}
-        fixed = {name: np.ravel(each)[0] for name, each in values.items()}
-        pieces = [
-            self._derive(fixed | {name: each[n : n + size] for name, each in varied.items()}, angles[n : n + size])
-            for n in range(0, count, size)
-        ]
-        connection, metric = (np.concatenate(parts).reshape(*shape, -1, joints) for parts in zip(*pieces, strict=True))
+            return self._derive(body, values, angles)
+
+        def pieces(array: Floats | float, *inner: int) -> list[Floats]:
+            if np.size(array) == math.prod(inner):
+                return [np.reshape(array, inner)] * -(-count // size)
+            return np.split(np.broadcast_to(array, shape + inner).reshape(count, *inner), range(size, count, size))
+
+        bodies = map(Body, pieces(body.lengths, joints + 1), pieces(body.payload), pieces(body.radius))
+        inputs = (dict(zip(values, each, strict=True)) for each in zip(*map(pieces, values.values()), strict=True))
+        found = zip(*map(self._derive, bodies, inputs, pieces(angles, joints)), strict=True)
+        connection, metric = (np.concatenate(parts).reshape(*shape, -1, joints) for parts in found)
         return connection, metric
 
-    def _derive(self, values: Values, angles: Floats) -> tuple[Floats, Floats]:
-        body = Body.of(values)
+    def _derive(self, body: Body, values: Values, angles: Floats) -> tuple[Floats, Floats]:
         resistance = self.resistance(body, angles, values)
-        if np.any(body.payload):
+        if np.any(body.payload) or np.ndim(body.payload):
             tip = body.jacobian(angles)[..., -1, :]
             resistance = resistance + np.expand_dims(body.payload, (-2, -1)) * (tip.mT @ tip)
         r_bb, r_bu, r_uu = resistance[..., :3, :3], resistance[..., :3, 3:], resistance[..., 3:, 3:]
@@ -69,10 +73,10 @@ class Fluid(ABC):
         metric = r_uu + r_bu.mT @ connection
         return connection, (metric + metric.mT) / 2
 
-    def metric(self, values: Values, angles: Floats) -> Floats:
-        return self.connection_and_metric(values, angles)[1]
+    def metric(self, body: Body, values: Values, angles: Floats) -> Floats:
+        return self.connection_and_metric(body, values, angles)[1]
 
-    def velocity_and_torques(self, values: Values, angles: Floats, rates: Floats) -> tuple[Floats, Floats]:
-        connection, metric = self.connection_and_metric(values, angles)
+    def velocity_and_torques(self, body: Body, values: Values, angles: Floats, rates: Floats) -> tuple[Floats, Floats]:
+        connection, metric = self.connection_and_metric(body, values, angles)
         torques, scale = (metric @ rates[..., None])[..., 0], (np.abs(metric) @ np.abs(rates)[..., None])[..., 0]
         return (connection @ rates[..., None])[..., 0], np.where(np.abs(torques) < _ROUNDING * scale, 0, torques)

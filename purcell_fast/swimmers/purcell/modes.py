@@ -8,14 +8,13 @@ import numpy as np
 from purcell_fast.arrays import Floats, Ints
 from purcell_fast.gaits.curves import Curve
 from purcell_fast.kernels.layout import DW, LANES, PIECE_NODES, SAMPLE_ROWS
-from purcell_fast.swimmers.sampling import place_nodes, repeats, step_pairs
+from purcell_fast.spans import REPEATS
+from purcell_fast.swimmers.sampling import OUTLINE_POINTS, place_nodes, step_pairs
 
 # The weights of the two joints in w.
 W_WEIGHTS = np.array([0.5, -0.5])
 # Samplings with more steps go to the kernel one at a time, to bound the memory.
 SHORT_STEPS = 2**13
-# Points a cycle at which collisions are sought, besides the corners and extremes.
-_OUTLINE_POINTS = 1024
 
 
 def to_modes(angles: Floats) -> Floats:
@@ -71,9 +70,9 @@ def sampled(curve: Curve, counts: tuple[int, ...], exact: bool) -> Sampled:
 @lru_cache(maxsize=16)
 def outline(curve: Curve) -> Floats:
     """The shapes at which collisions are sought: |u| and |w| by falling |u|, shape (2, a multiple of LANES)."""
-    even = np.linspace(0, curve.duration, int(_OUTLINE_POINTS * max(curve.harmonic, 1)) + 1)
+    even = np.linspace(0, curve.duration, int(OUTLINE_POINTS * max(curve.harmonic, 1)) + 1)
     t = np.concatenate([even, curve.extremes(np.eye(2)), curve.zeros(W_WEIGHTS)])
-    t = t[t <= curve.duration / repeats(curve.span) * (1 + 1e-9)]
+    t = t[t <= curve.duration / REPEATS[curve.span] * (1 + 1e-9)]
     points = np.abs(to_modes(curve.position(t)))
     points = points[:, np.argsort(-points[0], kind="stable")]
     return np.ascontiguousarray(np.pad(points, ((0, 0), (0, -len(t) % LANES))))

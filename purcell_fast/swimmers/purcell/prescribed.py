@@ -6,7 +6,7 @@ from purcell_fast.arrays import Column, Floats, Values
 from purcell_fast.gaits.gait import Gait, curve_of
 from purcell_fast.inputs.stroke import MAX_STEPS, Stroke
 from purcell_fast.swimmers.block import Block
-from purcell_fast.swimmers.sampling import repeats, step_pairs
+from purcell_fast.swimmers.sampling import steps_taken
 from purcell_fast.swimmers.solver import Limits, Solver
 from purcell_fast.swimmers.steps import STEPS_AT, plain_steps
 
@@ -24,7 +24,7 @@ class PrescribedSolver(Solver):
         curve, given = curve_of(gait), self.settings.steps
         hardest = {**limits, "aspect": limits["aspect"][1], "eps": limits["eps"][1]}
         wanted = given or int(STEPS_AT[self.first_levels(gait, hardest).max()])
-        return 2 * repeats(curve.span) * int(step_pairs(curve, curve.span, wanted, given is not None).sum())
+        return steps_taken(curve, curve.span, wanted, given is not None)
 
     def smooth_steps(self, stroke: Stroke, factor: int) -> int:
         return min(factor * self.usual_steps(stroke) + 2 * len(stroke.curve.knots), MAX_STEPS)

@@ -15,6 +15,7 @@ from purcell_fast.swimmers.fluids.rods import Rods
 from purcell_fast.swimmers.purcell import rods_accuracy as accuracy
 from purcell_fast.swimmers.purcell.modes import SHORT_STEPS, Sampled, outline, sampled
 from purcell_fast.swimmers.purcell.prescribed import PrescribedSolver
+from purcell_fast.swimmers.solver import Limits
 from purcell_fast.swimmers.steps import STEPS_AT, Excess, doubled, refine
 
 # Bounds the memory of the kernel's records, and of what it marks for each eta.
@@ -59,7 +60,8 @@ def _store(block: Block, rows: Ints, slenderness: float, strokes: Column) -> Non
 
 
 class RodsSolver(PrescribedSolver):
-    step_cost = 128
+    def step_cost(self, limits: Limits) -> int:
+        return 128
 
     def first_levels(self, gait: Gait, values: Values) -> Column:
         return accuracy.first_levels(curve_of(gait), values)

@@ -152,7 +152,8 @@ def _history(stroke: Stroke, strokes: SprungStrokes, cycle: _Cycle) -> History:
 
 
 class SprungSolver(Solver):
-    step_cost = 256
+    def step_cost(self, limits: Limits) -> int:
+        return 256
 
     def strokes(self, gait: Gait, values: Values) -> SprungStrokes:
         names = (self.fluid.axis, "aspect", "stiffness", "eps", "eta")

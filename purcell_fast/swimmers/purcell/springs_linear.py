@@ -9,6 +9,8 @@ import numpy as np
 
 from purcell_fast.arrays import Bools, Floats
 from purcell_fast.gaits.timetable import Timetable
+from purcell_fast.inputs.stroke import Settings
+from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.fluids.fluid import Fluid
 
 # Beyond this many turns of a joint, a cycle is not sought. Links collide after half a turn.
@@ -51,7 +53,8 @@ class SprungStrokes:
     def drags(self) -> Floats:
         """The straight swimmer's drag on each way in which the sprung joints move: u and w, or the one joint."""
         bodies, place = np.unique(self.values["eta"] + 1j * self.values[self.fluid.axis], return_inverse=True)
-        metric = self.fluid.metric({"eta": bodies.real, self.fluid.axis: bodies.imag}, np.zeros(2))
+        values = {"eta": bodies.real, self.fluid.axis: bodies.imag}
+        metric = self.fluid.metric(Body.of(values, Settings()), values, np.zeros(2))
         own, mutual = metric[:, 0, 0], metric[:, 0, 1]
         drags: Floats = np.maximum([own + mutual, own - mutual] if len(self.sprung) == 2 else [own], 0)[:, place]
         return drags

@@ -4,6 +4,8 @@ With no inertia, rates and torques grow in step with the pace, and power with it
 is best passed at the most that its tightest limit allows, whatever happens before or after it.
 """
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -11,6 +13,7 @@ from purcell_fast.arrays import Floats
 from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.gait import Gait, curve_of, data_of
 from purcell_fast.inputs.stroke import Stroke
+from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.fluids import fluid_for
 from purcell_fast.swimmers.robot import Robot, unit_of_metric
 from purcell_fast.swimmers.traces.columns import RATE, TORQUE, named_like
@@ -77,14 +80,15 @@ def timetable(stroke: Stroke, robot: Robot) -> Gait:
 
     The last point is the first again, so its time is the cycle's.
     """
-    fluid, gait = fluid_for(stroke.values), stroke.gait
+    fluid, gait = fluid_for(stroke.values), stroke.path
+    metric = partial(fluid.metric, Body.of(stroke.values, stroke.settings), stroke.values)
     corners = data_of(gait)["points"] if "points" in data_of(gait) else gait.points(_POINTS_ON_A_CURVE)
     points = np.vstack([corners, corners[:1]])
     points = _divided(points, _FEWEST_POINTS * np.abs(np.diff(points, axis=0)).sum(axis=1) / curve_of(gait).length)
     for refinement in range(_MOST_REFINEMENTS + 1):
         moves = np.diff(points, axis=0)
-        at_points = fluid.metric(stroke.values, points)
-        metrics = np.array([at_points[:-1], fluid.metric(stroke.values, points[:-1] + moves / 2), at_points[1:]])
+        at_points = metric(points)
+        metrics = np.array([at_points[:-1], metric(points[:-1] + moves / 2), at_points[1:]])
         torques = np.einsum("knij,nj->ikn", metrics, moves)
         rates = np.broadcast_to(moves.T[:, None], torques.shape)
         slowness = _tightest(robot, unit_of_metric(robot, fluid), rates, torques).max(axis=0)

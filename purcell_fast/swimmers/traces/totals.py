@@ -22,7 +22,7 @@ _INERTIAL_REYNOLDS = 1.0
 
 
 def body_of(table: pd.DataFrame) -> Body:
-    return Body.of(cast(Record, table.attrs))
+    return Body.of(cast(Record, table.attrs), model_of(table).settings)
 
 
 def model_of(table: pd.DataFrame) -> Model:
@@ -92,8 +92,9 @@ def link_ends(table: pd.DataFrame, body: Body) -> Column:
 def _fastest_point(table: pd.DataFrame, stroke: Stroke, fluid: Fluid) -> float:
     """The greatest speed of any point of the body. On a straight link it is found at an end."""
     angles, rates = _of_joints(table, ANGLE), _of_joints(table, RATE)
-    motion = np.hstack([fluid.velocity_and_torques(stroke.values, angles, rates)[0], rates])
-    velocities = np.einsum("nxpq,nq->xnp", Body.of(stroke.values).jacobian(angles), motion)
+    body = Body.of(stroke.values, stroke.settings)
+    motion = np.hstack([fluid.velocity_and_torques(body, stroke.values, angles, rates)[0], rates])
+    velocities = np.einsum("nxpq,nq->xnp", body.jacobian(angles), motion)
     return float(np.hypot(*velocities).max())
 
 

@@ -8,10 +8,9 @@ import pandas as pd
 
 from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.gait import GaitLike
-from purcell_fast.inputs.stroke import MAX_STEPS, DriveName, SpringsLike, Stroke
-from purcell_fast.inputs.values import ValueLike, as_choice
+from purcell_fast.inputs.stroke import DriveName, SpringsLike, Stroke
+from purcell_fast.inputs.values import AxisLike, ValueLike, as_choice
 from purcell_fast.swimmers.body import Body
-from purcell_fast.swimmers.choice import NoKernel
 from purcell_fast.swimmers.drives import model_for
 from purcell_fast.swimmers.drives.model import Model
 from purcell_fast.swimmers.fluids.fluid import Fluid
@@ -19,14 +18,13 @@ from purcell_fast.swimmers.objectives import warn_of_circles
 from purcell_fast.swimmers.robot import Robot, as_robot, unit_of_metric, with_slenderness
 from purcell_fast.swimmers.rows import compute_points
 from purcell_fast.swimmers.solver import History
-from purcell_fast.swimmers.steps import plain_steps
 from purcell_fast.swimmers.traces.columns import layout
 from purcell_fast.swimmers.traces.pacing import at_the_limits, without_times
 from purcell_fast.swimmers.traces.totals import circling, direction, in_si_units, warn_of_inertia, warn_of_instability
 
 Pace = Literal["gait", "power", "torque"]
-# A trace gets this many times the usual steps, and at least so many.
-_STEP_FACTOR, _FEWEST_STEPS = 8, 1024
+# A trace gets this many times the usual steps.
+_STEP_FACTOR = 8
 
 
 class Traced(NamedTuple):
@@ -46,16 +44,13 @@ def _check_limits(model: Model, pace: str, robot: Robot) -> None:
 
 
 def _ample_steps(model: Model, stroke: Stroke) -> int:
-    try:
-        steps = model.solver(stroke.values).smooth_steps(stroke, _STEP_FACTOR)
-    except NoKernel:
-        steps = min(_STEP_FACTOR * plain_steps(stroke), MAX_STEPS)
-    return max(steps, _FEWEST_STEPS)
+    solver = model.solver(stroke.values)
+    return max(solver.smooth_steps(stroke, _STEP_FACTOR), solver.trace_steps)
 
 
 def _table(fluid: Fluid, stroke: Stroke, history: History) -> pd.DataFrame:
     time, angles, rates, place, theta, commands, _ = history
-    torques = fluid.velocity_and_torques(stroke.values, angles, rates)[1]
+    torques = fluid.velocity_and_torques(Body.of(stroke.values, stroke.settings), stroke.values, angles, rates)[1]
     columns = [time, angles, rates, place.real, place.imag, theta, torques, (torques * rates).sum(axis=1)]
     columns += [] if commands is None else [commands]
     return pd.DataFrame(np.column_stack(columns), columns=layout(angles.shape[1], commands is not None))
@@ -64,7 +59,7 @@ def _table(fluid: Fluid, stroke: Stroke, history: History) -> pd.DataFrame:
 def trace_of(stroke: Stroke, pace: str, robot: Robot | None = None, model: Model | None = None) -> Traced:
     """By default the model is the one that the stroke's inputs choose."""
     model, pace = model or model_for(stroke.values, stroke.settings), as_choice("pace", pace, get_args(Pace))
-    Body.of(stroke.values).check_fits(stroke.gait)
+    Body.of(stroke.values, stroke.settings).check_fits(stroke.gait)
     if robot and robot.limits:
         _check_limits(model, pace, robot)
         stroke = replace(stroke, gait=without_times(stroke.gait))
@@ -84,9 +79,9 @@ def trace_of(stroke: Stroke, pace: str, robot: Robot | None = None, model: Model
 
 
 def trace(
-    eta: ValueLike,
-    eps: ValueLike,
-    gait: GaitLike = "square",
+    eta: ValueLike | None = None,
+    eps: ValueLike | None = None,
+    gait: GaitLike | None = None,
     pace: Pace = "gait",
     drag_ratio: ValueLike | None = None,
     aspect: ValueLike = 1,
@@ -97,8 +92,15 @@ def trace(
     springs: SpringsLike | None = None,
     drive: DriveName | None = None,
     robot: Robot | None = None,
+    links: ValueLike | None = None,
+    skew: ValueLike | None = None,
+    payload: ValueLike | None = None,
+    link_lengths: AxisLike | None = None,
+    waves: ValueLike | None = None,
 ) -> pd.DataFrame:
     """Return time, joint angles and rates, pose, joint torques and power along one cycle.
+
+    The body is given as in `sweep`. `gait` is by default the square, or the wave on more than three links.
 
     `pace` is "gait" (as written, in one unit of time), "power" (constant unit power) or "torque" (constant unit
     torque at the moving joint). Rates and torques jump at a corner, so it has a row for each side. A sprung
@@ -108,7 +110,8 @@ def trace(
     limits, they set the pace. With a robot, `slenderness` may be "auto", for its length over its radius.
     """
     axes = {"eta": eta, "eps": eps, "drag_ratio": drag_ratio, "aspect": aspect, "slenderness": slenderness}
-    given = {**axes, "stiffness": stiffness, "steps": steps, "springs": springs, "drive": drive}
+    body = {"links": links, "skew": skew, "payload": payload, "link_lengths": link_lengths, "waves": waves}
+    given = {**axes, **body, "stiffness": stiffness, "steps": steps, "springs": springs, "drive": drive}
     robot = as_robot(robot)
     stroke = Stroke.of(gait, with_slenderness(given, robot))
     table, si = trace_of(stroke, pace, robot)

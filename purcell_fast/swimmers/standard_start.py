@@ -7,17 +7,20 @@ import numpy as np
 from purcell_fast.arrays import Floats
 from purcell_fast.gaits.curves import Curve, Polygon
 from purcell_fast.gaits.gait import Gait, curve_of, data_of
-from purcell_fast.swimmers.purcell.modes import W_WEIGHTS, to_modes
 
 # Points that differ by less than this share of the gait's size are equally good.
 _TIE = 1e-9
 
 
 def _standard_start(curve: Curve) -> float:
-    """The point nearest φ1 = φ2; of several, that with the largest angles; and then that at which w falls fastest."""
-    t = np.concatenate([[0], curve.extremes(W_WEIGHTS[None]), curve.zeros(W_WEIGHTS)]) % curve.duration
-    u, w = to_modes(curve.position(t)) / curve.size
-    du, dw = to_modes(curve.velocity(t, t + _TIE * curve.duration))
+    """The point nearest φ1 = φ2; of several, that with the largest angles; and then that at which w falls fastest.
+
+    u is the joints' mean angle, and w how much more the back ones bend than the front ones: (φ1 − φ2)/2 for two.
+    """
+    weights = np.array([np.ones(curve.joints), np.linspace(1, -1, curve.joints)]) / curve.joints
+    t = np.concatenate([[0], curve.extremes(weights[1:]), curve.zeros(weights[1])]) % curve.duration
+    u, w = weights @ curve.position(t).T / curve.size
+    du, dw = weights @ curve.velocity(t, t + _TIE * curve.duration).T
     kept = np.ones(len(t), bool)
     for merit in (-np.abs(w), u, -dw / np.maximum(np.hypot(du, dw), _TIE * curve.size)):
         kept &= merit >= merit[kept].max() - _TIE

@@ -1,0 +1,89 @@
+"""Share packs of strokes among threads."""
+
+import numpy as np
+from numba import prange
+
+from purcell_fast.arrays import Bools, Floats, Ints
+from purcell_fast.kernels.chain.collisions import LINK_ROWS, contact_along
+from purcell_fast.kernels.chain.layout import FOUND, Chain
+from purcell_fast.kernels.chain.stroke import integrate_pack
+from purcell_fast.kernels.jit import entry, routine
+from purcell_fast.kernels.layout import LANES
+from purcell_fast.kernels.simd import aligned, fetch_and_add, store
+from purcell_fast.kernels.workers import in_parallel, is_warmed_up, share_out, workers_for
+
+# Links × nodes × strokes in one call. Python sees Ctrl-C only between calls, and this many take a tenth of a second.
+_CALL_WORK = 4 * 10**7
+
+
+@routine
+def _gather(strokes: Floats, first: int, pack: Floats) -> None:
+    for lane in range(LANES):
+        # Spare lanes repeat the last stroke.
+        stroke = min(first + lane, len(strokes) - 1)
+        for row in range(strokes.shape[1]):
+            pack[row, lane] = strokes[stroke, row]
+
+
+@entry(allocates=False)
+def integrate_share(
+    worker: int | np.int64, strokes: Floats, samples: Floats, chain: Chain, found: Floats, packs: Floats, ticket: Ints
+) -> None:
+    """Integrate packs until none is left. `ticket` holds the number of the next one, and `packs` is scratch space."""
+    first = LANES * fetch_and_add(ticket)
+    while first < len(strokes):
+        _gather(strokes, first, packs[worker])
+        integrate_pack(packs[worker], samples, chain, found, first)
+        first = LANES * fetch_and_add(ticket)
+
+
+@entry(parallel=True)
+def integrate_in_parallel(
+    strokes: Floats, samples: Floats, chain: Chain, found: Floats, packs: Floats, ticket: Ints
+) -> None:
+    for worker in prange(len(packs)):
+        integrate_share(np.int64(worker), strokes, samples, chain, found, packs, ticket)
+
+
+@entry(allocates=False)
+def _find_contacts(
+    strokes: Floats, outline: Floats, chain: Chain, contacts: Floats, pack: Floats, links: Floats
+) -> None:
+    for first in range(0, len(strokes), LANES):
+        _gather(strokes, first, pack)
+        store(contacts, 0, first, contact_along(pack, outline, chain, links))
+
+
+def _in_whole_packs(count: int) -> int:
+    return -(-count // LANES) * LANES
+
+
+def integrate_strokes(strokes: Floats, samples: Floats, chain: Chain) -> Floats:
+    """Return the rows FOUND for these strokes. The arrays are described in `layout`."""
+    each, pieces = chain.links * len(samples), []
+    workers = workers_for(each * len(strokes), len(strokes) // LANES + 1) if is_warmed_up(each * len(strokes)) else 1
+    packs, size = aligned(workers, strokes.shape[1] + 2, LANES), workers * _in_whole_packs(_CALL_WORK // each + 1)
+    for first in range(0, len(strokes), size):
+        some = strokes[first : first + size]
+        found = aligned(len(FOUND), _in_whole_packs(len(some)))
+        job = (some, samples, chain, found, packs, np.zeros(1, np.int64))
+        if workers == 1:
+            integrate_share(0, *job)
+        else:
+            in_parallel(integrate_in_parallel, integrate_share, job, workers)
+        pieces.append(found[:, : len(some)])
+    return np.hstack(pieces)
+
+
+def find_collisions(strokes: Floats, outline: Floats, chain: Chain) -> Bools:
+    """Whether each stroke collides. `outline` is laid out as samples are."""
+    each, contacts = chain.links * len(outline), aligned(1, _in_whole_packs(len(strokes)))
+    size = _in_whole_packs(_CALL_WORK // (chain.links * each) + 1)
+
+    def find(worker: int, first: int) -> None:
+        scratch = aligned(strokes.shape[1], LANES), aligned(LINK_ROWS * (chain.links + 1), LANES)
+        _find_contacts(strokes[first : first + size], outline, chain, contacts[0, first:][None], *scratch)
+
+    firsts = range(0, len(strokes), size)
+    share_out(find, firsts, workers_for(each * len(strokes), len(firsts)))
+    return np.asarray(contacts[0, : len(strokes)] >= 0)

@@ -1,0 +1,98 @@
+"""Integrate one pack of strokes along a sampled gait, at its steps and at half as many.
+
+Halving RK4's step divides its error by 16, so a fifteenth of the gap between the two is what the finer one lacks
+(Hairer, Nørsett & Wanner, Solving Ordinary Differential Equations I, section II.4). At the cycle's end that gap may
+pass through zero by chance, so the error estimates take the widest gap on the way.
+"""
+
+from purcell_fast.arrays import Floats
+from purcell_fast.kernels.chain.layout import PER_RATE, PIECE_NODES, Chain
+from purcell_fast.kernels.chain.shape import mean_frame_at, motion_at
+from purcell_fast.kernels.jit import formula, routine
+from purcell_fast.kernels.numbers import Pack
+from purcell_fast.kernels.rk4 import Pose, rk4_step, whole_cycle
+from purcell_fast.kernels.simd import at_least, peek, splat, sqrt, store
+from purcell_fast.kernels.trig import cos_sin
+from purcell_fast.spans import FULL_CYCLE, HALF_CYCLE, QUARTER_FROM_U, REPEATS
+
+_RICHARDSON = 1 / 15
+# √power may have a kink, where halving the steps divides its error only by 4.
+_AT_A_KINK = 1 / 3
+# The heading's short polynomials then hold even for a radian a step.
+_HALVINGS = 2
+_TINY = 1e-300
+
+
+@formula
+def _start(frame: tuple[Pack, Pack, Pack], step: float) -> Pose:
+    cos, sin = cos_sin(frame[2])
+    return Pose(frame[0] * (6 / step), frame[1] * (6 / step), frame[2] * (6 / step), cos, sin)
+
+
+@routine
+def _net_motion(pose: Pose, frame: tuple[Pack, Pack, Pack], step: float, span: int) -> tuple[Pack, Pack, Pack, Pack]:
+    """From the mean frame's last pose, return the body's x, y and θ in a cycle, and its θ at the span's end."""
+    theta = pose.theta - frame[2] * (6 / step)
+    cos, sin = cos_sin(theta * (step / 6))
+    x, y = (
+        pose.x - (cos * frame[0] - sin * frame[1]) * (6 / step),
+        pose.y - (sin * frame[0] + cos * frame[1]) * (6 / step),
+    )
+    x, y, rotation = whole_cycle(Pose(x, y, theta, cos, sin), step, span)
+    return x, y, rotation, theta * (step / 6)
+
+
+@routine
+def integrate_pack(pack: Floats, samples: Floats, chain: Chain, found: Floats, first: int) -> None:
+    """Fill found[:, first : first + LANES] from `pack`, which has a stroke's row in each of its columns."""
+    frame = mean_frame_at(pack, samples, chain, 0)
+    pose, coarse = _start(frame, 1.0), _start(frame, 2.0)
+    extrapolation = _RICHARDSON if chain.extrapolates else 0.0
+    # The periods and the mean heading do not feed back into the motion, so for them RK4 is Simpson's rule.
+    period = period_gap = widest_period_gap = widest_gap = torque = path = heading = splat(0.0)
+    n = 0
+    while n < len(samples):
+        last, per_rate = n + int(peek(samples, n, PIECE_NODES)) - 1, peek(samples, n, PER_RATE)
+        a = motion_at(pack, samples, chain, n)
+        while n < last:
+            b, c = motion_at(pack, samples, chain, n + 1), motion_at(pack, samples, chain, n + 2)
+            d, e = motion_at(pack, samples, chain, n + 3), motion_at(pack, samples, chain, n + 4)
+            before, halfway = pose, rk4_step(pose, a, b, c, 1.0, _HALVINGS)
+            pose, coarse = rk4_step(halfway, c, d, e, 1.0, _HALVINGS), rk4_step(coarse, a, c, e, 2.0, _HALVINGS)
+            dx, dy, turn = pose.x - 2.0 * coarse.x, pose.y - 2.0 * coarse.y, pose.theta - 2.0 * coarse.theta
+            widest_gap = at_least(dx * dx + dy * dy + turn * turn, widest_gap)
+
+            period = period + (a[4] + e[4] + 2.0 * c[4] + 4.0 * (b[4] + d[4]))
+            period_gap = period_gap + (4.0 * (b[4] + d[4]) - a[4] - e[4] - 6.0 * c[4])
+            widest_period_gap = at_least(abs(period_gap), widest_period_gap)
+            torque_gap = 4.0 * (b[3] + d[3]) - a[3] - e[3] - 6.0 * c[3]
+            torque = torque + per_rate * (a[3] + e[3] + 2.0 * c[3] + 4.0 * (b[3] + d[3]) + extrapolation * torque_gap)
+            path = path + (a[5] + 4.0 * c[5] + e[5])
+            heading = heading + (a[5] * before.theta + 4.0 * c[5] * halfway.theta + e[5] * pose.theta)
+            a = e
+            n += 4
+        n += 1
+
+    frame = mean_frame_at(pack, samples, chain, len(samples) - 1)
+    x, y, rotation, theta = _net_motion(pose, frame, 1.0, chain.span)
+    coarse_x, coarse_y, coarse_rotation, _ = _net_motion(coarse, frame, 2.0, chain.span)
+    if chain.span == FULL_CYCLE:
+        heading = heading / (6.0 * path + _TINY)
+    else:
+        # A symmetric gait rocks evenly about its mirror line.
+        heading = theta * (0.0 if chain.span == QUARTER_FROM_U else 0.5 if chain.span == HALF_CYCLE else 1.0)
+    scale = REPEATS[chain.span] / 6
+    # As in the tuned kernel, plain RK4 reports its whole gap.
+    error_scale = scale * (_RICHARDSON if chain.extrapolates else 1.0)
+    results = (
+        x + extrapolation * (x - coarse_x),
+        y + extrapolation * (y - coarse_y),
+        rotation + extrapolation * (rotation - coarse_rotation),
+        heading,
+        scale * (period + extrapolation * period_gap),
+        scale * abs(torque),
+        error_scale * sqrt(widest_gap),
+        at_least(error_scale * widest_period_gap, scale * _AT_A_KINK * abs(period_gap)),
+    )
+    for row in range(len(results)):
+        store(found, row, first, results[row])

@@ -1,0 +1,1 @@
+"""Strokes of any body whose joints follow the gait."""

@@ -1,0 +1,161 @@
+"""Compute strokes of any body under local drag: group those of one kind, and refine their steps."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from purcell_fast.arrays import Bools, Column, Columns, Floats, Ints, Values, subset
+from purcell_fast.errors import InputError
+from purcell_fast.gaits.gait import Gait
+from purcell_fast.gaits.wave import curve_like
+from purcell_fast.inputs.axes import AXES
+from purcell_fast.inputs.stroke import MAX_STEPS, Stroke
+from purcell_fast.kernels.chain.layout import DRAG_RATIO, FIRST_LINK, FOUND, PAYLOAD, Chain
+from purcell_fast.swimmers.block import Block
+from purcell_fast.swimmers.body import Body
+from purcell_fast.swimmers.chain.swings import Profiles, amplitudes_of, outline, sampled, widest_spread
+from purcell_fast.swimmers.sampling import steps_taken
+from purcell_fast.swimmers.solver import Limits, Solver
+from purcell_fast.swimmers.steps import Excess, refine
+
+# The promised error of displacement and period. With given steps an estimate is 15 times the error.
+_PROMISE, _PLAIN_FACTOR = 1e-7, 15
+# Every stroke starts with so many steps for each harmonic, and its error estimates say how often to double them.
+_FIRST_STEPS, _MOST_DOUBLINGS, _DOUBLINGS_AT_ONCE = 32, 10, 4
+# More than this only resolve a kink in √power, which is not worth a finer trace or a finer search.
+_AMPLE_STEPS = 1024
+# Bounds the memory of the strokes' rows.
+_BATCH_LINKS = 2**17
+
+
+class Strokes(NamedTuple):
+    """Some strokes of equally many links. The body and the values broadcast against them."""
+
+    body: Body
+    values: Values
+    amplitudes: Floats  # shape (strokes, links, terms)
+
+    def rows(self) -> Floats:
+        """As `kernels.chain.layout` describes them."""
+        count, links, terms = self.amplitudes.shape
+        rows = np.empty((count, FIRST_LINK + links * (1 + terms)))
+        rows[:, DRAG_RATIO], rows[:, PAYLOAD] = self.values.get("drag_ratio", 1), self.body.payload
+        by_link = rows[:, FIRST_LINK:].reshape(count, links, -1)
+        by_link[..., 0], by_link[..., 1:] = self.body.lengths, self.amplitudes
+        return rows
+
+    def subset(self, chosen: Ints) -> "Strokes":
+        def taken(values: Floats | float, *inner: int) -> Floats:
+            return np.broadcast_to(values, (len(self.amplitudes), *inner))[chosen]
+
+        body = Body(taken(self.body.lengths, self.body.joints + 1), taken(self.body.payload), taken(self.body.radius))
+        return Strokes(body, {name: taken(values) for name, values in self.values.items()}, self.amplitudes[chosen])
+
+
+class ChainSolver(Solver):
+    foresees_steps = False
+
+    def integrate(self, strokes: Strokes, profiles: Profiles) -> dict[str, Floats]:
+        """The motion, heading, periods and error estimates of strokes that all follow these profiles, by name."""
+        return self._call_kernel(strokes.rows(), strokes.body, profiles, solved_from=0)
+
+    def _call_kernel(self, rows: Floats, body: Body, profiles: Profiles, solved_from: int) -> dict[str, Floats]:
+        from purcell_fast.kernels.chain.launch import integrate_strokes
+
+        extrapolates = self.settings.steps is None
+        chain = Chain(body.joints + 1, profiles.terms, profiles.stride, profiles.span, extrapolates, solved_from)
+        return dict(zip(FOUND, integrate_strokes(rows, profiles.samples, chain), strict=True))
+
+    def collide(self, strokes: Strokes, shapes: Profiles) -> Bools:
+        from purcell_fast.kernels.chain.launch import find_collisions
+
+        chain = Chain(strokes.body.joints + 1, shapes.terms, shapes.stride, shapes.span, False, 0)
+        return find_collisions(strokes.rows(), shapes.samples, chain)
+
+    def excess(self, found: Columns) -> Floats:
+        """How many times its tolerance the larger error estimate is."""
+        tolerance = _PROMISE * (_PLAIN_FACTOR if self.settings.steps else 1)
+        return np.asarray(np.maximum(found["displacement_error"], found["period_error"]) / tolerance)
+
+    def _batches(self, gait: Gait, columns: Columns) -> Iterator[tuple[Ints, Strokes, int]]:
+        """Yield the places of strokes with equally many links and one symmetry, those strokes, and their span."""
+        inputs = {name: columns[name] for name in AXES if name in columns and name != AXES[self.fluid.axis].replaces}
+        is_uneven = (columns.get("skew", 0) != 0) | (columns.get("payload", 0) != 0)
+        kinds = np.broadcast_to(2 * columns.get("links", 3) + is_uneven, len(columns["eps"])).astype(int)
+        for kind in np.flatnonzero(np.bincount(kinds)):
+            alike = np.flatnonzero(kinds == kind)
+            links = self.settings.links({"links": kind // 2})
+            for places in np.array_split(alike, len(alike) * links // _BATCH_LINKS + 1):
+                values = subset(inputs, places)
+                strokes = Strokes(Body.of(values, self.settings), values, amplitudes_of(gait, links, values))
+                yield places, strokes, Body.like(values, self.settings).span(curve_like(gait))
+
+    def _collisions(self, gait: Gait, strokes: Strokes, span: int) -> Bools:
+        """Thin links cannot meet before the body turns by π, nor thick ones before it turns by 120°."""
+        shapes, least = outline(gait, span), np.pi * (2 / 3 if np.any(strokes.body.radius) else 1)
+        collides = widest_spread(gait, strokes.values, shapes) >= least - 1e-9
+        if collides.any():
+            collides[collides] = self.collide(strokes.subset(np.flatnonzero(collides)), shapes)
+        return np.asarray(collides)
+
+    def _first_steps(self, gait: Gait) -> int:
+        return self.settings.steps or _FIRST_STEPS * round(max(curve_like(gait).harmonic, 1))
+
+    def _refined(self, gait: Gait, strokes: Strokes, span: int) -> dict[str, Column]:
+        """What `integrate` gives, with `collides` and the `steps` that each stroke took."""
+        count, is_given = len(strokes.amplitudes), self.settings.steps is not None
+        found: dict[str, Column] = {name: np.empty(count) for name in (*FOUND, "steps")}
+        found["collides"] = self._collisions(gait, strokes, span)
+
+        def integrate(chosen: Ints, doublings: Ints) -> Excess:
+            for doubling in np.flatnonzero(np.bincount(doublings)).tolist():
+                some, steps = chosen[doublings == doubling], min(self._first_steps(gait) << doubling, MAX_STEPS)
+                profiles = sampled(gait, span, steps, is_given)
+                results = self.integrate(strokes if len(some) == count else strokes.subset(some), profiles)
+                found["steps"][some] = steps
+                for name, values in results.items():
+                    found[name][some] = values
+            return Excess(np.arange(len(chosen)), self.excess(subset(found, chosen)))
+
+        with np.errstate(all="ignore"):
+            refine(integrate, np.arange(count), 0 if is_given else _MOST_DOUBLINGS, _DOUBLINGS_AT_ONCE)
+        if not np.isfinite(found["displacement_error"] + found["period_error"]).all():
+            raise InputError("A stroke overflows float64. Use a drag ratio and an aspect nearer 1, or more steps.")
+        return found
+
+    def compute(self, gait: Gait, block: Block, rows: range, firsts: Ints | None = None) -> None:
+        every = subset({**block, "heading": block.heading}, slice(rows.start, rows.stop))
+        for places, strokes, span in self._batches(gait, every):
+            found, values = self._refined(gait, strokes, span), strokes.values
+            # With two links that have a length, the swimmer is a scallop. All that RK4 finds is its own error.
+            is_scallop = np.broadcast_to(np.count_nonzero(strokes.body.lengths, axis=-1) <= 2, len(places))
+            for name in ("displacement", "drift", "rotation", "displacement_error"):
+                found[name][is_scallop] = 0
+            squared = np.maximum(found["period"] ** 2, np.finfo(float).tiny)
+            found["efficiency"] = (found["displacement"] ** 2 + found["drift"] ** 2) / squared
+            torque_period = found["torque_period"] / np.maximum(values["eps"], np.finfo(float).tiny)
+            found["torque_period"] = np.where(curve_like(gait).moves_one_joint(values["aspect"]), torque_period, np.nan)
+            for name in found.keys() & every.keys():
+                every[name][places] = found[name]
+
+    def collisions(self, gait: Gait, block: Block) -> None:
+        for places, strokes, span in self._batches(gait, block):
+            block["collides"][places] = self._collisions(gait, strokes, span)
+
+    def step_cost(self, limits: Limits) -> int:
+        return 2 * self.settings.links(limits)
+
+    def most_steps(self, gait: Gait, limits: Limits) -> int:
+        curve, given = curve_like(gait), self.settings.steps
+        span = Body.like(limits, self.settings).span(curve)
+        return steps_taken(curve, span, given or 8 * self._first_steps(gait), given is not None)
+
+    def smooth_steps(self, stroke: Stroke, factor: int) -> int:
+        solver = type(self)(self.fluid, stroke.with_steps(None).settings)
+        ((_, strokes, span),) = solver._batches(stroke.gait, {name: np.full(1, v) for name, v in stroke.values.items()})
+        needed = min(int(solver._refined(stroke.gait, strokes, span)["steps"][0]), _AMPLE_STEPS)
+        return min(factor * max(needed, solver._first_steps(stroke.gait)) + 2 * len(stroke.curve.knots), MAX_STEPS)
+
+    def inaccurate(self, columns: Columns) -> Ints:
+        return np.flatnonzero(~(self.excess(columns) <= 1))
