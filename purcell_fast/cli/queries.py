@@ -35,6 +35,7 @@ def _facts(status: "Status") -> "Record":
     facts |= {"parts_done": len(status.files), "bytes": sum(file.stat().st_size for file in status.files)}
     axes = [name for name in reversed(AXES) if name in status.header["sweep"]]
     facts |= dict.fromkeys(("gait", *axes, "steps")) | _described(status)
+    facts |= {name: shares for name, shares in status.header["sweep"].items() if name == "link_lengths"}
     return facts | {"versions": ", ".join(f"{name} {v}" for name, v in status.header["versions"].items())}
 
 
@@ -70,7 +71,9 @@ def info(
         print(sweep_file_text(found[0].sweep), end="")
     elif form != Format.table:
         records = [{"path": str(path), **_facts(status)} for status in found]
-        print_batches([records], list(records[0]), form)
+        # An unfinished sweep beside a finished one may have other axes.
+        blank = dict.fromkeys(name for record in records for name in record)
+        print_batches([[blank | record for record in records]], list(blank), form)
     else:
         for number, status in enumerate(found):
             print(end="\n" if number else "")
@@ -91,7 +94,11 @@ def optima(
     path: Result,
     objective: Objectives = None,
     over: Annotated[
-        str | None, Option(metavar="AXES", help="The one to three axes to maximise over. By default eta,eps.")
+        str | None,
+        Option(
+            metavar="AXES",
+            help="The one to three axes to maximise over. By default eps, and the first swept of eta, waves and skew.",
+        ),
     ] = None,
     plot: Annotated[
         Path | None, Option(metavar="FIGURE", help="Draw each best usable stroke against an axis that is not searched.")
@@ -123,8 +130,8 @@ def curve(
     form: Output = Format.table,
     quiet: Quiet = False,
 ) -> None:
-    """Trace the best eps for each eta (ridge), where the direction turns (reversal), or distance against
-    efficiency (pareto)."""
+    """Trace the best eps for each value of the other axes (ridge), where the direction turns (reversal), or distance
+    against efficiency (pareto)."""
     if objective and kind != Kind.ridge:
         raise InputError(f"--objective applies to ridge, not to {kind}. Leave it out.")
     if direction and kind == Kind.reversal:

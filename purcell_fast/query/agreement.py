@@ -52,7 +52,7 @@ def recomputed(stroke: Stroke, rows: Columns) -> Cells | None:
         block = compute_points(stroke, inputs)
     except InputError:
         return None
-    return {name: values.reshape(rows["eta"].shape) for name, values in block.items()}
+    return {name: values.reshape(rows["eps"].shape) for name, values in block.items()}
 
 
 def reproduces(stroke: Stroke, rows: Columns, objective: Objective) -> Bools:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from purcell_fast.arrays import Columns
+from purcell_fast.errors import named
 from purcell_fast.query.sources import Source
 from purcell_fast.swimmers.block import FLAGS
 from purcell_fast.swimmers.objectives import Objective, turns, unstable, warn_of_circles
@@ -17,7 +18,7 @@ _TYPES = dict.fromkeys(("gait", "objective", "direction", "turns"), str) | dict.
 
 def details(source: Source) -> list[str]:
     """The columns that are read only for the rows of an answer."""
-    derived = [name for name in source.keys if name not in source.axes]
+    derived = [name for name in (*source.keys, "eta") if name not in source.axes]
     results = [name for name in ("rotation", *source.model.own_results) if name in source.columns]
     return ["displacement_error", *derived, *(name for name in results if name not in FLAGS)]
 
@@ -46,7 +47,7 @@ class Caveats:
     def check_strokes(self, gait: str, cells: Columns) -> None:
         if gait not in self._unstable and len(rows := np.flatnonzero(unstable(cells))):
             self._unstable.add(gait)
-            names = ("eta", "eps", *self.source.model.own_axes)
+            names = (*self.source.plane, *self.source.model.own_axes)
             where = ", ".join(f"{name} {cells[name][rows[0]]:.4g}" for name in names if name in cells)
             cause = f"an unstable cycle, which a real swimmer would leave, such as that at {where}"
             warnings.warn(f"The answer for {gait} includes {cause}. See the result's multiplier.", stacklevel=3)
@@ -55,6 +56,8 @@ class Caveats:
             warn_of_circles(gait, float(np.abs(cells["rotation"][turning]).max()))
 
     def check_objectives(self, gait: str, objectives: Sequence[Objective]) -> None:
+        for objective in (objective for objective in objectives if objective.needs_side_link):
+            self.source.body.require_purcells(f"{named('objective', objective.name)}, which scales by a side link,")
         lacking = " or ".join(objective.name for objective in objectives if "torque_period" in objective.needs)
         if not lacking or (known := self.source.stroke(gait)) is None:
             return

@@ -14,7 +14,7 @@ def joined(pieces: Sequence[Columns]) -> Cells:
 
 
 def count(cells: Columns) -> int:
-    return len(cells["eta"])
+    return len(cells["eps"])
 
 
 def sorted_by(cells: Columns, *keys: Column) -> Cells:

@@ -9,7 +9,7 @@ from purcell_fast.arrays import subset
 from purcell_fast.query.answers import Caveats, as_frame, details, gathered, no_answer
 from purcell_fast.query.cells import Cells, joined
 from purcell_fast.query.grids import size_of, tiles
-from purcell_fast.query.sources import MOTION, PLANE, Source, TableLike, as_source
+from purcell_fast.query.sources import MOTION, Source, TableLike, as_source
 from purcell_fast.query.windows import Window, windows
 from purcell_fast.swimmers.direction import direction_of, net_motion
 from purcell_fast.swimmers.objectives import Direction, as_direction, distance, moves
@@ -37,7 +37,7 @@ def pareto_pieces(source: Source, direction: str | None) -> Iterator[pd.DataFram
     with source.meter("Searching", source.rows) as advance:
         for gait in source.gaits:
             for grid, box in source.boxes(gait, [], columns):
-                for plane in tiles(box, [name for name in box if name not in PLANE], 1):
+                for plane in tiles(box, [name for name in box if name not in source.plane], 1):
                     fronts: list[Cells] = []
                     # Unless it chooses the strokes, the direction is computed for the front alone.
                     for window in windows(grid, plane, source.stroke(gait) if direction else None, columns):
@@ -53,7 +53,7 @@ def pareto_pieces(source: Source, direction: str | None) -> Iterator[pd.DataFram
 def pareto(table_or_path: TableLike, *, direction: Direction | None = None) -> pd.DataFrame:
     """Return the collision-free strokes that no other beats in both distance and efficiency, by rising distance.
 
-    Each gait and each combination of the axes other than eta and eps has its own front.
+    Each gait, and each combination of the axes that `optima` does not search by default, has its own front.
     `direction`, "forward" or "reverse", keeps to strokes that swim that way.
     """
     return gathered(pareto_pieces(as_source(table_or_path), direction))

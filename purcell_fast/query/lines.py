@@ -1,5 +1,6 @@
-"""Curves across the (eta, eps) plane: the ridge of an objective, and where the direction reverses."""
+"""Curves across a result's plane: the ridge of an objective, and where the direction reverses."""
 
+import math
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -13,7 +14,7 @@ from purcell_fast.query.cells import Cells, begins_group, count, joined
 from purcell_fast.query.grids import Box, Grid, ranks_of, size_of, tiles
 from purcell_fast.query.maxima import Maxima
 from purcell_fast.query.polish import Probe, probe_for
-from purcell_fast.query.sources import MOTION, PLANE, Source, TableLike, as_source
+from purcell_fast.query.sources import MOTION, Source, TableLike, as_source
 from purcell_fast.query.windows import windows
 from purcell_fast.swimmers.direction import along_and_across, direction_of, has_direction
 from purcell_fast.swimmers.objectives import (
@@ -29,16 +30,21 @@ from purcell_fast.swimmers.objectives import (
 REVERSAL = ["eta", "eps", "turns", "collides", "polished"]
 
 
-def _planes(box: Box) -> Iterator[Box]:
+def _width(source: Source, box: Box) -> int:
+    """How many lines along eps a plane has."""
+    return math.prod(len(box[name]) for name in source.plane[:-1])
+
+
+def _planes(source: Source, box: Box) -> Iterator[Box]:
     """Cut a box into whole planes, as many at a time as a strip can hold."""
-    return tiles(box, [name for name in box if name not in PLANE], max(grids.WIDEST // len(box["eta"]), 1))
+    return tiles(box, [name for name in box if name not in source.plane], max(grids.WIDEST // _width(source, box), 1))
 
 
 def _ridge_strips(
     source: Source, gait: str, grid: Grid, box: Box, objective: Objective, direction: str | None, advance: Advance
 ) -> Iterator[Cells]:
     search = Maxima(source, gait, ["eps"], [objective])
-    for strip in tiles(box, ["eta"], grids.WIDEST):
+    for strip in tiles(box, source.plane[:-1], grids.WIDEST):
         (cells,) = search.on_grid([(grid, strip)], advance)
         cells = subset(cells, direction_of(cells) == direction) if direction else cells
         cells = search.finished(cells, objective, probe_for(source, gait, cells), lambda done: None)
@@ -56,23 +62,24 @@ def ridge_pieces(
                 caveats.check_strokes(gait, cells)
                 yield as_frame(source, gait, cells, MAXIMA, objective=aim.name)
 
+    for gait in source.gaits:
+        caveats.check_objectives(gait, objectives)
     yield no_answer(source, MAXIMA)
     with source.meter("Searching", source.rows * len(objectives)) as advance:
         for gait in source.gaits:
-            caveats.check_objectives(gait, objectives)
             for grid, box in source.boxes(gait, ["eps"], Maxima(source, gait, ["eps"], objectives).columns):
-                for planes in _planes(box):
-                    if len(planes["eta"]) > grids.WIDEST:
+                for planes in _planes(source, box):
+                    if _width(source, planes) > grids.WIDEST:
                         yield from frames(gait, grid, planes)
                         continue
                     table = gathered([no_answer(source, MAXIMA), *frames(gait, grid, planes)])
-                    yield table.sort_values([name for name in source.axes if name not in PLANE], kind="stable")
+                    yield table.sort_values([name for name in source.axes if name not in source.plane], kind="stable")
 
 
 def ridge(
     table_or_path: TableLike, objective: ObjectivesLike = None, *, direction: Direction | None = None
 ) -> pd.DataFrame:
-    """Return the best eps for each eta and objective, in the columns of `optima`.
+    """Return the best eps for each objective and each value of the other axes, in the columns of `optima`.
 
     Best means first in the order of `optima`: a maximum along eps that neither collides nor lies on an edge, if
     there is one. `direction`, "forward" or "reverse", keeps to strokes that swim that way.
@@ -128,13 +135,13 @@ def _probe_between(source: Source, gait: str, before: Cells, after: Cells) -> Pr
 
 
 def reversals(source: Source, gait: str, along: str | None, advance: Advance) -> Iterator[Cells]:
-    """By default they are sought along eps, or along eta if eps has one value.
+    """By default they are sought along eps, or along the plane's other axis if eps has one value.
 
     Those at which a sprung joint winds are only interpolated, as polishing them would take far longer than the sweep.
     """
     for grid, box in source.boxes(gait, [along or "eps"], [*MOTION, *details(source)]):
-        axis = along or ("eps" if len(box["eps"]) > 1 else "eta")
-        for planes in _planes(box) if axis in PLANE else [box]:
+        axis = along or ("eps" if len(box["eps"]) > 1 else source.plane[0])
+        for planes in _planes(source, box) if axis in source.plane else [box]:
             for strip in tiles(planes, [name for name in planes if name != axis], grids.WIDEST):
                 before, after = _sign_changes(source, gait, grid, strip, axis)
                 share = before["x"] / (before["x"] - after["x"])
@@ -163,8 +170,8 @@ def reversal_pieces(source: Source) -> Iterator[pd.DataFrame]:
 
 
 def reversal(table_or_path: TableLike) -> pd.DataFrame:
-    """Return each (eta, eps) at which the direction changes as eps grows, or as eta does if eps is fixed.
+    """Return each point at which the direction changes as eps grows. `turns` is the direction beyond it.
 
-    `turns` is the direction beyond that point.
+    If eps is fixed, they are sought along the first that is swept of eta, waves and skew.
     """
     return gathered(reversal_pieces(as_source(table_or_path)))

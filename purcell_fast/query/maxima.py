@@ -8,14 +8,15 @@ import pandas as pd
 
 from purcell_fast.arrays import Advance, Bools, Floats, Ints, subset
 from purcell_fast.errors import InputError, named
-from purcell_fast.inputs.axes import AS_TYPED
+from purcell_fast.inputs.axes import AS_TYPED, AXES
 from purcell_fast.inputs.values import as_choice
 from purcell_fast.query.agreement import reproduces, warn_of_edit
 from purcell_fast.query.answers import MAXIMA, Caveats, as_frame, details, gathered, no_answer
 from purcell_fast.query.cells import Cells, begins_group, best_of_each, count, joined, sorted_by
+from purcell_fast.query.counts import best_counts
 from purcell_fast.query.grids import Box, Grid, Ranks, size_of
 from purcell_fast.query.polish import Probe, Scale, polished, probe_for
-from purcell_fast.query.sources import PLANE, Source, TableLike, as_source
+from purcell_fast.query.sources import Source, TableLike, as_source
 from purcell_fast.query.windows import Window, windows
 from purcell_fast.swimmers.direction import direction_of, net_motion
 from purcell_fast.swimmers.objectives import Objective, ObjectivesLike, as_objectives, winds
@@ -86,7 +87,7 @@ class Maxima:
         # Where strokes are costly to find, only the maxima are computed again for their direction.
         self._scans_headings = source.model.follows_gait
         needs = (name for objective in objectives for name in objective.needs)
-        self._scanned = list(dict.fromkeys(["displacement", "drift", "collides", *needs]))
+        self._scanned = list(dict.fromkeys(["displacement", "drift", "collides", *needs, *{"eta"} - {*source.axes}]))
         self.columns = list(dict.fromkeys([*self._scanned, *details(source)]))
         self._gait, self._edited = gait, set[str]()
 
@@ -183,7 +184,7 @@ def axis_name(source: Source, parameter: str, name: object) -> str:
 
 def _as_over(source: Source, over: str | Iterable[str] | None) -> list[str]:
     if over is None:
-        return list(PLANE)
+        return source.plane
     listed = over.split(",") if isinstance(over, str) else list(over) if isinstance(over, Iterable) else [over]
     names = list(dict.fromkeys(axis_name(source, "over", name) for name in listed))
     if not 1 <= len(names) <= _MOST_SEARCHED:
@@ -194,16 +195,23 @@ def _as_over(source: Source, over: str | Iterable[str] | None) -> list[str]:
 def maxima_of(
     source: Source, gaits: Sequence[str], over: Sequence[str], objectives: Sequence[Objective]
 ) -> Iterator[tuple[str, Objective, Cells]]:
-    searches = {gait: Maxima(source, gait, over, objectives) for gait in gaits}
+    """Nothing lies between counts of links. If another axis varies, each count is polished, and then they compete."""
+    smooth = [name for name in over if not AXES[name].is_whole]
+    searched = smooth if any(len(source.axes[name]) > 1 for name in smooth) else over
+    searches = {gait: Maxima(source, gait, searched, objectives) for gait in gaits}
     with source.meter("Searching", source.rows) as advance:
         found = {
-            gait: search.on_grid(source.boxes(gait, over, search.columns), advance) for gait, search in searches.items()
+            gait: search.on_grid(source.boxes(gait, searched, search.columns), advance)
+            for gait, search in searches.items()
         }
     with source.meter("Polishing", sum(count(cells) for each in found.values() for cells in each)) as advance:
         for gait, each in found.items():
-            probe = probe_for(source, gait, joined(each)) if each else None
+            probe = probe_for(source, gait, joined(each)) if each and "links" not in searched else None
             for objective, cells in zip(objectives, each, strict=False):
-                yield gait, objective, searches[gait].finished(cells, objective, probe, advance)
+                tops = searches[gait].finished(cells, objective, probe, advance)
+                if len(searched) < len(over):
+                    tops = best_counts(tops, [name for name in source.axes if name not in over], searched)
+                yield gait, objective, tops
 
 
 def optima_of(source: Source, objective: str | Iterable[str] | None, over: str | Iterable[str] | None) -> pd.DataFrame:
@@ -227,7 +235,7 @@ def optima(
     """Return every local maximum, polished off the grid, for each gait and each combination of the other axes.
 
     `objective` is one or several of displacement, efficiency (these two by default), rotation, torque-speed and
-    becker-speed. `over` names the one to three axes to maximise over, by default eta and eps. Within a gait and
-    objective, the maxima that neither collide nor lie on an edge come first.
+    becker-speed. `over` names the one to three axes to maximise over, by default eps and the first that is swept
+    of eta, waves and skew. Within a gait and objective, the maxima that neither collide nor lie on an edge come first.
     """
     return optima_of(as_source(table_or_path), objective, over)

@@ -1,6 +1,6 @@
 """Compute a result's strokes between its grid's points, and so move a maximum of the grid to the exact one nearby."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -8,8 +8,9 @@ from purcell_fast.arrays import Bools, Columns, Floats, Ints, Values, subset
 from purcell_fast.inputs.axes import AXES
 from purcell_fast.inputs.stroke import Stroke
 from purcell_fast.query.cells import Cells, count
-from purcell_fast.query.sources import PLANE, Source
+from purcell_fast.query.sources import ACROSS, Source
 from purcell_fast.query.trust_region import climb
+from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.direction import as_judged
 from purcell_fast.swimmers.drives import model_for
 from purcell_fast.swimmers.objectives import Objective
@@ -23,20 +24,23 @@ _LONGEST_SLIDE = 0.02
 _EDGE_MARGIN = 2e-6
 
 
-class Probe:
-    """Uses one generous number of steps for all strokes, so that results vary smoothly."""
+def _is_monotonic(stroke: Stroke) -> bool:
+    """Whether strokes get harder, and collide, toward an end of each axis. Waves and other bodies may do so between."""
+    return Body.like(stroke.values, stroke.settings).is_purcells and "waves" not in stroke.values
 
-    def __init__(self, stroke: Stroke, lowest: Mapping[str, float], with_heading: bool = False) -> None:
-        self._with_heading = with_heading
+
+class Probe:
+    """Uses one generous number of steps for all strokes, so that results vary smoothly. The `hardest` set it."""
+
+    def __init__(self, stroke: Stroke, hardest: Sequence[Mapping[str, float]], with_heading: bool = False) -> None:
+        self._hardest, self._with_heading = hardest, with_heading
         self.stroke, self.model = stroke, model_for(stroke.values, stroke.settings)
         self._solver = self.model.solver(stroke.values)
-        # The other axes may need most steps at either end.
-        self._hardest = stroke, stroke.at(**{name: lowest[name] for name in lowest if name not in ("eps", "aspect")})
         self._steps: dict[int, int] = {}
 
     def for_direction(self) -> "Probe":
         """Its motion along its `heading` has the sign of the direction."""
-        return Probe(as_judged(self.stroke), self._hardest[1].values, with_heading=True)
+        return Probe(as_judged(self.stroke), self._hardest, with_heading=True)
 
     def _inputs(self, cells: Values) -> Values:
         return {name: cells[name] for name in self.stroke.values}
@@ -44,7 +48,7 @@ class Probe:
     def at(self, cells: Values, factor: int = 2) -> Cells:
         """The strokes at the inputs among `cells`, in the shape to which those broadcast."""
         if factor not in self._steps:
-            self._steps[factor] = max(self._solver.smooth_steps(stroke, factor) for stroke in self._hardest)
+            self._steps[factor] = max(self._solver.smooth_steps(self.stroke.at(**at), factor) for at in self._hardest)
         inputs = self._inputs(cells)
         block = compute_points(self.stroke.with_steps(self._steps[factor]), inputs, self._with_heading)
         shape = np.broadcast(*inputs.values()).shape
@@ -62,7 +66,12 @@ def probe_for(source: Source, gait: str, cells: Columns) -> Probe | None:
     """Return None if there are no cells, or the table's rows are of no known stroke."""
     if not count(cells) or (stroke := source.stroke(gait)) is None:
         return None
-    return Probe(stroke, {name: axis.limits[0] for name, axis in source.axes.items()})
+    if _is_monotonic(stroke):
+        lowest = {name: axis.limits[0] for name, axis in source.axes.items() if name not in ("eps", "aspect")}
+        return Probe(stroke, [{}, lowest])
+    # A wave may stand still at both ends of its axis, so the outermost of the cells themselves are asked.
+    rows = {int(pick(cells[name])) for name in stroke.values for pick in (np.argmin, np.argmax)}
+    return Probe(stroke, [{name: float(cells[name][row]) for name in stroke.values} for row in rows])
 
 
 class Scale:
@@ -70,8 +79,8 @@ class Scale:
 
     def __init__(self, over: Sequence[str], cells: Columns) -> None:
         self.over = over
-        self._by_ratio = np.array([name not in PLANE for name in over]) & (cells["low"] > 0).all(axis=0)
-        self._unit = cells["high"].max(axis=0, initial=1e-100).clip(max=1)
+        self._by_ratio = np.array([name not in (*ACROSS, "eps") for name in over]) & (cells["low"] > 0).all(axis=0)
+        self._unit = np.maximum(cells["high"], -cells["low"]).max(axis=0, initial=1e-100).clip(max=1)
 
     def to(self, values: Floats) -> Floats:
         return np.where(self._by_ratio, np.log(np.maximum(values, 1e-300)), values.clip(max=1e100) / self._unit)
@@ -119,6 +128,16 @@ class _Search:
         tops = climb(landscape, starts, low, high, self.domain[:, axes], _SPACING if edge is None else _EDGE_SPACING)
         return placed(hills, tops[:, None])[:, 0]
 
+    @staticmethod
+    def _across_edge(collides: Callable[[Floats], Bools], here: Floats, low: Floats, high: Floats) -> Floats:
+        """Look ever farther both ways for a place on the other side of the region's edge. Without one, stay here."""
+        inside, there, reach = collides(here), here, _EDGE_SPACING
+        while (there == here).any() and reach < 2 * (high - low).max():
+            for trial in ((here + reach).clip(low, high), (here - reach).clip(low, high)):
+                there = np.where((there == here) & (collides(trial) != inside), trial, there)
+            reach *= 2
+        return there
+
     def _onto_edge(self, hills: Ints, axis: int, points: Floats) -> Floats:
         """Slide points along an axis to where strokes begin to collide, or to its far end if they never do."""
 
@@ -127,8 +146,12 @@ class _Search:
             return self.probe.collides(self._inputs(hills, points))
 
         near, far = np.broadcast_arrays(self.low[hills, axis, None], self.high[hills, axis, None], points[..., 0])[:2]
-        # A long middle link keeps the side links apart.
-        near, far = (far, near) if self.scale.over[axis] == "eta" else (near, far)
+        if not _is_monotonic(self.probe.stroke):
+            here = points[..., axis].copy()
+            near, far = here, self._across_edge(collides, here, near, far)
+        elif self.scale.over[axis] == "eta":
+            # A long middle link keeps the side links apart.
+            near, far = far, near
         swap = collides(near)
         free, blocked = np.where(swap, far, near), np.where(swap, near, far)
         end, open_ended = blocked, ~collides(blocked)
@@ -156,7 +179,8 @@ class _Search:
         """Return the maxima, and which lie against the colliding region. Only constrained cells go to its edge."""
         points, against = self.starts.copy(), self.cells["constrained"].copy()
         if len(constrained := np.flatnonzero(against)):
-            edge = min(map(int, self.varying), key=lambda n: self.scale.over[n] != "eps")
+            # No payload makes the links collide.
+            edge = min(map(int, self.varying), key=lambda n: {"eps": -1, "payload": 1}.get(self.scale.over[n], 0))
             along_edge = self._climb(constrained, self.varying[self.varying != edge], edge)
             points[constrained] = self._into_corner(constrained, edge, along_edge)
             # Where the objective rises away from the edge, the grid was too coarse to show the top beside it.

@@ -6,17 +6,18 @@ import numpy as np
 import pandas as pd
 
 from purcell_fast.arrays import Columns, subset
-from purcell_fast.gaits.gait import Gait, data_of
+from purcell_fast.gaits.gait import Gait, data_of, is_wave
 from purcell_fast.inputs.axes import AXES
-from purcell_fast.inputs.stroke import SETTINGS, Settings, Stroke
+from purcell_fast.inputs.stroke import Stroke
 from purcell_fast.query.agreement import agree, recomputed
 from purcell_fast.query.cells import Cells
-from purcell_fast.query.tables import axes_of, columns_of
+from purcell_fast.query.tables import axes_of, columns_of, record_of, settings_of
 from purcell_fast.swimmers.drives import model_for
 from purcell_fast.swimmers.objectives import OBJECTIVES, distance, moves, winds
 
 _VALUES_AN_AXIS = 6
 _KEEP_ATTRS = "Pass the result's path, or give the table the .attrs of its sweep, which pd.concat and CSV files drop"
+_KEEP_COLUMN = "the table lacks its sweep's column {}. Keep it when you filter or load"
 
 
 class Unrecognised(Exception):
@@ -40,7 +41,7 @@ def _made(stroke: Stroke, rows: Columns) -> bool:
     """One column that agrees is enough: a user may have changed the unit of the other."""
     objectives = [OBJECTIVES[name] for name in ("displacement", "efficiency") if name in rows]
     # The first row alone rules out most models, some of which are slow where they do not belong.
-    for part in (subset(rows, slice(1)), rows) if len(rows["eta"]) else ():
+    for part in (subset(rows, slice(1)), rows) if len(rows["eps"]) else ():
         again = recomputed(stroke, part)
         if again is None or not any(agree(part, again, objective).all() for objective in objectives):
             return False
@@ -55,18 +56,19 @@ def _has_idle_torques(stroke: Stroke, cells: Columns) -> bool:
 
 
 def recognise(frame: pd.DataFrame, name: str, gait: Gait | None) -> Stroke:
-    """Return the stroke of this gait, at each axis' largest value, that gives back the table's rows.
+    """Return the stroke of this gait, at each axis' value of greatest size, that gives back the table's rows.
 
     The settings in its .attrs are tried first. Failing those, exactly one of the possible settings must fit.
     """
     if gait is None:
         raise Unrecognised(f"the table has lost the gait's data. {_KEEP_ATTRS}")
-    axes, record = axes_of(frame), frame.attrs.get("sweep", {})
+    if is_wave(gait) and "waves" not in frame:
+        raise Unrecognised(_KEEP_COLUMN.format("waves"))
+    axes, record, recorded = axes_of(frame), record_of(frame), settings_of(frame)
     optional = [column for column in ("efficiency", "collides", "peak_angle") if column in frame]
     cells = columns_of(frame, [*axes, "displacement", "drift", "displacement_error", *optional])
     rows = _sample(subset(cells, (frame["gait"] == name).to_numpy()), axes)
-    largest = {axis: float(cells[axis].max()) for axis in axes}
-    recorded = Settings.of({setting: record.get(setting) for setting in (*SETTINGS, "stiffness")})
+    largest = {axis: float(cells[axis][np.abs(cells[axis]).argmax()]) for axis in axes}
     strokes = {settings: Stroke(gait, largest, settings) for settings in recorded.with_each_drive(axes)}
     if recorded in strokes and _made(stroke := strokes.pop(recorded), rows):
         return stroke
@@ -75,7 +77,10 @@ def recognise(frame: pd.DataFrame, name: str, gait: Gait | None) -> Stroke:
     if len(fitting) > 1:
         raise Unrecognised(f"the table does not say how the joints are driven, and several ways fit it. {_KEEP_ATTRS}")
     if not fitting and (dropped := [axis for axis in AXES if axis in record and axis not in frame]):
-        raise Unrecognised(f"the table lacks its sweep's column {dropped[0]}. Keep it when you filter or load")
+        raise Unrecognised(_KEEP_COLUMN.format(dropped[0]))
+    if not fitting and not record and not {"links", "skew"} & set(axes) and np.ptp(cells["eta"]) == 0:
+        cause = "the table's values are not those of this gait in any one model, unless its links had listed lengths"
+        raise Unrecognised(f"{cause}. {_KEEP_ATTRS}. Query each sweep's table by itself")
     if not fitting:
         raise Unrecognised(
             "the table's values are not those of this gait in any one model. Query each sweep's table by itself, "

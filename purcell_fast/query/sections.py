@@ -29,7 +29,8 @@ class Section:
         self.source = source
         usual = {name: AXES[name].usual for name in AS_TYPED if name in source.axes}
         wanted = {axis_name(source, "at", name): value for name, value in at.items()}
-        free = [name for name in usual if len(source.axes[name]) > 1 and name not in wanted]
+        by_preference = dict.fromkeys([*source.plane, *usual])
+        free = [name for name in by_preference if len(source.axes[name]) > 1 and name not in wanted]
         chosen = [axis_name(source, side, name) if name else None for side, name in (("x", x), ("y", y))]
         for side, name in zip("xy", chosen, strict=True):
             if name and (name not in free or chosen[0] == chosen[1]):
@@ -46,7 +47,7 @@ class Section:
     def _within_sweep(self, name: str, given: object) -> float:
         given = as_torque(name, given) if name in self.source.model.torque_axes else given
         value, (low, high) = as_value(name, given), self.source.axes[name].limits
-        if not low * (1 - 1e-3) <= value <= high * (1 + 1e-3):
+        if not low - 1e-3 * abs(low) <= value <= high + 1e-3 * abs(high):
             raise InputError(
                 f"{named('at')} {name}={given}: the result has {name} from {low:g} to {high:g}. Choose within that."
             )
@@ -54,7 +55,7 @@ class Section:
 
     def held_values(self) -> dict[str, float]:
         """The fixed values that a reader could not take for granted."""
-        swept = {"eta", "eps", *(name for name, axis in self.source.axes.items() if len(axis) > 1)}
+        swept = {"eta", "waves", "eps", *(name for name, axis in self.source.axes.items() if len(axis) > 1)}
         return {name: value for name, value in self.source.held.items() if name in swept or value != AXES[name].usual}
 
     def cells(self, gait: str, columns: Sequence[str]) -> Cells:
@@ -92,6 +93,6 @@ class Section:
         return subset(cells, begins_group(cells, self.shown[:1]))
 
     def reversal(self, gait: str, along: str | None = None) -> Cells:
-        """The polished points at which the direction changes along an axis, by default the last one shown."""
+        """The polished points at which the direction changes along an axis, by default the last shown. Not links."""
         pieces = list(reversals(self.source, gait, along or self.shown[-1], lambda rows: None))
         return joined(pieces) if pieces else dict.fromkeys((*self.source.axes, "turns", "collides"), np.zeros(0))

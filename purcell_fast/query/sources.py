@@ -17,6 +17,7 @@ from purcell_fast.gaits.gait import Gait
 from purcell_fast.inputs.axes import AXES
 from purcell_fast.inputs.ranges import Axis, Listed
 from purcell_fast.inputs.stroke import Settings, Stroke
+from purcell_fast.inputs.values import check_range
 from purcell_fast.query.cells import Cells
 from purcell_fast.query.grids import Box, FrameGrid, Grid, StoredGrid
 from purcell_fast.query.recognition import Unrecognised, recognise
@@ -25,12 +26,14 @@ from purcell_fast.runner.progress import progress_meter
 from purcell_fast.store.loading import load
 from purcell_fast.store.parts import UNREADABLE
 from purcell_fast.store.stored import NotAResult, Stored, as_path
+from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.drives import model_for, unknown_model
 from purcell_fast.swimmers.drives.model import Model
 
 TableLike: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 
-PLANE = ("eta", "eps")
+# The axes that a designer chooses together with eps, the first before the others. The rest are conditions.
+ACROSS = ("eta", "waves", "skew")
 MOTION = ("displacement", "drift", "displacement_error", "collides")
 
 
@@ -65,13 +68,24 @@ class Source(ABC):
         return model_for(self.axes, self.settings) if self.settings else unknown_model(self.columns)
 
     @property
+    def body(self) -> Body:
+        """One that has the most links, and a symmetry only if all have it."""
+        return Body.like({name: axis.largest for name, axis in self.axes.items()}, self.settings or Settings())
+
+    @property
+    def plane(self) -> list[str]:
+        """The axes that queries search and maps show by default. eps is the last, and may be alone."""
+        swept = [name for name in ACROSS if len(self.axes.get(name, ())) > 1]
+        return [name for name in (swept[0] if swept else "eta", "eps") if name in self.axes]
+
+    @property
     def keys(self) -> list[str]:
         """The columns of inputs that stand before an answer's own, with those that a model derives."""
-        return [name for name in AXES if name in self.columns and name not in PLANE]
+        return [name for name in AXES if name in self.columns and name not in ("eta", "eps")]
 
     def stroke(self, name: str) -> Stroke | None:
-        """A stroke of this gait, at each axis' largest value. None, with a warning, if its rows are of no known one."""
-        gait, largest = self.gaits[name], {axis: values.limits[1] for axis, values in self.axes.items()}
+        """One at each axis' value of greatest size. None, with a warning, if the gait's rows are of no known one."""
+        gait, largest = self.gaits[name], {axis: values.largest for axis, values in self.axes.items()}
         return Stroke(gait, largest, self.settings) if gait and self.settings else None
 
     def value(self, axis: str, rank: int) -> float:
@@ -111,10 +125,13 @@ class _FrameSource(Source):
     def __init__(self, frame: pd.DataFrame, is_sealed: bool = False) -> None:
         self.frame, self.is_sealed = with_inputs_as_columns(frame), is_sealed
         self.columns, self.rows = list(self.frame.columns), len(frame)
-        inputs = columns_of(self.frame, axes_of(self.frame))
+        names = [name for name in AXES if name in frame.attrs["sweep"]] if is_sealed else axes_of(self.frame)
+        inputs = columns_of(self.frame, names)
         for name in (name for name, values in inputs.items() if not np.isfinite(values).all()):
             remedy = "Drop those rows; if they are of another model, query each model's table by itself."
             raise InputError(f"The table has a missing value of {name}. {remedy}")
+        for name in (name for name in inputs if AXES[name].is_whole):
+            check_range(AXES[name], inputs[name], "in the table")
         self.axes = {name: Listed(np.sort(pd.unique(values))) for name, values in inputs.items()}
         self.gaits = gaits_of(self.frame)
         self._causes: dict[str, str] = {}
@@ -147,7 +164,8 @@ class _FrameSource(Source):
         return stroke
 
     def _cells(self, gait: str, columns: Sequence[str]) -> Cells:
-        return subset(columns_of(self.frame, [*self.axes, *columns]), (self.frame["gait"] == gait).to_numpy())
+        names = list(dict.fromkeys([*self.axes, "eta", *columns]))
+        return subset(columns_of(self.frame, names), (self.frame["gait"] == gait).to_numpy())
 
     def grid(self, gait: str, columns: Sequence[str]) -> Grid:
         return FrameGrid(self._cells(gait, columns), self.axes)
@@ -159,13 +177,14 @@ class _FrameSource(Source):
         if not len(cells["eta"]):
             return
         grids = [FrameGrid.over_own_values(cells, names)]
-        # Tables that were joined may have other values of eta and eps for each value of the rest.
-        if not grids[0].is_full and (rest := [name for name in names if name not in (*searched, *PLANE)]):
+        # Tables that were joined may have other values along the plane for each value of the rest.
+        if not grids[0].is_full and (rest := [name for name in names if name not in (*searched, *self.plane)]):
             groups = pd.Series(cells["eta"]).groupby([cells[name] for name in rest]).indices
             grids = [FrameGrid.over_own_values(subset(cells, np.asarray(i)), names) for _, i in sorted(groups.items())]
         for grid in grids:
-            if grid.is_scattered([*{*searched, *PLANE}]) and searched:
-                raise InputError("This table holds scattered points, not a grid of eta and eps. Make one with sweep.")
+            if grid.is_scattered([*{*searched, *self.plane}]) and searched:
+                plane = " and ".join(self.plane)
+                raise InputError(f"This table holds scattered points, not a grid of {plane}. Make one with sweep.")
             yield grid, grid.whole
 
 

@@ -75,11 +75,13 @@ class Objective(NamedTuple):
     name: str
     of: Callable[[Columns], Floats]
     needs: tuple[str, ...] = ()
-    # A speed at constant torque is 0/0 at eta = 1, where the side links vanish.
+    # At eta = 1 the end links vanish. If only they move, a speed at constant torque is then 0/0.
     highest_eta: float = 1.0
     # Whether a value is more than noise, and the column whose sign tells its hills apart. `x` is the direction's.
     is_real: Callable[[Columns], Bools] = moves
     sign: str = "x"
+    # Only Purcell's body has one length for its side links.
+    needs_side_link: bool = False
 
 
 OBJECTIVES = {
@@ -89,7 +91,7 @@ OBJECTIVES = {
         Objective("efficiency", lambda column: column["efficiency"], ("efficiency",)),
         Objective("rotation", lambda column: np.abs(column["rotation"]), ("rotation",), is_real=turns, sign="rotation"),
         Objective("torque-speed", _torque_speed, ("torque_period",), 0.999),
-        Objective("becker-speed", _becker_speed, ("torque_period",), 0.999),
+        Objective("becker-speed", _becker_speed, ("torque_period",), 0.999, needs_side_link=True),
     )
 }
 

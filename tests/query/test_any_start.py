@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from purcell_fast.swimmers.purcell.standard_start import from_standard_start
+from purcell_fast.swimmers.standard_start import from_standard_start
 
 import purcell_fast as pf
 from purcell_fast.gaits.gait import as_gait, data_of
