@@ -14,7 +14,7 @@ from purcell_fast.inputs.axes import AXES
 from purcell_fast.inputs.stroke import Settings
 from purcell_fast.query.recognition import Unrecognised, recognise
 from purcell_fast.query.sources import TableLike
-from purcell_fast.query.tables import axes_of, columns_of, gaits_of, with_inputs_as_columns
+from purcell_fast.query.tables import columns_of, gaits_of, inputs_of, with_inputs_as_columns
 from purcell_fast.store.loading import load
 from purcell_fast.swimmers.body import Body
 
@@ -66,7 +66,7 @@ def add_approximations(table_or_path: TableLike) -> pd.DataFrame:
                 f"The approximations hold only for local drag with joints that follow the gait, and this table has "
                 f"{spec.selects}. Sweep again without {named(axis)}."
             )
-    cells = columns_of(flat, axes_of(flat))
+    cells = columns_of(flat, inputs_of(flat))
     settings = Settings.of({"link_lengths": flat.attrs.get("sweep", {}).get("link_lengths")})
     Body.like(cells, settings).require_purcells("The series")
     gaits = {name: _own(flat, name, gait) for name, gait in gaits_of(flat).items()}
