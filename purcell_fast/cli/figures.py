@@ -32,7 +32,7 @@ def plot(
         list[str] | None,
         Option(metavar="NAME", help="What to show. Repeatable; by default displacement and efficiency."),
     ] = None,
-    x: Annotated[str | None, Option("--x", metavar="AXIS", help="Any axis that varies, such as eta.")] = None,
+    x: Annotated[str | None, Option("--x", metavar="AXIS", help="Any axis that varies, such as eta or links.")] = None,
     y: Annotated[str | None, Option("--y", metavar="AXIS", help="By default the next axis that varies.")] = None,
     at: Annotated[
         list[str] | None, Option(metavar="AXIS=V", help="Hold another axis at its value nearest V. Repeatable.")

@@ -11,17 +11,18 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.transforms import Affine2D
 from PIL import Image
 
-from purcell_fast.arrays import Column
+from purcell_fast.arrays import Column, Floats
 from purcell_fast.disk import check_output_file, replacing
-from purcell_fast.figures import labels
+from purcell_fast.figures import labels, style
 from purcell_fast.figures.body import BodyDrawing
 from purcell_fast.figures.sheet import Sheet
-from purcell_fast.figures.stroke import draw_joint_angles, joint_axes, title_of
+from purcell_fast.figures.stroke import draw_joint_angles, path_name, title_of
 from purcell_fast.inputs.values import as_count
-from purcell_fast.swimmers.traces.columns import ANGLE, named_like
+from purcell_fast.swimmers.traces.columns import ANGLE, joints_in, named_like
 from purcell_fast.swimmers.traces.totals import body_of, frames_of, link_ends
 
 # Path itself can be subclassed only since Python 3.12.
@@ -33,7 +34,9 @@ else:
 _FRAMES_A_CYCLE = 40
 _FRAME_MILLISECONDS = 50
 _INCHES, _DOTS_AN_INCH = (9.6, 4.4), 100
-_COLOURS = 32
+# A kymograph's colour scale needs more than lines do.
+_COLOURS, _COLOURS_OF_A_SCALE = 32, 160
+_GREEN = "#009E73"
 _MARGIN = 0.07
 
 
@@ -62,22 +65,31 @@ def _frame_the_pool(ax: Axes, ends: Column, trace: pd.DataFrame) -> float:
     return length
 
 
+def _mark_the_present(ax: Axes, angles: Floats) -> tuple[Line2D, Floats]:
+    """Return the mark, and its x and y in each frame: a dot in the joints' plane, or a line across a kymograph."""
+    if angles.shape[1] == 2:
+        ax.margins(0.12)
+        return ax.plot([], [], "o", color="black", markerfacecolor=_GREEN, markersize=11)[0], angles[..., None]
+    (line,) = ax.plot([], [], color=_GREEN, linewidth=2.5, path_effects=style.halo(4.5), transform=ax.transAxes)
+    shares = np.arange(len(angles)) / _FRAMES_A_CYCLE % 1
+    return line, np.array([[(share, share), (0, 1)] for share in shares])
+
+
 def _frames(trace: pd.DataFrame, title: str, cycles: int) -> Iterator[Image.Image]:
     body, frames = body_of(trace), frames_of(trace.select_dtypes("number"), _FRAMES_A_CYCLE, cycles)
-    ends, marks = link_ends(frames, body), joint_axes(frames)
+    ends, angles = link_ends(frames, body), frames[named_like(ANGLE, frames.columns)].to_numpy()
     figure = Figure(_INCHES, _DOTS_AN_INCH, layout="constrained", facecolor="white")
     canvas = FigureCanvasAgg(figure)
     sheet = Sheet(figure.subplots(1, 2, width_ratios=(1.6, 1)), 1, 2, _INCHES)
     pool, plane = sheet.axes[0]
     figure.suptitle(title)
     length = _frame_the_pool(pool, ends, trace)
-    entries = draw_joint_angles(plane, trace)
-    plane.margins(0.12)
-    (track,) = pool.plot([], [], color="#009E73", linewidth=1)
-    (dot,) = plane.plot([], [], "o", color="black", markerfacecolor="#009E73", markersize=11)
+    entries = draw_joint_angles(sheet, plane, trace)
+    (track,) = pool.plot([], [], color=_GREEN, linewidth=1)
+    mark, places = _mark_the_present(plane, angles)
     drawing = BodyDrawing(pool, body, Affine2D().scale(length))
-    moving = [track, dot, *drawing.artists]
-    sheet.finish({"path of the middle link": track} | entries)
+    moving = [track, mark, *drawing.artists]
+    sheet.finish({path_name(trace): track} | drawing.entries | entries)
     for artist in moving:
         artist.set_animated(True)
     # Each pass of the layout widens the limits to keep the scales equal, so they are set again once it rests.
@@ -86,11 +98,10 @@ def _frames(trace: pd.DataFrame, title: str, cycles: int) -> Iterator[Image.Imag
     pool.autoscale()
     canvas.draw()
     background = canvas.copy_from_bbox(figure.bbox)
-    angles = frames[named_like(ANGLE, frames.columns)].to_numpy()
     for number, (x, y, theta) in enumerate(frames[["x", "y", "theta"]].to_numpy()):
         drawing.move(angles[number], x + 1j * y, theta)
         track.set_data(*length * frames[["x", "y"]].to_numpy()[: number + 1].T)
-        dot.set_data(marks[0][number], marks[1][number])
+        mark.set_data(*places[number])
         canvas.restore_region(background)
         for artist in moving:
             figure.draw_artist(artist)
@@ -103,7 +114,8 @@ def animate_stroke(trace: pd.DataFrame, path: str | os.PathLike[str], *, cycles:
     check_output_file(output, "path", (".gif",))
     frames = _frames(trace, title, cycles)
     # With one palette for all frames, the file need hold only the pixels that change.
-    first = next(frames).quantize(_COLOURS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    colours = _COLOURS if joints_in(trace.columns) == 2 else _COLOURS_OF_A_SCALE
+    first = next(frames).quantize(colours, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
     rest = (frame.quantize(palette=first, dither=Image.Dither.NONE) for frame in frames)
     with replacing(output) as temporary:
         first.save(temporary, save_all=True, append_images=rest, duration=_FRAME_MILLISECONDS, loop=0)

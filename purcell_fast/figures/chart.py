@@ -30,6 +30,8 @@ class Chart:
         # The values along x, and along y if this is a map.
         self.grid = [np.unique(first[name]) for name in self.shown]
         self.logarithmic = [scales.is_logarithmic(*pair) for pair in zip(self.shown, self.grid, strict=True)]
+        # Nothing may be drawn between the values of such an axis.
+        self.whole = [AXES[name].is_whole for name in self.shown]
         # Each gait's reversal line, which the panels of several columns share.
         self.reversals: dict[str, list[Floats]] = {}
 
@@ -71,8 +73,10 @@ class Chart:
         for side, name, values, logarithmic in zip(("x", "y"), self.shown, self.grid, self.logarithmic, strict=False):
             if logarithmic:
                 scales.make_logarithmic(ax, side, values)
+            if AXES[name].is_whole:
+                scales.tick_whole_numbers(ax, side, values)
             ax.set(**{f"{side}label": self.label(name)})
-        held = [*labels.stated(self.section.held_values()), *self.section.source.model.description]
+        held = [*labels.stated(self.section.held_values()), *labels.described(self.section.source.model)]
         ax.set_title(labels.title([*heading, *held]))
 
     def mark_optima(self, ax: Axes, gait: str, column: str) -> Entries:

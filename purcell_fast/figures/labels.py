@@ -44,7 +44,18 @@ def prefixed(largest: float, unit: str) -> tuple[float, str]:
 
 
 def stated(values: Mapping[str, float]) -> list[str]:
-    return [f"{AXES[name].symbol} = {value:.4g}" for name, value in values.items()]
+    return [
+        f"{value:g} {AXES[name].symbol}" if AXES[name].is_whole else f"{AXES[name].symbol} = {value:.4g}"
+        for name, value in values.items()
+    ]
+
+
+def described(model: Model) -> list[str]:
+    """What no axis tells: listed lengths, as multiples of the shortest, and the drive."""
+    if not (shares := model.settings.link_lengths):
+        return model.description
+    ratios = ":".join(f"{share / min(shares):.3g}" for share in shares)
+    return [f"lengths {ratios}" if len(ratios) <= 26 else f"{len(shares)} links of listed lengths", *model.description]
 
 
 def unusual(values: Mapping[str, float]) -> dict[str, float]:

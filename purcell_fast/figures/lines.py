@@ -19,7 +19,7 @@ def draw_lines(ax: Axes, chart: Chart, column: str) -> tuple[style.Entries, styl
         present = unsettled | ~np.isnan(cells["displacement"])
         x, y = chart.grid[0][present], values[present]
         known = np.pad(np.isfinite(y), 1)
-        alone = known[1:-1] & ~known[:-2] & ~known[2:]
+        alone = known[1:-1] & (chart.whole[0] | ~(known[:-2] | known[2:]))
         dots: Record = {"marker": "o", "markersize": 3, "markevery": list(alone)} if alone.any() else {}
         (lines[chart.name(gait, *chart.columns)],) = ax.plot(x, y, **style.line_style(number) | dots)
         for label, chosen, colour in (

@@ -73,6 +73,12 @@ def _draw(ax: Axes, pieces: list[Floats], look: Record, label: str) -> style.Ent
     return {label: Line2D([], [], **look)}
 
 
+def _draw_dots(ax: Axes, points: Floats, look: Record, label: str) -> style.Entries:
+    """A curve on a map of whole numbers, between which no line may run."""
+    dots: Record = {"marker": "o", "markersize": 4.5, "mec": "white", "mew": 0.6, "linestyle": ""}
+    return {label: ax.plot(*points.T, zorder=3, gid=label, **look | dots)[0]} if len(points) else {}
+
+
 def _with_direction(cells: Cells) -> Floats:
     """The signed distance. A stroke that does not move has none, unless it stands between two that go opposite ways."""
     signed = np.where(has_direction(cells), cells["ahead"], np.nan)
@@ -111,6 +117,11 @@ def _polished(pieces: list[Floats], chart: Chart, gait: str) -> list[Floats]:
 
 
 def draw_reversal(ax: Axes, chart: Chart, gait: str) -> style.Entries:
+    if any(chart.whole):
+        if gait not in chart.reversals:
+            found = chart.section.reversal(gait, chart.shown[chart.whole.index(False)])
+            chart.reversals[gait] = [np.column_stack([found[name] for name in chart.shown])]
+        return _draw_dots(ax, chart.reversals[gait][0], _REVERSAL, "direction reverses")
     if gait not in chart.reversals:
         cells = chart.gaits[gait]
         signed = _with_direction(cells)
@@ -130,9 +141,12 @@ def draw_ridge(ax: Axes, chart: Chart, gait: str, objective: str) -> style.Entri
     points = np.column_stack([found[name] for name in chart.shown])
     if not len(points):
         return {}
+    each, best = (AXES[name].symbol for name in chart.shown)
+    label = f"ridge: best {best} for each {'number of ' * (each in ('links', 'waves'))}{each}"
+    if any(chart.whole):
+        return _draw_dots(ax, points, _RIDGE, label)
     # Where the direction changes or the line would leap, another maximum has taken the lead.
     across, up = np.abs(np.diff((ax.transScale + ax.transLimits).transform(points), axis=0)).T
     skips = np.diff(np.searchsorted(chart.grid[0], points[:, 0])) > 1
     pieces = np.split(points, np.flatnonzero((up > 0.08 + 2 * across) | skips | np.diff(found["reverse"])) + 1)
-    each, best = (AXES[name].symbol for name in chart.shown)
-    return _draw(ax, pieces, _RIDGE, f"ridge: best {best} for each {each}")
+    return _draw(ax, pieces, _RIDGE, label)

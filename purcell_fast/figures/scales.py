@@ -2,7 +2,15 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import AutoLocator, LogLocator, NullFormatter, ScalarFormatter, StrMethodFormatter
+from matplotlib.ticker import (
+    AutoLocator,
+    FixedLocator,
+    LogLocator,
+    MaxNLocator,
+    NullFormatter,
+    ScalarFormatter,
+    StrMethodFormatter,
+)
 
 from purcell_fast.arrays import Bools, Column, Floats
 from purcell_fast.inputs.axes import AXES
@@ -14,6 +22,7 @@ SMALLEST = 1e-14
 RELATIVE_ERROR = 1e-5
 # Around values that differ only by their errors, a scale leaves this many times the errors, which hides them.
 FLAT_ROOM = 100
+_MOST_TICKS = 10
 
 
 def as_shown(column: str, values: Column) -> Floats:
@@ -42,6 +51,16 @@ def make_logarithmic(ax: Axes, side: str, values: Floats) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
+def tick_whole_numbers(ax: Axes, side: str, values: Floats) -> None:
+    """Call this once the axis has its scale. A few values get a tick each, if those would not crowd."""
+    axis, counts = ax.xaxis if side == "x" else ax.yaxis, np.unique(values)
+    gaps = np.diff(axis.get_transform().transform(counts))
+    if gaps.min(initial=np.inf) * _MOST_TICKS >= gaps.sum():
+        axis.set_major_locator(FixedLocator(counts.tolist()))
+    elif axis.get_scale() == "linear" or counts[-1] < 10 * counts[0]:
+        axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
+
+
 def sure_range(values: Floats, errors: Floats) -> tuple[float, float]:
     """The values surely reach down to the first, and up to the second. For a constant, the first is the larger."""
     known = np.isfinite(values)
@@ -67,10 +86,12 @@ def without_offsets(ax: Axes) -> None:
         ax.locator_params("x", nbins=3)
 
 
-def cell_edges(values: Floats, logarithmic: bool) -> Floats:
-    """Halfway between neighbours as the axis shows them, and at the two end values."""
+def cell_edges(values: Floats, logarithmic: bool, is_whole: bool = False) -> Floats:
+    """Halfway between neighbours as the axis shows them, and at the end values. A count has a whole cell there too."""
     between = np.sqrt(values[:-1]) * np.sqrt(values[1:]) if logarithmic else (values[:-1] + values[1:]) / 2
-    return np.concatenate([values[:1], between, values[-1:]])
+    ends, inner = values[[0, -1]], between[[0, -1]]
+    ends = ends if not is_whole else ends**2 / inner if logarithmic else 2 * ends - inner
+    return np.concatenate([ends[:1], between, ends[1:]])
 
 
 def colour_range(values: Floats, usable: Bools) -> tuple[float, bool, str]:

@@ -51,8 +51,11 @@ class Sheet:
         self._has_engine = self._is_constrained or isinstance(engine, TightLayoutEngine)
         self._may_tighten = not self._has_engine and _is_as_made(self._figure, self.axes)
 
-    def add_colour_bar(self, row: int, colours: ScalarMappable, label: str, extend: str) -> None:
-        panels = list(self.axes[row])
+    def add_colour_bar(
+        self, row: int, colours: ScalarMappable, label: str, extend: str, only: Axes | None = None
+    ) -> None:
+        """Beside a row of panels, or beside `only` one of them."""
+        panels = [only] if only else list(self.axes[row])
         if self._is_constrained or not (self._has_engine or self._may_tighten):
             place = {"ax": panels if len(panels) > 1 else panels[0]}
         else:

@@ -11,7 +11,6 @@ from purcell_fast.figures import labels, scales, style
 from purcell_fast.figures.sheet import Sheet
 from purcell_fast.inputs.axes import AS_TYPED, AXES
 from purcell_fast.inputs.stroke import Settings
-from purcell_fast.query.sources import PLANE
 from purcell_fast.query.tables import axes_of
 from purcell_fast.swimmers.drives import model_for, unknown_model
 from purcell_fast.swimmers.drives.model import Model
@@ -30,7 +29,7 @@ def _axes_of(table: pd.DataFrame) -> tuple[list[str], list[str]]:
         raise InputError("Expected the DataFrame that purcell_fast.optima returns.")
     if table.empty:
         raise InputError("There is no optimum to draw.")
-    over = list(table.attrs.get("over", PLANE))
+    over = list(table.attrs.get("over", ("eta", "eps")))
     return [name for name in AS_TYPED if name in axes_of(table) and name not in over], over
 
 
@@ -57,6 +56,9 @@ def _label(ax: Axes, rows: pd.DataFrame, along: str, column: str, model: Model) 
     if column in AXES and AXES[column].by_ratio and y.max() > 10 * y.min() > 0:
         scales.make_logarithmic(ax, "y", y)
     scales.keep_constant_flat(ax, y, (_PLACE_ERROR if column in AXES else scales.RELATIVE_ERROR) * np.abs(y))
+    for side, name, values in (("x", along, x), ("y", column, y)):
+        if name in AXES and AXES[name].is_whole:
+            scales.tick_whole_numbers(ax, side, values)
     if column in AXES:
         height, title = labels.label_of(column, model), f"{AXES[column].symbol} for best {objective}"
     else:
@@ -109,7 +111,7 @@ def plot_optima(table: pd.DataFrame) -> style.Panels:
                 entries[name], noted = _draw_line(panel, own, along, column, number)
                 notes |= noted
             _label(panel, rows, along, column, model)
-    if phrases := [*labels.stated(labels.unusual(fixed)), *model.description]:
+    if phrases := [*labels.stated(labels.unusual(fixed)), *labels.described(model)]:
         sheet.axes[0, 0].figure.suptitle(labels.title(phrases, 36 * (len(over) + 1)))
     sheet.finish(entries | notes)
     return sheet.axes
