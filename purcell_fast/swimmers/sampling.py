@@ -52,13 +52,13 @@ def steps_taken(curve: Curve, span: int, steps: int, exact: bool) -> int:
     return 2 * REPEATS[span] * int(step_pairs(curve, span, steps, exact).sum())
 
 
-def place_nodes(curve: Curve, span: int, pairs: Ints) -> Nodes:
+def place_nodes(curve: Curve, span: int, pairs: Ints, crowded: bool = True) -> Nodes:
     knots = curve.knots_of(span)
     counts = 4 * pairs + 1
     piece, within = members(counts)
     along = within / (4 * pairs[piece])
     slope = np.ones_like(along)
-    if curve.harmonic:
+    if curve.harmonic and crowded:
         # A phase of 0 or 2π crowds the nodes. A quarter's end on a Z has no kink, and gets π.
         first, last = np.zeros(len(pairs)), np.full(len(pairs), 2 * np.pi)
         if span == QUARTER_FROM_U:

@@ -16,11 +16,15 @@ from purcell_fast.kernels.trig import cos_sin
 from purcell_fast.spans import FULL_CYCLE, HALF_CYCLE, QUARTER_FROM_U, REPEATS
 
 _RICHARDSON = 1 / 15
-# √power may have a kink, where halving the steps divides its error only by 4.
-_AT_A_KINK = 1 / 3
 # The heading's short polynomials then hold even for a radian a step.
 _HALVINGS = 2
 _TINY = 1e-300
+
+
+@formula
+def _simpsons_gap(a: Pack, b: Pack, c: Pack, d: Pack, e: Pack) -> Pack:
+    """Six times what Simpson's rule over five nodes gains on that over three of them."""
+    return 4.0 * (b + d) - (a + e) - 6.0 * c
 
 
 @formula
@@ -49,11 +53,11 @@ def integrate_pack(pack: Floats, samples: Floats, chain: Chain, found: Floats, f
     pose, coarse = _start(frame, 1.0), _start(frame, 2.0)
     extrapolation = _RICHARDSON if chain.extrapolates else 0.0
     # The periods and the mean heading do not feed back into the motion, so for them RK4 is Simpson's rule.
-    period = period_gap = widest_period_gap = widest_gap = torque = path = heading = splat(0.0)
+    period = period_gap = widest_period_gap = widest_gap = roughest = earlier = latest = torque = path = heading = splat(0.0)
     n = 0
     while n < len(samples):
         last, per_rate = n + int(peek(samples, n, PIECE_NODES)) - 1, peek(samples, n, PER_RATE)
-        a = motion_at(pack, samples, chain, n)
+        a, start = motion_at(pack, samples, chain, n), n
         while n < last:
             b, c = motion_at(pack, samples, chain, n + 1), motion_at(pack, samples, chain, n + 2)
             d, e = motion_at(pack, samples, chain, n + 3), motion_at(pack, samples, chain, n + 4)
@@ -63,9 +67,13 @@ def integrate_pack(pack: Floats, samples: Floats, chain: Chain, found: Floats, f
             widest_gap = at_least(dx * dx + dy * dy + turn * turn, widest_gap)
 
             period = period + (a[4] + e[4] + 2.0 * c[4] + 4.0 * (b[4] + d[4]))
-            period_gap = period_gap + (4.0 * (b[4] + d[4]) - a[4] - e[4] - 6.0 * c[4])
+            gap, torque_gap = _simpsons_gap(a[4], b[4], c[4], d[4], e[4]), _simpsons_gap(a[3], b[3], c[3], d[3], e[3])
+            period_gap = period_gap + gap
             widest_period_gap = at_least(abs(period_gap), widest_period_gap)
-            torque_gap = 4.0 * (b[3] + d[3]) - a[3] - e[3] - 6.0 * c[3]
+            roughest = at_least(abs(gap), roughest)
+            if n > start:
+                roughest = at_least(abs(_simpsons_gap(earlier, latest, a[4], b[4], c[4])), roughest)
+            earlier, latest = c[4], d[4]
             torque = torque + per_rate * (a[3] + e[3] + 2.0 * c[3] + 4.0 * (b[3] + d[3]) + extrapolation * torque_gap)
             path = path + (a[5] + 4.0 * c[5] + e[5])
             heading = heading + (a[5] * before.theta + 4.0 * c[5] * halfway.theta + e[5] * pose.theta)
@@ -92,7 +100,8 @@ def integrate_pack(pack: Floats, samples: Floats, chain: Chain, found: Floats, f
         scale * (period + extrapolation * period_gap),
         scale * abs(torque),
         error_scale * sqrt(widest_gap),
-        at_least(error_scale * widest_period_gap, scale * _AT_A_KINK * abs(period_gap)),
+        # Where √power has a dip narrower than a step, halving the steps only halves the error.
+        at_least(error_scale * widest_period_gap, scale * at_least(abs(period_gap), roughest)),
     )
     for row in range(len(results)):
         store(found, row, first, results[row])

@@ -65,7 +65,8 @@ def _profiles(gait: Gait, shapes: Floats) -> Floats:
 @lru_cache(maxsize=16)
 def sampled(gait: Gait, span: int, steps: int, exact: bool) -> Profiles:
     curve = curve_like(gait)
-    nodes = place_nodes(curve, span, step_pairs(curve, span, steps, exact))
+    # A wave seldom brings all its joints near rest at once, and then even steps are best.
+    nodes = place_nodes(curve, span, step_pairs(curve, span, steps, exact), crowded=not is_wave(gait))
     shapes, rates = curve.joint_motion(nodes.t, nodes.inside, nodes.dt, 1, 1)
     per_rate = 1 / np.abs(stretched(rates, aspect)).max(axis=1) if (aspect := curve.one_joint_aspect) else 0
     return Profiles.of(_profiles(gait, shapes), _profiles(gait, rates), span, nodes.piece_nodes, per_rate)
