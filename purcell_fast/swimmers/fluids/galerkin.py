@@ -1,0 +1,143 @@
+"""The resistance of real rods on any body, by Galerkin's method.
+
+The force on a link is a point force at each end, which it shares with its neighbour, and a few Legendre polynomials
+between. With M the mobility of these basis functions and J their power in each motion, the resistance is Jᵀ M⁻¹ J.
+
+A link's block with itself is integrated exactly. Between links, a product of Gauss rules would let two nodes that meet
+feel each other more than themselves, and M would not be positive definite. So each node is smeared into a blob about
+as wide as the spacing there. M is then the mobility of those blobs, plus what each link has over its own blobs, and
+neither part is negative in any shape.
+"""
+
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cache, lru_cache
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+from threadpoolctl import ThreadpoolController
+
+from purcell_fast.arrays import Floats
+from purcell_fast.kernels.layout import LANES
+from purcell_fast.kernels.rods.basis import CROWDING, crowded_place, crowded_slope, gauss
+from purcell_fast.kernels.rods.chain import NODES, assemble, blob_mobility
+from purcell_fast.kernels.rods.layout import centreline_of
+from purcell_fast.kernels.rods.mobility import UNIT, mobility
+from purcell_fast.kernels.workers import share_out, workers_for
+from purcell_fast.swimmers.body import Body
+
+# A blob's width over the nodes' spacing. A row of much narrower ones is more mobile than the link that it stands for.
+_WIDTH = 0.7
+# Links that lie on each other make M singular, so each basis function gets this share more of its own mobility.
+_REGULARISATION = 1e-6
+# The entries of the matrices that a thread takes at once. They fit the cache.
+_TASK_ENTRIES = 2**17
+# It only has to exceed any resistance.
+_CORNER = 1e30
+
+_U, _GAUSS = gauss(NODES - 2)
+# Along a link, from 0 to 1. The nodes crowd toward the joints, where the links come closest.
+_PLACES = np.concatenate([[0], (1 + crowded_place(_U, CROWDING)) / 2, [1]])
+_SPACINGS = np.pad(_GAUSS * crowded_slope(_U, CROWDING), 1)
+_gauss = cache(gauss)
+
+
+def modes_for(links: int) -> int:
+    return 6 if links < 8 else 4
+
+
+@cache
+def _weights(modes: int) -> Floats:
+    """Each basis function's force at each node, shape (NODES, LANES): the back end, the modes and the front end."""
+    weights = np.zeros((NODES, LANES))
+    weights[:, 1 : modes + 1] = _SPACINGS[:, None] * legvander(2 * _PLACES - 1, modes - 1)
+    weights[0, 0] = weights[-1, modes + 1] = 1
+    return weights
+
+
+def _exact_own_block(length: float, modes: int) -> Floats:
+    """The modes' mobility along and across their link, as an integral over the distance between two of its points."""
+    (u, weights), (v, inner_weights) = _gauss(NODES), _gauss(modes)
+    # Even steps while the spheres overlap, and then even steps in the logarithm.
+    kink = min(1 / length, 1)
+    beyond = kink ** ((1 - u) / 2)
+    apart, spacing = np.append(kink * (1 + u) / 2, beyond), np.append(kink * weights, -np.log(kink) * beyond * weights)
+    behind = np.outer(1 - apart, 1 + v) - 1
+    back, front = legvander(np.stack([behind, behind + 2 * apart[:, None]]), modes - 1)
+    along, _, across, _ = mobility(apart * length, 0 * apart, 0.0)
+    half = np.tensordot(np.stack([along, across]) * spacing * (1 - apart), back.mT * inner_weights @ front, 1)
+    return np.asarray(half + half.mT)
+
+
+@lru_cache(4096)
+def _link(length: float, modes: int) -> tuple[Floats, Floats]:
+    """For a link so many diameters long: its blobs' squared widths, and its block with itself, along and across."""
+    squared_widths, weights = 1 + (_WIDTH * length * _SPACINGS) ** 2, _weights(modes)[:, : modes + 2]
+    apart = length * np.subtract.outer(_PLACES, _PLACES)
+    along, _, across = blob_mobility(apart, 0 * apart, np.add.outer(squared_widths, squared_widths) / 2)
+    own = weights.T @ np.stack([along, across]) @ weights
+    excess, vectors = np.linalg.eigh(_exact_own_block(length, modes) - own[:, 1:-1, 1:-1])
+    # Only the positive part is added. Its corner is rounded, to keep the result smooth in the length.
+    excess = (excess + np.hypot(excess, _REGULARISATION * own[:, 1, 1:2])) / 2
+    own[:, 1:-1, 1:-1] += vectors * excess[:, None] @ vectors.mT
+    return squared_widths, own * (1 + _REGULARISATION * np.eye(modes + 2))
+
+
+class _OneBlasThread:
+    """LAPACK's own threads would fight ours, and change the last digits. The limit is the process's, so count users."""
+
+    def __init__(self) -> None:
+        self.lock, self.users, self.limit, self.libraries = threading.Lock(), 0, ExitStack(), ThreadpoolController()
+
+    @contextmanager
+    def __call__(self) -> Iterator[None]:
+        with self.lock:
+            if not self.users:
+                self.limit.enter_context(self.libraries.limit(limits=1, user_api="blas"))
+            self.users += 1
+        try:
+            yield
+        finally:
+            with self.lock:
+                self.users -= 1
+                if not self.users:
+                    self.limit.close()
+
+
+_one_blas_thread = _OneBlasThread()
+
+
+def resistances(body: Body, slenderness: Floats | float, angles: Floats) -> Floats:
+    """Shape (..., 3 + joints, 3 + joints), at length and viscosity 1. The inputs broadcast."""
+    links, motions, modes = body.joints + 1, body.joints + 3, modes_for(body.joints + 1)
+    shape, slenderness = np.broadcast(body.lengths[..., 0], slenderness, angles[..., 0]).shape, np.asarray(slenderness)
+    diameter = centreline_of(0, 1).diameter / slenderness[..., None]
+    # The centreline stops one radius short of each tip.
+    lengths = (body.lengths - np.isin(np.arange(links), (0, links - 1)) / slenderness[..., None]) / diameter
+    distinct = np.unique(lengths)
+    kinds = np.broadcast_to(np.searchsorted(distinct, lengths), (*shape, links)).reshape(-1, links).copy()
+    angles = np.broadcast_to(angles, (*shape, links - 1)).reshape(-1, links - 1).astype(float, order="C")
+    found, unknowns = np.empty((len(angles), motions, motions)), 2 * (links * (modes + 1) + 1)
+    size, turns, weights = unknowns + motions, body.turns.T.copy(), _weights(modes)
+    tasks = range(0, len(angles), max(_TASK_ENTRIES // size**2, 1))
+
+    def solve(_: int, first: int) -> None:
+        some = slice(first, first + tasks.step)
+        matrices = np.zeros((len(angles[some]), size, size))
+        assemble(matrices, angles[some], turns, kinds[some], distinct, widths, own, _PLACES, weights, moments)
+        # With Jᵀ under M = L Lᵀ, Cholesky's method leaves Jᵀ L⁻ᵀ in its place.
+        matrices[:, unknowns:, unknowns:] = _CORNER * np.eye(motions)
+        solved = np.linalg.cholesky(matrices)[:, unknowns:, :unknowns]
+        found[some] = solved @ solved.mT
+
+    if tasks:
+        with _one_blas_thread():
+            widths, own = (np.array(part) for part in zip(*(_link(each, modes) for each in distinct), strict=True))
+            moments = np.stack([np.ones(NODES), _PLACES]) @ weights
+            share_out(solve, tasks, workers_for(found.size // motions**2 * size**2, len(tasks)))
+    # From diameters back to the body's length. Turning moves a point by its distance, which has that unit too.
+    units = np.where(np.arange(motions) < 2, 1, diameter)
+    return np.asarray(
+        found.reshape(*shape, motions, motions) * (UNIT * diameter * units)[..., None] * units[..., None, :]
+    )
