@@ -15,6 +15,14 @@ def _process(arguments: list[str], **variables: str) -> Job:
     return lambda: subprocess.run(arguments, check=True, capture_output=True, env=os.environ | variables)
 
 
+def beside_the_readmes_grid(scratch: Path, lines: dict[str, str]) -> dict[str, float]:
+    """The seconds of each command line, and of the README's as `grid`."""
+    out = ["--out", str(scratch / "beside.parquet"), "--overwrite"]
+    lines = {"grid": "grid --eta 0:1:200 --eps 0:3:300", **lines}
+    commands = {name: [*_COMMAND, *line.split(), "-q", *out * line.startswith("grid")] for name, line in lines.items()}
+    return best_times({name: _process(command) for name, command in commands.items()}, rounds=6)
+
+
 def start_up(scratch: Path) -> dict[str, float]:
     out = str(scratch / "grid.parquet")
     grid = [*_COMMAND, "grid", "--eta", "0:1:200", "--eps", "0:3:300", "--out", out, "--overwrite", "--quiet"]

@@ -11,23 +11,23 @@ from purcell_fast.figures import style
 _NOT_RIVALS = (KERNEL, SWEEP, CONTROL)
 
 
-def _table(names: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+def table(names: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     lines = [names, *rows]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * width for width in widths])
     return "\n".join("| " + " | ".join(map(str.ljust, line, widths)) + " |" for line in lines)
 
 
-def _time(seconds: float | None) -> str:
+def shown_time(seconds: float | None) -> str:
     return "" if seconds is None else f"{seconds:.3g} s" if seconds >= 1 else f"{1000 * seconds:.3g} ms"
 
 
 def _contest_table(gait: str, entries: dict[str, Any]) -> str:
     def row(name: str, setting: Any, error: float, seconds: float) -> list[str]:
         shown = "default" if setting is None else f"{setting} steps" if setting > 1 else f"tolerance {setting:.0e}"
-        return [name, shown, f"{error:.1e}", _time(seconds), f"{seconds / entries[KERNEL]['seconds']:,.1f}"]
+        return [name, shown, f"{error:.1e}", shown_time(seconds), f"{seconds / entries[KERNEL]['seconds']:,.1f}"]
 
-    return _table([gait, "setting", "worst error", "time", "× ours"], (row(n, **entry) for n, entry in entries.items()))
+    return table([gait, "setting", "worst error", "time", "× ours"], (row(n, **entry) for n, entry in entries.items()))
 
 
 def ratios(found: dict[str, Any]) -> dict[str, float]:
@@ -52,19 +52,21 @@ def ratios(found: dict[str, Any]) -> dict[str, float]:
 def as_text(found: dict[str, Any]) -> str:
     machine, peaks = found["machine"], {"This processor": found["limits"]["peak"], "AVX2 only": found["avx2"]}
     groups = {"in process": found["limits"]["seconds"], "command": found["start_up"]}
-    raw = [(f"{group}: {name}", _time(seconds)) for group, times in groups.items() for name, seconds in times.items()]
+    raw = [
+        (f"{group}: {name}", shown_time(seconds)) for group, times in groups.items() for name, seconds in times.items()
+    ]
     return "\n\n".join(
         [
             f"{machine['processor']} (compiled for {machine['target']}), {machine['threads']} threads",
             *(_contest_table(gait, entries) for gait, entries in found["contest"]["equal_accuracy"].items()),
-            _table(["ratio", "measured"], ((what, f"{ratio:.2f}") for what, ratio in found["ratios"].items())),
+            table(["ratio", "measured"], ((what, f"{ratio:.2f}") for what, ratio in found["ratios"].items())),
             *(
                 f"{name}: peak {peak['peak_flops'] / 1e9:.0f}, kernel {peak['kernel_flops'] / 1e9:.0f} GFlop/s, "
-                f"at {peak['operations_a_step']['total']:g} operations a step; the square in {_time(peak['seconds'])}."
+                f"at {peak['operations_a_step']['total']:g} operations a step; the square in {shown_time(peak['seconds'])}."
                 for name, peak in peaks.items()
                 if peak
             ),
-            _table(["timing", "time"], raw),
+            table(["timing", "time"], raw),
         ]
     )
 

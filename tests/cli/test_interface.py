@@ -13,20 +13,21 @@ from support import COMMAND
 import purcell_fast as pf
 from purcell_fast.cli.app import app
 
+BODY = "links skew payload link_lengths waves"
 SIGNATURES = {
-    "sweep": "eta eps gait drag_ratio aspect steps threads slenderness stiffness springs drive",
+    "sweep": "eta eps gait drag_ratio aspect steps threads slenderness stiffness springs drive " + BODY,
     "write_sweep": "path eta eps gait drag_ratio aspect steps overwrite threads scheduler progress "
-    "slenderness stiffness springs drive",
+    "slenderness stiffness springs drive " + BODY,
     "load": "path columns filters",
-    "evaluate": "eta eps gait drag_ratio aspect steps threads slenderness stiffness springs drive",
+    "evaluate": "eta eps gait drag_ratio aspect steps threads slenderness stiffness springs drive " + BODY,
     "optima": "table_or_path objective over",
     "ridge": "table_or_path objective direction",
     "reversal": "table_or_path",
     "pareto": "table_or_path direction",
-    "connection": "eta phi1 phi2 drag_ratio slenderness",
-    "metric": "eta phi1 phi2 drag_ratio slenderness",
+    "connection": "eta phi1 phi2 drag_ratio slenderness angles links skew payload link_lengths",
+    "metric": "eta phi1 phi2 drag_ratio slenderness angles links skew payload link_lengths",
     "curvature": "eta phi1 phi2 drag_ratio frame slenderness",
-    "trace": "eta eps gait pace drag_ratio aspect steps slenderness stiffness springs drive robot",
+    "trace": "eta eps gait pace drag_ratio aspect steps slenderness stiffness springs drive robot " + BODY,
     "Robot": "length radius viscosity density frequency max_power max_torque max_rate",
     "series": "gait eta order drag_ratio aspect stiffness springs drive",
     "exact_series": "gait order drag_ratio aspect",
@@ -78,7 +79,8 @@ def test_command_options():
     found = {
         name: {o[2:] for p in command.params for o in p.opts if o[:2] == "--"} for name, command in commands.items()
     }
-    assert found == {name: {*options.split(), "format", "quiet"} for name, options in OPTIONS.items()}
+    body = dict.fromkeys(("grid", "stroke", "series", "curvature"), BODY.replace("_", "-"))
+    assert found == {name: {*f"{own} {body.get(name, '')} format quiet".split()} for name, own in OPTIONS.items()}
 
 
 @pytest.mark.parametrize("line", ["optima", "curve ridge", "curve reversal", "curve pareto", "info"])
