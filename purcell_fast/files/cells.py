@@ -33,7 +33,10 @@ _COMMENT = re.compile(r"\s*\"?(?:#(?![A-Z/0]+[!?]|N/A)|%|//)+ *")
 _TRAILING_COMMENT = re.compile(r"(?<=[\d\s.])(?:#(?![A-Z/0]+[!?]|N/A|IND|INF|QNAN|\d+[,;\t])|%\s*[^\W\d]|//)")
 _QUOTED_CELL = re.compile(r'(?<![^\n,;\t|])"(?![\n,;\t|])(?:[^"]|""){1,2000}+"(?![^\n,;\t|])')
 # Between blanks, a unit or a joint's number stays with the name before it.
-_NAME = re.compile(rf'"[^"]*"|(?:m?s|{_UNIT})(?!\S)|\S+(?: [12]\b)?(?: +(?:[(\[][^)\]]*[)\]]|(?:{_UNIT})\b))?')
+_NAME, _NAME_AMONG_MANY = (
+    re.compile(rf'"[^"]*"|(?:m?s|{_UNIT})(?!\S)|\S+(?: {number}\b)?(?: +(?:[(\[][^)\]]*[)\]]|(?:{_UNIT})\b))?')
+    for number in ("[12]", r"\d{1,3}")
+)
 
 
 class Line(NamedTuple):
@@ -83,8 +86,9 @@ def split_values(text: str, separator: str | None) -> list[str]:
 
 
 def split_names(text: str, separator: str | None) -> list[str]:
-    text = re.sub(r"(?i)^\s*columns?\s*[:=]", "", text[:10_000])
-    return [name.strip('"') for name in _NAME.findall(text)] if separator is None else _split(text, separator)
+    text = re.sub(r"(?i)^\s*columns?\s*[:=]", "", text[:30_000])
+    pattern = _NAME_AMONG_MANY if separator is None and len(re.findall(r"[^\W\d] \d", text)) > 2 else _NAME
+    return [name.strip('"') for name in pattern.findall(text)] if separator is None else _split(text, separator)
 
 
 def _float(digits: str | None) -> float:

@@ -18,6 +18,7 @@ class Sought(NamedTuple):
     is_header: Callable[[Sequence[str]], bool]  # whether these are names that it knows
     likely: str  # a pattern for the variables to unpack first
     most_rows: int
+    columns: int
 
 
 class Array(NamedTuple):
@@ -53,6 +54,7 @@ class Table:
     header: Line | None = None  # the line that may name the columns
     title: str = ""  # the line above the names
     sheet: str = ""
+    sought: int = 2  # how many columns the caller is after, which tells how a matrix lies
     # These wait until the table is chosen, since a workbook's other sheets may hold anything.
     warnings: list[str] = field(default_factory=list)
     fault: InputError | None = None

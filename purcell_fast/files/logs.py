@@ -11,8 +11,8 @@ from purcell_fast.files.contents import Array, Table
 from purcell_fast.files.extent import BAD_BYTE, leave_out
 from purcell_fast.files.spelling import DEGREES, RADIANS, RATE_UNITS, STRANGE_UNITS
 
-_LONGEST_LINE = 2000
-_MOST_LABELS = 100
+_LONGEST_LINE = 20_000
+_MOST_LABELS = 1000
 _TICKS = r"\d+(?:\.\d+)?"
 _TIME = rf"{CLOCK}|\d\d:\d\d\.\d+|{_TICKS}"
 # As the Arduino IDE and PlatformIO write it, and as terminals, kernels, ROS and the ESP32's logger do.
@@ -37,8 +37,8 @@ _VALUE = (
 _BRACKETS = r"(?: ?[(\[][^()\[\]]{1,12}[)\]])?"
 _LABELLED = (
     re.compile(
-        rf"(?<![^\W\d])(?P<label>{_NAME}(?:[ .]{_NAME}| \d\b){{0,3}}(?P<numbered>(?<=\d))?{_BRACKETS})"
-        rf"\"?\s{{0,9}}[:=]\s{{0,20}}{_VALUE}",
+        rf"(?<![^\W\d])(?P<label>{_NAME}(?:[ .]{_NAME}| \d\b| \d{{2,3}}(?= ?[:=(\[])){{0,3}}"
+        rf"(?P<numbered>(?<=\d))?{_BRACKETS})\"?\s{{0,9}}[:=]\s{{0,20}}{_VALUE}",
         re.IGNORECASE,
     ),
     re.compile(rf"(?<![\w.])(?P<label>{_NAME}(?P<numbered>(?<=\d))?)\s{{1,9}}{_VALUE}", re.IGNORECASE),
@@ -97,9 +97,10 @@ def _readings(line: Line, pattern: re.Pattern[str]) -> _Readings:
     if not line.stamp and (time := _LEADING_TIME.match(text)):
         line, text = line._replace(stamp=time["time"]), _LEVEL.sub("", text[time.end() :].lstrip())
     values: dict[_Key, tuple[str, str]] = {}
+    repeats = Counter[str]()
     for match in (matches := list(islice(pattern.finditer(text), _MOST_LABELS + 1))):
-        repeat = sum(label == match["label"] for label, _ in values)
-        values[match["label"], repeat] = match["value"], match["unit"] or ""
+        values[match["label"], repeats[match["label"]]] = match["value"], match["unit"] or ""
+        repeats[match["label"]] += 1
     tag = " ".join(re.findall(_NAME, text[: matches[0].start()])) if matches else ""
     return _Readings(line, tag, values, len(_NUMBER.findall(pattern.sub(" ", text))))
 
@@ -147,7 +148,11 @@ def fill_from_log(table: Table, lines: list[Line], pattern: re.Pattern[str]) -> 
     if not 1 < len(keys) <= _MOST_LABELS:
         raise InputError(f"{table.source}: a log needs 2 to {_MOST_LABELS} labels that return in every record.")
     (first, _), (second, _) = keys[:2]
-    if first > second and first[:-1] == second[:-1] and second not in table.lines[0].text:
+    # A log that starts within a record has the lowest of its numbered labels on a later line.
+    kin = [label for label, _ in keys if re.sub(r"\d+", "", label) == re.sub(r"\d+", "", first)]
+    pair = [first, second] if first[:-1] == second[:-1] else [first]
+    lowest = min(kin if len(kin) > 2 else pair, key=lambda label: (len(label), label))
+    if lowest != first and not re.search(rf"{re.escape(lowest)}(?!\d)", table.lines[0].text):
         raise InputError(f"{table.at()}: the log starts with {first}, so its lines may pair up wrongly. Remove that.")
     for end in (0, -1):
         if len(records) > 3 and len(records[end]) < len(records[len(records) // 2]):

@@ -100,5 +100,5 @@ def open_file(path: Path, data: bytes, sought: Sought) -> list[Table]:
     content = text_of(source, data)
     with _damaged_as(source, "JSON file"):
         if isinstance(tree := json_content(content), list | dict):
-            return [Table(source, arrays_in(tree))]
+            return [Table(source, arrays_in(tree, sought.columns))]
     return [_filled(Table(source), content, sought)]

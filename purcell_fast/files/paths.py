@@ -70,22 +70,29 @@ def is_rising(values: Floats) -> bool:
     return bool((values[1:] > values[:-1]).all())
 
 
-def _lies_flat(table: Table, matrix: Array) -> bool | None:
-    """Whether a matrix has a point in each column, as Simulink saves it. None if neither its size nor a time tells."""
-    (rows, columns), shapes = matrix.shape, [each.shape for each in table.arrays]
-    if not 2 < rows < columns <= _WIDEST or (values := matrix.values) is None:
-        return rows < columns
+def _lies_flat(table: Table, matrix: Array) -> tuple[bool, bool]:
+    """Whether a matrix has a point in each column, as Simulink saves it, and whether its size or a time shows that."""
+    (rows, columns), shapes, values = matrix.shape, [each.shape for each in table.arrays], matrix.values
+    # Many columns may outnumber the points. Then the side counts that has room for just those, and perhaps a time.
+    fits_down, fits_across = (side - table.sought in (0, 1) for side in (columns, rows))
+    if table.sought > 2 and (fits_down or fits_across) and values is not None:
+        flat = fits_across and not (fits_down and (columns == table.sought or is_rising(values[:, 0])))
+        times = {each.shape for each in table.arrays if each.values is not None} & {(rows,), (columns,)}
+        is_timed = rows != columns and times == {(columns if flat else rows,)}
+        return flat, is_timed or not fits_across or columns > max(_WIDEST, rows + 1)
+    if not 2 < rows < columns <= _WIDEST or values is None:
+        return rows < columns, True
     signs = [((rows,) in shapes, (columns,) in shapes), (is_rising(values[:, 0]), is_rising(values[0]))]
-    return next((across for down, across in signs if down != across), None)
+    return next(((across, True) for down, across in signs if down != across), (columns >= 2 * rows, False))
 
 
 def columns_of(table: Table, matrix: Array, warn: bool = False) -> list[Array]:
     """A list of names beside the matrix, as pandas and ROS write one, names its columns."""
-    if (flat := _lies_flat(table, matrix)) is None:
-        flat, name = matrix.shape[1] >= 2 * matrix.shape[0], label(table, matrix)
-        if warn:
-            taken = f"each {'column' if flat else 'row'} of {name} is read as one point"
-            warnings.warn(f"{table.source}: {taken}. Say which, as in {name}(:,2) or {name}(2,:).", stacklevel=2)
+    flat, is_certain = _lies_flat(table, matrix)
+    if warn and not is_certain:
+        name = label(table, matrix)
+        taken = f"each {'column' if flat else 'row'} of {name} is read as one point"
+        warnings.warn(f"{table.source}: {taken}. Say which, as in {name}(:,2) or {name}(2,:).", stacklevel=2)
     width, length = matrix.shape[:: 1 if flat else -1]
     near = (each for each in table.arrays if each.cells and each.path[:-1] == matrix.path[: len(each.path) - 1])
     lists = (each.cells for each in near if _LABELS.fullmatch(each.name))
@@ -100,10 +107,9 @@ def columns_of(table: Table, matrix: Array, warn: bool = False) -> list[Array]:
 
 def _part(table: Table, array: Array, text: str) -> Array:
     indices = text.replace(" ", "").split(",")
-    # However a matrix lies, q(:,2) is its second column, unless it is so small that the colon must tell.
-    if array.is_matrix and re.fullmatch(
-        r"\d+" if 2 < array.shape[0] < array.shape[1] <= _WIDEST else r"(:, ?)?\d+", text
-    ):
+    # However a matrix lies, q(:,2) is its second column, unless its size leaves it to the colon to tell.
+    is_open = array.is_matrix and (table.sought > 2 or 2 < array.shape[0] < array.shape[1] <= _WIDEST)
+    if array.is_matrix and re.fullmatch(r"\d+" if is_open else r"(:, ?)?\d+", text):
         if not 1 <= int(indices[-1]) <= len(columns := columns_of(table, array, warn=True)):
             raise InputError(f"{table.source}: {array.name} has no column {indices[-1]}, only 1 to {len(columns)}.")
         return columns[int(indices[-1]) - 1]

@@ -29,16 +29,16 @@ def _leaf(path: tuple[str, ...], array: Column) -> Array:
         return Array(path, array.shape, "complex numbers" if array.dtype.kind == "c" else str(array.dtype.name))
     # NumPy would turn a damaged character into a string that Python cannot work with.
     encoding = "latin-1" if array.dtype.kind == "S" else "utf-32-le"
-    cells = array.flat[:50].astype(array.dtype.newbyteorder("<"))[:, np.newaxis]
+    cells = array.flat[:250].astype(array.dtype.newbyteorder("<"))[:, np.newaxis]
     return Array(path, array.shape, TEXT, cells=[c.tobytes().decode(encoding, "replace").rstrip("\0 ") for c in cells])
 
 
-def _in_list(path: tuple[str, ...], items: list[object], is_cell: bool) -> Iterator[Array]:
+def _in_list(path: tuple[str, ...], items: list[object], width: int, is_cell: bool) -> Iterator[Array]:
     records = [item for item in items if isinstance(item, dict)]
     lengths = [len(each) for each in records[0].values() if isinstance(each, list | np.ndarray)] if records else []
-    if len(records) == len(items) > max([2, *lengths]):
+    if len(records) == len(items) > max([2, *(length for length in lengths if length != width)]):
         # One record for each row, rather than one for each run.
-        yield from _flattened(path, {key: [each.get(key) for each in records] for key in list(records[0])[:100]})
+        yield from _flattened(path, {key: [row.get(key) for row in records] for key in list(records[0])[:999]}, width)
         return
     with suppress(ValueError, TypeError, OverflowError):
         if not (is_cell and any(getattr(item, "ndim", 0) for item in items)):
@@ -48,13 +48,13 @@ def _in_list(path: tuple[str, ...], items: list[object], is_cell: bool) -> Itera
         yield Array.of_cells(path, [str(item) for item in items])._replace(kind=TEXT)
     elif all(isinstance(item, list) for item in items) and len(set(map(str, items))) == 1:
         # Such as the list of the joints' names that each record repeats.
-        yield from _flattened(path, items[0])
+        yield from _flattened(path, items[0], width)
     else:
         for place, item in enumerate(items, start=1):
-            yield from _flattened((*path[:-1], f"{path[-1] or 'array'}{{{place}}}"), item)
+            yield from _flattened((*path[:-1], f"{path[-1] or 'array'}{{{place}}}"), item, width)
 
 
-def _flattened(path: tuple[str, ...], value: object) -> Iterator[Array]:
+def _flattened(path: tuple[str, ...], value: object, width: int) -> Iterator[Array]:
     if len(path) + "".join(path).count("{") > DEEPEST:
         value = CLOSED
     elif fields := getattr(value, "_fieldnames", None):
@@ -67,24 +67,24 @@ def _flattened(path: tuple[str, ...], value: object) -> Iterator[Array]:
         value = list(value.values())
     if isinstance(value, dict):
         for key, item in value.items():
-            yield from _flattened((*filter(None, path), key[:100]), item)
+            yield from _flattened((*filter(None, path), key[:100]), item, width)
     elif isinstance(value, list):
-        yield from _in_list(path, value, is_cell=False)
+        yield from _in_list(path, value, width, is_cell=False)
     elif type(value) is np.ndarray and value.dtype.hasobject:
-        yield from _in_list(path, list(value.ravel("F")), is_cell=True)
+        yield from _in_list(path, list(value.ravel("F")), width, is_cell=True)
     elif type(value) is np.ndarray or isinstance(value, str | float | int | np.generic | None):
         yield _leaf(path, np.asarray(value[:2000] if isinstance(value, str) else np.nan if value is None else value))
     else:
         yield (value if isinstance(value, Array) else CLOSED)._replace(path=path)
 
 
-def arrays_in(tree: object) -> list[Array]:
-    """Of a large struct or cell, only the first arrays are listed."""
+def arrays_in(tree: object, width: int = 2) -> list[Array]:
+    """Of a large struct or cell, only the first arrays are listed. A list of `width` values may be one row."""
     parts = [{name: part} for name, part in tree.items()] if isinstance(tree, dict) else [tree]
     if len(parts) > MOST_ARRAYS:
         raise ValueError(f"more than {MOST_ARRAYS:,} variables")
     most = max(10, MOST_ARRAYS // max(len(parts), 1))
-    arrays = (array for part in parts for array in islice(_flattened(("",), part), most))
+    arrays = (array for part in parts for array in islice(_flattened(("",), part, width), most))
     return [array if array.name else array._replace(path=(*array.path[:-1], "array")) for array in arrays]
 
 

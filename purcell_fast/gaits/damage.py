@@ -8,8 +8,8 @@ from itertools import chain, islice
 
 import numpy as np
 
-from purcell_fast.arrays import Floats, Ints
-from purcell_fast.gaits.options import option, say_zero_and_unit
+from purcell_fast.arrays import Column, Floats, Ints
+from purcell_fast.gaits.options import abridged, option, say_zero_and_unit
 
 # A row, and what is wrong there.
 _Finding = tuple[int, str]
@@ -24,37 +24,61 @@ def _lengths(steps: Floats) -> Floats:
     return np.asarray(np.linalg.norm(steps, axis=1))
 
 
+def _planes(points: Floats) -> Column:
+    """The points as complex numbers. Of many joints, the main principal components stand in, two to a column."""
+    if points.shape[1] > 2:
+        centred = points - points.mean(axis=0)
+        axes = np.linalg.eigh(centred.T @ centred).eigenvectors[:, :-9:-1]
+        points = centred @ np.pad(axes, [(0, 0), (0, axes.shape[1] % 2)])
+    return np.asarray(points[:, ::2] + 1j * points[:, 1::2])
+
+
 class _Path:
     """The closed path without its pauses, scaled to the size 1. Step i leads from point i to the next."""
 
     def __init__(self, points: Floats) -> None:
-        moves = _lengths(np.roll(points, -1, axis=0) - points) > 1e-9 * np.ptp(points, axis=0).max()
+        steps, size = np.roll(points, -1, axis=0) - points, np.ptp(points, axis=0).max()
+        moves, has_many = _lengths(steps) > 1e-9 * size, points.shape[1] > 2
+        # How many joints take part in each step. Many at once make a path longer, but no coarser.
+        active = ((steps[moves] / np.abs(steps[moves]).max(axis=1, keepdims=True)) ** 2).sum(axis=1)
+        # Rounding, too, may move one joint at a time, but only with pauses in most rows.
+        self.is_stepwise = has_many and (active < 1 + 1e-9).all() and moves.mean() > 0.4
         self.rows: Ints = np.flatnonzero(moves)
-        self.points = points[moves] / np.ptp(points, axis=0).max()
+        self.points = points[moves] / (size * np.sqrt(max(1, np.median(active) / 2)))
         self.steps = np.roll(self.points, -1, axis=0) - self.points
         self.lengths = _lengths(self.steps)
         self.length = self.lengths.sum()
-        # Each point as a complex number, and how far along the path it lies.
-        self.loop, self.distances = self.points @ [1, 1j], np.append(0, np.cumsum(self.lengths[:-1]))
-        self.turns = np.angle((self.steps @ [1, 1j]) / np.roll(self.steps @ [1, 1j], 1))
+        # Each point in the planes, and how far along the path it lies.
+        self.planes, self.distances = _planes(self.points), np.append(0, np.cumsum(self.lengths[:-1]))
+        self.loop = self.planes[:, 0]
+        self.turns = np.angle((flat := np.roll(self.loop, -1) - self.loop) / np.roll(flat, 1))
+        if has_many:
+            # The plane tells only to which side the path turns.
+            ways = self.steps / self.lengths[:, np.newaxis]
+            self.turns = np.copysign(np.arccos((ways * np.roll(ways, 1, axis=0)).sum(axis=1).clip(-1, 1)), self.turns)
         # Whether its points sample a motion, rather than being its corners.
-        self.is_sampled = np.median(np.abs(self.turns)) < 0.8 or np.median(self.lengths) < 0.1
+        is_fine = np.median(self.lengths) < 0.1 and not self.is_stepwise
+        self.is_sampled = (np.median(np.abs(self.turns)) < 0.8 or is_fine) and not (has_many and len(self.rows) < 8)
 
 
 def _wrong_order(points: Floats, is_timed: bool) -> _Findings:
     steps = np.diff(points[:-1] if (points[0] == points[-1]).all() else points, axis=0)
+    joints, travels = points.shape[1], np.abs(steps).sum(axis=0)
     # Four timed corners that cross are more likely a figure of eight.
-    for joint in (0, 1) if not is_timed or len(steps) > 3 else ():
-        along, across = steps[:, joint], steps[:, 1 - joint]
+    for joint in range(joints) if not is_timed or len(steps) > 3 else ():
+        along, across = steps[:, joint], steps[:, np.where(np.arange(joints) == joint, -1, travels).argmax()]
+        # Among many joints, one may well rise through a few corners, or while the others rest.
+        is_telling = along.any() if joints == 2 else np.count_nonzero(along * across) >= 10
         reversals = np.count_nonzero(np.diff(np.sign(across[across != 0])))
-        if along.any() and ((along >= 0).all() or (along <= 0).all()) and reversals > 1:
+        if is_telling and ((along >= 0).all() or (along <= 0).all()) and reversals > 1:
             cause = f"the points seem to be sorted by phi{joint + 1}, as a plot digitiser may leave them"
             yield 0, f"{cause}. {_ALL} List them in the order in which the stroke visits them."
 
 
 def _wraps(points: Floats) -> _Findings:
-    jumps = np.abs(np.roll(points, -1, axis=0) - points).max(axis=1)
-    usual = np.quantile(jumps, 0.6)
+    jumps = (steps := np.abs(np.roll(points, -1, axis=0) - points)).max(axis=1)
+    # Of many joints, one or another may wrap in most rows.
+    usual = np.quantile(steps if points.shape[1] > 2 else jumps, 0.6, axis=0).max()
     is_one_sided = np.abs(points).max() > np.pi + 1e-3 and np.ptp(points, axis=0).max() <= 2 * np.pi + 1e-3
     is_one_sided &= points.min() >= 0 or points.max() <= 0
     is_short_cut = (jumps > 3 * usual) & (np.abs(jumps - 2 * np.pi) < max(3 * usual, 0.3))
@@ -67,10 +91,10 @@ def _repeats(path: _Path) -> _Findings:
     """Slide the path along itself, and see whether it comes to lie on itself again."""
     count = 2 ** (256 + 2 * len(path.rows)).bit_length()
     even = np.linspace(0, path.distances[-1], count)
-    wave = np.interp(even, path.distances, path.loop)
-    wave -= wave.mean()
-    energy, overlaps = np.cumsum(np.abs(wave) ** 2), np.arange(count, 0, -1)
-    likeness = np.fft.ifft(np.abs(np.fft.fft(wave, 2 * count)) ** 2)[:count].real
+    waves = np.array([np.interp(even, path.distances, plane) for plane in path.planes.T])
+    waves -= waves.mean(axis=1, keepdims=True)
+    wave, energy, overlaps = waves[0], np.cumsum((np.abs(waves) ** 2).sum(axis=0)), np.arange(count, 0, -1)
+    likeness = np.fft.ifft((np.abs(np.fft.fft(waves, 2 * count)) ** 2).sum(axis=0))[:count].real
     # At each lag, the mean squared distance between the two copies, over the path's own mean square.
     misfit = (energy[::-1] + energy[-1] - np.append(0, energy[:-1]) - 2 * likeness) / overlaps / (energy[-1] / count)
     fits = ((misfit < 0.04) & (np.maximum.accumulate(misfit) > 1))[: int(0.72 * count)]
@@ -78,6 +102,8 @@ def _repeats(path: _Path) -> _Findings:
     # Cycles that grow or shrink do not fit, but they wind round the centre. A small inner loop passes close to it.
     is_ring = np.abs(wave).min() > 0.4 * np.abs(wave).max()
     windings = abs(np.angle(np.roll(wave, -1) * wave.conj()).sum()) / (2 * np.pi)
+    # A single loop that leaves its plane may wind round the centre as often as it likes.
+    windings *= (np.abs(waves[1:]) ** 2).sum() < 0.02 * energy[-1]
     if fits.any() or windings > (1.5 if is_ring else 2.5 if path.is_sampled else np.inf):
         cycles = f"{path.length / even[lag] if fits.any() else windings:.1f}".removesuffix(".0")
         effect = "That multiplies the displacement, rotation and period. Cut the file to exactly one cycle"
@@ -95,7 +121,7 @@ def _noise(path: _Path) -> _Findings:
     is_brief = ((np.roll(starts, -1) - starts) % max(len(bends), 1) <= 3) | (arcs < path.length / 100)
     excess = (arcs - chords)[is_brief & (arcs**2 - chords**2 < 0.2**2)]
     # A few sharp ones are corners or spikes.
-    if len(excess) >= 8 and np.sort(excess)[:-3].sum() > _HARMLESS * path.length:
+    if len(excess) >= 8 and not path.is_stepwise and np.sort(excess)[:-3].sum() > _HARMLESS * path.length:
         share = excess.sum() / (path.length - excess.sum())
         cause = f"noise or coarse rounding makes the path zigzag, and at least {share:.1%} too long"
         remedy = "Smooth the angles, or keep fewer points with more digits"
@@ -142,7 +168,7 @@ def _gaps(path: _Path, times: Floats | None) -> _Findings:
     kinks = (turns - 0.6 * np.roll(turns, 1)).clip(0) + np.roll(turns - 0.6 * np.roll(turns, -1), -1).clip(0)
     cut = is_long * path.lengths**2 * kinks / 10
     step = int(cut.argmax())
-    if path.is_sampled and cut.sum() > 2 * _HARMLESS:
+    if path.is_sampled and not path.is_stepwise and cut.sum() > 2 * _HARMLESS:
         is_last = step == len(cut) - 1 and not (times is not None and waits[step])
         cause = "the last point is far from the first" if is_last else "the path has a gap after this point"
         effect = f"A straight line stands in there, which spoils the displacement, and {_COSTS}"
@@ -154,10 +180,10 @@ def _turns_back(path: _Path) -> _Findings:
     reach, area = 2 * _HARMLESS * path.length, abs((path.loop.conj() * np.roll(path.loop, -1)).imag.sum()) / 2
     for end in (0, -1) if path.is_sampled and area > 0.05 else ():
         around = path.distances[end] + np.array([-reach, reach])
-        before, after = np.interp(around, path.distances, path.loop, period=path.length)
+        before, after = np.transpose([np.interp(around, path.distances, x, period=path.length) for x in path.points.T])
         # A smooth gait may have a cusp, but it slows down there.
         is_abrupt = min(path.lengths[end], path.lengths[end - 1]) > 0.8 * np.median(path.lengths)
-        if abs(after - before) < (0.3 if is_abrupt else 0.02) * reach:
+        if np.linalg.norm(after - before) < (0.3 if is_abrupt else 0.02) * reach:
             cause = "the path turns back on itself here, as a log does that holds a lead-in or runs past its start"
             yield path.rows[end], f"{cause}. That spoils {_COSTS}. Cut the file to exactly one cycle."
 
@@ -167,7 +193,7 @@ def _off_centre(points: Floats) -> _Findings:
     # Of the joints that are never straight.
     away = np.abs(means) * (points.min(axis=0) * points.max(axis=0) > 0)
     if (np.abs(means) > 80).all() or (away > 70).any() or (away > 45).all():
-        cause = f"the angles' centre, {means[0]:.0f} and {means[1]:.0f} deg, is far from straight"
+        cause = f"the angles' centre, {abridged([f'{mean:.0f}' for mean in means], ' and ')} deg, is far from straight"
         remedy = f"If it is meant, say so with {option('zero', 0)}"
         effect = "If a straight joint does not read 0, that spoils every result"
         yield 0, f"{cause}. {effect}. {say_zero_and_unit()} {remedy}."

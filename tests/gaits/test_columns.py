@@ -112,7 +112,7 @@ def test_fourier_coefficients_are_never_taken_for_points(read):
 
 
 def test_a_third_joint_among_fourier_coefficients(read):
-    with pytest.raises(ValueError, match="phi3_cos belongs to a third joint"):
+    with pytest.raises(ValueError, match=r"end at phi3, but this swimmer has two joints.*links=4"):
         read("harmonic,phi1_cos,phi2_cos,phi3_cos,phi1_sin,phi2_sin,phi3_sin\n1,1,0,1,0,1,0")
 
 

@@ -97,7 +97,7 @@ def _named(name: str) -> Meaning:
     tokens, unit = _take_unit(name.replace("(t)", ""))
     numbers = {token for token in tokens if token.isdecimal()}
     words = sorted(set(tokens) - numbers)
-    joint = int(min(numbers)) if len(numbers) == 1 and int(min(numbers)) < 10 else None
+    joint = int(min(numbers)) if len(numbers) == 1 and int(min(numbers)) < 1000 else None
     family, kind = " ".join(words), "unknown"
     if any(map(_OTHER_QUANTITY.fullmatch, words)):
         kind = "other"
@@ -113,7 +113,7 @@ def _named(name: str) -> Meaning:
     return _with_unit(Meaning(kind, None, joint, family, rank), unit)
 
 
-@lru_cache(1024)
+@lru_cache(4096)
 def meaning_of(name: str) -> Meaning:
     # A capital T is as often a temperature, so it counts only if it rises.
     if name == "T":
@@ -156,9 +156,13 @@ def meaning_in(table: Table, array: Array) -> Meaning:
 
 def meanings_in(table: Table, arrays: Sequence[Array]) -> list[Meaning]:
     """In a log of ROS, columns such as name0, or one list of names, say which joint position0 belongs to."""
-    naming = [each for each in arrays if re.search(r"(?i)names?\W*\d?\W*$", each.name) and each.cells]
-    names = [name for each in naming for name in each.cells[0][:500].strip("[]()").split(",")]
+    naming = [each for each in arrays if re.search(r"(?i)names?\W*\d{0,3}\W*$", each.name) and each.cells]
+    names = [name for each in naming for name in each.cells[0][:10_000].strip("[]()").split(",")]
     meanings = [meaning_in(table, array) for array in arrays]
+    # With no third joint, the number in a name such as servo11 or cos45 is no joint's.
+    if not any(each.joint == 3 and each.kind in ("angle", "cos", "sin") for each in meanings):
+        for at, each in [(at, each) for at, each in enumerate(meanings) if (each.joint or 0) > 9]:
+            meanings[at] = each._replace(joint=None, kind="unknown" if each.kind in ("cos", "sin") else each.kind)
     if len(names) < 2 or not any(each.kind == "angle" and each.joint == 0 for each in meanings):
         return meanings
     for column in (each for each in naming if len(set(each.cells)) > 1):

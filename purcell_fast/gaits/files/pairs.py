@@ -1,4 +1,4 @@
-"""Which two columns are the joint angles by their names. Where that is not certain, the user must say."""
+"""Which columns are the joint angles by their names. Where that is not certain, the user must say."""
 
 import re
 import warnings
@@ -9,7 +9,7 @@ from itertools import pairwise
 from purcell_fast.errors import InputError
 from purcell_fast.files.cells import value_in
 from purcell_fast.gaits.files.names import LIKELY, PROPER, UNCONVERTED, Meaning, meaning_of
-from purcell_fast.gaits.options import pick_them
+from purcell_fast.gaits.options import abridged, other_body, pick_them
 
 
 def families(meanings: Sequence[Meaning], kind: str = "angle") -> list[list[int]]:
@@ -42,11 +42,14 @@ def names_a_gait(names: Sequence[str]) -> bool:
     return bool(families(meanings) or holds_waves(meanings)) and not value_in(names[0])
 
 
-def named_pair(meanings: Sequence[Meaning], label: Callable[[int], str], where: str) -> list[int]:
-    """There must be one pair at least."""
+def named_joints(meanings: Sequence[Meaning], label: Callable[[int], str], where: str, joints: int) -> list[int]:
+    """There must be one family at least."""
 
     def shown(places: list[int]) -> str:
-        return ", ".join(map(label, places[:12]))
+        return abridged([label(place) for place in places])
+
+    def pick(places: list[int]) -> str:
+        return pick_them(joints, [label(place) for place in places[:joints]] if len(places) >= joints else ())
 
     def may_be_acceleration(places: list[int]) -> bool:
         """alpha is a joint's angle in geometric mechanics, and follows omega in most textbooks."""
@@ -56,7 +59,7 @@ def named_pair(meanings: Sequence[Meaning], label: Callable[[int], str], where: 
     omegas = [places[0] for places in families(meanings, "other") if meanings[places[0]].family == "omega"]
     early = [places for places in angles if not (may_be_acceleration(places) and omegas and places[0] > omegas[0])]
     best, *others = early or angles
-    first, remedy = meanings[best[0]], pick_them(map(label, best[:2]))
+    first, remedy = meanings[best[0]], pick(best)
     if not early:
         raise InputError(f"{where}: after omega, {shown(best)} may be accelerations. {remedy}")
     near = [(places, other) for places in others if len((other := meanings[places[0]]).under) == len(first.under)]
@@ -69,18 +72,23 @@ def named_pair(meanings: Sequence[Meaning], label: Callable[[int], str], where: 
         raise InputError(f"{where}: the angles may be {shown(best)} or {shown(rivals[0])}. {remedy}")
     for before, place in pairwise(best):
         if meanings[before].joint == (joint := meanings[place].joint):
-            raise InputError(f"{where}: columns {shown([before, place])} both stand for phi{joint}. {pick_them()}")
+            raise InputError(f"{where}: columns {shown([before, place])} both stand for phi{joint}. {pick([])}")
+        if meanings[before].joint != (joint or 0) - 1:
+            raise InputError(f"{where}: the joints' numbers have a gap between {shown([before, place])}. {remedy}")
     loose = {place: each for place, each in enumerate(meanings) if not any(place in places for places in angles)}
-    third = [place for place, each in loose.items() if (each.kind, each.joint, each.under) == ("angle", 3, first.under)]
-    if len(chain := best + third[:1]) > 2:
-        raise InputError(f"{where}: {shown(chain)} are {len(chain)} joints, but this swimmer has two joints. {remedy}")
+    # One more joint may be spelt differently.
+    following = ("angle", joints + 1, first.under)
+    more = [at for at, each in loose.items() if (each.kind, each.joint, each.under) == following]
+    if len(chain := best + more[: len(best) == joints]) != joints:
+        cause = f"{shown(chain)} are {len(chain)} joints, but {other_body(joints, len(best) * (chain == best))}"
+        raise InputError(f"{where}: {cause}. {remedy}")
     # Such as hip (deg) and knee (deg), beside a pair that may be torques.
     unpaired = [place for place, each in loose.items() if each.kind in ("angle", "unknown") and each.is_explicit]
-    for places in others + unknown + ([unpaired] if len(unpaired) == 2 and not first.is_explicit else []):
+    for places in others + unknown + ([unpaired] if len(unpaired) == joints and not first.is_explicit else []):
         other = meanings[places[0]]
         is_as_likely = other.kind == "angle" and other.rank <= LIKELY and first.rank > PROPER
         if other.is_a_version or is_as_likely or places is unpaired:
-            remedy = pick_them(map(label, places[:2]))
+            remedy = pick(places)
             warnings.warn(f"{where}: {shown(best)} are read as the angles, not {shown(places)}. {remedy}", stacklevel=2)
             break
     return best

@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,32 +15,31 @@ from purcell_fast.files.opening import open_file
 from purcell_fast.files.paths import is_rising, label, places_named, values_of
 from purcell_fast.gaits.damage import find_damage
 from purcell_fast.gaits.files.choosing import Choice, choose
-from purcell_fast.gaits.files.names import LIKELY, PROPER, STEMS, meaning_in
+from purcell_fast.gaits.files.names import LIKELY, PROPER, STEMS, meaning_in, meanings_in
 from purcell_fast.gaits.files.pairs import names_a_gait
 from purcell_fast.gaits.files.units import with_scales
 from purcell_fast.gaits.limits import MAX_ANGLE, MAX_HARMONIC, MAX_POINTS, MIN_SIZE
-from purcell_fast.gaits.options import Reading, say_zero_and_unit
+from purcell_fast.gaits.options import Reading, abridged, other_body, say_zero_and_unit
 from purcell_fast.gaits.writing import OPTIMISER
 
-_WAVES = ("phi1_cos", "phi2_cos", "phi1_sin", "phi2_sin")
 
-
-def _sought(wanted: Sequence[str]) -> Sought:
-    names = [name for item in wanted if not (name := item.rpartition("!")[2]).isdecimal()]
+def _sought(reading: Reading) -> Sought:
+    names = [name for item in reading.columns if not (name := item.rpartition("!")[2]).isdecimal()]
 
     def is_header(cells: Sequence[str]) -> bool:
         arrays = [Array((cell,), ()) for cell in cells[:1000]]
         return (bool(names) and all(places_named(name, arrays) for name in names)) or names_a_gait(cells)
 
     variables = [re.escape(re.split(r"[.({\[]", name)[0]) for name in names]
-    return Sought(is_header, rf"(?i)^(?:{'|'.join([STEMS, 't|time|units?', *variables])})(?![a-z])", MAX_POINTS)
+    likely = rf"(?i)^(?:{'|'.join([STEMS, 't|time|units?', *variables])})(?![a-z])"
+    return Sought(is_header, likely, MAX_POINTS, reading.joints)
 
 
 def _side_by_side(table: Table, arrays: Sequence[Array], roles: Sequence[str]) -> Floats:
     for array, role in zip(arrays, roles, strict=True):
         if array.kind != NUMBERS or len(array.shape) != 1 or array.shape != arrays[0].shape or not array.shape[0]:
             found = f"{label(table, array)} holds {array.kind} of size {array.shape}"
-            raise InputError(f"{table.source}: {found}, but each angle must be a real vector, both of one length.")
+            raise InputError(f"{table.source}: {found}, but each angle must be a real vector, all of one length.")
         if len(values := values_of(table, array)) > MAX_POINTS:
             raise InputError(f"{table.source}: more than the limit of {MAX_POINTS:,} points. Thin them out.")
         for row in np.flatnonzero(~np.isfinite(values))[:1]:
@@ -52,25 +52,29 @@ def _side_by_side(table: Table, arrays: Sequence[Array], roles: Sequence[str]) -
 
 def _fourier(table: Table, reading: Reading) -> tuple[Record, list[Array], str]:
     roles = {"harmonic": "harmonic", "cos": "phi{}_cos", "sin": "phi{}_sin"}
-    found = [roles.get((each := meaning_in(table, array)).kind, "").format(each.joint) for array in table.arrays]
-    for role in (role for role in ("harmonic", *_WAVES) if found.count(role) != 1):
+    meanings, joints = meanings_in(table, table.arrays), reading.joints
+    found = [roles.get(each.kind, "").format(each.joint) for each in meanings]
+    numbers = {each.joint or 0 for each in meanings if each.kind in ("cos", "sin")}
+    chain = range(0 if 0 in numbers else 1, max(numbers | {1}) + 1)
+    wanted = ["harmonic", *(f"phi{joint}_{kind}" for kind in ("cos", "sin") for joint in chain)]
+    for role in (role for role in wanted if found.count(role) != 1):
         raise InputError(f"{table.at()}: the column {role} {'stands twice' if role in found else 'is missing'}.")
-    for role in (role for role in found if role not in ("", "harmonic", *_WAVES)):
-        raise InputError(f"{table.at()}: {role} belongs to a third joint, but this swimmer has two joints.")
-    arrays = [table.arrays[found.index(role)] for role in ("harmonic", *_WAVES)]
-    columns, waves = _side_by_side(table, arrays, ("harmonic", *_WAVES)), np.zeros((MAX_HARMONIC + 1, 4))
+    if len(chain) != joints:
+        raise InputError(f"{table.at()}: the columns end at phi{chain[-1]}, but {other_body(joints, len(chain))}.")
+    arrays = [table.arrays[found.index(role)] for role in wanted]
+    columns, waves = _side_by_side(table, arrays, wanted), np.zeros((MAX_HARMONIC + 1, 2 * joints))
     orders, (values, scales, words) = columns[:, 0], with_scales(table, arrays[1:], columns[:, 1:], reading)
     for row, order in enumerate(orders):
         where = table.at_row(row)
         if order != int(order) or not 0 <= order <= MAX_HARMONIC or order in orders[:row]:
             raise InputError(f"{where}: harmonic {order:g}. Give each of 0 to {MAX_HARMONIC} at most once.")
-        if order == 0 and values[row, 2:].any():
+        if order == 0 and values[row, joints:].any():
             raise InputError(f"{where}: harmonic 0 has no sine. Put the mean angles in the cos columns.")
         waves[int(order)] = values[row]
-    waves[0, :2] -= reading.zeros(waves[0, :2])
+    waves[0, :joints] -= reading.zeros(waves[0, :joints])
     waves = waves[: int(orders.max()) + 1] * scales
     _check_size(table, waves[orders.astype(int)])
-    return {"cos": waves[1:, :2], "sin": waves[1:, 2:], "mean": waves[0, :2]}, arrays[1:], words
+    return {"cos": waves[1:, :joints], "sin": waves[1:, joints:], "mean": waves[0, :joints]}, arrays[1:], words
 
 
 def _check_size(table: Table, angles: Floats) -> None:
@@ -113,20 +117,22 @@ def _times(table: Table, clock: Array, points: Floats) -> Floats | None:
 
 def _polygon(choice: Choice, reading: Reading) -> tuple[Record, list[Array], str]:
     table, angles, _ = choice
-    values, scales, words = with_scales(table, angles, _side_by_side(table, angles, ("phi1", "phi2")), reading)
+    roles = [f"phi{joint + 1}" for joint in range(reading.joints)]
+    values, scales, words = with_scales(table, angles, _side_by_side(table, angles, roles), reading)
     # A last point that repeats the first would count twice in the mean.
     zeros = reading.zeros(values[int((values[0] == values[-1]).all() and len(values) > 1) :].mean(axis=0))
     if reading.zero:
-        words += f", straight at {' and '.join(dict.fromkeys(f'{zero:.6g}' for zero in zeros))}"
+        words += f", straight at {abridged(list(dict.fromkeys(f'{zero:.6g}' for zero in zeros)), ' and ')}"
     _check_size(table, points := (values - zeros) * scales)
-    if len(np.unique(points @ [1, 1j])) < 3 or np.ptp(points, axis=0).max() < MIN_SIZE:
+    others = points[(points != points[0]).any(axis=1)]
+    if (others == others[:1]).all() or np.ptp(points, axis=0).max() < MIN_SIZE:
         raise InputError(f"{table.at_row(len(points) - 1)}: too few points: a gait needs 3 distinct ones.")
     clock, found = _clock(choice)
     times = _times(table, clock, points) if clock else None
     if np.abs(zeros * scales).max() > 2 * np.pi and not reading.unit:
         warnings.warn(f"{table.at()}: a zero beyond a whole turn suggests ticks. {say_zero_and_unit()}", stacklevel=2)
     is_computed = any(note.text.startswith(OPTIMISER) for note in table.notes[:1])
-    for row, damage in find_damage(points, times, reading.zero == [0, 0], is_computed):
+    for row, damage in find_damage(points, times, reading.zero == [0] * reading.joints, is_computed):
         warnings.warn(f"{table.at_row(row)}: {damage}", stacklevel=2)
     return {"points": points, "times": times}, angles, words if times is None else f"{words}; time from {found}"
 
@@ -135,11 +141,12 @@ def read_gait(path: Path, data: bytes, reading: Reading) -> tuple[Record, str]:
     """Return the arguments of `Gait.polygon` or `Gait.fourier`, and in words which columns and unit were taken."""
     # Huge values overflow on the way to their refusal.
     with np.errstate(all="ignore"):
-        choice = choose(str(path), open_file(path, data, _sought(reading.columns)), reading.columns)
+        tables = [replace(each, sought=reading.joints) for each in open_file(path, data, _sought(reading))]
+        choice = choose(str(path), tables, reading.columns)
         table = choice.table
         for place, warning in enumerate(table.warnings[:4]):
             total = f" {len(table.warnings)} lines are in doubt." if place == 3 else ""
             warnings.warn(warning + total, stacklevel=2)
         record, arrays, words = _polygon(choice, reading) if choice.angles else _fourier(table, reading)
-    taken = f"{'columns' if table.lines else 'variables'} {', '.join(label(table, array) for array in arrays)}"
+    taken = f"{'columns' if table.lines else 'variables'} {abridged([label(table, array) for array in arrays])}"
     return record, f"sheet {table.sheet}, {taken}, in {words}" if table.sheet else f"{taken}, in {words}"
