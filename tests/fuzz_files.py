@@ -14,7 +14,24 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
-from gait_files import KITE, ONE, TIME, TWO, circle, edited, lines, log_of, rows, saved, table, version_7_3, workbook
+from gait_files import (
+    KITE,
+    ONE,
+    TIME,
+    TWO,
+    circle,
+    edited,
+    lines,
+    log_of,
+    numbered,
+    rows,
+    saved,
+    table,
+    text_of,
+    version_7_3,
+    wave,
+    workbook,
+)
 from scipy.io import savemat
 
 from purcell_fast.errors import InputError
@@ -43,6 +60,11 @@ SAMPLES += [
     workbook(["B1:C1"], a=GRID, b=GRID[:2]),
 ] * 4
 MATLAB = [saved(savemat, TREE), saved(savemat, TREE, do_compression=True), version_7_3(TREE)]
+# These are read for five links.
+LONGER = [text_of(names, wave(4)).encode() for names in ([], numbered("phi{}", 4), numbered("q{}_deg", 4, 0))]
+LONGER += [b"n,cos1,cos2,cos3,cos4,sin1,sin2,sin3,sin4\n1,1,0,1,0,0,1,0,1", saved(np.savez, q=wave(4, 5), t=TIME)]
+LONGER += [lines("", "q1: {a} q2: {b} q3: {x} q4: {y}").encode(), json.dumps(wave(4, 6).tolist()).encode()]
+SAMPLES += LONGER * 3
 WORDS = [*' ,;\t\n"#%[]{}:=()!.-°0', "\n\n", "phi1", "q2", "t", "deg", "unit", "Mean", "nan", "null"]
 WORDS += ["1e308", "1e-320", "999999", "12:00:01"]
 OPTIONS = [{"columns": each} for each in ("1,2", "2,3", "q1,q2", "run.q", "X{2}(1),X{1}", "b!1,b!2", "q(1,:),q(:,9)")]
@@ -62,6 +84,7 @@ def faults(count, seed, samples=SAMPLES):
     chance = random.Random(seed)
     for _ in range(count):
         data, options = chance.choice(samples), chance.choice(OPTIONS)
+        options = options | {"links": 5} if data in LONGER else options
         is_archive = data.startswith(b"PK") and chance.random() < 0.9
         part = chance.choice(["sheet1.xml", "Strings.xml", ".npy"])
         data = edited(data, part, lambda each: damaged(each, chance)) if is_archive else damaged(data, chance)

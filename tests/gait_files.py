@@ -105,3 +105,16 @@ def edited(archive, member, edit):
         for name in old.namelist():
             new.writestr(name, edit(old.read(name)) if name.endswith(member) else old.read(name))
     return file.getvalue()
+
+
+def wave(joints, count=24, waves=1.0):
+    """A travelling wave, in radians."""
+    return 0.7 * np.sin(2 * np.pi * (np.arange(count)[:, None] / count - waves * np.arange(joints) / joints) + 0.1)
+
+
+def numbered(form, joints, first=1):
+    return [form.format(joint) for joint in range(first, first + joints)]
+
+
+def text_of(names, points, separator=","):
+    return "\n".join(separator.join(map(str, row)) for row in [names, *points.tolist()]).lstrip("\n")
