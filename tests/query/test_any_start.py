@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from purcell_fast.swimmers.standard_start import from_standard_start
 
 import purcell_fast as pf
 from purcell_fast.gaits.gait import as_gait, data_of
 from purcell_fast.query.sections import Section
 from purcell_fast.query.sources import as_source
+from purcell_fast.swimmers.standard_start import from_standard_start
 
 AXES = "0:1:13", "0:3:17"
 OFF_CENTRE = np.radians([(-20, -20), (-20, 110), (110, 110), (110, -20)])
