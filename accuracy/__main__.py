@@ -6,11 +6,12 @@ import time
 import warnings
 
 from accuracy import ROOT
+from accuracy.bodies import AnyBody
 from accuracy.local import LocalDrag, PlainSteps
 from accuracy.rods import Rods
 from accuracy.springs import Springs, SprungRods
 
-STUDIES = {study.name: study for study in (LocalDrag, PlainSteps, Rods, Springs, SprungRods)}
+STUDIES = {study.name: study for study in (LocalDrag, PlainSteps, AnyBody, Rods, Springs, SprungRods)}
 
 
 def _publish(mark: str, text: str) -> None:
@@ -33,7 +34,8 @@ def main() -> None:
         study = STUDIES[name]()
         if table := study.table():
             _publish(name, table)
-        _publish(f"{name} margins", study.margins())
+        if margins := study.margins():
+            _publish(f"{name} margins", margins)
     print(f"Updated docs/, in {time.perf_counter() - began:.0f} s.")
 
 

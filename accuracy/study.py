@@ -92,6 +92,8 @@ class Study(ABC):
         shortfall, redone = self._trial()
         if shortfall:
             raise SystemExit(f"{self.name}: with today's constants, {shortfall}.")
+        if not self.fitted:
+            return ""
 
         def margin(fitted: type, name: str, value: float) -> tuple[str, str]:
             failures: dict[float, str | None] = {}

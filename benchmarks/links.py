@@ -10,7 +10,7 @@ from benchmarks import links_rods
 from benchmarks.commands import beside_the_readmes_grid
 from benchmarks.peers.links import Solver, solvers, tilts_of
 from benchmarks.problem import best_times
-from benchmarks.report import shown_time, table
+from benchmarks.report import table, time_text
 from purcell_fast.arrays import Floats, Record
 
 _LINKS, _WAVES, _EPS = 10, np.linspace(0.25, 3, 200), np.linspace(0, 1.5, 300)
@@ -49,10 +49,10 @@ def run(scratch: Path) -> Record:
 def as_text(found: Record) -> str:
     seconds, commands = found["seconds"], found["commands"]
     contest = (
-        [name, f"{error:.1e}", shown_time(seconds[name]), f"{seconds[name] / seconds[_OURS]:.3g}"]
+        [name, f"{error:.1e}", time_text(seconds[name]), f"{seconds[name] / seconds[_OURS]:.3g}"]
         for name, error in found["errors"].items()
     )
-    whole = ([name, shown_time(took), f"{took / commands['grid']:.3g}"] for name, took in commands.items())
+    whole = ([name, time_text(took), f"{took / commands['grid']:.3g}"] for name, took in commands.items())
     return "\n\n".join(
         [
             f"Ten links: {len(_WAVES) * len(_EPS):,} waves. The peers take {found['peer_steps']} steps a cycle.",

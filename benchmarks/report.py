@@ -18,14 +18,14 @@ def table(names: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join("| " + " | ".join(map(str.ljust, line, widths)) + " |" for line in lines)
 
 
-def shown_time(seconds: float | None) -> str:
+def time_text(seconds: float | None) -> str:
     return "" if seconds is None else f"{seconds:.3g} s" if seconds >= 1 else f"{1000 * seconds:.3g} ms"
 
 
 def _contest_table(gait: str, entries: dict[str, Any]) -> str:
     def row(name: str, setting: Any, error: float, seconds: float) -> list[str]:
         shown = "default" if setting is None else f"{setting} steps" if setting > 1 else f"tolerance {setting:.0e}"
-        return [name, shown, f"{error:.1e}", shown_time(seconds), f"{seconds / entries[KERNEL]['seconds']:,.1f}"]
+        return [name, shown, f"{error:.1e}", time_text(seconds), f"{seconds / entries[KERNEL]['seconds']:,.1f}"]
 
     return table([gait, "setting", "worst error", "time", "× ours"], (row(n, **entry) for n, entry in entries.items()))
 
@@ -53,7 +53,7 @@ def as_text(found: dict[str, Any]) -> str:
     machine, peaks = found["machine"], {"This processor": found["limits"]["peak"], "AVX2 only": found["avx2"]}
     groups = {"in process": found["limits"]["seconds"], "command": found["start_up"]}
     raw = [
-        (f"{group}: {name}", shown_time(seconds)) for group, times in groups.items() for name, seconds in times.items()
+        (f"{group}: {name}", time_text(seconds)) for group, times in groups.items() for name, seconds in times.items()
     ]
     return "\n\n".join(
         [
@@ -62,7 +62,8 @@ def as_text(found: dict[str, Any]) -> str:
             table(["ratio", "measured"], ((what, f"{ratio:.2f}") for what, ratio in found["ratios"].items())),
             *(
                 f"{name}: peak {peak['peak_flops'] / 1e9:.0f}, kernel {peak['kernel_flops'] / 1e9:.0f} GFlop/s, "
-                f"at {peak['operations_a_step']['total']:g} operations a step; the square in {shown_time(peak['seconds'])}."
+                f"at {peak['operations_a_step']['total']:g} operations a step; "
+                f"the square in {time_text(peak['seconds'])}."
                 for name, peak in peaks.items()
                 if peak
             ),

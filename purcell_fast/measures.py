@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+MAX_LINKS = 200
+
 
 class Measure(NamedTuple):
     """What a parameter measures. A plain number is in `unit`, which is spelt so that Pint and Astropy both read it."""

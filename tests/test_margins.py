@@ -19,6 +19,8 @@ def test_every_fitted_constant_has_its_margin_in_the_manual(command):
     assert studied == set(map(str, sources))
     page = (ROOT / "docs" / "accuracy.md").read_text("utf-8")
     for name, study in command.STUDIES.items():
+        if not study.fitted:
+            continue
         table = page.split(f"<!-- make accuracy: {name} margins -->")[1].split("<!--")[0]
         listed = {constant: float(value) for constant, value in re.findall(r"\| `(\w+)` \| (\S+) \|", table)}
         fitted = [pair for module in study.fitted for pair in vars(module._Fitted).items()]

@@ -36,18 +36,40 @@ def tilts_of(links: int, waves: np.ndarray, steps: int) -> np.ndarray:
 
 def _scheme(xp: Any, jit: Any = lambda function: function) -> tuple[Any, Any]:
     @jit
-    def visit(tilts: Any, eps: Any) -> Any:
-        length, x, y, moves_x, moves_y = 1 / len(tilts[0]), 0.0, 0.0, 0.0, 0.0
-        tip, resistance = Point(0.0, 0.0, 0.0, 0.0), Resistance(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    def nothing(z: Any) -> Any:
+        return Point(z, z, z, z), Point(z, z, z, z), Resistance(z, z, z, z, z, z, z, z, z, z)
+
+    @jit
+    def add_link(sums: Any, length: float, cos: Any, sin: Any, rate: Any) -> Any:
+        tip, total, resistance = sums
+        centre = further(tip, length / 2, cos, sin, rate)
+        total = Point(total.x + centre.x, total.y + centre.y, total.vx + centre.vx, total.vy + centre.vy)
+        resistance = with_link(resistance, length, DRAG_RATIO, centre, cos, sin, rate)
+        return further(centre, length / 2, cos, sin, rate), total, resistance
+
+    @jit
+    def in_a_loop(tilts: Any, eps: Any, length: float) -> Any:
+        sums = nothing(0.0)
         for link in range(len(tilts[0])):
-            angle, rate = eps * tilts[0, link], eps * tilts[1, link]
-            cos, sin = xp.cos(angle), xp.sin(angle)
-            centre = further(tip, length / 2, cos, sin, rate)
-            tip = further(centre, length / 2, cos, sin, rate)
-            resistance = with_link(resistance, length, DRAG_RATIO, centre, cos, sin, rate)
-            x, y, moves_x, moves_y = x + centre.x, y + centre.y, moves_x + centre.vx, moves_y + centre.vy
+            angle = eps * tilts[0, link]
+            sums = add_link(sums, length, xp.cos(angle), xp.sin(angle), eps * tilts[1, link])
+        return sums
+
+    def in_a_scan(tilts: Any, eps: Any, length: float) -> Any:
+        """With XLA this is three times as fast as the unrolled loop, or as sums over an axis of links."""
+        angles, rates = eps * tilts
+        links = jnp.cos(angles), jnp.sin(angles), rates
+        return jax.lax.scan(lambda sums, link: (add_link(sums, length, *link), None), nothing(0 * rates[0]), links)[0]
+
+    along_the_links = in_a_scan if xp is jnp else in_a_loop
+
+    @jit
+    def visit(tilts: Any, eps: Any) -> Any:
+        length = 1 / len(tilts[0])
+        _, total, resistance = along_the_links(tilts, eps, length)
         vx, vy, omega, power = free_motion(resistance)
-        return vx + length * (moves_x - omega * y), vy + length * (moves_y + omega * x), omega, xp.sqrt(xp.abs(power))
+        vx, vy = vx + length * (total.vx - omega * total.y), vy + length * (total.vy + omega * total.x)
+        return vx, vy, omega, xp.sqrt(xp.abs(power))
 
     @jit
     def along_x(velocity: Any, theta: Any) -> Any:
@@ -92,7 +114,6 @@ def _with_numba(tilts: np.ndarray, eps: np.ndarray) -> np.ndarray:
 @jax.jit
 def _with_jax(tilts: Any, eps: Any) -> Any:
     (visit, step), tilts = _scheme(jnp), tilts[..., None]
-    # XLA fuses best if it finds all velocities first, and then steps through them.
     motions = jax.lax.map(lambda node: visit(node, eps), tilts)
     first, middles, ends = (tuple(each[part] for each in motions) for part in (0, np.s_[1::2], np.s_[2::2]))
     state = (*[jnp.zeros_like(first[0])] * 3, first)

@@ -7,10 +7,9 @@ from collections.abc import Iterable, Sequence
 
 from purcell_fast.errors import InputError, named
 from purcell_fast.files.cells import value_in
-from purcell_fast.measures import RADIANS, Measure
+from purcell_fast.measures import MAX_LINKS, RADIANS, Measure
 from purcell_fast.quantities import magnitude
 
-_MOST_LINKS = 200
 _RADIANS_IN = {"": 1.0, "rad": 1.0, "mrad": 1e-3, "deg": math.pi / 180, "°": math.pi / 180, "rev": 2 * math.pi}
 _UNIT = re.compile(r"([-+]?)(.*?) ?(m?rad|deg|°|rev|)(?:ians?|rees?)?(/\d+)?")
 _A_READING = Measure("a plain number", "", "90, in the file's own unit")
@@ -42,7 +41,7 @@ def pick_them(joints: int, example: Sequence[str] = ()) -> str:
 
 def other_body(joints: int, found: int) -> str:
     """`found` is the number of joints that a file may hold, or 0 if no body would fit it."""
-    remedy = f". For {found} joints, give {option('links', found + 1)}" if 2 <= found < _MOST_LINKS else ""
+    remedy = f". For {found} joints, give {option('links', found + 1)}" if 2 <= found < MAX_LINKS else ""
     return f"this swimmer has {in_words(joints)} joints{remedy}"
 
 
@@ -61,8 +60,8 @@ def _wrong(parameter: str, given: object, joints: int = 2, more: str = "") -> In
 
 def _joints(links: object) -> int:
     # True and False are below the range.
-    if not isinstance(links, numbers.Real) or links not in range(3, _MOST_LINKS + 1):
-        raise InputError(f"{named('links')} {links!r:.60}: give a whole number from 3 to {_MOST_LINKS}.")
+    if not isinstance(links, numbers.Real) or links not in range(3, MAX_LINKS + 1):
+        raise InputError(f"{named('links')} {links!r:.60}: give a whole number from 3 to {MAX_LINKS}.")
     return int(float(links)) - 1
 
 

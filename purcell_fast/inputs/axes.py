@@ -4,7 +4,7 @@ import math
 import sys
 from dataclasses import dataclass
 
-from purcell_fast.measures import PURE_NUMBER, RADIANS, Measure
+from purcell_fast.measures import MAX_LINKS, PURE_NUMBER, RADIANS, Measure
 
 # Limits, and how a message states them.
 POSITIVE = (math.ulp(0), sys.float_info.max, "must be positive and finite")
@@ -86,7 +86,7 @@ AXES = {
         ),
         AxisSpec(
             "links",
-            *(3, 200, "must be a whole number from 3 to 200"),
+            *(3, MAX_LINKS, f"must be a whole number from 3 to {MAX_LINKS}"),
             is_whole=True,
             help="How many links there are. They are equal unless eta or skew is given. By default 3.",
             label="links",

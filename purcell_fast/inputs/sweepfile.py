@@ -29,7 +29,7 @@ _KEYS: dict[str, tuple[tuple[type, ...], str]] = {
     **dict.fromkeys((name.replace("_", "-") for name in AXES), _AXIS),
     "gait": ((str, list, dict), "a name, a path, a table, or a list of these"),
     **dict.fromkeys(("steps", "threads"), _COUNT),
-    "columns": ((str, list), 'two names or positions, as in "q1,q2" or [2, 3]'),
+    "columns": ((str, list), 'names or positions, as in "q1,q2" or [2, 3]'),
     "zero": ((str, int, float, list), 'a number, "mean", or one for each joint'),
     "unit": ((str, int, float, list), 'an angle such as "0.088deg", or one for each joint'),
     "link-lengths": ((str, list), "each link's length, as in [2, 1, 2]"),

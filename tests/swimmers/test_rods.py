@@ -12,7 +12,6 @@ from purcell_fast.kernels.rods.direct import straight_drags
 from purcell_fast.kernels.rods.lattice import POINTS, SCRATCH_SHAPE, look_up
 from purcell_fast.kernels.rods.launch import whole_tables
 from purcell_fast.kernels.simd import splat
-from purcell_fast.inputs.stroke import Settings
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.drives import model_for
 

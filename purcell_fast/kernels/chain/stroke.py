@@ -73,6 +73,7 @@ def integrate_pack(pack: Floats, samples: Floats, chain: Chain, found: Floats, f
             period_gap = period_gap + gap
             widest_period_gap = at_least(abs(period_gap), widest_period_gap)
             roughest = at_least(abs(gap), roughest)
+            # A dip may hide from the five nodes of its pair of steps, but not also from those that straddle two pairs.
             if n > start:
                 roughest = at_least(abs(_simpsons_gap(earlier, latest, a[4], b[4], c[4])), roughest)
             earlier, latest = c[4], d[4]
