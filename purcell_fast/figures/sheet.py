@@ -10,6 +10,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine, TightLayoutEngine
 from matplotlib.legend import Legend
 from matplotlib.transforms import offset_copy
 
+from purcell_fast.arrays import Record
 from purcell_fast.figures import scales, style
 from purcell_fast.figures.style import Entries, Panels, PanelsLike
 
@@ -57,7 +58,7 @@ class Sheet:
         """Beside a row of panels, or beside `only` one of them."""
         panels = [only] if only else list(self.axes[row])
         if self._is_constrained or not (self._has_engine or self._may_tighten):
-            place = {"ax": panels if len(panels) > 1 else panels[0]}
+            place: Record = {"ax": panels if len(panels) > 1 else panels[0]}
         else:
             # A tight layout cannot place a bar that several panels share, unless it is part of the last one.
             place = {"cax": panels[-1].inset_axes((1.04, 0, 0.05, 1))}
