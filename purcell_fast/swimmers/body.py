@@ -118,16 +118,20 @@ class Body:
         links = self.lengths * np.exp(1j * self.link_angles(angles))
         return np.asarray(np.inner(links, _sums_from_middle(self.joints + 1)))
 
-    def jacobian(self, angles: Floats) -> Floats:
-        """The velocity of those points in each motion, shape (..., 2, links + 1, 3 + joints).
+    def velocities(self, angles: Floats, motions: Floats) -> Floats:
+        """The velocity of those points, shape (..., 2, links + 1, count), in motions of shape (..., 3 + joints, count).
 
         Along a link the velocity is linear, so this gives that of every point of the body.
         """
-        link_angles = self.link_angles(angles)
-        # How a link's front end moves against its back end, when the link turns at unit rate.
+        link_angles, links = self.link_angles(angles), self.joints + 1
+        # How a link's front end moves against its back end.
         swings = self.lengths[..., None, :] * np.stack([-np.sin(link_angles), np.cos(link_angles)], axis=-2)
-        shares = _sums_from_middle(self.joints + 1).T[..., None] * self.turns[:, None]
-        return np.tensordot(swings, shares, 1) + np.eye(2, 3 + self.joints)[:, None]
+        swings = swings[..., None] * (self.turns @ motions)[..., None, :, :]
+        return np.asarray(_sums_from_middle(links) @ swings + motions[..., :2, None, :])
+
+    def jacobian(self, angles: Floats) -> Floats:
+        """Their velocity in each motion (vx, vy, ω, φ̇1, φ̇2, ...), shape (..., 2, links + 1, 3 + joints)."""
+        return self.velocities(angles, np.eye(3 + self.joints))
 
     def collides(self, angles: Floats) -> Bools:
         """Whether a joint is folded back, or links cross or touch. docs/rods.md explains the rule for thick links."""

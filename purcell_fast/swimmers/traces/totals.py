@@ -94,8 +94,8 @@ def _fastest_point(table: pd.DataFrame, stroke: Stroke, fluid: Fluid) -> float:
     angles, rates = _of_joints(table, ANGLE), _of_joints(table, RATE)
     body = Body.of(stroke.values, stroke.settings)
     motion = np.hstack([fluid.velocity_and_torques(body, stroke.values, angles, rates)[0], rates])
-    velocities = np.einsum("nxpq,nq->xnp", body.jacobian(angles), motion)
-    return float(np.hypot(*velocities).max())
+    velocities = body.velocities(angles, motion[..., None])
+    return float(np.linalg.norm(velocities, axis=1).max())
 
 
 def in_si_units(table: pd.DataFrame, model: Model, stroke: Stroke, robot: Robot, frequency: float) -> dict[str, float]:
