@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from purcell_fast.context import limited_threads
 from purcell_fast.errors import InputError
+from purcell_fast.inputs.stroke import Settings
 from purcell_fast.kernels.rods import direct
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.fluids import galerkin
@@ -47,7 +48,7 @@ def test_a_shape_against_beads(links, slenderness):
     ],
 )
 def test_known_strokes(path, values, expected):
-    found = beads.follow(path, lambda angles: Rods().resistance(Body.of(values), angles, values), nodes=8)
+    found = beads.follow(path, lambda angles: Rods().resistance(Body.of(values, Settings()), angles, values), nodes=8)
     assert_allclose([found["displacement"], found["drift"], found["period"]], expected, rtol=2e-3, atol=2e-5)
 
 
@@ -105,9 +106,9 @@ def test_200_straight_links_have_the_drag_of_a_rod():
 
 
 def test_short_links_are_refused():
-    Rods().check_body(Body.of({"links": 10, "eta": 0.8, "slenderness": 20}))
-    Rods().check_body(Body.of({"eta": 0, "slenderness": 20}))
+    Rods().check_body(Body.of({"links": 10, "eta": 0.8, "slenderness": 20}, Settings()))
+    Rods().check_body(Body.of({"eta": 0, "slenderness": 20}, Settings()))
     with pytest.raises(InputError, match=r"Link \d+ of 50 is 0.6 radii long at slenderness 30,.* slenderness=100\."):
         resistance(even(50), 30, np.zeros(49))
     with pytest.raises(InputError, match=r"Link 1 of 3 is 0 radii long .* more even ones\.$"):
-        Rods().check_body(Body.of({"eta": 0.3, "skew": np.array([0.5, 1]), "slenderness": 100}))
+        Rods().check_body(Body.of({"eta": 0.3, "skew": np.array([0.5, 1]), "slenderness": 100}, Settings()))
