@@ -28,7 +28,7 @@ from purcell_fast.kernels.workers import share_out, workers_for
 from purcell_fast.swimmers.body import Body
 
 # A blob's width over the nodes' spacing. A row of much narrower ones is more mobile than the link that it stands for.
-_WIDTH = 0.7
+_WIDTH, _ROUGH_WIDTH = 0.7, 1.1
 # Links that lie on each other make M singular, so each basis function gets this share more of its own mobility.
 _REGULARISATION = 1e-6
 # The entries of the matrices that a thread takes at once. They fit the cache.
@@ -41,10 +41,6 @@ _U, _GAUSS = gauss(NODES - 2)
 _PLACES = np.concatenate([[0], (1 + crowded_place(_U, CROWDING)) / 2, [1]])
 _SPACINGS = np.pad(_GAUSS * crowded_slope(_U, CROWDING), 1)
 _gauss = cache(gauss)
-
-
-def modes_for(links: int) -> int:
-    return 6 if links < 8 else 4
 
 
 @cache
@@ -71,9 +67,9 @@ def _exact_own_block(length: float, modes: int) -> Floats:
 
 
 @lru_cache(4096)
-def _link(length: float, modes: int) -> tuple[Floats, Floats]:
+def _link(length: float, modes: int, width: float) -> tuple[Floats, Floats]:
     """For a link so many diameters long: its blobs' squared widths, and its block with itself, along and across."""
-    squared_widths, weights = 1 + (_WIDTH * length * _SPACINGS) ** 2, _weights(modes)[:, : modes + 2]
+    squared_widths, weights = 1 + (width * length * _SPACINGS) ** 2, _weights(modes)[:, : modes + 2]
     apart = length * np.subtract.outer(_PLACES, _PLACES)
     along, _, across = blob_mobility(apart, 0 * apart, np.add.outer(squared_widths, squared_widths) / 2)
     own = weights.T @ np.stack([along, across]) @ weights
@@ -108,13 +104,15 @@ class _OneBlasThread:
 _one_blas_thread = _OneBlasThread()
 
 
-def resistances(body: Body, slenderness: Floats | float, angles: Floats) -> Floats:
+def resistances(body: Body, slenderness: Floats | float, angles: Floats, is_rough: bool = False) -> Floats:
     """Shape (..., 3 + joints, 3 + joints), at length and viscosity 1. The inputs broadcast."""
-    links, motions, modes = body.joints + 1, body.joints + 3, modes_for(body.joints + 1)
+    links, motions = body.joints + 1, body.joints + 3
+    modes, width = (6 if links < 8 else 4) - 2 * is_rough, _ROUGH_WIDTH if is_rough else _WIDTH
     shape, slenderness = np.broadcast(body.lengths[..., 0], slenderness, angles[..., 0]).shape, np.asarray(slenderness)
     diameter = centreline_of(0, 1).diameter / slenderness[..., None]
     # The centreline stops one radius short of each tip.
-    lengths = (body.lengths - np.isin(np.arange(links), (0, links - 1)) / slenderness[..., None]) / diameter
+    radius, is_end = 1 / slenderness[..., None], np.isin(np.arange(links), (0, links - 1))
+    lengths = np.clip(body.lengths - is_end * radius, 1e-13, 1 - 2 * radius) / diameter
     distinct = np.unique(lengths)
     kinds = np.broadcast_to(np.searchsorted(distinct, lengths), (*shape, links)).reshape(-1, links).copy()
     angles = np.broadcast_to(angles, (*shape, links - 1)).reshape(-1, links - 1).astype(float, order="C")
@@ -133,7 +131,7 @@ def resistances(body: Body, slenderness: Floats | float, angles: Floats) -> Floa
 
     if tasks:
         with _one_blas_thread():
-            widths, own = (np.array(part) for part in zip(*(_link(each, modes) for each in distinct), strict=True))
+            widths, own = map(np.array, zip(*(_link(each, modes, width) for each in distinct), strict=True))
             moments = np.stack([np.ones(NODES), _PLACES]) @ weights
             share_out(solve, tasks, workers_for(found.size // motions**2 * size**2, len(tasks)))
     # From diameters back to the body's length. Turning moves a point by its distance, which has that unit too.

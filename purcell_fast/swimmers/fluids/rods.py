@@ -1,17 +1,37 @@
 """Real rods: links with a radius, each of which feels the flow that the others stir up."""
 
 import math
+import time
+from dataclasses import dataclass
 
 import numpy as np
 
 from purcell_fast.arrays import Floats, Values
-from purcell_fast.errors import InputError, named
+from purcell_fast.errors import InputError, named, notices
 from purcell_fast.inputs.axes import AXES
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.fluids.fluid import Fluid
 
 # In radii. A link any shorter is wider than it is long.
 SHORTEST_LINK = 2
+# A wait of so many seconds gets a notice.
+_LONG = 10
+_announced_until = 0.0
+
+
+def seconds_a_shape(links: Floats | int) -> Floats | float:
+    """Roughly, on one core: a part for each pair of links, and Cholesky's."""
+    return 2e-5 + 2.2e-6 * links**2 + 1.5e-8 * links**3
+
+
+def announce(seconds: float) -> None:
+    """Explain a long wait, unless it is part of one that has been explained."""
+    global _announced_until
+    if seconds >= _LONG and time.monotonic() >= _announced_until:
+        _announced_until = time.monotonic() + seconds
+        notices.warning(
+            f"Solving real rods shape by shape: about {seconds:,.0f} s on one core. Fewer links are faster."
+        )
 
 
 def _straight_drags(slenderness: Floats | float) -> Floats:
@@ -25,14 +45,11 @@ class Rods(Fluid):
     axis = "slenderness"
 
     def resistance(self, body: Body, angles: Floats, values: Values) -> Floats:
-        from purcell_fast.kernels.rods import direct
-        from purcell_fast.swimmers.fluids import galerkin
+        from purcell_fast.kernels.rods.direct import resistances
 
-        if body.is_purcells:
-            found = direct.resistances(body.lengths[..., 1], values[self.axis], angles[..., 0], angles[..., 1])
-        else:
-            self.check_body(body)
-            found = galerkin.resistances(body, values[self.axis], angles)
+        if not body.is_purcells:
+            return GeneralRods().resistance(body, angles, values)
+        found = resistances(body.lengths[..., 1], values[self.axis], angles[..., 0], angles[..., 1])
         return found / _straight_drags(values[self.axis])[..., :1, None]
 
     def check_body(self, body: Body) -> None:
@@ -60,3 +77,20 @@ class Rods(Fluid):
         """The straight swimmer's drag across its length over that along it."""
         drags = _straight_drags(slenderness)
         return drags[..., 1] / drags[..., 0]
+
+
+@dataclass(frozen=True)
+class GeneralRods(Rods):
+    """Solves Purcell's body like any other, so that results do not jump where `skew` or `payload` passes through 0."""
+
+    # With fewer modes and wider blobs, for an error estimate.
+    is_rough: bool = False
+
+    def resistance(self, body: Body, angles: Floats, values: Values) -> Floats:
+        from purcell_fast.swimmers.fluids.galerkin import resistances
+
+        self.check_body(body)
+        shapes = np.broadcast(body.lengths[..., 0], values[self.axis], angles[..., 0]).size
+        announce(shapes * float(seconds_a_shape(body.joints + 1)))
+        found = resistances(body, values[self.axis], angles, self.is_rough)
+        return found / _straight_drags(values[self.axis])[..., :1, None]
