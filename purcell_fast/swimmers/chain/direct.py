@@ -28,16 +28,17 @@ _BATCH_ENTRIES = 2**21
 
 # What the solve of a shape leaves in a stroke of real rods, as a share of the result.
 _SOLVE_ERROR = 3e-3
-# A distance may pass through zero while its error does not. This share of period², which also grows as eps², is added.
-_REACH = 0.07
-# An end link is a stub below so many radii and this share of the longest link. The errors are then so many times more.
+# A distance may pass through zero while its error does not. So errors also count against how far such a stroke could
+# move: this share of its period times the spread of its links' angles, or of period² where the spread is not at hand.
+_REACH = 0.04
+# An end link is a stub below so many radii and this share of the longest. The period then errs so many times more.
 _STUB_RADII, _STUB_SHARE, _STUB_FACTOR = 8, 0.25, 5
 # Links whose angles differ by less leave each other room.
 _CLOSE_SPREAD = np.radians(150)
 
 
-def _scale(found: Columns) -> Floats:
-    return np.asarray(np.hypot(found["displacement"], found["drift"]) + _REACH * found["period"] ** 2)
+def _scale(found: Columns, spread: Floats) -> Floats:
+    return np.asarray(np.hypot(found["displacement"], found["drift"]) + _REACH * found["period"] * spread)
 
 
 class DirectSolver(ChainSolver):
@@ -92,7 +93,7 @@ class DirectSolver(ChainSolver):
     def excess(self, found: Columns) -> Floats:
         """The numbers of a stroke that collides mean nothing, so they are not worth more steps."""
         tolerance = _TOLERANCE * (_PLAIN_FACTOR if self.settings.steps else 1)
-        of_motion = found["displacement_error"] / (tolerance * _scale(found) + 1e-15)
+        of_motion = found["displacement_error"] / (tolerance * _scale(found, found["period"]) + 1e-15)
         ratios = np.maximum(of_motion, found["period_error"] / (tolerance * found["period"] + 1e-12))
         return np.where(found["collides"] | (found.get("steps", 0) >= _MOST_STEPS), 0, ratios)
 
@@ -121,13 +122,13 @@ class DirectSolver(ChainSolver):
         return found
 
     def _add_solve_errors(self, gait: Gait, strokes: Strokes, span: int, found: dict[str, Column]) -> None:
-        lengths = strokes.body.lengths
+        lengths, spread = strokes.body.lengths, widest_spread(gait, strokes.values, outline(gait, span))
         stub = np.minimum(_STUB_RADII * strokes.body.radius, _STUB_SHARE * lengths.max(axis=-1))
-        share = _SOLVE_ERROR * np.where(lengths[..., [0, -1]].min(axis=-1) < stub, _STUB_FACTOR, 1)
-        found["displacement_error"] += share * _scale(found)
-        found["period_error"] += share * found["period"]
+        has_stub = lengths[..., [0, -1]].min(axis=-1) < stub
+        found["displacement_error"] += _SOLVE_ERROR * _scale(found, spread)
+        found["period_error"] += _SOLVE_ERROR * np.where(has_stub, _STUB_FACTOR, 1) * found["period"]
         # Where links may come close no share holds, and a rougher solve tells how much the result hangs on the gap.
-        is_close = (widest_spread(gait, strokes.values, outline(gait, span)) >= _CLOSE_SPREAD) & ~found["collides"]
+        is_close = (spread >= _CLOSE_SPREAD) & ~found["collides"]
         for steps in np.unique(found["steps"][is_close]):
             some = np.flatnonzero(is_close & (found["steps"] == steps))
             profiles = sampled(gait, span, int(steps), self.settings.steps is not None)

@@ -107,7 +107,8 @@ _one_blas_thread = _OneBlasThread()
 def resistances(body: Body, slenderness: Floats | float, angles: Floats, is_rough: bool = False) -> Floats:
     """Shape (..., 3 + joints, 3 + joints), at length and viscosity 1. The inputs broadcast."""
     links, motions = body.joints + 1, body.joints + 3
-    modes, width = (6 if links < 8 else 4) - 2 * is_rough, _ROUGH_WIDTH if is_rough else _WIDTH
+    # Sharp joints need six modes. A body of many links bends gently, and its time goes into Cholesky's method.
+    modes, width = (6 if links <= 24 else 4) - 2 * is_rough, _ROUGH_WIDTH if is_rough else _WIDTH
     shape, slenderness = np.broadcast(body.lengths[..., 0], slenderness, angles[..., 0]).shape, np.asarray(slenderness)
     diameter = centreline_of(0, 1).diameter / slenderness[..., None]
     # The centreline stops one radius short of each tip.
