@@ -21,34 +21,37 @@ from benchmarks.problem import best_times
 from purcell_fast.arrays import Floats, Record
 from tests import slow_rods
 
-LINKS, SLENDERNESS = 10, 100
-GRID = {"links": LINKS, "eps": "0.05:1:20", "waves": "1:2:25", "slenderness": SLENDERNESS}
+LINKS = 10
+GRID = {"links": LINKS, "eps": "0.05:1:20", "waves": "1:2:25"}
 _PROMISE, _SAMPLE = 5e-3, 8
 _NODES = (2, 3, 4, 6)
-# Gaps between beads on each link. With two counts, the peer extrapolates in the spacing.
-_GAPS = ((2, 4), (3, 6), (4, 8), (6, 12), (4,), (6,), (8,), (12,), (16,))
-_CONVERGED = {"nodes": 8, "gaps": (12, 24)}
+# Gaps between beads on each link, for each 100 of slenderness. With two counts, the peer extrapolates in the spacing.
+_GAPS = ((1, 2), (2, 4), (3, 6), (4, 8), (6, 12), (4,), (6,), (8,), (12,), (16,))
+# Roughly from the cheapest. The first three that keep the promise are timed.
+_SETTINGS = sorted(itertools.product(_NODES, _GAPS), key=lambda each: each[0] * sum(count**2 for count in each[1]))
+_CONVERGED = {"nodes": 6, "gaps": (12, 24)}
 
 
-def _beads(tilts: Floats, rates: Floats, gaps: int) -> Floats:
+def _beads(tilts: Floats, rates: Floats, slenderness: float, gaps: int) -> Floats:
     """The resistance to vx, vy, ω and the gait's own motion, given each link's angle and its rate."""
     lengths = np.full(LINKS, 1 / LINKS)
-    lengths[[0, -1]] -= 1 / SLENDERNESS
+    lengths[[0, -1]] -= 1 / slenderness
     links = lengths * np.exp(1j * tilts)
     steps = np.repeat([links, 1j * rates * links], gaps, axis=1) / gaps
     sums = np.cumsum(np.insert(steps, 0, 0, axis=1), axis=1)
     beads, swing = sums - sums[:, [LINKS * gaps // 2]]
     motions = np.array([1 + 0 * beads, 1j + 0 * beads, 1j * beads, swing]).view(float).T
-    matrix = slow_rods.mobility(np.column_stack([beads.real, beads.imag]), slow_rods.bead_radius(SLENDERNESS))
+    matrix = slow_rods.mobility(np.column_stack([beads.real, beads.imag]), slow_rods.bead_radius(slenderness))
     factor = cho_factor(matrix, overwrite_a=True, check_finite=False)
     return np.asarray(motions.T @ cho_solve(factor, motions, check_finite=False))
 
 
-def _stroke(eps: float, waves: float, drag: float, nodes: int, gaps: tuple[int, ...]) -> Floats:
+def _stroke(eps: float, waves: float, slenderness: float, drag: float, nodes: int, gaps: tuple[int, ...]) -> Floats:
     """Return the displacement and the period."""
+    counts = [count * round(slenderness / 100) for count in gaps]
     times, found = (np.arange(nodes) + 0.5) * math.pi / (2 * nodes), []
     for phases in times[:, None] + 2 * math.pi * waves * (np.arange(LINKS) - (LINKS - 1) / 2) / LINKS:
-        each = [_beads(eps * np.sin(phases), eps * np.cos(phases), count) for count in gaps]
+        each = [_beads(eps * np.sin(phases), eps * np.cos(phases), slenderness, count) for count in counts]
         full = (4 * each[1] - each[0]) / 3 if len(gaps) == 2 else each[0]
         velocity = -np.linalg.solve(full[:3, :3], full[:3, 3])
         found.append([*velocity, math.sqrt((full[3, 3] + full[3, :3] @ velocity) / drag)])
@@ -73,17 +76,22 @@ def _timed(job: Callable[[], Floats], exact: Floats) -> tuple[float, float]:
     return min(times), _miss(answer, exact)
 
 
-def run() -> Record:
-    """The seconds for the whole grid and the worst error, as a share of the promise, of each contender."""
-    table, drag = pf.sweep(**GRID), float(slow_rods.straight_drag(SLENDERNESS, 2)[0])
-    ours, misses, peers = best_times({"ours": partial(pf.sweep, **GRID)}, rounds=3)["ours"], [], []
+def run(slenderness: int = 100) -> Record:
+    """The seconds for the whole grid and the worst error, as a share of the promise, of each contender.
+
+    `slenderness` is a multiple of 100. The beads grow in number with it, and our unknowns do not.
+    """
+    sweep = partial(pf.sweep, **GRID, slenderness=slenderness)
+    table, drag = sweep(), float(slow_rods.straight_drag(slenderness, 2)[0])
+    ours, misses, peers = best_times({"ours": sweep}, rounds=3)["ours"], [], []
     with threadpool_limits(1, "blas"):
         for row in table.sample(_SAMPLE, random_state=0).itertuples():
-            stroke = partial(_stroke, row.eps, row.waves, drag)
+            stroke = partial(_stroke, row.eps, row.waves, slenderness, drag)
             exact = stroke(**_CONVERGED)
             misses.append(_miss(np.array([row.displacement, row.period]), exact))
-            jobs = (partial(stroke, *setting) for setting in itertools.product(_NODES, _GAPS))
-            peers.append(min(_timed(job, exact) for job in jobs if _miss(job(), exact) <= 1))
+            jobs = (partial(stroke, *setting) for setting in _SETTINGS)
+            kept = itertools.islice((job for job in jobs if _miss(job(), exact) <= 1), 3)
+            peers.append(min(_timed(job, exact) for job in kept))
     theirs = len(table) * float(np.mean(peers, axis=0)[0]) / numba.get_num_threads()
     contest = {
         "purcell-fast": {"seconds": ours, "miss": max(misses)},

@@ -5,15 +5,18 @@ import pytest
 import slow_chain_rods as beads
 from numpy.testing import assert_allclose, assert_array_equal
 
+import purcell_fast as pf
 from purcell_fast.context import limited_threads
 from purcell_fast.errors import InputError
 from purcell_fast.inputs.stroke import Settings
+from purcell_fast.inputs.sweep import Sweep
 from purcell_fast.kernels.rods import direct
+from purcell_fast.store.plan import Plan
 from purcell_fast.swimmers.body import Body
-from purcell_fast.swimmers.fluids import galerkin
-from purcell_fast.swimmers.fluids.rods import Rods
+from purcell_fast.swimmers.fluids import galerkin, rods
+from purcell_fast.swimmers.fluids.rods import GeneralRods, Rods
 
-SQUARE = beads.polygon(np.array([[1.0, 1], [1, -1], [-1, -1], [-1, 1]]))
+SQUARE = np.array([[1.0, 1], [1, -1], [-1, -1], [-1, 1]])
 
 
 def even(links):
@@ -36,20 +39,6 @@ def test_a_shape_against_beads(links, slenderness):
     angles = random.uniform(-1, 1, links - 1)
     found = galerkin.resistances(Body(lengths), slenderness, angles)
     assert mismatch(found, beads.resistance(lengths, slenderness, angles, density=2)) < 0.01
-
-
-@pytest.mark.parametrize(
-    ("path", "values", "expected"),
-    [
-        (SQUARE, {"eta": 1 / 3, "skew": 0.3, "slenderness": 100}, [0.03595, 0.01047, 0.7592]),
-        (beads.wave(5, 1, 1), {"links": 5, "eta": 0.6, "slenderness": 100}, [0.09512, 0, 0.7748]),
-        (beads.wave(10, 1.5, 0.8), {"links": 10, "eta": 0.8, "slenderness": 30}, [0.04442, 0, 0.5774]),
-        (beads.wave(10, 1.5, 0.8), {"links": 10, "eta": 0.8, "slenderness": 100}, [0.06876, 0, 0.4992]),
-    ],
-)
-def test_known_strokes(path, values, expected):
-    found = beads.follow(path, lambda angles: Rods().resistance(Body.of(values, Settings()), angles, values), nodes=8)
-    assert_allclose([found["displacement"], found["drift"], found["period"]], expected, rtol=2e-3, atol=2e-5)
 
 
 @pytest.mark.parametrize("slenderness", [20, 100, 1000, 10_000])
@@ -112,3 +101,109 @@ def test_short_links_are_refused():
         resistance(even(50), 30, np.zeros(49))
     with pytest.raises(InputError, match=r"Link 1 of 3 is 0 radii long .* more even ones\.$"):
         Rods().check_body(Body.of({"eta": 0.3, "skew": np.array([0.5, 1]), "slenderness": 100}, Settings()))
+
+
+@pytest.mark.parametrize(
+    ("inputs", "expected"),
+    [
+        ({"eta": 1 / 3, "skew": 0.3, "eps": 1, "slenderness": 100}, [0.03595, 0.01047, 0.7592]),
+        ({"links": 5, "waves": 1, "eps": 1, "slenderness": 100}, [0.09512, 0, 0.7748]),
+        ({"links": 10, "waves": 1.5, "eps": 0.8, "slenderness": 30}, [0.04442, 0, 0.5774]),
+        ({"links": 10, "waves": 1.5, "eps": 0.8, "slenderness": 100}, [0.06876, 0, 0.4992]),
+    ],
+)
+def test_known_strokes(inputs, expected):
+    row, last = pf.evaluate(**inputs).iloc[0], pf.trace(**inputs, pace="power").iloc[-1]
+    assert_allclose([row.displacement, row.drift, row.period], expected, rtol=2e-3, atol=2e-5)
+    assert_allclose([last.x, last.y, last.time], expected, rtol=2e-3, atol=2e-5)
+    assert row.displacement_error < 0.01 * row.displacement and row.period_error < 0.005 * row.period
+    assert row.drag_ratio == Rods.drag_ratio(np.array(row.slenderness))
+
+
+@pytest.mark.parametrize(
+    ("path", "inputs"),
+    [
+        (beads.wave(6, 1.2, 0.9), {"link_lengths": [3, 1, 2, 1, 2, 2], "waves": 1.2, "eps": 0.9, "payload": 0.4}),
+        (beads.wave(9, 3, 0.85), {"link_lengths": [1] * 9, "waves": 3, "eps": 0.85}),
+        (beads.polygon(2.06 * SQUARE), {"link_lengths": [7, 7, 6], "eps": 2.06}),
+        (beads.polygon(1.2 * SQUARE), {"link_lengths": [2.1, 35.9, 2], "eps": 1.2}),
+    ],
+    ids=["payload", "zigzag", "hardly moves", "stubs"],
+)
+def test_the_error_columns_cover_the_error(path, inputs):
+    row, lengths = pf.evaluate(**inputs, slenderness=40).iloc[0], np.array(inputs["link_lengths"])
+    slow = beads.stroke(path, lengths / lengths.sum(), 40, inputs.get("payload", 0), nodes=7, density=1.5)
+    assert not row.collides
+    assert np.hypot(row.displacement - slow["displacement"], row.drift - slow["drift"]) < row.displacement_error < 2e-3
+    assert abs(row.period - slow["period"]) < row.period_error < 0.02 * row.period
+
+
+def test_the_error_columns_grow_near_contact():
+    table = pf.evaluate(1 / 3, [1, 2.08], skew=0.01, slenderness=5000)
+    assert not table["collides"].any()
+    shares = table["period_error"] / table["period"]
+    assert shares[0] < 0.0035 < shares[1]
+
+
+def test_results_do_not_jump_at_purcells_body():
+    table = pf.sweep(0.3, 1, "square", payload=[0, 1e-7], slenderness=50)
+    assert_allclose(*table[["displacement", "period"]].to_numpy(), rtol=1e-5)
+
+
+def test_the_wave_takes_purcells_body_with_links_of_no_length():
+    table = pf.sweep([0, 0.01, 0.99, 1], [0, 1], "wave", slenderness=50)
+    assert np.isfinite(table[["efficiency", "displacement_error", "period_error"]]).all(axis=None)
+    assert table.query("eta > 0.9")[["displacement", "period", "efficiency"]].abs().max(axis=None) < 1e-9
+
+
+def test_a_row_has_the_same_digits_in_any_sweep():
+    inputs = {"links": 8, "slenderness": 60, "waves": 1.3}
+    table = pf.sweep([0.6, 0.7], [0.5, 1, 1.4], payload=[0, 0.3], **inputs).iloc[[-1]]
+    alone = pf.sweep(0.7, 1.4, payload=0.3, threads=1, **inputs)
+    assert_array_equal(table.select_dtypes(float), alone.select_dtypes(float))
+
+
+@pytest.mark.parametrize(("links", "waves", "slenderness"), [(5, 1, 100), (10, 3, 21)])
+def test_collisions_follow_the_bodys_rule(links, waves, slenderness):
+    table = pf.sweep(eps="0.5:2.3:19", links=links, waves=waves, slenderness=slenderness)
+    shapes = np.array([beads.wave(links, waves, 1, pieces=1)[0](t)[0] for t in np.arange(256) / 256])
+    body = Body(even(links), radius=1 / slenderness)
+    assert list(table["collides"]) == [body.collides(eps * shapes).any() for eps in table["eps"]]
+    assert 0 < table["collides"].sum() < len(table)
+
+
+@pytest.mark.parametrize("eps", [0.8, 3])
+def test_a_gentle_or_colliding_stroke_takes_few_shapes(eps, monkeypatch):
+    counts, solve = [], GeneralRods.resistance
+
+    def counted(self, body, angles, values):
+        counts.append(angles[..., 0].size)
+        return solve(self, body, angles, values)
+
+    monkeypatch.setattr(GeneralRods, "resistance", counted)
+    assert pf.evaluate(eps=eps, links=10, waves=1.5, slenderness=100)["collides"][0] == (eps == 3)
+    assert sum(counts) == 9
+
+
+def test_few_given_steps_are_warned_of():
+    with pytest.warns(UserWarning, match="steps=4 is too low"):
+        pf.evaluate(eps=1.5, links=5, slenderness=100, steps=4)
+    pf.evaluate(eps=1.5, links=5, slenderness=100, steps=32)
+
+
+@pytest.mark.parametrize(("links", "least", "most"), [(4, 256, 2048), (10, 64, 512), (200, 1, 1)])
+def test_a_chunk_takes_seconds(links, least, most):
+    assert least <= Plan(Sweep.of(None, {"eps": 1, "links": links, "slenderness": 500})).chunk_rows <= most
+
+
+@pytest.mark.parametrize("call", [pf.sweep, pf.trace])
+def test_a_long_wait_is_explained_once(call, monkeypatch):
+    told = []
+    monkeypatch.setattr(rods.notices, "warning", told.append)
+    monkeypatch.setattr(rods, "_announced_until", 0.0)
+    call(eps=1, links=4, slenderness=100)
+    assert not [line for line in told if "real rods" in line]
+    monkeypatch.setattr(rods, "_LONG", 1e-4)
+    monkeypatch.setattr(rods.time, "monotonic", lambda: 1.0)
+    call(eps=1, links=4, slenderness=100)
+    assert len([line for line in told if "real rods" in line]) == 1

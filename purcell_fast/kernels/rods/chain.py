@@ -12,7 +12,7 @@ from purcell_fast.kernels.jit import entry, formula, routine
 from purcell_fast.kernels.layout import LANES
 from purcell_fast.kernels.numbers import Pack
 from purcell_fast.kernels.rods.mobility import mobility
-from purcell_fast.kernels.simd import load, peek, splat, sqrt, store
+from purcell_fast.kernels.simd import largest, load, peek, splat, sqrt, store
 
 # Of each link: Gauss's nodes, and both ends. Its basis functions, of which there are at most LANES, fill one pack.
 NODES = 3 * LANES
@@ -50,7 +50,9 @@ def _couple(matrix: Floats, nodes: Floats, weights: Floats, work: Floats, first:
         for j in range(0, NODES, LANES):
             others = second * NODES + j
             dx, dy = load(nodes, 0, others) - peek(nodes, 0, node), load(nodes, 1, others) - peek(nodes, 1, node)
-            for k, part in enumerate(blob_mobility(dx, dy, 0.5 * (load(nodes, 2, others) + peek(nodes, 2, node)))):
+            squared_width = 0.5 * (load(nodes, 2, others) + peek(nodes, 2, node))
+            is_near = largest(4.0 * squared_width - dx * dx - dy * dy) > 0
+            for k, part in enumerate(blob_mobility(dx, dy, squared_width) if is_near else mobility(dx, dy, 0.0)[:3]):
                 store(work, _LINE + k, j, part)
         xx = xy = yy = splat(0.0)
         for j in range(NODES):
