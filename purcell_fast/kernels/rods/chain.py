@@ -25,7 +25,8 @@ def blob_mobility(dx: Pack, dy: Pack, squared_width: Pack) -> tuple[Pack, Pack, 
     """xx, xy and yy for forces that are smeared over that width, which is one diameter or more.
 
     Spheres of one and of two widths are mixed so that, from two widths apart, this is `mobility` exactly. The mixture
-    is positive definite like its parts, since sinc²(2k) ≤ sinc²(k) in their Fourier transforms.
+    is positive definite like its parts, since sinc²(2k) ≤ sinc²(k) in their Fourier transforms. That proves it for
+    blobs of one width; for unequal ones, which take their mean square, it is only tested.
     """
     inverse = 1.0 / sqrt(squared_width)
     share = (1.0 - inverse * inverse) * (1 / 3)
