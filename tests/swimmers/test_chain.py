@@ -184,3 +184,8 @@ def test_collisions_of_a_wave(links, waves):
     expected = Body(np.full(links, 1 / links)).collides(amplitudes[:, None, None] * shapes).any(axis=1)
     assert 2 < expected.sum() < 15
     assert list(pf.evaluate(eps=amplitudes, links=links, waves=waves)["collides"]) == list(expected)
+
+
+def test_a_tiny_stroke_is_no_more_efficient_than_a_small_one():
+    table = pf.sweep("0.1:0.9:9", [0, 1e-100, 1e-17, 1e-10], ["square", "circle", TRIANGLE], skew=0.3, payload=[0, 1])
+    assert table["efficiency"].max() < 1e-11

@@ -20,6 +20,8 @@ _RICHARDSON = 1 / 15
 _HALVINGS = 2
 _TINY = 1e-300
 
+_Frame = tuple[Pack, Pack, Pack]
+
 
 @formula
 def _simpsons_gap(a: Pack, b: Pack, c: Pack, d: Pack, e: Pack) -> Pack:
@@ -27,35 +29,29 @@ def _simpsons_gap(a: Pack, b: Pack, c: Pack, d: Pack, e: Pack) -> Pack:
     return 4.0 * (b + d) - (a + e) - 6.0 * c
 
 
-@formula
-def _start(frame: tuple[Pack, Pack, Pack], step: float) -> Pose:
-    cos, sin = cos_sin(frame[2])
-    return Pose(frame[0] * (6 / step), frame[1] * (6 / step), frame[2] * (6 / step), cos, sin)
-
-
 @routine
-def _net_motion(pose: Pose, frame: tuple[Pack, Pack, Pack], step: float, span: int) -> tuple[Pack, Pack, Pack, Pack]:
-    """From the mean frame's last pose, return the body's x, y and θ in a cycle, and its θ at the span's end."""
-    theta = pose.theta - frame[2] * (6 / step)
-    cos, sin = cos_sin(theta * (step / 6))
-    x, y = (
-        pose.x - (cos * frame[0] - sin * frame[1]) * (6 / step),
-        pose.y - (sin * frame[0] + cos * frame[1]) * (6 / step),
-    )
+def _net_motion(pose: Pose, first: _Frame, last: _Frame, step: float, span: int) -> tuple[Pack, Pack, Pack, Pack]:
+    """From how the mean frame has moved, return the body's x, y and θ in a cycle, and its θ at the span's end."""
+    weight = 6 / step
+    theta = pose.theta + weight * (first[2] - last[2])
+    cos, sin = cos_sin(theta / weight)
+    # The frames' places nearly cancel, and must do so before they meet a small stroke's motion.
+    x = pose.x + weight * (first[0] - (cos * last[0] - sin * last[1]))
+    y = pose.y + weight * (first[1] - (sin * last[0] + cos * last[1]))
     x, y, rotation = whole_cycle(Pose(x, y, theta, cos, sin), step, span)
-    return x, y, rotation, theta * (step / 6)
+    return x, y, rotation, theta / weight
 
 
 @routine
 def integrate_pack(pack: Floats, samples: Floats, chain: Chain, found: Floats, first: int) -> None:
     """Fill found[:, first : first + LANES] from `pack`, which has a stroke's row in each of its columns."""
-    frame = mean_frame_at(pack, samples, chain, 0)
-    pose, coarse = _start(frame, 1.0), _start(frame, 2.0)
+    frame, zero = mean_frame_at(pack, samples, chain, 0), splat(0.0)
+    cos, sin = cos_sin(frame[2])
+    pose = coarse = Pose(zero, zero, zero, cos, sin)
     extrapolation = _RICHARDSON if chain.extrapolates else 0.0
     # The periods and the mean heading do not feed back into the motion, so for them RK4 is Simpson's rule.
-    period = period_gap = widest_period_gap = widest_gap = roughest = earlier = latest = torque = path = heading = (
-        splat(0.0)
-    )
+    period = period_gap = torque = path = heading = zero
+    widest_gap = widest_period_gap = roughest = earlier = latest = zero
     n = 0
     while n < len(samples):
         last, per_rate = n + int(peek(samples, n, PIECE_NODES)) - 1, peek(samples, n, PER_RATE)
@@ -84,11 +80,11 @@ def integrate_pack(pack: Floats, samples: Floats, chain: Chain, found: Floats, f
             n += 4
         n += 1
 
-    frame = mean_frame_at(pack, samples, chain, len(samples) - 1)
-    x, y, rotation, theta = _net_motion(pose, frame, 1.0, chain.span)
-    coarse_x, coarse_y, coarse_rotation, _ = _net_motion(coarse, frame, 2.0, chain.span)
+    last_frame = mean_frame_at(pack, samples, chain, len(samples) - 1)
+    x, y, rotation, theta = _net_motion(pose, frame, last_frame, 1.0, chain.span)
+    coarse_x, coarse_y, coarse_rotation, _ = _net_motion(coarse, frame, last_frame, 2.0, chain.span)
     if chain.span == FULL_CYCLE:
-        heading = heading / (6.0 * path + _TINY)
+        heading = frame[2] + heading / (6.0 * path + _TINY)
     else:
         # A symmetric gait rocks evenly about its mirror line.
         heading = theta * (0.0 if chain.span == QUARTER_FROM_U else 0.5 if chain.span == HALF_CYCLE else 1.0)

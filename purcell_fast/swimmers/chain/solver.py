@@ -131,7 +131,7 @@ class ChainSolver(Solver):
             # With two links that have a length, the swimmer is a scallop. All that RK4 finds is its own error.
             is_scallop = np.broadcast_to(np.count_nonzero(strokes.body.lengths, axis=-1) <= 2, len(places))
             for name in ("displacement", "drift", "rotation", "displacement_error"):
-                found[name][is_scallop | (found["period"] == 0)] = 0
+                found[name][is_scallop] = 0
             squared = np.maximum(found["period"] ** 2, np.finfo(float).tiny)
             found["efficiency"] = (found["displacement"] ** 2 + found["drift"] ** 2) / squared
             torque_period = found["torque_period"] / np.maximum(values["eps"], np.finfo(float).tiny)
