@@ -7,11 +7,12 @@ import warnings
 
 from accuracy import ROOT
 from accuracy.bodies import AnyBody
+from accuracy.chain_rods import ChainRods
 from accuracy.local import LocalDrag, PlainSteps
 from accuracy.rods import Rods
 from accuracy.springs import Springs, SprungRods
 
-STUDIES = {study.name: study for study in (LocalDrag, PlainSteps, AnyBody, Rods, Springs, SprungRods)}
+STUDIES = {study.name: study for study in (LocalDrag, PlainSteps, AnyBody, Rods, ChainRods, Springs, SprungRods)}
 
 
 def _publish(mark: str, text: str) -> None:

@@ -18,6 +18,7 @@ from threadpoolctl import threadpool_limits
 
 import purcell_fast as pf
 from benchmarks.problem import best_times
+from benchmarks.report import table, time_text
 from purcell_fast.arrays import Floats, Record
 from tests import slow_rods
 
@@ -76,25 +77,38 @@ def _timed(job: Callable[[], Floats], exact: Floats) -> tuple[float, float]:
     return min(times), _miss(answer, exact)
 
 
-def run(slenderness: int = 100) -> Record:
+def _contest(slenderness: int) -> Record:
     """The seconds for the whole grid and the worst error, as a share of the promise, of each contender.
 
     `slenderness` is a multiple of 100. The beads grow in number with it, and our unknowns do not.
     """
     sweep = partial(pf.sweep, **GRID, slenderness=slenderness)
-    table, drag = sweep(), float(slow_rods.straight_drag(slenderness, 2)[0])
+    found, drag = sweep(), float(slow_rods.straight_drag(slenderness, 2)[0])
     ours, misses, peers = best_times({"ours": sweep}, rounds=3)["ours"], [], []
     with threadpool_limits(1, "blas"):
-        for row in table.sample(_SAMPLE, random_state=0).itertuples():
+        for row in found.sample(_SAMPLE, random_state=0).itertuples():
             stroke = partial(_stroke, row.eps, row.waves, slenderness, drag)
             exact = stroke(**_CONVERGED)
             misses.append(_miss(np.array([row.displacement, row.period]), exact))
             jobs = (partial(stroke, *setting) for setting in _SETTINGS)
             kept = itertools.islice((job for job in jobs if _miss(job(), exact) <= 1), 3)
             peers.append(min(_timed(job, exact) for job in kept))
-    theirs = len(table) * float(np.mean(peers, axis=0)[0]) / numba.get_num_threads()
+    theirs = len(found) * float(np.mean(peers, axis=0)[0]) / numba.get_num_threads()
     contest = {
         "purcell-fast": {"seconds": ours, "miss": max(misses)},
         "beads, SciPy's Cholesky": {"seconds": theirs, "miss": float(np.max(peers, axis=0)[1])},
     }
-    return {"contest": contest, "speedup": theirs / ours, "strokes": len(table)}
+    return {"contest": contest, "speedup": theirs / ours, "strokes": len(found)}
+
+
+def run() -> Record:
+    return {slenderness: _contest(slenderness) for slenderness in (100, 300, 1000)}
+
+
+def as_text(found: Record) -> str:
+    rows = (
+        [f"{name}, slenderness {slenderness}", time_text(entry["seconds"]), f"{entry['miss']:.2f}", f"{ratio:.3g}"]
+        for slenderness, each in found.items()
+        for (name, entry), ratio in zip(each["contest"].items(), (1, each["speedup"]), strict=True)
+    )
+    return table(["ten links as real rods", "time", "worst error over 0.5%", "× ours"], rows)

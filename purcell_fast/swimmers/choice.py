@@ -5,10 +5,11 @@ from purcell_fast.errors import InputError
 from purcell_fast.inputs.stroke import Settings
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.chain.direct import DirectSolver
+from purcell_fast.swimmers.chain.rods import ChainRodsSolver
 from purcell_fast.swimmers.chain.solver import ChainSolver
 from purcell_fast.swimmers.fluids.fluid import Fluid
 from purcell_fast.swimmers.fluids.local import LocalDrag
-from purcell_fast.swimmers.fluids.rods import Rods
+from purcell_fast.swimmers.fluids.rods import GeneralRods, Rods
 from purcell_fast.swimmers.purcell.local import LocalSolver
 from purcell_fast.swimmers.purcell.rods import RodsSolver
 from purcell_fast.swimmers.purcell.springs import SprungSolver
@@ -23,6 +24,8 @@ def prescribed_solver(fluid: Fluid, settings: Settings, values: Values) -> Solve
     """The tuned kernels take only Purcell's body, and a gait that is the same for all strokes."""
     if type(fluid) in _TUNED and Body.like(values, settings).is_purcells and "waves" not in values:
         return _TUNED[type(fluid)](fluid, settings)
+    if type(fluid) is Rods:
+        return ChainRodsSolver(GeneralRods(), settings)
     return (ChainSolver if type(fluid) is LocalDrag else DirectSolver)(fluid, settings)
 
 

@@ -150,10 +150,9 @@ def test_results_do_not_jump_at_purcells_body():
     assert_allclose(*table[["displacement", "period"]].to_numpy(), rtol=1e-5)
 
 
-def test_the_wave_takes_purcells_body_with_links_of_no_length():
-    table = pf.sweep([0, 0.01, 0.99, 1], [0, 1], "wave", slenderness=50)
-    assert np.isfinite(table[["efficiency", "displacement_error", "period_error"]]).all(axis=None)
-    assert table.query("eta > 0.9")[["displacement", "period", "efficiency"]].abs().max(axis=None) < 1e-9
+def test_the_wave_refuses_short_links_on_purcells_body_too():
+    with pytest.raises(InputError, match=r"Link 2 of 3 is 0\.5 radii long"):
+        pf.sweep([0.01, 0.3], 1, "wave", slenderness=50)
 
 
 def test_a_row_has_the_same_digits_in_any_sweep():

@@ -1,7 +1,7 @@
 """Compute strokes of any body under local drag: group those of one kind, and refine their steps."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -20,9 +20,8 @@ from purcell_fast.swimmers.solver import Limits, Solver
 from purcell_fast.swimmers.steps import Excess, refine
 
 # The promised error of displacement and period. With given steps an estimate is 15 times the error.
-_PROMISE, _PLAIN_FACTOR = 1e-7, 15
-# Every stroke starts with so many steps for each harmonic, and its error estimates say how often to double them.
-_FIRST_STEPS, _MOST_DOUBLINGS, _DOUBLINGS_AT_ONCE = 32, 10, 4
+_PROMISE, PLAIN_FACTOR = 1e-7, 15
+_MOST_DOUBLINGS, _DOUBLINGS_AT_ONCE = 10, 4
 # More than this only resolve a kink in √power, which is not worth a finer trace or a finer search.
 _AMPLE_STEPS = 1024
 # Bounds the memory of the strokes' rows.
@@ -55,6 +54,10 @@ class Strokes(NamedTuple):
 
 class ChainSolver(Solver):
     foresees_steps = False
+    # Every stroke starts with so many steps for each harmonic, and its error estimates say how often to double them.
+    first_steps: ClassVar[int] = 32
+    # For the size of a chunk.
+    usual_doublings: ClassVar[int] = 3
 
     def integrate(self, strokes: Strokes, profiles: Profiles) -> dict[str, Floats]:
         """The motion, heading, periods and error estimates of strokes that all follow these profiles, by name."""
@@ -67,15 +70,20 @@ class ChainSolver(Solver):
         chain = Chain(body.joints + 1, profiles.terms, profiles.stride, profiles.span, extrapolates, solved_from)
         return dict(zip(FOUND, integrate_strokes(rows, profiles.samples, chain), strict=True))
 
-    def collide(self, strokes: Strokes, shapes: Profiles) -> Bools:
-        from purcell_fast.kernels.chain.launch import find_collisions
+    def collide(self, gait: Gait, strokes: Strokes, span: int) -> Bools:
+        """Links cannot meet before the body turns by π."""
+        shapes = outline(gait, span)
+        collides = widest_spread(gait, strokes.values, shapes) >= np.pi - 1e-9
+        if collides.any():
+            from purcell_fast.kernels.chain.launch import find_collisions
 
-        chain = Chain(strokes.body.joints + 1, shapes.terms, shapes.stride, shapes.span, False, 0)
-        return find_collisions(strokes.rows(), shapes.samples, chain)
+            chain = Chain(strokes.body.joints + 1, shapes.terms, shapes.stride, span, False, 0)
+            collides[collides] = find_collisions(strokes.subset(np.flatnonzero(collides)).rows(), shapes.samples, chain)
+        return np.asarray(collides)
 
     def excess(self, found: Columns) -> Floats:
         """How many times its tolerance the larger error estimate is."""
-        tolerance = _PROMISE * (_PLAIN_FACTOR if self.settings.steps else 1)
+        tolerance = _PROMISE * (PLAIN_FACTOR if self.settings.steps else 1)
         return np.asarray(np.maximum(found["displacement_error"], found["period_error"]) / tolerance)
 
     def _batches(self, gait: Gait, columns: Columns) -> Iterator[tuple[Ints, Strokes, int]]:
@@ -91,26 +99,18 @@ class ChainSolver(Solver):
                 strokes = Strokes(Body.of(values, self.settings), values, amplitudes_of(gait, links, values))
                 yield places, strokes, Body.like(values, self.settings).span(curve_like(gait))
 
-    def _collisions(self, gait: Gait, strokes: Strokes, span: int) -> Bools:
-        """Thin links cannot meet before the body turns by π, nor thick ones before it turns by 120°."""
-        shapes, least = outline(gait, span), np.pi * (2 / 3 if np.any(strokes.body.radius) else 1)
-        collides = widest_spread(gait, strokes.values, shapes) >= least - 1e-9
-        if collides.any():
-            collides[collides] = self.collide(strokes.subset(np.flatnonzero(collides)), shapes)
-        return np.asarray(collides)
+    def _starting_steps(self, gait: Gait) -> int:
+        return self.settings.steps or self.first_steps * round(max(curve_like(gait).harmonic, 1))
 
-    def _first_steps(self, gait: Gait) -> int:
-        return self.settings.steps or _FIRST_STEPS * round(max(curve_like(gait).harmonic, 1))
-
-    def _refined(self, gait: Gait, strokes: Strokes, span: int) -> dict[str, Column]:
+    def refined(self, gait: Gait, strokes: Strokes, span: int) -> dict[str, Column]:
         """What `integrate` gives, with `collides` and the `steps` that each stroke took."""
         count, is_given = len(strokes.amplitudes), self.settings.steps is not None
         found: dict[str, Column] = {name: np.empty(count) for name in (*FOUND, "steps")}
-        found["collides"] = self._collisions(gait, strokes, span)
+        found["collides"] = self.collide(gait, strokes, span)
 
         def integrate(chosen: Ints, doublings: Ints) -> Excess:
             for doubling in np.flatnonzero(np.bincount(doublings)).tolist():
-                some, steps = chosen[doublings == doubling], min(self._first_steps(gait) << doubling, MAX_STEPS)
+                some, steps = chosen[doublings == doubling], min(self._starting_steps(gait) << doubling, MAX_STEPS)
                 profiles = sampled(gait, span, steps, is_given)
                 results = self.integrate(strokes if len(some) == count else strokes.subset(some), profiles)
                 found["steps"][some] = steps
@@ -127,7 +127,7 @@ class ChainSolver(Solver):
     def compute(self, gait: Gait, block: Block, rows: range, firsts: Ints | None = None) -> None:
         every = subset({**block, "heading": block.heading}, slice(rows.start, rows.stop))
         for places, strokes, span in self._batches(gait, every):
-            found, values = self._refined(gait, strokes, span), strokes.values
+            found, values = self.refined(gait, strokes, span), strokes.values
             # With two links that have a length, the swimmer is a scallop. All that RK4 finds is its own error.
             is_scallop = np.broadcast_to(np.count_nonzero(strokes.body.lengths, axis=-1) <= 2, len(places))
             for name in ("displacement", "drift", "rotation", "displacement_error"):
@@ -141,7 +141,7 @@ class ChainSolver(Solver):
 
     def collisions(self, gait: Gait, block: Block) -> None:
         for places, strokes, span in self._batches(gait, block):
-            block["collides"][places] = self._collisions(gait, strokes, span)
+            block["collides"][places] = self.collide(gait, strokes, span)
 
     def step_cost(self, limits: Limits) -> int:
         return 2 * self.settings.links(limits)
@@ -149,13 +149,13 @@ class ChainSolver(Solver):
     def most_steps(self, gait: Gait, limits: Limits) -> int:
         curve, given = curve_like(gait), self.settings.steps
         span = Body.like(limits, self.settings).span(curve)
-        return steps_taken(curve, span, given or 8 * self._first_steps(gait), given is not None)
+        return steps_taken(curve, span, given or self._starting_steps(gait) << self.usual_doublings, given is not None)
 
     def smooth_steps(self, stroke: Stroke, factor: int) -> int:
         solver = type(self)(self.fluid, stroke.with_steps(None).settings)
         ((_, strokes, span),) = solver._batches(stroke.gait, {name: np.full(1, v) for name, v in stroke.values.items()})
-        needed = min(int(solver._refined(stroke.gait, strokes, span)["steps"][0]), _AMPLE_STEPS)
-        return min(factor * max(needed, solver._first_steps(stroke.gait)) + 2 * len(stroke.curve.knots), MAX_STEPS)
+        needed = min(int(solver.refined(stroke.gait, strokes, span)["steps"][0]), _AMPLE_STEPS)
+        return min(factor * max(needed, solver._starting_steps(stroke.gait)) + 2 * len(stroke.curve.knots), MAX_STEPS)
 
     def inaccurate(self, columns: Columns) -> Ints:
         return np.flatnonzero(~(self.excess(columns) <= 1))

@@ -27,8 +27,6 @@ from purcell_fast.kernels.rods.mobility import UNIT, mobility
 from purcell_fast.kernels.workers import share_out, workers_for
 from purcell_fast.swimmers.body import Body
 
-# A blob's width over the nodes' spacing. A row of much narrower ones is more mobile than the link that it stands for.
-_WIDTH, _ROUGH_WIDTH = 0.7, 1.1
 # Links that lie on each other make M singular, so each basis function gets this share more of its own mobility.
 _REGULARISATION = 1e-6
 # The entries of the matrices that a thread takes at once. They fit the cache.
@@ -41,6 +39,13 @@ _U, _GAUSS = gauss(NODES - 2)
 _PLACES = np.concatenate([[0], (1 + crowded_place(_U, CROWDING)) / 2, [1]])
 _SPACINGS = np.pad(_GAUSS * crowded_slope(_U, CROWDING), 1)
 _gauss = cache(gauss)
+
+
+class _Fitted:
+    """`make accuracy` shows the margin of each."""
+
+    # A blob's width over the nodes' spacing. A row of much narrower ones is more mobile than the link itself.
+    width, rough_width = 0.7, 1.1
 
 
 @cache
@@ -108,7 +113,7 @@ def resistances(body: Body, slenderness: Floats | float, angles: Floats, is_roug
     """Shape (..., 3 + joints, 3 + joints), at length and viscosity 1. The inputs broadcast."""
     links, motions = body.joints + 1, body.joints + 3
     # Sharp joints need six modes. A body of many links bends gently, and its time goes into Cholesky's method.
-    modes, width = (6 if links <= 24 else 4) - 2 * is_rough, _ROUGH_WIDTH if is_rough else _WIDTH
+    modes, width = (6 if links <= 24 else 4) - 2 * is_rough, _Fitted.rough_width if is_rough else _Fitted.width
     shape, slenderness = np.broadcast(body.lengths[..., 0], slenderness, angles[..., 0]).shape, np.asarray(slenderness)
     diameter = centreline_of(0, 1).diameter / slenderness[..., None]
     # The centreline stops one radius short of each tip.

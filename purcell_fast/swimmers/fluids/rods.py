@@ -53,21 +53,9 @@ class Rods(Fluid):
         return found / _straight_drags(values[self.axis])[..., :1, None]
 
     def check_body(self, body: Body) -> None:
-        """Refuse links that are too short to be rods. The solve for Purcell's body takes any."""
-        lengths, radii = np.broadcast_arrays(body.lengths, np.expand_dims(body.radius, -1))
-        if body.is_purcells or np.all(lengths >= SHORTEST_LINK * radii * (1 - 1e-9)):
-            return
-        worst = np.unravel_index(np.argmin(lengths / radii), lengths.shape)
-        length, radius = float(lengths[worst]), float(radii[worst])
-        remedy = "Use fewer links or more even ones"
-        if length * AXES[self.axis].high >= SHORTEST_LINK:
-            remedy += f", or at least {named(self.axis, math.ceil(SHORTEST_LINK / length - 1e-9))}"
-        # Rounded down, so that a link just too short does not read as long enough.
-        in_radii = math.floor(100 * length / radius + 1e-9) / 100
-        raise InputError(
-            f"Link {worst[-1] + 1} of {body.joints + 1} is {in_radii:g} radii long at slenderness {1 / radius:g}, "
-            f"and real rods need {SHORTEST_LINK} or more. {remedy}."
-        )
+        """The solve for Purcell's body takes links of any length."""
+        if not body.is_purcells:
+            GeneralRods().check_body(body)
 
     def unit_of_drag(self, length: float, radius: float, viscosity: float) -> float:
         return viscosity * float(_straight_drags(length / radius)[0])
@@ -85,6 +73,23 @@ class GeneralRods(Rods):
 
     # With fewer modes and wider blobs, for an error estimate.
     is_rough: bool = False
+
+    def check_body(self, body: Body) -> None:
+        """Refuse links that are too short to be rods."""
+        lengths, radii = np.broadcast_arrays(body.lengths, np.expand_dims(body.radius, -1))
+        if np.all(lengths >= SHORTEST_LINK * radii * (1 - 1e-9)):
+            return
+        worst = np.unravel_index(np.argmin(lengths / radii), lengths.shape)
+        length, radius = float(lengths[worst]), float(radii[worst])
+        remedy = "Use fewer links or more even ones"
+        if length * AXES[self.axis].high >= SHORTEST_LINK:
+            remedy += f", or at least {named(self.axis, math.ceil(SHORTEST_LINK / length - 1e-9))}"
+        # Rounded down, so that a link just too short does not read as long enough.
+        in_radii = math.floor(100 * length / radius + 1e-9) / 100
+        raise InputError(
+            f"Link {worst[-1] + 1} of {body.joints + 1} is {in_radii:g} radii long at slenderness {1 / radius:g}, "
+            f"and real rods need {SHORTEST_LINK} or more. {remedy}."
+        )
 
     def resistance(self, body: Body, angles: Floats, values: Values) -> Floats:
         from purcell_fast.swimmers.fluids.galerkin import resistances
