@@ -29,6 +29,8 @@ class Fluid(ABC):
     axis: ClassVar[str] = "drag_ratio"
     # A closed form is quick, and takes complex angles too, which gives its derivatives to rounding.
     is_closed_form: ClassVar[bool] = False
+    # In radii. `check_body` may refuse a body with a shorter link.
+    shortest_link: ClassVar[float] = 0
 
     @abstractmethod
     def resistance(self, body: Body, angles: Floats, values: Values) -> Floats:

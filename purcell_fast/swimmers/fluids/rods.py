@@ -43,6 +43,7 @@ def _straight_drags(slenderness: Floats | float) -> Floats:
 class Rods(Fluid):
     name = "real rods"
     axis = "slenderness"
+    shortest_link = SHORTEST_LINK
 
     def resistance(self, body: Body, angles: Floats, values: Values) -> Floats:
         from purcell_fast.kernels.rods.direct import resistances
