@@ -6,7 +6,7 @@ import numpy as np
 
 from purcell_fast.arrays import Floats, Ints
 from purcell_fast.gaits.curves import Curve
-from purcell_fast.spans import QUARTER_FROM_S, QUARTER_FROM_U, REPEATS
+from purcell_fast.spans import HALF_CYCLE, QUARTER_FROM_S, QUARTER_FROM_U, REPEATS
 
 # Steps on a curved piece shrink by this fraction toward its ends, where √power has its near-kinks.
 _CROWDING = 0.5
@@ -38,10 +38,13 @@ def step_pairs(curve: Curve, span: int, steps: int, exact: bool) -> Ints:
     widths = np.diff(curve.knots_of(span))
     total = -(-steps // (2 * REPEATS[span]))
     fair = total * widths / widths.sum()
+    # A curved piece may bend sharply however short it is.
+    floor = total / (2 * len(widths)) if curve.harmonic else 0
     if not exact:
-        # A curved piece may bend sharply however short it is.
-        floor = total / (2 * len(widths)) if curve.harmonic else 0
         return np.asarray(np.ceil(np.maximum(fair, floor) * (1 - 1e-9)).astype(np.int64))
+    if span == HALF_CYCLE:
+        # This span ends on no mirror line, so it may cut off a sliver of a piece.
+        fair = np.maximum(fair, floor)
     spare = max(total - len(widths), 0)
     wanted = np.cumsum(np.maximum(fair - 1, 1e-9))
     return np.asarray(1 + np.diff(np.rint(spare * wanted / wanted[-1]), prepend=0).astype(np.int64))
