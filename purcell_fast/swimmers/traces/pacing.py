@@ -12,6 +12,7 @@ import pandas as pd
 from purcell_fast.arrays import Floats
 from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.gait import Gait, curve_of, data_of
+from purcell_fast.gaits.limits import MAX_POINTS
 from purcell_fast.inputs.stroke import Stroke
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.fluids import fluid_for
@@ -24,6 +25,8 @@ _FEWEST_POINTS = 256
 _POINTS_ON_A_CURVE = 1024
 _MOST_REFINEMENTS = 4
 _MOST_PIECES = 8
+# The entries of the metric at all points together. This bounds the memory that many joints take, here and in a trace.
+_MOST_ENTRIES = 2**22
 
 
 def demands(robot: Robot, drag: float, rates: Floats, torques: Floats) -> dict[str, Floats]:
@@ -85,6 +88,7 @@ def timetable(stroke: Stroke, robot: Robot) -> Gait:
     corners = data_of(gait)["points"] if "points" in data_of(gait) else gait.points(_POINTS_ON_A_CURVE)
     points = np.vstack([corners, corners[:1]])
     points = _divided(points, _FEWEST_POINTS * np.abs(np.diff(points, axis=0)).sum(axis=1) / curve_of(gait).length)
+    most_points = min(_MOST_ENTRIES // points.shape[1] ** 2, MAX_POINTS)
     for refinement in range(_MOST_REFINEMENTS + 1):
         moves = np.diff(points, axis=0)
         at_points = metric(points)
@@ -94,9 +98,11 @@ def timetable(stroke: Stroke, robot: Robot) -> Gait:
         slowness = _tightest(robot, unit_of_metric(robot, fluid), rates, torques).max(axis=0)
         seconds = np.array([1, 4, 1]) / 6 @ slowness
         excess = (slowness.max(axis=0) / seconds - 1) / _OVERSHOOT
-        if excess.max() <= 1 or refinement == _MOST_REFINEMENTS:
+        pieces, room = np.clip(excess, 1, _MOST_PIECES), most_points - len(points)
+        if excess.max() <= 1 or refinement == _MOST_REFINEMENTS or room < len(points) / 2:
             break
-        points = _divided(points, np.minimum(excess, _MOST_PIECES))
+        added = np.ceil(pieces) - 1
+        points = _divided(points, pieces if added.sum() <= room else 1 + np.floor(added * room / added.sum()))
     # An edge that is still too uneven goes slower instead.
     seconds = np.maximum(seconds, slowness.max(axis=0) / (1 + _OVERSHOOT))
     return Gait.polygon(points, name=gait.name, times=np.append(0, np.cumsum(seconds)))
