@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -24,10 +25,13 @@ from purcell_fast.inputs.axes import AXES
 
 if TYPE_CHECKING:
     from purcell_fast.design.search import GaitOptimum
+    from purcell_fast.inputs.stroke import Stroke
 
-_FIELDS = ("objective", "direction", "eta", "value", "converged", "gain_over_square", "gain_over_circle")
+_GAINS = ("gain_over_square", "gain_over_circle", "gain_over_wave")
+_FIELDS = ("objective", "direction", "eta", "value", "converged", *_GAINS)
 # What a list for people shows of each optimum, beside the best one's whole record.
 _LISTED = ("objective", "direction", "eta", "value", "starts", "converged", "shape", "symmetry", "on_limit")
+_SKETCH_POINTS = 128
 
 
 def _record(found: "GaitOptimum", saved: Path | None) -> dict[str, object]:
@@ -41,18 +45,35 @@ def _record(found: "GaitOptimum", saved: Path | None) -> dict[str, object]:
         "symmetry": found.symmetry,
         "on_limit": ", ".join(found.on_limit) or None,
         "starts": found.starts,
+        "link_lengths": list(found.link_lengths),
         **found.si,
     }
 
 
-def _save(found: "GaitOptimum", out: Path, fluid: str) -> None:
+def _save(found: "GaitOptimum", out: Path, best: "Stroke") -> None:
     from purcell_fast.gaits.gait import data_of
     from purcell_fast.gaits.writing import OPTIMISER, write_gait
+    from purcell_fast.swimmers.fluids import fluid_for
 
-    comments = [f"{OPTIMISER}: {found.objective} {found.value!r} at eps 1, eta {found.eta!r}, {fluid}"]
+    fluid, lengths = fluid_for(best.values).axis, best.settings.link_lengths
+    inputs = [f"link lengths {','.join(map(repr, lengths))}" if lengths else f"eta {found.eta!r}"]
+    shown = (name for name in ("links", "skew", "payload", fluid) if name in best.values)
+    inputs += [f"{name.replace('_', ' ')} {best.values[name]:.15g}" for name in shown]
+    comments = [f"{OPTIMISER}: {found.objective} {found.value!r} at eps 1, {', '.join(inputs)}"]
     if "times" in data_of(found.gait):
         comments.append("Times are in seconds, and angles in radians. The last row begins the next cycle.")
     write_gait(data_of(found.gait), out, comments)
+
+
+def _sketch(found: "GaitOptimum", best: "Stroke") -> "Stroke":
+    """A timetable has thousands of rows, and real rods of many links would take minutes to follow them all."""
+    from purcell_fast.design.families import corners_of
+    from purcell_fast.gaits.gait import Gait, data_of
+
+    if found.objective != "speed" or len(found.link_lengths) == 3:
+        return best
+    corners = corners_of(data_of(found.gait)["points"][:-1])
+    return replace(best, gait=Gait.polygon(corners[:: max(len(corners) // _SKETCH_POINTS, 1)]))
 
 
 def _print_list(records: list[dict[str, object]], form: Format) -> None:
@@ -68,12 +89,21 @@ def _print_list(records: list[dict[str, object]], form: Format) -> None:
 
 @with_robot
 @with_reading
-@with_inputs("V", "drag_ratio", "slenderness")
+@with_inputs("V", "drag_ratio", "slenderness", "links", "skew", "payload")
 def optimize(
     objective: Annotated[str, Option(metavar="NAME", help="displacement, efficiency, rotation, or a robot's speed.")],
-    eta: Annotated[str | None, Option(metavar="V", help="Fix eta. By default it is optimised too.")] = None,
+    eta: Annotated[
+        str | None, Option(metavar="V", help="Fix eta. It is optimised too, unless links or their lengths are given.")
+    ] = None,
+    link_lengths: Annotated[
+        str | None,
+        Option(metavar="A,B,C,...|free", help="Each link's length from back to front, or optimise them all."),
+    ] = None,
+    waves: Annotated[
+        str | None, Option(metavar="V", help="Start from the best wave near so many wavelengths on the body.")
+    ] = None,
     harmonics: Annotated[int, Option(metavar="N", help="The highest harmonic.")] = 7,
-    max_angle: Annotated[str | None, Option(metavar="V", help="Bound both joints, in radians or as 60deg.")] = None,
+    max_angle: Annotated[str | None, Option(metavar="V", help="Bound every joint, in radians or as 60deg.")] = None,
     search: Annotated[
         str, Option(metavar="local|global", help="Climb to the nearest optimum, or list those of many starts.")
     ] = "local",
@@ -88,12 +118,12 @@ def optimize(
     **options: str | None,
 ) -> None:
     """Find the gait that swims farthest, most efficiently or fastest, or that turns most."""
+    from purcell_fast.design.lengths import with_links_counted
     from purcell_fast.design.search import optimize_gait
     from purcell_fast.gaits.gait import how_read
     from purcell_fast.gaits.writing import OPTIMISER, SUFFIXES
     from purcell_fast.inputs.gait_options import chosen_gaits
     from purcell_fast.inputs.stroke import Stroke
-    from purcell_fast.swimmers.fluids import fluid_for
     from purcell_fast.swimmers.robot import Robot, with_slenderness
     from purcell_fast.swimmers.traces.advice import comparison_with_rods
 
@@ -102,26 +132,31 @@ def optimize(
         if out.exists() and not overwrite and not out.read_bytes().startswith(f"# {OPTIMISER}".encode()):
             raise InputError(f"--out {out}: a file of yours is there. Add --overwrite, or choose another path.")
     names, angles = [] if start is None else [start], {"max_angle": max_angle}
-    first = next(iter(chosen_gaits(names, angles, options)), None)
+    lengths = {"eta": eta, "link_lengths": link_lengths}
+    first = next(iter(chosen_gaits(names, angles, with_links_counted(options | lengths))), None)
     if first and (how := how_read(first)):
         print(f"Read the start as {how}.", file=sys.stderr)
     robot, axes = Robot.of(options), {name: value for name, value in options.items() if name in AXES}
-    choices = given({**axes, "objective": objective, "search": search, "direction": direction})
+    choices = given(
+        {**axes, **lengths, "waves": waves, "objective": objective, "search": search, "direction": direction}
+    )
     found = optimize_gait(
-        eta=eta, harmonics=harmonics, max_angle=max_angle, start=first, robot=robot, progress=not quiet, **choices
+        harmonics=harmonics, max_angle=max_angle, start=first, robot=robot, progress=not quiet, **choices
     )
     if not found.converged:
         warnings.warn("The search did not converge. Try fewer --harmonics, or another --start.", stacklevel=1)
-    best = Stroke.of(found.gait, with_slenderness({**axes, "eta": found.eta, "eps": 1}, robot))
+    body = {"eta": found.eta} if link_lengths is None else {"link_lengths": found.link_lengths, "links": None}
+    best = Stroke.of(found.gait, with_slenderness({**axes, **body, "eps": 1}, robot))
     if out:
-        name = fluid_for(best.values).axis
-        _save(found, out, f"{name.replace('_', ' ')} {best.values[name]:.15g}")
-    if robot and (comparison := comparison_with_rods(best, "gait", robot, found.si)):
+        _save(found, out, best)
+    if robot and (comparison := comparison_with_rods(_sketch(found, best), "gait", robot, found.si)):
         print(comparison, file=sys.stderr)
 
     if search.strip().lower() == "local":
         print_record(_record(found, out), form)
         note = "This is the nearest optimum. --search global looks for better ones, in both directions."
+        if len(found.link_lengths) > 3:
+            note = "This is the nearest optimum. Another --waves or --start may lead to a better one."
     else:
         _print_list([_record(found, out), *(_record(other, None) for other in found.others)], form)
         starts = found.starts + sum(other.starts for other in found.others)

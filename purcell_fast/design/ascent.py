@@ -1,46 +1,50 @@
-"""Climb within one family of gaits: a single loop, with the links apart and the joints within their bound.
+"""Climb within one family of gaits: with the links apart, the joints within their bound, and two joints on one loop.
 
 The optimiser is SciPy's SLSQP, the sequential quadratic programming of Kraft, DFVLR-FB 88-28 (1988).
 """
 
 from collections.abc import Callable
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
 
-from purcell_fast.arrays import Floats
+from purcell_fast.arrays import Advance, Floats
 from purcell_fast.design.families import Family, Path
 from purcell_fast.design.problem import HIGHEST_NORM_ORDER, Problem
 
-_ETA_SCALE = 0.05
 _DIFFERENCE = 1e-6
+# For each pair of joints.
 _MOST_ITERATIONS = 600
 # A point counts as within the limits if it passes none by more than this. `optima.confirmed` takes up the rest.
 _CONSTRAINT_TOLERANCE = 1e-6
 # A climb ends when this many trials in a row have gained less than its tolerance allows.
 _IDLE_TRIALS = 20
+# Many joints have thousands of limits, and most are far off. SLSQP is told only of those with less room than this.
+_NEAR = 0.1
+# Links that have crossed deeply show no way back, unless they are Purcell's. So a trial that passes a limit by more
+# than this scores nothing, and SLSQP shortens its step.
+_DEEP = 0.1
 
 
 class Candidate(NamedTuple):
-    """A member of a family, at some eta."""
+    """A member of a family, on some body."""
 
     family: Family
     parameters: Floats
-    eta: float
+    proportions: Floats
     converged: bool = False
 
     @property
     def point(self) -> Floats:
-        return np.append(self.parameters, self.eta)
+        return np.append(self.parameters, self.proportions)
 
     @property
     def path(self) -> Path:
         return self.family.path(self.parameters)
 
     def within(self, family: Family) -> "Candidate":
-        return Candidate(family, family.fit(self.path), self.eta)
+        return Candidate(family, family.fit(self.path), self.proportions)
 
 
 def repaired(
@@ -74,7 +78,8 @@ def _feasible(problem: Problem, candidate: Candidate) -> Candidate:
     # A loop that is very small beside the bound would count as all neck.
     extent = np.ptp(candidate.path(candidate.family.symmetry.arc(16)), axis=1).max()
     candidate = candidate._replace(parameters=candidate.parameters * max(0.2 * problem.size / extent, 1))
-    candidate = repaired(candidate, rounder(candidate), lambda trial: least("loop", trial) > -_CONSTRAINT_TOLERANCE)
+    if problem.joints == 2:
+        candidate = repaired(candidate, rounder(candidate), lambda trial: least("loop", trial) > -_CONSTRAINT_TOLERANCE)
     candidate = candidate._replace(parameters=candidate.parameters / max(1 - least("angle", candidate), 1))
     return repaired(candidate, smaller, lambda trial: least("collision", trial) > -_CONSTRAINT_TOLERANCE)
 
@@ -83,20 +88,28 @@ class _Stalled(Exception):
     """The climb has stopped gaining."""
 
 
+class _Strayed(Exception):
+    """A trial has passed a limit of which SLSQP was not told."""
+
+
 class _Climb:
     """In the units of its offsets the optimiser's first steps are short, and stay on the starting hill."""
 
-    def __init__(self, problem: Problem, start: Candidate, tolerance: float, norm_order: float) -> None:
+    def __init__(
+        self, problem: Problem, start: Candidate, tolerance: float, norm_order: float, advance: Advance
+    ) -> None:
         self.problem, self.family, self.origin = problem, start.family, start.point
-        self.tolerance, self.norm_order = tolerance, norm_order
-        self.scales = np.append(self.family.scales * problem.size, _ETA_SCALE * (np.ptp(problem.eta_limits) > 0))
+        self.tolerance, self.norm_order, self.advance = tolerance, norm_order, advance
+        self.scales = np.append(self.family.scales * problem.size, problem.lengths.scales)
         self.axes = np.diag(self.scales)[self.scales > 0]
         self._stencil = _DIFFERENCE * np.eye(len(self.axes) + 1, len(self.axes), -1)
         scores = self._scores(np.zeros(len(self.axes)))
         steepness = np.linalg.norm(scores[1:] - scores[0]) / _DIFFERENCE
         self.unit = np.copysign(max(abs(scores[0]), steepness, 1e-300), scores[0])
-        self.best, self.heights = self.origin, [scores[0] / self.unit]
+        self.best, self.heights = np.zeros(len(self.axes)), [scores[0] / self.unit]
         self._last = np.full(len(self.axes), np.nan), np.zeros(0)
+        self.deepest = np.inf if problem.lengths.like.is_purcells else _DEEP
+        self.watched = (problem.all_constraints(self.family, self.origin[None])[0] < _NEAR) | (problem.joints == 2)
 
     def _around(self, offset: Floats) -> Floats:
         return np.asarray(self.origin + (offset + self._stencil) @ self.axes)
@@ -107,7 +120,12 @@ class _Climb:
     def _constraints_around(self, offset: Floats) -> Floats:
         """Each trial asks for these three times."""
         if not np.array_equal(offset, self._last[0]):
-            self._last = offset.copy(), self.problem.all_constraints(self.family, self._around(offset))
+            found = self.problem.all_constraints(self.family, self._around(offset)[: None if self.watched.any() else 1])
+            if found[0, ~self.watched].min(initial=0) < 0:
+                self.watched |= found[0] < _NEAR
+                self._last = np.full(len(offset), np.nan), np.zeros(0)
+                raise _Strayed
+            self._last = offset.copy(), found[:, self.watched]
         return self._last[1]
 
     def all_constraints(self, offset: Floats) -> Floats:
@@ -118,34 +136,55 @@ class _Climb:
         return np.asarray((found[1:] - found[0]).T / _DIFFERENCE)
 
     def loss(self, offset: Floats) -> tuple[float, Floats]:
+        self.advance(0)
+        room = self.all_constraints(offset).min(initial=0)
+        if room < -self.deepest:
+            return 0.0, np.zeros(len(offset))
         heights = self._scores(offset) / self.unit
-        if self.all_constraints(offset).min() > -_CONSTRAINT_TOLERANCE:
+        if room > -_CONSTRAINT_TOLERANCE:
             if heights[0] > self.heights[-1]:
-                self.best = self._around(offset)[0]
+                self.best = offset.copy()
             self.heights.append(max(heights[0], self.heights[-1]))
             recent = self.heights[-_IDLE_TRIALS:]
             if len(self.heights) > _IDLE_TRIALS and recent[0] > recent[-1] * (1 - self.tolerance):
                 raise _Stalled
         return -heights[0], (heights[0] - heights[1:]) / _DIFFERENCE
 
+    def run(self) -> bool:
+        """Return whether the climb has converged."""
+        limits = np.vstack([np.tile([-np.pi, np.pi], (len(self.family.scales), 1)), self.problem.lengths.limits])
+        free, kept = self.scales > 0, {"type": "ineq", "fun": self.all_constraints, "jac": self.constraint_slopes}
+        most = _MOST_ITERATIONS * self.problem.joints // 2
+        while True:
+            try:
+                found = minimize(
+                    self.loss,
+                    self.best,
+                    jac=True,
+                    method="SLSQP",
+                    bounds=(limits - self.origin[:, None])[free] / self.scales[free, None],
+                    constraints=kept if self.watched.any() else (),
+                    options={"ftol": self.tolerance / 100, "maxiter": most},
+                )
+            except _Strayed:
+                continue
+            except _Stalled:
+                return True
+            return bool(found.success)
+
 
 def climb(
-    problem: Problem, start: Candidate, tolerance: float = 1e-10, norm_order: float = HIGHEST_NORM_ORDER
+    problem: Problem,
+    start: Candidate,
+    tolerance: float = 1e-10,
+    norm_order: float = HIGHEST_NORM_ORDER,
+    advance: Advance = lambda _: None,
 ) -> Candidate:
-    """Return the best candidate within the limits that SLSQP meets. Gains below the share `tolerance` end the climb."""
-    state = _Climb(problem, _feasible(problem, start), tolerance, norm_order)
-    limits = np.array([(-np.pi, np.pi)] * len(start.parameters) + [problem.eta_limits]) - state.origin[:, None]
-    free, converged = state.scales > 0, True
-    with suppress(_Stalled):
-        found = minimize(
-            state.loss,
-            np.zeros(free.sum()),
-            jac=True,
-            method="SLSQP",
-            bounds=limits[free] / state.scales[free, None],
-            constraints={"type": "ineq", "fun": state.all_constraints, "jac": state.constraint_slopes},
-            options={"ftol": tolerance / 100, "maxiter": _MOST_ITERATIONS},
-        )
-        converged = bool(found.success)
-    eta = float(np.clip(state.best[-1], *problem.eta_limits))
-    return Candidate(start.family, state.best[:-1], eta, converged)
+    """Return the best candidate within the limits that SLSQP meets. Gains below the share `tolerance` end the climb.
+
+    `advance` is told of each trial, though no climb has ended, so that a long one shows signs of life.
+    """
+    state = _Climb(problem, _feasible(problem, start), max(tolerance, problem.least_gain), norm_order, advance)
+    converged = state.run()
+    parameters, proportions = np.split(state.origin + state.best @ state.axes, [len(start.parameters)])
+    return Candidate(start.family, parameters, proportions.clip(*problem.lengths.limits.T), converged)

@@ -1,20 +1,24 @@
-"""Families of gaits that are linear in their parameters, so that many can be sampled at once."""
+"""Families of gaits that are sums of a few profiles, so that many can be sampled at once.
+
+A gait is written in modes. Two joints have one pair of them, u and w. More joints have more pairs, of which the first
+is the same from both ends of the body and the second is opposite. Every pair has the same profiles to choose from.
+"""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 
-from purcell_fast.arrays import Floats
-from purcell_fast.design.symmetry import BUILT_IN, Symmetry
+from purcell_fast.arrays import Floats, Ints
+from purcell_fast.design.symmetry import BUILT_IN, HALF_TURN, Symmetry
 from purcell_fast.gaits.gait import SQUARE, Gait, scaled
-from purcell_fast.spans import FULL_CYCLE, QUARTER_FROM_U
-from purcell_fast.swimmers.block import Block
-from purcell_fast.swimmers.purcell.modes import to_angles
-from purcell_fast.swimmers.purcell.prescribed import PrescribedSolver
+from purcell_fast.gaits.wave import link_phases
+from purcell_fast.spans import FULL_CYCLE, HALF_CYCLE, QUARTER_FROM_U, REPEATS
+from purcell_fast.swimmers.body import Body
+from purcell_fast.swimmers.chain.swings import Profiles
 
-# From t to (u, w), shape (2, len(t)).
+# From t to the modes, shape (modes, len(t)).
 Path = Callable[[Floats], Floats]
 
 _NAME = "optimized"
@@ -24,19 +28,63 @@ _STRAIGHT = 1e-4
 _GAUSS_STRETCHES = 16
 
 
+@cache
+def _modes(joints: int) -> Floats:
+    """The joints' angles in each mode, shape (modes, joints). An odd number of joints leaves the last mode empty.
+
+    Of many links, each mode tilts them by a cosine along the body. The drag depends on those tilts, so all modes then
+    matter about equally, and a climb needs far fewer steps than with the joints' own angles.
+    """
+    if joints == 2:
+        return np.array([[1.0, 1], [1, -1]])
+    tilts = -np.cos(np.pi * np.outer(np.arange(1, joints + 1), np.arange(joints + 1) + 0.5) / (joints + 1))
+    return np.pad(np.diff(tilts), ((0, joints % 2), (0, 0)))
+
+
+def in_modes(angles: Floats) -> Floats:
+    """From (..., joints) to (..., modes). The modes are at right angles to each other."""
+    modes = _modes(angles.shape[-1])
+    return np.asarray(angles @ modes.T / np.maximum(np.square(modes).sum(axis=1), 1e-300))
+
+
+def in_angles(modes: Floats, joints: int) -> Floats:
+    """From (..., modes, points) to (..., points, joints)."""
+    return np.asarray(modes.mT @ _modes(joints))
+
+
+def _summed(weights: Floats, terms: Floats) -> Floats:
+    """For weights (..., pairs × terms) and terms (terms, 2, points), the modes: (..., modes, points)."""
+    sums = np.tensordot(weights.reshape(*weights.shape[:-1], -1, len(terms)), terms, 1)
+    return sums.reshape(*weights.shape[:-1], -1, terms.shape[-1])
+
+
+def _for_each_pair(scales: Floats, coordinates: Floats, joints: int) -> Floats:
+    """The scales of all weights, given those of the terms and the mode of its pair that each one moves."""
+    return np.asarray(scales * (np.arange(0, joints, 2)[:, None] + coordinates < joints)).ravel()
+
+
 @dataclass(frozen=True, eq=False)
 class Family:
     symmetry: Symmetry
-    basis: Callable[[Floats], Floats]  # from t to what each parameter adds to u, w and their rates: (parameters, 4, t)
+    joints: int
+    basis: Callable[[Floats], Floats]  # from t to what each term adds to a pair of modes and their rates: (terms, 4, t)
     gait: Callable[[Floats], Gait]
     scales: Floats  # a modest change of each parameter
     # Each count is for a quarter of the cycle.
     steps: int
     checks: int  # the points at which limits are kept
     edges: int = 0  # none, for a smooth gait
+    # From the parameters to each pair's weight for each term. Scaling the one scales the other.
+    weights: Callable[[Floats], Floats] = field(default=lambda parameters: parameters)
+
+    def modes(self, parameters: Floats, terms: Floats) -> Floats:
+        return _summed(self.weights(parameters), terms)
+
+    def angles(self, parameters: Floats, terms: Floats) -> Floats:
+        return in_angles(self.modes(parameters, terms), self.joints)
 
     def path(self, parameters: Floats) -> Path:
-        return lambda t: np.tensordot(parameters, self.basis(t)[:, :2], 1)
+        return lambda t: self.modes(parameters, self.basis(t)[:, :2])
 
     @cached_property
     def knots(self) -> Floats:
@@ -72,17 +120,38 @@ class Family:
 
     def fit(self, path: Path) -> Floats:
         """The parameters of the member that lies nearest to a path with the same symmetry."""
-        terms = self.at_knots.reshape(len(self.scales), -1).T
-        return np.asarray(np.linalg.lstsq(terms, path(self.knots).ravel())[0], float)
+        terms = self.at_knots.reshape(len(self.at_knots), -1).T
+        return np.asarray(np.linalg.lstsq(terms, path(self.knots).reshape(-1, len(terms)).T)[0].T.ravel(), float)
 
-    def integrate(self, solver: PrescribedSolver, parameters: Floats, block: Block) -> None:
-        """Integrate one gait for each row of `parameters` and of `block`, in one call of the kernel."""
+    def paths(self, parameters: Floats) -> tuple[Floats, int]:
+        """Rows of parameters as the solvers for Purcell's body take them, and their span."""
         span = QUARTER_FROM_U if self.symmetry is BUILT_IN else FULL_CYCLE
-        solver.compute_paths(np.tensordot(parameters, self._nodes, 1), span, block)
+        return np.tensordot(self.weights(parameters), self._nodes, 1), span
+
+    def swings(self, parameters: Floats, steps: int) -> tuple[Floats, Profiles]:
+        """The same as the solvers for any body take them, with at least so many steps a quarter."""
+        profiles, terms, coordinates = _profiles(self, steps)
+        weights = self.weights(parameters).reshape(len(parameters), -1, len(self.at_knots))[..., terms]
+        tilts = Body.link_angles(_modes(self.joints)).reshape(-1, 2, self.joints + 1)[:, coordinates]
+        return (weights.transpose(2, 0, 1) @ tilts.swapaxes(0, 1)).transpose(1, 2, 0), profiles
 
 
 @lru_cache(maxsize=16)
-def fourier_family(symmetry: Symmetry, harmonics: int, coarse: bool = False) -> Family:
+def _profiles(family: Family, steps: int) -> tuple[Profiles, Ints, Ints]:
+    """A profile for each term and each mode of a pair that it moves. Return them, with those terms and modes."""
+    span = {BUILT_IN: QUARTER_FROM_U, HALF_TURN: HALF_CYCLE}.get(family.symmetry, FULL_CYCLE)
+    pieces = max(family.edges, 1)
+    pairs, width = -(-steps // (2 * pieces)), np.pi / 2 / pieces
+    # A piece's ends lie just inside it, so that they have its rates.
+    along = np.linspace(0, 1, 4 * pairs + 1).clip(1e-12, 1 - 1e-12)
+    found = family.basis(width * np.add.outer(np.arange(4 * pieces // REPEATS[span]), along).ravel())
+    terms, coordinates = np.nonzero(found[:, :2].any(axis=-1))
+    values, rates = (found[terms, coordinates + first].T[:, None] for first in (0, 2))
+    return Profiles.of(values, rates * width / (2 * pairs), span, len(along)), terms, coordinates
+
+
+@lru_cache(maxsize=16)
+def fourier_family(symmetry: Symmetry, joints: int, harmonics: int, coarse: bool = False) -> Family:
     """Every Fourier gait with this symmetry. A coarse family is quicker, and good to about 1e-4."""
     harmonics = max(harmonics, symmetry.lobes)
     waves = [(c, n, sine) for c in (0, 1) for sine in (False, True) for n in range(sine, harmonics + 1)]
@@ -95,17 +164,28 @@ def fourier_family(symmetry: Symmetry, harmonics: int, coarse: bool = False) -> 
         return found
 
     def gait(parameters: Floats) -> Gait:
-        modes = np.zeros((2, 2, orders.max() + 1))
-        modes[coordinates, sines, orders] = parameters
-        cos, sin = to_angles(modes)
+        terms = np.zeros((len(orders), 2, 2, orders.max() + 1))
+        terms[each, coordinates, sines, orders] = 1
+        cos, sin = np.split(in_angles(_summed(parameters, terms.reshape(len(orders), 2, -1)), joints), 2)
         return Gait.fourier(cos[1:], sin[1:], mean=cos[0], name=_NAME)
 
     steps, checks = (48, 24) if coarse else (max(256, 32 * harmonics), max(64, 6 * harmonics))
-    return Family(symmetry, basis, gait, 0.2 / np.maximum(orders, 1), steps, checks)
+    scales = _for_each_pair(0.2 / np.maximum(orders, 1), coordinates, joints)
+    return Family(symmetry, joints, basis, gait, scales, steps, checks)
+
+
+def corners_of(points: Floats) -> Floats:
+    """Those points of a closed path at which it turns."""
+    onward = np.roll(points, -1, axis=0) - points
+    before, lengths = np.roll(onward, 1, axis=0), np.linalg.norm(onward, axis=1)
+    kept = (onward * before).sum(axis=1) < np.cos(_STRAIGHT) * lengths * np.roll(lengths, 1)
+    # The first point stays, so that a symmetric gait starts on its mirror line.
+    kept[0] = True
+    return np.asarray(points[kept])
 
 
 @lru_cache(maxsize=16)
-def polygon_family(symmetry: Symmetry, edges: int) -> Family:
+def polygon_family(symmetry: Symmetry, joints: int, edges: int) -> Family:
     """Every polygon with this symmetry, and so many edges to a quarter."""
     count = 4 * edges
     moves = np.sign(symmetry.symmetric_part(np.eye(2 * count).reshape(-1, 2, count))).reshape(2 * count, -1)
@@ -119,24 +199,38 @@ def polygon_family(symmetry: Symmetry, edges: int) -> Family:
         return np.hstack([corners[..., edge] + share * sides[..., edge], sides[..., edge] * count / (2 * np.pi)])
 
     def gait(parameters: Floats) -> Gait:
-        points = to_angles(np.tensordot(parameters, corners, 1))
-        onward = (np.roll(points, -1, axis=0) - points) @ [1, 1j]
-        kept = np.abs(np.angle(onward * np.roll(onward, 1).conj())) > _STRAIGHT
-        # The first point stays, so that a symmetric gait starts on its mirror line.
-        kept[0] = True
-        return Gait.polygon(points[kept], name=_NAME)
+        return Gait.polygon(corners_of(in_angles(_summed(parameters, corners), joints)), name=_NAME)
 
-    return Family(symmetry, basis, gait, np.full(len(corners), 0.2 * np.sqrt(edges)), 96, 48, edges)
+    scales = _for_each_pair(np.full(len(corners), 0.2 * np.sqrt(edges)), corners[:, 1].any(axis=1), joints)
+    return Family(symmetry, joints, basis, gait, scales, 96, 48, edges)
 
 
-@lru_cache(maxsize=2)
-def multiples_of(shape: Gait) -> Family:
-    """The square or the circle, with eps as the one parameter."""
-    wider, size = (polygon_family(BUILT_IN, 1), 1) if shape is SQUARE else (fourier_family(BUILT_IN, 1), np.sqrt(0.5))
+@lru_cache(maxsize=4)
+def multiples_of(shape: Gait, symmetry: Symmetry) -> Family:
+    """The square or the circle, with eps as the one parameter. Of their symmetry the body may share only a part."""
+    is_square = shape is SQUARE
+    wider, size = (polygon_family(BUILT_IN, 2, 1), 1) if is_square else (fourier_family(BUILT_IN, 2, 1), np.sqrt(0.5))
     return replace(
         wider,
+        symmetry=symmetry,
         basis=lambda t: size * wider.basis(t).sum(axis=0, keepdims=True),
         gait=lambda parameters: scaled(shape, parameters[0], f"best {shape.name}"),
         scales=np.array([0.2]),
         steps=256,
+    )
+
+
+@lru_cache(maxsize=4)
+def wave_family(symmetry: Symmetry, joints: int) -> Family:
+    """The travelling waves. The parameters are eps, and eps times the wavelengths on one link."""
+    wider, links = fourier_family(BUILT_IN, joints, 1), joints + 1
+
+    def weights(parameters: Floats) -> Floats:
+        # The wave's cosine is the same from both ends and its sine is opposite, so their modes do not mix.
+        phases = link_phases(links, links * parameters[..., 1] / np.maximum(parameters[..., 0], 1e-12))
+        return parameters[..., :1] * in_modes(np.diff(np.sin(phases) + np.cos(phases)))
+
+    scales = np.array([0.2, 0.2 / links])
+    return replace(
+        wider, symmetry=symmetry, gait=lambda each: wider.gait(weights(each)), scales=scales, weights=weights
     )

@@ -5,50 +5,59 @@ from functools import cached_property
 
 import numpy as np
 
-from purcell_fast.arrays import Floats, Values
-from purcell_fast.design.families import Family
-from purcell_fast.design.symmetry import BUILT_IN
-from purcell_fast.inputs.stroke import Settings
-from purcell_fast.swimmers.body import Body
+from purcell_fast.arrays import Columns, Floats
+from purcell_fast.design.families import Family, in_angles
+from purcell_fast.design.lengths import Lengths
+from purcell_fast.design.symmetry import BUILT_IN, Symmetry, symmetries_for
+from purcell_fast.swimmers.chain.clearance import clearance
+from purcell_fast.swimmers.chain.solver import ChainSolver
+from purcell_fast.swimmers.chain.trials import Trials
 from purcell_fast.swimmers.direction import along_and_across
 from purcell_fast.swimmers.drives.prescribed import Prescribed
 from purcell_fast.swimmers.fluids import fluid_for
-from purcell_fast.swimmers.purcell.modes import to_angles
 from purcell_fast.swimmers.purcell.prescribed import PrescribedSolver
 from purcell_fast.swimmers.robot import Robot, unit_of_metric
 from purcell_fast.swimmers.rows import block_of
 from purcell_fast.swimmers.traces.pacing import demands
 
-# A joint at π has folded back onto the middle link.
+# A joint at π has folded back onto its neighbour.
 WIDEST_ANGLE = np.pi - 1e-3
 # The tightest of a motor's limits is a maximum, whose kinks stall a climb. A norm of this order stands in for it.
 HIGHEST_NORM_ORDER = 4096
 
 _CLEARANCE = 1e-3
 # Links can touch only if the body turns by 120° or more.
-_LEAST_ANGLE_TO_TOUCH = np.pi / 3 + 1e-9
-_DIFFERENCE = 1e-6
+_LEAST_TURN_TO_TOUCH = 2 * np.pi / 3 + 2e-9
+# The kernel for any body extrapolates, so it takes only a share of a family's steps: less still if a fluid is costly.
+_STEP_SHARE, _COSTLY_STEP_SHARE, _FEWEST_STEPS = 1 / 4, 1 / 16, 16
 
 
 @dataclass(frozen=True)
 class Problem:
-    """Its methods take points, one a row: a family's parameters, and then eta."""
+    """Its methods take points, one a row: a family's parameters, and then the body's proportions."""
 
     objective: str
-    eta_limits: tuple[float, float]  # equal, if eta is fixed
-    values: dict[str, float]  # the other axes, with eps and aspect at 1
+    lengths: Lengths
     max_angle: float
     robot: Robot | None
 
     @cached_property
     def model(self) -> Prescribed:
-        return Prescribed(fluid_for(self.values), (*self.values, "eta"), Settings())
+        return Prescribed(fluid_for(self.lengths.values), (*self.lengths.values, "eta"), self.lengths.settings)
 
     @cached_property
-    def solver(self) -> PrescribedSolver:
-        solver = self.model.solver(self.values)
-        assert isinstance(solver, PrescribedSolver)
+    def solver(self) -> PrescribedSolver | ChainSolver:
+        solver = self.model.solver(self.lengths.values)
+        assert isinstance(solver, PrescribedSolver | ChainSolver)
         return solver
+
+    @cached_property
+    def joints(self) -> int:
+        return self.lengths.like.joints
+
+    @cached_property
+    def symmetries(self) -> tuple[Symmetry, ...]:
+        return symmetries_for(self.objective, self.lengths.like)
 
     @cached_property
     def _drag(self) -> float:
@@ -57,34 +66,38 @@ class Problem:
 
     @property
     def size(self) -> float:
-        """The scale of the joint angles."""
-        return min(self.max_angle, 1)
+        """The scale of the modes. Many links tilt far even if each joint bends little."""
+        return min(self.max_angle * ((self.joints + 1) / 3), 1)
 
     @property
     def has_kinks(self) -> bool:
         """Whether the objective itself may favour corners."""
         return self.objective == "speed" and self.robot is not None and set(self.robot.limits) != {"max_power"}
 
-    def _at(self, eta: Floats) -> Values:
-        return {**self.values, "eta": eta}
+    @property
+    def least_gain(self) -> float:
+        """A share of the objective that is not worth more trials: it is below the error of the kernel for any body."""
+        if isinstance(self.solver, PrescribedSolver):
+            return 0
+        return 1e-7 if self.model.fluid.is_closed_form else 1e-5
 
-    def _metrics(self, places: Floats, close: bool) -> Floats:
-        """W at each (φ1, φ2, eta), shape (3, rows, points). Rows `close` to the first need only its slopes."""
-        if not close or places.shape[1] == 1:
-            values = self._at(places[2])
-            return self.model.fluid.metric(Body.of(values, self.model.settings), values, np.moveaxis(places[:2], 0, -1))
-        first = places[:, :1]
-        probed = self._metrics(first + _DIFFERENCE * np.eye(3, 4, 1)[..., None], close=False)
-        slopes = (probed[1:] - probed[0]) / _DIFFERENCE
-        return np.asarray(probed[0] + np.einsum("krn,knij->rnij", places - first, slopes))
+    def _motion(self, family: Family, parameters: Floats, trials: Trials) -> Columns:
+        """The motion, the period and, unless the trials are close, the heading: all in one call of a kernel."""
+        if isinstance(self.solver, ChainSolver):
+            share = _STEP_SHARE if self.model.fluid.is_closed_form else _COSTLY_STEP_SHARE
+            steps = max(int(share * family.steps), _FEWEST_STEPS)
+            return trials.integrate(self.solver, *family.swings(parameters, steps))
+        block = block_of(self.model, {**trials.values, "eta": trials.proportions[:, 0]}, with_heading=not trials.close)
+        self.solver.compute_paths(*family.paths(parameters), block)
+        return {**block, "heading": block.heading}
 
-    def _seconds(self, family: Family, points: Floats, norm_order: float, close: bool) -> Floats:
+    def _seconds(self, family: Family, parameters: Floats, trials: Trials, norm_order: float) -> Floats:
         assert self.robot
-        modes = np.tensordot(points[:, :-1], family.gauss_points, 1).swapaxes(0, 1)
-        angles, rates = (np.moveaxis(to_angles(part), -1, 0) for part in (modes[:2], modes[2:]))
-        metrics = self._metrics(np.array([*angles, np.broadcast_to(points[:, -1:], angles[0].shape)]), close)
-        torques = np.einsum("rnij,jrn->irn", metrics, rates)
-        needs = np.concatenate(list(demands(self.robot, self._drag, rates, torques).values()))
+        angles, rates = (family.angles(parameters, terms) for terms in np.split(family.gauss_points, 2, axis=1))
+        is_loaded = set(self.robot.limits) != {"max_rate"}
+        torques = trials.applied(self.solver.fluid.metric, angles, rates) if is_loaded else 0 * rates
+        loads = (np.ascontiguousarray(np.moveaxis(each, -1, 0)) for each in (rates, torques))
+        needs = np.concatenate(list(demands(self.robot, self._drag, *loads).values()))
         most = np.maximum(needs.max(axis=0), 1e-300)
         return np.asarray((most * ((needs / most) ** norm_order).sum(axis=0) ** (1 / norm_order)).sum(axis=1))
 
@@ -92,30 +105,39 @@ class Problem:
         self, family: Family, points: Floats, norm_order: float = HIGHEST_NORM_ORDER, close: bool = False
     ) -> Floats:
         """The objective, or a root or multiple of it. Its sign tells the direction, so no climb crosses a reversal."""
-        column = block_of(self.model, self._at(points[:, -1]), with_heading=not close)
-        family.integrate(self.solver, points[:, :-1], column)
+        parameters, proportions = np.hsplit(points, [len(family.scales)])
+        trials = Trials(self.lengths.body, proportions, self.lengths.values, close)
+        column = self._motion(family, parameters, trials)
         if self.objective == "rotation":
             return column["rotation"]
         moved = column["displacement"]
         if family.symmetry is not BUILT_IN:
             # Such a gait may start with the middle link across its course.
-            along = 1 if close else along_and_across(column, column.heading)[0]
+            along = 1 if close else along_and_across(column, column["heading"])[0]
             moved = np.copysign(np.hypot(moved, column["drift"]), along)
-        if self.objective == "speed":
-            return moved / self._seconds(family, points, norm_order, close)
-        return moved / np.maximum(column["period"], 1e-300) if self.objective == "efficiency" else moved
+        # With only a limit on power, the most efficient gait is the fastest. That spares a larger body its torques.
+        if self.has_kinks or (self.objective == "speed" and isinstance(self.solver, PrescribedSolver)):
+            return moved / self._seconds(family, parameters, trials, norm_order)
+        return moved if self.objective == "displacement" else moved / np.maximum(column["period"], 1e-300)
+
+    def _clearance(self, family: Family, parameters: Floats, proportions: Floats) -> Floats:
+        outline = family.modes(parameters, family.outline)
+        if isinstance(self.solver, ChainSolver):
+            return clearance(self.lengths.body(proportions[:, None]), in_angles(outline, self.joints))
+        return self.solver.clearance({**self.lengths.values, "eta": proportions}, *np.abs(outline).swapaxes(0, 1))
 
     def constraints(self, family: Family, points: Floats) -> dict[str, Floats]:
         """By limit, values of shape (rows, places) that are positive where a stroke keeps it."""
-        knots = np.tensordot(points[:, :-1], family.at_knots, 1)
-        first, second = np.moveaxis(np.abs(to_angles(knots.swapaxes(0, 1))), -1, 0)
-        # With both mirrors, φ1 is the wider throughout the first quarter.
-        angles = first if family.symmetry is BUILT_IN else np.hstack([first, second])
-        loop = family.symmetry.loop_constraints(family.knots, knots / self.size)
-        found = {"angle": 1 - angles / self.max_angle, "loop": loop}
-        if self.max_angle > _LEAST_ANGLE_TO_TOUCH:
-            u, w = np.abs(np.tensordot(points[:, :-1], family.outline, 1)).swapaxes(0, 1)
-            found["collision"] = self.solver.clearance(self._at(points[:, -1:]), u, w) - _CLEARANCE
+        parameters, proportions = np.hsplit(points, [len(family.scales)])
+        knots = family.modes(parameters, family.at_knots)
+        angles = np.abs(in_angles(knots, self.joints)).mT
+        # With both mirrors, the first of two joints is the wider throughout the first quarter.
+        angles = angles[:, :1] if family.symmetry is BUILT_IN and self.joints == 2 else angles
+        found = {"angle": 1 - angles.reshape(len(points), -1) / self.max_angle}
+        if self.joints == 2:
+            found["loop"] = family.symmetry.loop_constraints(family.knots, knots / self.size)
+        if self.joints * self.max_angle > _LEAST_TURN_TO_TOUCH:
+            found["collision"] = self._clearance(family, parameters, proportions) - _CLEARANCE
         return found
 
     def all_constraints(self, family: Family, points: Floats) -> Floats:

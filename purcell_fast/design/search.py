@@ -1,6 +1,7 @@
 """Find the best gait."""
 
 import math
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
@@ -9,16 +10,17 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from purcell_fast.context import limited_threads
+from purcell_fast.design.lengths import lengths_for
 from purcell_fast.design.optima import Optimum
 from purcell_fast.design.problem import WIDEST_ANGLE, Problem
 from purcell_fast.design.searches import Search
-from purcell_fast.design.starts import given_start
+from purcell_fast.design.starts import checked_waves, given_start
 from purcell_fast.errors import InputError, named
-from purcell_fast.gaits.gait import Gait, GaitLike, as_gait, data_of
+from purcell_fast.gaits.gait import Gait, GaitLike, as_gait, data_of, is_wave
 from purcell_fast.inputs.axes import Quantity
 from purcell_fast.inputs.bodies import Given
-from purcell_fast.inputs.stroke import axes_in_use
-from purcell_fast.inputs.values import ValueLike, as_choice, as_count, as_value
+from purcell_fast.inputs.values import AxisLike, ValueLike, as_choice, as_count, as_value
+from purcell_fast.swimmers.body import inner_share
 from purcell_fast.swimmers.objectives import warn_of_circles
 from purcell_fast.swimmers.robot import Robot, any_limit, as_robot, with_slenderness
 from purcell_fast.swimmers.rows import compute_points
@@ -30,6 +32,8 @@ Goal = Literal["displacement", "efficiency", "rotation", "speed"]
 Reach = Literal["local", "global"]
 Heading = Literal["forward", "reverse", "any"]
 MAX_HARMONICS = 31
+# The Fourier coefficients of all joints. A gradient's memory grows with the square of their number.
+_MOST_COEFFICIENTS = 1600
 
 _MAX_ANGLE = Quantity("max_angle", 1e-3, np.pi, "must lie in [0.001, π] radians", is_angle=True)
 _SIGNS = {"forward": 1, "reverse": -1, "any": None}
@@ -37,7 +41,10 @@ _SIGNS = {"forward": 1, "reverse": -1, "any": None}
 
 @dataclass(frozen=True)
 class GaitOptimum:
-    """The stroke is `gait` at eps = 1. A gain of 0.02 is 2% over the best such stroke within the same limits."""
+    """The stroke is `gait` at eps = 1. A gain of 0.02 is 2% over the best such stroke within the same limits.
+
+    A gain is NaN where there is no such rival: the square and the circle move two joints, and nothing plain turns.
+    """
 
     gait: Gait
     eta: float
@@ -52,17 +59,8 @@ class GaitOptimum:
     starts: int = 1  # how many climbs ended here
     si: Mapping[str, float] = field(default_factory=dict, hash=False)  # a robot's speed, frequency, peaks and so on
     others: tuple["GaitOptimum", ...] = field(default=(), repr=False)  # a global search's lesser optima, best first
-
-
-def _eta_limits(eta: object, radius: float) -> tuple[float, float]:
-    """A real rod's side link must be a few radii long."""
-    if eta is None:
-        return 0.01, min(0.99, 1 - 6 * radius)
-    fixed, highest = as_value("eta", eta), min(0.999, 1 - 4 * radius)
-    if not 1e-4 <= fixed <= highest:
-        cause = f"with a link all but missing, nothing swims. Give one from 1e-4 to {highest:g}."
-        raise InputError(f"{named('eta')} {eta}: {cause}")
-    return fixed, fixed
+    gain_over_wave: float = math.nan
+    link_lengths: tuple[float, ...] = ()  # each link's share of the length, from back to front
 
 
 def _problem(objective: str, given: Given, max_angle: ValueLike | None, robot: Robot | None) -> Problem:
@@ -75,13 +73,30 @@ def _problem(objective: str, given: Given, max_angle: ValueLike | None, robot: R
             f"twice as fast at twice the pace. Give {any_limit()}{instead}{body}."
         )
     robot = as_robot(robot)
-    axes = axes_in_use({**with_slenderness(given, robot), "eps": 1, "eta": 0.5})
-    values = {name: as_value(name, value) for name, value in axes.items() if name != "eta"}
-    if abs((ratio := values.get("drag_ratio", 2)) - 1) < 1e-6 or not 1e-6 <= ratio <= 1e6:
+    lengths = lengths_for(with_slenderness(given, robot))
+    if abs((ratio := lengths.values.get("drag_ratio", 2)) - 1) < 1e-6 or not 1e-6 <= ratio <= 1e6:
         cause = "give one from 1e-6 to 1e6, but not 1, at which nothing swims."
         raise InputError(f"{named('drag_ratio')} {given['drag_ratio']}: {cause}")
     widest = WIDEST_ANGLE if max_angle is None else min(as_value(_MAX_ANGLE, max_angle), WIDEST_ANGLE)
-    return Problem(objective, _eta_limits(given["eta"], 1 / values.get("slenderness", np.inf)), values, widest, robot)
+    return Problem(objective, lengths, widest, robot)
+
+
+def _check_many_links(problem: Problem, harmonics: int, everywhere: bool) -> None:
+    """Only in the plane of two joint angles can a single loop be told from one that goes round twice."""
+    body = f"is for three links, and not for {problem.joints + 1}"
+    if problem.objective in ("displacement", "rotation"):
+        raise InputError(
+            f"{named('objective', problem.objective)} {body}: a gait that loops twice in a cycle doubles it, and with "
+            "more than two joints no rule tells one loop from two. Choose efficiency or speed, which gain nothing so."
+        )
+    if everywhere:
+        raise InputError(
+            f"{named('search', 'global')} {body}: its starts are loops in the plane of two joint angles. "
+            f"To look for other optima, try some values of {named('waves')}, or give a {named('start')}."
+        )
+    if harmonics > (most := _MOST_COEFFICIENTS // problem.joints // 2 * 2):
+        cause = f"{problem.joints + 1} links would have too many unknowns"
+        raise InputError(f"{named('harmonics')} {harmonics}: {cause}. Give at most {most}.")
 
 
 def _backward(gait: Gait) -> Gait:
@@ -93,7 +108,7 @@ def _backward(gait: Gait) -> Gait:
 
 def _gains(search: Search, optimum: Optimum) -> list[float]:
     """Neither the square nor the circle turns. Against a reverse stroke, their own reverse strokes compete too."""
-    if search.problem.objective == "rotation":
+    if search.problem.objective == "rotation" or search.problem.joints > 2:
         return [math.nan, math.nan]
     rivals = [[shape.best(sign) for sign in {shape.small_sign, optimum.sign}] for shape in search.shapes]
     return [optimum.value / max(rival.value for rival in each if rival) - 1 for each in rivals]
@@ -112,11 +127,14 @@ def _result(search: Search, optimum: Optimum, sense: int) -> GaitOptimum:
             si |= circling(table, compute_points(stroke.with_steps(table.attrs["steps"]), {}), robot)
         if problem.objective == "speed":
             value = si["speed_m_s"]
+            if (lag := data_of(stroke.gait)["times"][-1] * si["frequency_Hz"] - 1) > 0.005:
+                cause = "Its rows are too few to follow the limits closely"
+                warnings.warn(f"The gait's own times are {lag:.1%} slower than these figures. {cause}.", stacklevel=4)
             on_limit += tuple(name for name in robot.limits if si[f"{name.removeprefix('max_')}_limit_share"] > 0)
     names = ("left", "right") if problem.objective == "rotation" else ("forward", "reverse")
-    square, circle = _gains(search, optimum)
+    (square, circle), eta = _gains(search, optimum), float(inner_share(stroke.values, stroke.settings))
     return GaitOptimum(
-        *(stroke.gait, optimum.candidate.eta, value, optimum.candidate.converged, problem.objective),
+        *(stroke.gait, eta, value, optimum.candidate.converged, problem.objective),
         direction=names[sense * optimum.sign < 0],
         gain_over_square=square,
         gain_over_circle=circle,
@@ -124,6 +142,8 @@ def _result(search: Search, optimum: Optimum, sense: int) -> GaitOptimum:
         symmetry=optimum.candidate.family.symmetry.name,
         starts=optimum.starts,
         si=si,
+        gain_over_wave=optimum.value / search.wave.value - 1 if search.has_wave else math.nan,
+        link_lengths=tuple(optimum.lengths.tolist()),
     )
 
 
@@ -140,30 +160,51 @@ def optimize_gait(
     direction: Heading = "any",
     robot: Robot | None = None,
     progress: bool = False,
+    links: ValueLike | None = None,
+    skew: ValueLike | None = None,
+    payload: ValueLike | None = None,
+    link_lengths: AxisLike | None = None,
+    waves: ValueLike | None = None,
 ) -> GaitOptimum:
     """Maximise "displacement", "efficiency", "rotation" or a robot's "speed", over loops whose links never collide.
 
-    `eta` is free unless given. `harmonics` is the highest harmonic; where corners do better, the gait is a polygon.
-    `max_angle` bounds both joints along the whole stroke. The "local" search climbs from the best circle, or from
-    `start` as written, to the nearest maximum. The "global" one climbs from many seeded starts, and lists the lesser
-    optima in the result's `others`; it proves nothing. `direction` is that in which a clockwise loop swims.
+    The body is given as in `sweep`, and `link_lengths` may also be "free", which optimises each of them. `eta` is free
+    if none of `eta`, `links` and `link_lengths` is given.
+
+    `harmonics` is the highest harmonic; where corners do better, the gait is a polygon. `max_angle` bounds every joint
+    along the whole stroke. The "local" search climbs from the best circle, or from `start` as written, to the nearest
+    maximum. The "global" one climbs from many seeded starts, and lists the lesser optima in the result's `others`; it
+    proves nothing. `direction` is that in which a clockwise loop swims.
+
+    More than three links have only "efficiency" and "speed", and the local search. That climbs from the best wave,
+    which is sought near `waves` if that is given. The gait is then run so that it swims in `direction`.
 
     "speed" is in m/s, and needs a `robot` with limits. Its gait has times in seconds.
     """
-    problem = _problem(objective, {"eta": eta, "drag_ratio": drag_ratio, "slenderness": slenderness}, max_angle, robot)
+    body = {"eta": eta, "links": links, "skew": skew, "payload": payload, "link_lengths": link_lengths}
+    problem = _problem(objective, {**body, "drag_ratio": drag_ratio, "slenderness": slenderness}, max_angle, robot)
     harmonics = as_count("harmonics", harmonics, 1, MAX_HARMONICS)
     everywhere = as_choice("search", search, get_args(Reach)) == "global"
     sign = _SIGNS[as_choice("direction", direction, get_args(Heading))]
     if sign and problem.objective == "rotation":
         cause = "a turning swimmer goes round in circles. Leave it out; run backward, a gait turns the other way."
         raise InputError(f"{named('direction', direction)} does not apply to rotation: {cause}")
-    first, sense = (None, 1) if start is None else given_start(problem, as_gait(start), harmonics)
+    if is_long := problem.joints > 2:
+        _check_many_links(problem, harmonics, everywhere)
+    gait = None if start is None else as_gait(start, links=problem.joints + 1)
+    has_wave = is_long or waves is not None or (gait is not None and is_wave(gait))
+    if has_wave and problem.objective == "rotation":
+        option = named("start", "wave") if waves is None else named("waves")
+        raise InputError(f"{option} does not apply to rotation: a wave does not turn the swimmer. Leave it out.")
+    first, sense = (None, 1) if gait is None or is_wave(gait) else given_start(problem, gait, harmonics)
     sense = 1 if everywhere or sign else sense
-    chosen = Search(problem, harmonics, sign, progress)
+    # More than two joints have no clockwise, so the direction only says which way to run the gait.
+    wanted, sign = (sign, None) if is_long else (None, sign)
+    chosen = Search(problem, harmonics, sign, progress, checked_waves(problem, waves), has_wave)
     # A climb is thousands of tiny products. Threads would only wait for each other, and for long on a busy machine.
     with threadpool_limits(1, "blas"), limited_threads(1):
         found = chosen.everywhere(first) if everywhere else chosen.nearby(first)
-        optima = [_result(chosen, optimum, sense) for optimum in found]
+        optima = [_result(chosen, optimum, wanted * optimum.sign if wanted else sense) for optimum in found]
     if not optima:
         tried = "" if everywhere else f"Try {named('search', 'global')}, or leave it out. "
         raise InputError(

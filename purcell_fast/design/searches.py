@@ -1,19 +1,19 @@
 """The two searches: up the nearest hill, or up many from seeded starts."""
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeVar
 
 import numpy as np
 
+from purcell_fast.arrays import Advance
 from purcell_fast.design.ascent import Candidate, climb
-from purcell_fast.design.families import fourier_family
+from purcell_fast.design.families import Family, fourier_family
 from purcell_fast.design.optima import Optimum, best_of, best_polygon, confirmed, polished, polishing_climbs
 from purcell_fast.design.problem import Problem
-from purcell_fast.design.starts import USUAL_ETA, Multiples, most_symmetric, random_starts
-from purcell_fast.design.symmetry import BUILT_IN, EIGHT, symmetries_for
+from purcell_fast.design.starts import Rival, most_symmetric, multiples, random_starts, travelling_waves
+from purcell_fast.design.symmetry import BUILT_IN, Symmetry
 from purcell_fast.gaits.gait import CIRCLE, SQUARE
 from purcell_fast.runner.progress import progress_meter
 
@@ -21,15 +21,13 @@ _COARSE_HARMONICS = 7
 _COARSE_TOLERANCE, _COARSE_NORM_ORDER = 1e-4, 16
 # For each direction: in the usual symmetry, and in each other.
 _STARTS, _OTHER_STARTS = 8, 4
-# Two optima are one if they differ by less than this share of their value, and this much in eta.
-_SAME_VALUE, _SAME_ETA = 0.01, 0.03
-
-Item = TypeVar("Item")
+# Two optima are one if they differ by less than this share of their value, and this much in each link's length.
+_SAME_VALUE, _SAME_LENGTH = 0.01, 0.03
 
 
 def _same(one: Optimum, other: Optimum) -> bool:
     alike = one.sign == other.sign and one.candidate.family.symmetry is other.candidate.family.symmetry
-    near = abs(one.candidate.eta - other.candidate.eta) < _SAME_ETA
+    near = bool(np.abs(one.lengths - other.lengths).max() < _SAME_LENGTH)
     return alike and near and other.value > one.value * (1 - _SAME_VALUE)
 
 
@@ -51,46 +49,60 @@ class Search:
     harmonics: int
     sign: int | None  # of the direction that is wanted
     progress: bool
+    waves: float | None = None  # where the search for the best wave begins
+    has_wave: bool = False  # whether that wave is sought. It then takes the circle's place as the start
 
     @cached_property
-    def shapes(self) -> tuple[Multiples, Multiples]:
-        return Multiples(self.problem, SQUARE), Multiples(self.problem, CIRCLE)
+    def shapes(self) -> tuple[Rival, Rival]:
+        return multiples(self.problem, SQUARE), multiples(self.problem, CIRCLE)
 
-    @contextmanager
-    def _meter(self, label: str, climbs: int) -> Iterator[Callable[[Item], Item]]:
-        """Yield a function that counts a climb's result, and returns it."""
-        with progress_meter(label, climbs, 0, self.progress, unit="climbs") as advance:
+    @cached_property
+    def wave(self) -> Optimum:
+        rival = travelling_waves(self.problem, self.waves)
+        best = rival.best(rival.small_sign)
+        assert best
+        return best
 
-            def counted(result: Item) -> Item:
-                advance(1)
-                return result
+    def _meter(self, label: str, climbs: int) -> AbstractContextManager[Advance]:
+        return progress_meter(label, climbs, 0, self.progress, unit="climbs")
 
-            yield counted
+    def _smooth(self, symmetry: Symmetry) -> Family:
+        return fourier_family(symmetry, self.problem.joints, self.harmonics)
+
+    def _coarse(self, symmetry: Symmetry) -> Family:
+        return fourier_family(symmetry, self.problem.joints, min(self.harmonics, _COARSE_HARMONICS), coarse=True)
 
     def _wanted(self, optima: Iterable[Optimum]) -> list[Optimum]:
         return [optimum for optimum in optima if self.sign in (None, optimum.sign)]
 
-    def _from_built_in(self, sign: int, report: Callable[[object], object]) -> list[Optimum]:
+    def _from_built_in(self, sign: int, advance: Advance) -> list[Optimum]:
         """Climb from the best circle. Under a tight bound the best stroke runs along it, so try the square too."""
         square, circle = (shape.best(sign) for shape in self.shapes)
-        report(circle)
+        advance(1)
         if (first := circle or square) is None:
             return []
-        best = polished(self.problem, first.candidate.within(fourier_family(BUILT_IN, self.harmonics)), report)
+        best = polished(self.problem, first.candidate.within(self._smooth(self.problem.symmetries[0])), advance)
         if square and best.value < square.value * (1 + 1e-9):
             best = best_of(square, best, best_polygon(self.problem, square.candidate))
         return [best_of(best, first)]
 
+    def _from_wave(self, advance: Advance) -> list[Optimum]:
+        start = self.wave.candidate.within(self._smooth(self.problem.symmetries[0]))
+        advance(1)
+        return [best_of(polished(self.problem, start, advance), self.wave)]
+
     def _plain_eight(self) -> Candidate:
-        family, eta = fourier_family(EIGHT, self.harmonics), float(np.clip(USUAL_ETA, *self.problem.eta_limits))
-        return Candidate(family, family.fit(lambda t: self.problem.size * np.array([[1], [0.4]]) * EIGHT.plain(t)), eta)
+        family, radii = self._smooth(self.problem.symmetries[0]), self.problem.size * np.array([[1], [0.4]])
+        return Candidate(family, family.fit(lambda t: radii * family.symmetry.plain(t)), self.problem.lengths.usual)
 
     def nearby(self, start: Candidate | None) -> list[Optimum]:
         if start is None and self.problem.objective != "rotation":
-            with self._meter("optimize", 1 + polishing_climbs(self.problem)) as counted:
-                return self._wanted(self._from_built_in(self.sign or self.shapes[0].small_sign, counted))
-        with self._meter("optimize", polishing_climbs(self.problem)) as counted:
-            return self._wanted([polished(self.problem, start or self._plain_eight(), counted)])
+            with self._meter("optimize", 1 + polishing_climbs(self.problem)) as advance:
+                if self.has_wave:
+                    return self._wanted(self._from_wave(advance))
+                return self._wanted(self._from_built_in(self.sign or self.shapes[0].small_sign, advance))
+        with self._meter("optimize", polishing_climbs(self.problem)) as advance:
+            return self._wanted([polished(self.problem, start or self._plain_eight(), advance)])
 
     def _coarse_climb(self, start: Candidate) -> Optimum:
         """A climb with less symmetry often ends at a gait with more, and is then counted there."""
@@ -98,22 +110,25 @@ class Search:
         nearest = most_symmetric(self.problem, optimum.stroke.gait)
         if nearest.symmetry is not BUILT_IN or start.family.symmetry is BUILT_IN:
             return optimum
-        family = fourier_family(BUILT_IN, min(self.harmonics, _COARSE_HARMONICS), coarse=True)
-        return self._coarse_climb(Candidate(family, family.fit(nearest.path), optimum.candidate.eta))
+        family = self._coarse(BUILT_IN)
+        return self._coarse_climb(Candidate(family, family.fit(nearest.path), optimum.candidate.proportions))
 
     def everywhere(self, start: Candidate | None) -> list[Optimum]:
         problem, signs = self.problem, (self.sign,) if self.sign else (1, -1)
         starts = [] if start is None else [start]
-        for number, symmetry in enumerate(symmetries_for(problem.objective)):
-            family = fourier_family(symmetry, min(self.harmonics, _COARSE_HARMONICS), coarse=True)
-            starts += random_starts(problem, family, signs, _OTHER_STARTS if number else _STARTS)
-        with self._meter("optimize, from seeded starts", len(starts)) as counted:
-            ends = _distinct(self._wanted(counted(self._coarse_climb(each)) for each in starts))
-        optima = []
-        with self._meter("optimize, polishing", len(ends) + 1) as counted:
+        for number, symmetry in enumerate(problem.symmetries):
+            starts += random_starts(problem, self._coarse(symmetry), signs, _OTHER_STARTS if number else _STARTS)
+        ends, optima = [], []
+        with self._meter("optimize, from seeded starts", len(starts)) as advance:
+            for each in starts:
+                ends.append(self._coarse_climb(each))
+                advance(1)
+        ends = _distinct(self._wanted(ends))
+        with self._meter("optimize, polishing", len(ends) + 1) as advance:
             for end in ends:
-                fine = end.candidate.within(fourier_family(end.candidate.family.symmetry, self.harmonics))
-                optima.append(counted(polished(problem, fine)._replace(starts=end.starts)))
+                fine = end.candidate.within(self._smooth(end.candidate.family.symmetry))
+                optima.append(polished(problem, fine)._replace(starts=end.starts))
+                advance(1)
             # So the global search is never worse than the local one.
-            optima += map(counted, Search(problem, self.harmonics, self.sign, progress=False).nearby(None))
+            optima += replace(self, progress=False).nearby(None)
         return _distinct(self._wanted(optima))

@@ -1,7 +1,8 @@
 """The symmetries within which gaits are sought, and what makes such a gait a single loop.
 
 A path is p(t) = (u, w), the half sum and half difference of the joint angles, for t from 0 to 2π. The loop
-(cos t, sin t) runs clockwise in the plane of the joint angles, as the built-in gaits do.
+(cos t, sin t) runs clockwise in the plane of the joint angles, as the built-in gaits do. More joints have
+several such pairs of modes, each with the same symmetry.
 """
 
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from purcell_fast.arrays import Floats
+from purcell_fast.swimmers.body import Body
 
 # How far a loop keeps from its centre, and how briskly it goes round, beside the plain loop of size 1.
 NECK, _SWEEP = 0.01, 1e-3
@@ -24,6 +26,7 @@ class Image(NamedTuple):
 
 
 _MIRROR_W, _MIRROR_U, _HALF_TURN = Image(-1, 0, (1, -1)), Image(-1, 1, (-1, 1)), Image(1, 1, (-1, -1))
+_RETRACED = Image(-1, 1, (-1, -1))
 
 
 def _sweeps(points: Floats) -> Floats:
@@ -65,9 +68,11 @@ class Symmetry:
         return np.asarray(np.mean([points, *copies], axis=0))
 
     def about_centre(self, points: Floats) -> Floats:
-        """Points along the arc, shape (..., 2, count), as seen from the centre. An eight's last is the centre."""
-        centre = np.array(self.free_centre)[:, None] * (points[..., :1] + points[..., -1:]) / 2
-        return points - centre if self.lobes == 1 else points[..., :-1]
+        """Points along the arc, shape (..., 2, count), as seen from the centre. An eight's centre is left out."""
+        if self.lobes == 2:
+            return points[..., int(self.quarters == 2) : -1]
+        opposite = points[..., [points.shape[-1] // 2 if self.quarters == 4 else -1]]
+        return np.asarray(points - np.array(self.free_centre)[:, None] * (points[..., :1] + opposite) / 2)
 
     def loop_constraints(self, t: Floats, points: Floats, margin: float = 1) -> Floats:
         """Positive throughout if the arc goes steadily round its centre, and no more than once.
@@ -92,9 +97,14 @@ BUILT_IN = Symmetry("both mirrors", (_MIRROR_W, _MIRROR_U, _HALF_TURN))
 HALF_TURN = Symmetry("half turn", (_HALF_TURN,))
 OFF_CENTRE = Symmetry("one mirror", (_MIRROR_U,), -np.pi / 2, (0, 1))
 TURNING = Symmetry("one mirror", (_MIRROR_W,), 0, (1, 0))
-EIGHT = Symmetry("figure of eight", (_MIRROR_W, Image(1, 1, (-1, 1)), Image(-1, 1, (-1, -1))), lobes=2)
+EIGHT = Symmetry("figure of eight", (_MIRROR_W, Image(1, 1, (-1, 1)), _RETRACED), lobes=2)
+# What is left of those two on a body that differs between its ends.
+LOPSIDED = Symmetry("none", (), 0, (1, 1))
+LOPSIDED_EIGHT = Symmetry("figure of eight", (_RETRACED,), -np.pi / 2, lobes=2)
 
 
-def symmetries_for(objective: str) -> tuple[Symmetry, ...]:
-    """The first is the usual one."""
-    return (EIGHT, TURNING) if objective == "rotation" else (BUILT_IN, HALF_TURN, OFF_CENTRE)
+def symmetries_for(objective: str, body: Body) -> tuple[Symmetry, ...]:
+    """The first is the usual one. The mirrors in u and in w swap the body's ends, so those must be alike."""
+    if objective == "rotation":
+        return (EIGHT, TURNING) if body.is_symmetric else (LOPSIDED_EIGHT, LOPSIDED)
+    return (BUILT_IN, HALF_TURN, OFF_CENTRE) if body.is_symmetric else (HALF_TURN,)
