@@ -32,7 +32,8 @@ SIGNATURES = {
     "series": "gait eta order drag_ratio aspect stiffness springs drive",
     "exact_series": "gait order drag_ratio aspect",
     "add_approximations": "table_or_path",
-    "optimize_gait": "objective eta harmonics drag_ratio max_angle start slenderness search direction robot progress",
+    "optimize_gait": "objective eta harmonics drag_ratio max_angle start slenderness search direction robot progress "
+    + BODY,
     "plot": "table_or_path column x y at gait ridge ax",
     "plot_stroke": "trace ax",
     "animate_stroke": "trace path cycles",
@@ -79,7 +80,7 @@ def test_command_options():
     found = {
         name: {o[2:] for p in command.params for o in p.opts if o[:2] == "--"} for name, command in commands.items()
     }
-    body = dict.fromkeys(("grid", "stroke", "series", "curvature"), BODY.replace("_", "-"))
+    body = dict.fromkeys(("grid", "stroke", "series", "curvature", "optimize"), BODY.replace("_", "-"))
     assert found == {name: {*f"{own} {body.get(name, '')} format quiet".split()} for name, own in OPTIONS.items()}
 
 
