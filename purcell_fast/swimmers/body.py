@@ -57,7 +57,7 @@ class Body:
 
     @classmethod
     def like(cls, values: Values, settings: Settings) -> Self:
-        """One that has the most links of these bodies, and a symmetry only if all have it. It is quick for millions."""
+        """A stand-in, good only for its joints and its symmetry: the most of these bodies, and one that all have."""
         uneven = {name: float(np.any(values.get(name, 0))) / 2 for name in ("skew", "payload")}
         return cls.of({"links": settings.links(values), "eta": 0.5, **uneven}, settings)
 

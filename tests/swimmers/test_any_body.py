@@ -73,6 +73,12 @@ def test_a_known_trace():
     assert_allclose((rates * torques).sum(axis=1), 1, atol=1e-12)
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_robot_of_fifty_links_is_traced_without_a_word():
+    trace = pf.trace(eps=0.9, links=50, steps=16, robot=pf.Robot("1mm", "5um", 1, max_rate=2))
+    assert trace["phi49_rate_rad_s"].abs().max() <= 2 + 1e-12
+
+
 def test_a_robot_of_many_links_keeps_its_limits():
     lengths, robot = [1, 2, 2, 1, 3], pf.Robot("5cm", "0.5mm", 10, max_torque="20uN*m", max_rate="2rad/s")
     trace = pf.trace(eps=0.9, link_lengths=lengths, payload=0.4, robot=robot)

@@ -98,14 +98,17 @@ def _fastest_point(table: pd.DataFrame, stroke: Stroke, fluid: Fluid) -> float:
     return float(np.linalg.norm(velocities, axis=1).max())
 
 
-def in_si_units(table: pd.DataFrame, model: Model, stroke: Stroke, robot: Robot, frequency: float) -> dict[str, float]:
-    """Add the SI columns to a trace that is run once in each period of `frequency`, and return its totals."""
+def in_si_units(
+    table: pd.DataFrame, model: Model, stroke: Stroke, robot: Robot, frequency: float
+) -> tuple[pd.DataFrame, dict[str, float]]:
+    """Return a trace with its SI columns, and its totals, if it is run once in each period of `frequency`."""
     own = totals(table)
     rate = frequency * own["duration"]
     torque = unit_of_metric(robot, model.fluid) * rate
     units = {"s": 1 / rate, "rad_s": rate, "m": robot.length, "N_m": torque, "W": torque * rate}
-    for source, name in si_columns(joints_in(table.columns)).items():
-        table[name] = table[source] * units[name.removeprefix(f"{source}_")]
+    names = si_columns(joints_in(table.columns))
+    sizes = [units[name.removeprefix(f"{source}_")] for source, name in names.items()]
+    table = pd.concat([table, (table[list(names)] * sizes).rename(columns=names)], axis=1)
     fastest = _fastest_point(table, stroke, model.fluid) * rate * robot.length
     found = {
         "speed_m_s": float(np.hypot(table["x_m"].iloc[-1], table["y_m"].iloc[-1])) * frequency,
@@ -116,7 +119,7 @@ def in_si_units(table: pd.DataFrame, model: Model, stroke: Stroke, robot: Robot,
         "peak_power_W": float(table["power_W"].abs().max()),
         "reynolds": robot.density * fastest * robot.length / robot.viscosity,
     }
-    return found | {field: stroke.values[name] * torque for name, (field, _) in model.torque_axes.items()}
+    return table, found | {field: stroke.values[name] * torque for name, (field, _) in model.torque_axes.items()}
 
 
 def is_unstable(table: pd.DataFrame) -> bool:

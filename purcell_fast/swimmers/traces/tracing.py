@@ -70,7 +70,8 @@ def trace_of(stroke: Stroke, pace: str, robot: Robot | None = None, model: Model
     if robot and robot.limits:
         (table, si), pace = at_the_limits(table, robot, unit_of_metric(robot, model.fluid)), "limits"
     if robot:
-        si = in_si_units(table, model, stroke, robot, robot.frequency or si["frequency_Hz"]) | si
+        table, sums = in_si_units(table, model, stroke, robot, robot.frequency or si["frequency_Hz"])
+        si = sums | si
         table.attrs.update(si, robot=robot.record)
     table.attrs.update(stroke.settings.record, gait=stroke.gait.name, pace=pace, steps=steps, **stroke.values)
     if history.multiplier is not None:
