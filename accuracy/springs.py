@@ -12,7 +12,7 @@ from accuracy.study import Study, coverage, errors, markdown, overstatement, sho
 from purcell_fast.inputs.stroke import Settings
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.fluids.rods import Rods
-from purcell_fast.swimmers.purcell import springs, springs_accuracy, springs_mesh
+from purcell_fast.swimmers.springs import accuracy, mesh, solver
 
 _GAITS = ("flap", "circle", "square", random_gait(0)[0], random_gait(1)[0])
 _OF_EACH = 100
@@ -35,7 +35,7 @@ def _table(table: pd.DataFrame, exact: pd.DataFrame, slack: float) -> str:
 
 
 class Springs(Study):
-    name, fitted, solver = "springs", (springs_mesh,), springs
+    name, fitted, solver = "springs", (mesh,), solver
 
     def __init__(self) -> None:
         random, self._samples = np.random.default_rng(0), []
@@ -66,7 +66,7 @@ class Springs(Study):
 
 
 class SprungRods(Study):
-    name, fitted = "sprung-rods", (springs_accuracy,)
+    name, fitted = "sprung-rods", (accuracy,)
 
     def __init__(self) -> None:
         random, count = np.random.default_rng(0), _RODS_STROKES

@@ -34,7 +34,7 @@ def test_no_package_uses_the_underscored_names_of_another():
 
 def test_only_inputs_and_swimmers_ask_which_model_they_have():
     modules = [(path, node.module) for path, node in nodes(ast.ImportFrom)]
-    of_one_model = r"purcell_fast\.swimmers\.(choice|fluids\.(local|rods)|drives\.sprung|purcell\.(local|rods|springs))"
+    of_one_model = r"purcell_fast\.swimmers\.(choice|fluids\.(local|rods)|drives\.sprung|purcell\.(local|rods)|springs)"
     # The series are derived for local drag alone, so they name it.
     assert {path.parts[0] for path, module in modules if re.match(of_one_model, module)} == {"swimmers", "asymptotics"}
     questions = [(path, ast.unparse(node)) for path, node in nodes(ast.Compare)]

@@ -26,7 +26,7 @@ from purcell_fast.kernels.resistance import Links, body_motion, joint_terms, lin
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.choice import sprung_solver
 from purcell_fast.swimmers.fluids.local import LocalDrag
-from purcell_fast.swimmers.purcell.springs_linear import SprungStrokes
+from purcell_fast.swimmers.springs.linear import SprungStrokes
 
 # Element [n, joint, k] is the c in epsⁿ Re(c e^(2πikt)).
 Spectra: TypeAlias = NDArray[np.complex128]

@@ -11,8 +11,8 @@ from purcell_fast.swimmers.fluids.local import LocalDrag
 from purcell_fast.swimmers.fluids.rods import Rods
 from purcell_fast.swimmers.purcell.local import LocalSolver
 from purcell_fast.swimmers.purcell.rods import RodsSolver
-from purcell_fast.swimmers.purcell.springs import SprungSolver
 from purcell_fast.swimmers.solver import Solver
+from purcell_fast.swimmers.springs.solver import SprungSolver
 
 # By the fluid's very class: a kernel has its physics built in, so it would not see what a subclass changes.
 _TUNED: dict[type[Fluid], type[Solver]] = {LocalDrag: LocalSolver, Rods: RodsSolver}

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import purcell_fast as pf
-from purcell_fast.swimmers.purcell import local, rods, springs
+from purcell_fast.swimmers.purcell import local, rods
+from purcell_fast.swimmers.springs import solver as springs
 from purcell_fast.swimmers.steps import Excess, refine
 
 

@@ -10,8 +10,8 @@ from purcell_fast.inputs.stroke import Stroke
 from purcell_fast.swimmers.block import FLAGS, RESULTS
 from purcell_fast.swimmers.choice import sprung_solver
 from purcell_fast.swimmers.drives.model import Model
-from purcell_fast.swimmers.purcell.springs import SprungSolver
 from purcell_fast.swimmers.solver import History
+from purcell_fast.swimmers.springs.solver import SprungSolver
 
 
 class Sprung(Model):

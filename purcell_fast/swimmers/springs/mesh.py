@@ -11,8 +11,8 @@ import numpy as np
 from purcell_fast.arrays import Floats, Ints
 from purcell_fast.gaits.timetable import Timetable
 from purcell_fast.swimmers.purcell.modes import to_modes
-from purcell_fast.swimmers.purcell.springs_linear import SprungStrokes
 from purcell_fast.swimmers.sampling import members
+from purcell_fast.swimmers.springs.linear import SprungStrokes
 
 # After a corner, a spring takes a short time to catch up: its boundary layer. Steps follow a layer down to the
 # thickness at which all of a cycle's layers together hold this share of its power.

@@ -3,8 +3,8 @@
 import numpy as np
 
 from purcell_fast.arrays import Columns, Floats
-from purcell_fast.swimmers.purcell.springs_linear import SprungStrokes
-from purcell_fast.swimmers.purcell.springs_mesh import NEGLECTED_LAYERS, thinnest_layers
+from purcell_fast.swimmers.springs.linear import SprungStrokes
+from purcell_fast.swimmers.springs.mesh import NEGLECTED_LAYERS, thinnest_layers
 
 # The largest error estimates of default steps: in lengths, and as a share of the period.
 _DISPLACEMENT_TOLERANCE = 1e-6

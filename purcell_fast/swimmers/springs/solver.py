@@ -16,10 +16,10 @@ from purcell_fast.kernels.springs import layout
 from purcell_fast.kernels.springs.tableaus import RADAU, RK4
 from purcell_fast.swimmers.block import Block
 from purcell_fast.swimmers.fluids.rods import Rods
-from purcell_fast.swimmers.purcell.springs_accuracy import excess, unseen_errors, unseen_layers
-from purcell_fast.swimmers.purcell.springs_linear import SprungStrokes
-from purcell_fast.swimmers.purcell.springs_mesh import Mesh, first_meshes, sample, usual_counts
 from purcell_fast.swimmers.solver import History, Limits, Solver
+from purcell_fast.swimmers.springs.accuracy import excess, unseen_errors, unseen_layers
+from purcell_fast.swimmers.springs.linear import SprungStrokes
+from purcell_fast.swimmers.springs.mesh import Mesh, first_meshes, sample, usual_counts
 from purcell_fast.swimmers.steps import DOUBLINGS_AFTER_FAILURE, Excess, joint_travel, refine
 
 _MOST_DOUBLINGS, _DOUBLINGS_AT_ONCE = 7, 3

@@ -1,0 +1,1 @@
+"""Strokes of any body of three links whose joints are on springs, or driven by torques."""
