@@ -33,7 +33,7 @@ def _depth(x: Pack, y: Pack, length: Pack, path: Pack | float, radius: Pack) -> 
 
 @formula
 def _one_sided(
-    side: Pack, middle: Pack, radius: Pack, near: tuple[Pack, Pack], far: tuple[Pack, Pack]
+    side: Pack, middle: Pack, other: Pack, radius: Pack, near: tuple[Pack, Pack], far: tuple[Pack, Pack]
 ) -> tuple[Pack, Pack]:
     """Return the deepest contact of one link's tip and joint, and how far that link straddles the other's line."""
     (cos, sin), (other_cos, other_sin) = near, far
@@ -42,23 +42,32 @@ def _one_sided(
     joint_x, joint_y = -middle * other_cos, middle * other_sin
     tip_x = joint_x + side * (sin * other_sin - cos * other_cos)
     tip_y = joint_y + side * (sin * other_cos + cos * other_sin)
-    depth = at_least(depth, _depth(joint_x, joint_y, side, middle, radius))
-    depth = at_least(depth, _depth(tip_x, tip_y, side, middle + side, radius))
+    depth = at_least(depth, _depth(joint_x, joint_y, other, middle, radius))
+    depth = at_least(depth, _depth(tip_x, tip_y, other, middle + side, radius))
     return depth, at_least(at_most(joint_y, -tip_y), at_most(-joint_y, tip_y))
 
 
 @formula
-def depth_of_contact(eta: Pack | float, slenderness: Pack | float, phi1: Pack, phi2: Pack) -> Pack:
-    """Positive where the rods collide, else about minus the gap between them. It leaves out the joints' limit of ±π."""
-    radius = 1.0 / slenderness + (phi1 - phi1)
-    middle = at_most(1.0 - 2.0 * radius, eta)
-    side = 0.5 * (1.0 - middle) - radius
+def depth_between(back: Pack, middle: Pack, front: Pack, radius: Pack, phi1: Pack, phi2: Pack) -> Pack:
+    """Positive where the rods collide, else about minus the gap between them. It leaves out the joints' limit of ±π.
+
+    The lengths are those of the centreline, which stops one radius short of each tip.
+    """
     first, second = cos_sin(phi1), cos_sin(phi2)
-    depth1, across1 = _one_sided(side, middle, radius, first, second)
-    depth2, across2 = _one_sided(side, middle, radius, second, first)
+    depth1, across1 = _one_sided(back, middle, front, radius, first, second)
+    depth2, across2 = _one_sided(front, middle, back, radius, second, first)
     # Side links that share a joint, at eta = 0, only touch each other's lines. They cross when their turn reaches π.
     crossing = at_most(at_most(across1, across2) + TOUCH_TOLERANCE, abs(phi1 + phi2) - FOLDED)
     return at_least(at_least(depth1, depth2), crossing)
+
+
+@formula
+def depth_of_contact(eta: Pack | float, slenderness: Pack | float, phi1: Pack, phi2: Pack) -> Pack:
+    """`depth_between` the rods of Purcell's body."""
+    radius = 1.0 / slenderness + (phi1 - phi1)
+    middle = at_most(1.0 - 2.0 * radius, eta)
+    side = 0.5 * (1.0 - middle) - radius
+    return depth_between(side, middle, side, radius, phi1, phi2)
 
 
 @formula
