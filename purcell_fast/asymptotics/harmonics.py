@@ -140,7 +140,7 @@ def sprung_series(stroke: Stroke, order: int) -> pd.DataFrame:
             f"With springs or torque drive, the series needs a gait of harmonics, and {stroke.gait.name} is a polygon. "
             f"Give {named('gait')} the circle, flap, or a file of Fourier coefficients."
         )
-    linear = sprung_solver(LocalDrag(), stroke.settings, stroke.values).strokes(stroke.gait, stroke.at(eps=0).values)
+    linear = sprung_solver(LocalDrag(), stroke.settings).strokes(stroke.at(eps=0))
     for reason, chosen in linear.unsolvable.items():
         if chosen[0]:
             raise InputError(f"This stroke has no series: {reason}.")

@@ -26,9 +26,7 @@ def prescribed_solver(fluid: Fluid, settings: Settings, values: Values) -> Solve
     return (ChainSolver if type(fluid) is LocalDrag else DirectSolver)(fluid, settings)
 
 
-def sprung_solver(fluid: Fluid, settings: Settings, values: Values) -> SprungSolver:
+def sprung_solver(fluid: Fluid, settings: Settings) -> SprungSolver:
     if type(fluid) not in _SPRUNG:
         raise InputError(f"No kernel computes springs or torques in the fluid “{fluid.name}”.")
-    if not (body := Body.like(values, settings)).is_purcells or "waves" in values:
-        raise InputError(f"No kernel computes springs or torques for {body}.")
     return SprungSolver(fluid, settings)

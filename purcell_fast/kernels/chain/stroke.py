@@ -53,7 +53,9 @@ def integrate_pack(pack: Floats, samples: Floats, chain: Chain, found: Floats, f
     pose, coarse = _start(frame, 1.0), _start(frame, 2.0)
     extrapolation = _RICHARDSON if chain.extrapolates else 0.0
     # The periods and the mean heading do not feed back into the motion, so for them RK4 is Simpson's rule.
-    period = period_gap = widest_period_gap = widest_gap = roughest = earlier = latest = torque = path = heading = splat(0.0)
+    period = period_gap = widest_period_gap = widest_gap = roughest = earlier = latest = torque = path = heading = (
+        splat(0.0)
+    )
     n = 0
     while n < len(samples):
         last, per_rate = n + int(peek(samples, n, PIECE_NODES)) - 1, peek(samples, n, PER_RATE)

@@ -9,16 +9,17 @@ from purcell_fast.kernels.jit import formula, routine
 from purcell_fast.kernels.layout import LANES
 from purcell_fast.kernels.numbers import Pack
 from purcell_fast.kernels.overlap import FOLDED
-from purcell_fast.kernels.simd import at_least, clip, largest, load, peek, splat, sqrt, store
-from purcell_fast.kernels.springs.fluid import FluidData, contact_at, motion_at
+from purcell_fast.kernels.simd import at_least, clip, load, peek, splat, sqrt, store
+from purcell_fast.kernels.springs.fluid import FluidData, contact_at, may_touch, motion_at, off_the_ridge
 from purcell_fast.kernels.springs.layout import (
     ASPECT,
+    BACK,
     BRANCH_ENDS,
     DURATION,
     EPS,
-    ETA,
     FIRST_MOVE,
     FOUND,
+    FRONT,
     INPUT_ROWS,
     MESHES_DISAGREE,
     PATH_ENERGY,
@@ -48,11 +49,9 @@ from purcell_fast.kernels.trig import cos_sin
 # The coefficients of an angle in powers of the share of its step.
 Cubic = tuple[Pack, Pack, Pack, Pack]
 
-# Points a cycle at which collisions are sought, besides the ends of steps and the crossings of φ1 = φ2.
+# Points a cycle at which collisions are sought, besides the ends of steps and the crossings of contact's ridge.
 _COLLISION_POINTS = 1024
 _TINY = 1e-300
-# Not even thick links touch before the body has turned by 120° in all.
-_LEAST_BEND_TO_TOUCH = 2.0
 
 
 @routine
@@ -98,7 +97,7 @@ def _travel(
 
 
 @routine
-def _heading(setup: Setup, path: Floats, eta: Pack) -> Pack:
+def _heading(setup: Setup, path: Floats, back: Pack, front: Pack) -> Pack:
     """The cycle's mean heading, by the trapezoidal rule between the ends of steps."""
     last, zero = len(path) - PATH_ROWS, splat(0.0)
     # The second half mirrors the first, in the line that halves the first's turn.
@@ -108,9 +107,10 @@ def _heading(setup: Setup, path: Floats, eta: Pack) -> Pack:
     for at in range(0, len(path), PATH_ROWS):
         end1, end2, end_theta = load(path, at, 0), load(path, at + 1, 0), load(path, at + PATH_THETA, 0)
         length = sqrt((end1 - phi1) * (end1 - phi1) + (end2 - phi2) * (end2 - phi2))
-        sums = extended(sums, length, 0.5 * (theta + end_theta), 0.25 * (phi1 - phi2 + end1 - end2))
+        sums = extended(sums, length, 0.5 * (theta + end_theta), 0.5 * (back * (phi1 + end1) - front * (phi2 + end2)))
         phi1, phi2, theta = end1, end2, end_theta
-    return mean_heading(sums, eta)
+    # The end links are already weighted by their lengths.
+    return mean_heading(sums, zero)
 
 
 @formula
@@ -148,15 +148,15 @@ def _peak(cubic: Cubic) -> Pack:
 
 @routine
 def _deepest(fluid: FluidData, first: Cubic, second: Cubic, points: int) -> Pack:
-    deepest, gap = splat(-1.0), first[0] - second[0]
+    deepest, gap = splat(-1.0), off_the_ridge(fluid, first[0], second[0])
     for point in range(1, points + 1):
         share = splat(point / points)
         phi1, phi2 = _at(first, share), _at(second, share)
-        # Contact has a ridge along φ1 = φ2. Off a crossing, this is one of the two points.
-        share = share - clip((phi1 - phi2) / (phi1 - phi2 - gap + _TINY), 0.0, 1.0) / points
+        # Off a crossing of the ridge, this is one of the two points.
+        last_gap, gap = gap, off_the_ridge(fluid, phi1, phi2)
+        share = share - clip(gap / (gap - last_gap + _TINY), 0.0, 1.0) / points
         deepest = at_least(deepest, contact_at(fluid, phi1, phi2))
         deepest = at_least(deepest, contact_at(fluid, _at(first, share), _at(second, share)))
-        gap = phi1 - phi2
     return deepest
 
 
@@ -173,7 +173,7 @@ def _peak_and_contact(
         second = _cubic(setup, forcing, method, mesh, scratch, step, 1)
         peak1, peak2 = _peak(first), _peak(second)
         widest = at_least(widest, at_least(peak1, peak2))
-        if largest(peak1 + peak2) > _LEAST_BEND_TO_TOUCH:
+        if may_touch(fluid, peak1, peak2):
             deepest = at_least(deepest, _deepest(fluid, first, second, points))
     return widest, at_least(deepest, widest - FOLDED)
 
@@ -227,7 +227,7 @@ def find_cycles(
     error = at_least(gap, (_widest_gap(scratch, PATH_X) + _widest_gap(scratch, PATH_Y)) / 16)
     on_the_way = _widest_gap(scratch, PATH_ENERGY) / at_least(period, _TINY)
     period_error, multiplier = at_least(abs(period - coarse_period), on_the_way / 16), load(state, KEPT_MULTIPLIER, 0)
-    heading = _heading(setup, scratch.path, load(pack, ETA, 0))
+    heading = _heading(setup, scratch.path, load(pack, BACK, 0), load(pack, FRONT, 0))
     for row, result in enumerate((x, y, theta, period, error, period_error, widest, deepest, multiplier, heading)):
         store(pack, INPUT_ROWS + row, 0, result)
     for lane in range(LANES):

@@ -32,7 +32,7 @@ def _find_packs(
 ) -> None:
     """Fill the outputs in `packs`, shape (packs, rows of a block, LANES)."""
     for pack in packs:
-        find_cycles(FluidData(tables, pack, scratch.work), setup, method, coarse, fine, scratch)
+        find_cycles(FluidData(tables, pack, scratch.work, setup.uneven), setup, method, coarse, fine, scratch)
 
 
 def _scratch(nodes: int, stages: int) -> Scratch:

@@ -5,16 +5,17 @@ from typing import NamedTuple
 from purcell_fast.arrays import Floats
 from purcell_fast.kernels.numbers import Pack
 
-# The rows of `block`, shape (18, strokes): seven that the kernels read and eleven that they write.
-#   TABLE_ROW  for interacting rods, where the stroke's table of G and W begins
-#   CONTACT    positive if the links collide; its size means nothing
+# The rows of `block`, shape (21, strokes): ten that the kernels read and eleven that they write.
+#   BACK, ETA, FRONT  the three links' lengths
+#   TABLE_ROW         for interacting rods, where the stroke's table of G and W begins
+#   CONTACT           positive if the links collide; its size means nothing
 FIELDS = (
-    *("drag_ratio", "aspect", "eps", "eta", "stiffness", "slenderness", "table_row"),
+    *("drag_ratio", "aspect", "eps", "back", "eta", "front", "payload", "stiffness", "slenderness", "table_row"),
     *("displacement", "drift", "rotation", "period", "displacement_error", "period_error"),
     *("peak_angle", "contact", "multiplier", "heading", "status"),
 )
-DRAG_RATIO, ASPECT, EPS, ETA, STIFFNESS, SLENDERNESS, TABLE_ROW = range(7)
-INPUT_ROWS, STATUS, ALL_ROWS = 7, 17, 18
+DRAG_RATIO, ASPECT, EPS, BACK, ETA, FRONT, PAYLOAD, STIFFNESS, SLENDERNESS, TABLE_ROW = range(10)
+INPUT_ROWS, STATUS, ALL_ROWS = 10, 20, 21
 
 # What the kernels say of a stroke: its cycle was found, its branch of cycles ends before eps, or
 # the cycle on the coarse mesh is not near one on the fine mesh.
@@ -52,6 +53,7 @@ class Setup(NamedTuple):
     stop: int
     by_torque: bool
     closing: float  # the mesh ends at this multiple of the first angles: 1 for a whole cycle, −1 for a mirrored half
+    uneven: bool | None  # True for local drag on another body than Purcell's. As None it selects another kernel
 
 
 class Forcing(NamedTuple):

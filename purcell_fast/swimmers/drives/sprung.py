@@ -49,7 +49,7 @@ class Sprung(Model):
         return spring | ({"eps": ("eps_N_m", "N m")} if self.torque_joints else {})
 
     def solver(self, values: Values) -> SprungSolver:
-        return sprung_solver(self.fluid, self.settings, values)
+        return sprung_solver(self.fluid, self.settings)
 
     def history(self, stroke: Stroke, pace: str) -> History:
         if pace != "gait":

@@ -39,9 +39,12 @@ def _of_the_fluid(columns: Columns, tabulated: bool) -> tuple[Floats, Floats]:
     distance = np.hypot(columns["displacement"], columns["drift"]) + _Fitted.usual_distance * np.minimum(peak, 1) ** 2
     # Near eta 0 a motion may meet only eta² of the usual drag. Its power is then a difference of nearly equal terms.
     eta, noise, tiny = columns["eta"], _Fitted.table_noise if tabulated else _ROUNDING, np.finfo(float).tiny
-    power_error = noise * (1 if tabulated else columns["drag_ratio"]) * (1 - eta) ** 3 * peak**2
+    longer = np.maximum(columns["back"], columns["front"])
+    power_error = noise * (1 if tabulated else columns["drag_ratio"]) * (2 * longer) ** 3 * peak**2
     of_root = power_error / (period + np.sqrt(power_error) + tiny)
-    cancelled = np.minimum(of_root, (period + 1e-100) * noise / (eta**2 + 1e-100))
+    # It meets less still if one end link is nearly all of the body.
+    least_share = eta**2 * np.minimum(2 * (1 - longer), 1)
+    cancelled = np.minimum(of_root, (period + 1e-100) * noise / (least_share + 1e-100))
     return share * distance, share * period + cancelled
 
 

@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from purcell_fast.arrays import Bools, Floats
+from purcell_fast.arrays import Bools, Column, Floats, Ints
 from purcell_fast.gaits.timetable import Timetable
-from purcell_fast.inputs.stroke import Settings
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.fluids.fluid import Fluid
 
 # Beyond this many turns of a joint, a cycle is not sought. Links collide after half a turn.
 _MOST_TURNS = 10
 _SAMPLES = 1024
+LINKS = ("back", "eta", "front")
 
 
 class _Wave(NamedTuple):
@@ -36,7 +36,9 @@ def _wave(timetable: Timetable) -> _Wave:
     swings = commands - mean[:, None]
     sums = np.cumsum(swings * weights, axis=1)
     sums -= (sums @ weights)[:, None]
-    frequency = np.sqrt((swings**2 @ weights).sum() / (sums**2 @ weights).sum())
+    # A wave of no wavelengths stands still, and any frequency will do for it.
+    integrated = (sums**2 @ weights).sum()
+    frequency = np.sqrt((swings**2 @ weights).sum() / integrated) if integrated else 2 * np.pi
     spread = np.asarray(np.linalg.qr((swings * np.sqrt(2 * weights)).T).R, float)
     return _Wave(mean * (not timetable.is_mirrored), spread, float(frequency))
 
@@ -47,17 +49,42 @@ class SprungStrokes:
     fluid: Fluid
     sprung: range  # the sprung joints, counted from 0
     by_torque: bool
-    values: Mapping[str, Floats]  # by axis, one value for each stroke
+    values: Mapping[str, Floats]  # by the names of the kernel's inputs, one value for each stroke
 
     @cached_property
+    def is_purcells(self) -> bool:
+        return np.array_equal(self.values["back"], self.values["front"]) and not self.values["payload"].any()
+
+    @cached_property
+    def lengths(self) -> Floats:
+        return np.stack([self.values[name] for name in LINKS], axis=-1)
+
+    @cached_property
+    def bodies(self) -> tuple[Ints, Ints]:
+        """One stroke of each distinct body in its fluid, and which of those each stroke has."""
+        place: Column = self.values["eta"]
+        for name in (self.fluid.axis, *(() if self.is_purcells else ("back", "front", "payload"))):
+            _, firsts, place = np.unique(place + 1j * self.values[name], return_index=True, return_inverse=True)
+        return firsts, place
+
+    @cached_property
+    def _modes(self) -> tuple[Floats, Floats]:
+        """The straight swimmer's drag on each way in which the sprung joints move, and the angle of those ways.
+
+        Two joints move along W's eigenvectors. These are u and w, turned by an angle that is 0 on Purcell's body.
+        """
+        (firsts, place), axis = self.bodies, self.fluid.axis
+        values, payload = {axis: self.values[axis][firsts]}, 0.0 if self.is_purcells else self.values["payload"][firsts]
+        body = Body(self.lengths[firsts], payload, 1 / values.get("slenderness", np.inf))
+        (first, mutual), (_, second) = self.fluid.metric(body, values, np.zeros(2)).transpose(1, 2, 0)
+        mean, uneven, sign = (first + second) / 2, (first - second) / 2, np.copysign(1, mutual)
+        apart = sign * np.hypot(uneven, mutual)
+        drags = [mean + apart, mean - apart] if len(self.sprung) == 2 else [(first, second)[self.sprung[0]]]
+        return np.maximum(drags, 0)[:, place], np.arctan2(sign * uneven, np.abs(mutual))[place] / 2
+
+    @property
     def drags(self) -> Floats:
-        """The straight swimmer's drag on each way in which the sprung joints move: u and w, or the one joint."""
-        bodies, place = np.unique(self.values["eta"] + 1j * self.values[self.fluid.axis], return_inverse=True)
-        values = {"eta": bodies.real, self.fluid.axis: bodies.imag}
-        metric = self.fluid.metric(Body.of(values, Settings()), values, np.zeros(2))
-        own, mutual = metric[:, 0, 0], metric[:, 0, 1]
-        drags: Floats = np.maximum([own + mutual, own - mutual] if len(self.sprung) == 2 else [own], 0)[:, place]
-        return drags
+        return self._modes[0]
 
     @cached_property
     def _response(self) -> tuple[Floats, Floats]:
@@ -67,7 +94,13 @@ class SprungStrokes:
         with np.errstate(all="ignore"):
             even, odd = eps / 2, eps / 2 * aspect
             if len(self.sprung) == 2:
-                driven, followed = np.array([[even, even], [odd, -odd]]), np.zeros((2, 1))
+                u, w, cos, sin = (
+                    np.array([even, even]),
+                    np.array([odd, -odd]),
+                    np.cos(self._modes[1]),
+                    np.sin(self._modes[1]),
+                )
+                driven, followed = np.array([cos * u + sin * w, cos * w - sin * u]), np.zeros((2, 1))
             else:
                 joints = np.array([[even + odd, even - odd], [even - odd, even + odd]])
                 driven, followed = joints[[self.sprung[0]]], joints[1 - self.sprung[0]]
@@ -81,7 +114,8 @@ class SprungStrokes:
     @property
     def travel(self) -> Floats:
         """About how far the joints move in all."""
-        return self._response[0] * (self.timetable.curve.length / float(np.linalg.norm(_wave(self.timetable).spread)))
+        amplitude = float(np.linalg.norm(_wave(self.timetable).spread))
+        return self._response[0] * (self.timetable.curve.length / amplitude if amplitude else 0)
 
     @property
     def layers(self) -> Floats:
@@ -94,8 +128,11 @@ class SprungStrokes:
     @cached_property
     def unsolvable(self) -> dict[str, Bools]:
         """The strokes whose cycle is not sought, by the reason. None has two."""
-        slack, eta = self.values["stiffness"] == 0, self.values["eta"]
-        no_drag = slack & ((self.drags.min(axis=0) == 0) | ((eta == 0) & (len(self.sprung) == 2)))
+        slack, (back, middle, front) = self.values["stiffness"] == 0, self.lengths.T == 0
+        # A joint meets no drag if all the body lies on one side of it. Nor does a middle link of no length between two.
+        free = [back | (middle & front), front | (middle & back)]
+        unresisted = back | middle | front if len(self.sprung) == 2 else free[self.sprung[0]]
+        no_drag = slack & (unresisted | (self.drags.min(axis=0) == 0))
         adrift = slack & ~no_drag & (not self.timetable.is_mirrored)
         wound = ~(self._response[1] <= 2 * np.pi * _MOST_TURNS) & ~no_drag & ~adrift
         return {

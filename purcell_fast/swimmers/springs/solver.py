@@ -1,7 +1,8 @@
 """Find the periodic cycles of strokes on springs or driven by torques."""
 
+from collections import Counter
 from collections.abc import Iterator
-from functools import lru_cache, partial
+from functools import partial
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -9,16 +10,18 @@ import numpy as np
 from purcell_fast.arrays import Bools, Columns, Floats, Ints, Values, subset
 from purcell_fast.errors import InputError
 from purcell_fast.gaits.curves import stretched
-from purcell_fast.gaits.gait import Gait
+from purcell_fast.gaits.gait import Gait, is_wave
 from purcell_fast.gaits.timetable import timetable_of
+from purcell_fast.gaits.wave import wave_on
 from purcell_fast.inputs.stroke import MAX_STEPS, Stroke
 from purcell_fast.kernels.springs import layout
 from purcell_fast.kernels.springs.tableaus import RADAU, RK4
 from purcell_fast.swimmers.block import Block
+from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.fluids.rods import Rods
 from purcell_fast.swimmers.solver import History, Limits, Solver
 from purcell_fast.swimmers.springs.accuracy import excess, unseen_errors, unseen_layers
-from purcell_fast.swimmers.springs.linear import SprungStrokes
+from purcell_fast.swimmers.springs.linear import LINKS, SprungStrokes
 from purcell_fast.swimmers.springs.mesh import Mesh, first_meshes, sample, usual_counts
 from purcell_fast.swimmers.steps import DOUBLINGS_AFTER_FAILURE, Excess, joint_travel, refine
 
@@ -27,10 +30,12 @@ _MOST_DOUBLINGS, _DOUBLINGS_AT_ONCE = 7, 3
 _MOST_STEPS = 2**19
 _TABLES_AT_ONCE = 32
 _OF_MOTION = ("displacement", "drift", "rotation", "displacement_error")
-_FOUND = (*_OF_MOTION, "period", "period_error", "peak_angle", "multiplier")
+_FOUND = (*_OF_MOTION, "period", "period_error", "peak_angle", "multiplier", "heading")
 _NOT_FOUND = "the cycle that grows out of small strokes ends before this eps, or could not be resolved; lower eps"
 # A circle of radius π: as far as the joints of a swimmer that does not collide usually travel.
 _FULL_TRAVEL = 8 * np.pi
+# With so many wavelengths on three links, neighbours tilt opposite ways, and the joints travel farthest.
+_WIDEST_WAVES = 1.5
 
 
 class _Cycle(NamedTuple):
@@ -47,12 +52,8 @@ def _alike(keys: Ints) -> list[Ints]:
     return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(keys) else []
 
 
-@lru_cache(maxsize=2)
-def _tables_of(bodies: tuple[complex, ...]) -> Floats:
-    """G and W of rods, for each eta + i · slenderness. The last few are kept, since polishing asks for them again."""
-    from purcell_fast.kernels.rods.launch import whole_tables
-
-    return whole_tables(np.real(bodies), np.imag(bodies))
+def _path(gait: Gait, waves: float) -> Gait:
+    return wave_on(3, waves) if is_wave(gait) else gait
 
 
 class _Search:
@@ -80,11 +81,15 @@ class _Search:
             yield chosen, None
             return
         from purcell_fast.kernels.rods.lattice import POINTS
+        from purcell_fast.swimmers.springs.tables import tables_of
 
-        bodies, place = np.unique((self.columns["eta"] + 1j * self.columns["slenderness"])[chosen], return_inverse=True)
+        firsts, of_stroke = self._strokes.bodies
+        sought, place = np.unique(of_stroke[chosen], return_inverse=True)
+        bodies = np.column_stack([self.columns[name][firsts[sought]] for name in (*LINKS, "payload", "slenderness")])
         self.columns["table_row"][chosen] = place % _TABLES_AT_ONCE * POINTS
         for batch, members in enumerate(_alike(place // _TABLES_AT_ONCE)):
-            yield chosen[members], _tables_of(tuple(bodies[batch * _TABLES_AT_ONCE :][:_TABLES_AT_ONCE]))
+            some = bodies[batch * _TABLES_AT_ONCE :][:_TABLES_AT_ONCE]
+            yield chosen[members], tables_of(tuple(map(tuple, some.tolist())), self._strokes.is_purcells)
 
     def _call_kernel(self, tables: Floats | None, mesh: Mesh, chosen: Ints) -> None:
         from purcell_fast.kernels.springs.launch import find_all
@@ -94,7 +99,9 @@ class _Search:
         if len(steps.leg) > _MOST_STEPS:
             self.columns["status"][chosen] = np.nan
             return
-        setup = layout.Setup(sprung.start, sprung.stop, self._strokes.by_torque, -1.0 if timetable.is_mirrored else 1.0)
+        closing = -1.0 if timetable.is_mirrored else 1.0
+        uneven = True if tables is None and not self._strokes.is_purcells else None
+        setup = layout.Setup(sprung.start, sprung.stop, self._strokes.by_torque, closing, uneven)
         coarse, fine = sample(timetable, steps, method.c), sample(timetable, steps.split(2), method.c)
         inputs = self._block[: layout.INPUT_ROWS, chosen]
         self._block[:, chosen], scratch = find_all(inputs, tables, setup, method, coarse, fine)
@@ -153,43 +160,63 @@ def _history(stroke: Stroke, strokes: SprungStrokes, cycle: _Cycle) -> History:
 
 class SprungSolver(Solver):
     def step_cost(self, limits: Limits) -> int:
-        return 256
+        """Real rods on another body than Purcell's also pay for a table of each body, which is solved afresh."""
+        return 256 if not isinstance(self.fluid, Rods) or Body.like(limits, self.settings).is_purcells else 4096
 
-    def strokes(self, gait: Gait, values: Values) -> SprungStrokes:
-        names = (self.fluid.axis, "aspect", "stiffness", "eps", "eta")
-        by_axis = {name: np.atleast_1d(np.asarray(values[name], float)) for name in names}
+    def check_body(self, body: Body) -> None:
+        self.fluid.check_body(body)
+
+    def _inputs(self, values: Values) -> dict[str, Floats]:
+        """Those of the kernel, with one value for each stroke."""
+        body = Body.of(values, self.settings)
+        inputs = {name: values[name] for name in (self.fluid.axis, "aspect", "stiffness", "eps")}
+        inputs |= dict(zip(LINKS, body.lengths.T, strict=True), payload=body.payload)
+        return {name: np.full(np.size(values["eps"]), each, float) for name, each in inputs.items()}
+
+    def _strokes(self, path: Gait, inputs: Columns) -> SprungStrokes:
         sprung, by_torque = self.settings.sprung_joints, self.settings.drive == "torque"
-        return SprungStrokes(timetable_of(gait), self.fluid, sprung, by_torque, by_axis)
+        return SprungStrokes(timetable_of(path), self.fluid, sprung, by_torque, inputs)
+
+    def strokes(self, stroke: Stroke) -> SprungStrokes:
+        return self._strokes(stroke.path, self._inputs(stroke.values))
+
+    def _groups(self, gait: Gait, columns: Columns) -> Iterator[tuple[Ints, SprungStrokes]]:
+        """Yield the places of strokes that share a path, and those strokes. Purcell's body has its own groups."""
+        inputs = self._inputs(columns)
+        waves, paths = np.unique(columns["waves"], return_inverse=True) if is_wave(gait) else (np.zeros(1), 0)
+        kinds = 2 * paths + ((inputs["back"] != inputs["front"]) | (inputs["payload"] != 0))
+        for places in _alike(kinds):
+            yield places, self._strokes(_path(gait, float(waves[kinds[places[0]] // 2])), subset(inputs, places))
 
     def compute(self, gait: Gait, block: Block, rows: range, firsts: Ints | None = None) -> None:
         if not rows:
             return
-        out = subset(block, slice(rows.start, rows.stop))
-        cycles = _Search(self.strokes(gait, out), self.settings.steps).run()
-        found, settled = cycles.columns, cycles.settled
-        # With no middle link the swimmer is a scallop. It returns exactly, and all that the steps find is their error.
-        for name in _OF_MOTION:
-            found[name][out["eta"] == 0] = 0
-        for name in _FOUND:
-            out[name][:] = np.where(settled, found[name], np.nan)
-        block.heading[rows.start : rows.stop] = np.where(settled, found["heading"], np.nan)
+        out = subset({**block, "heading": block.heading}, slice(rows.start, rows.stop))
+        for places, strokes in self._groups(gait, out):
+            cycles = _Search(strokes, self.settings.steps).run()
+            found, settled = cycles.columns, cycles.settled
+            # With a link of no length the swimmer is a scallop. It returns exactly, so all that the steps find is their
+            # error. At eta 1 nothing moves, and they find nothing.
+            is_scallop = (found["eta"] == 0) | ((found["back"] == 0) != (found["front"] == 0))
+            for name in _OF_MOTION:
+                found[name][is_scallop] = 0
+            for name in _FOUND:
+                out[name][places] = np.where(settled, found[name], np.nan)
+            out["settled"][places], out["collides"][places] = settled, settled & (found["contact"] >= 0)
         speed = np.hypot(out["displacement"], out["drift"]) / np.where(out["period"] == 0, np.inf, out["period"])
         out["efficiency"][:], out["torque_period"][:] = speed**2, np.nan
-        out["settled"][:], out["collides"][:] = settled, settled & (found["contact"] >= 0)
         if isinstance(self.fluid, Rods):
             out["drag_ratio"][:] = Rods.drag_ratio(out["slenderness"])
 
     def gaps(self, gait: Gait, columns: Columns) -> dict[str, int]:
-        rows = np.flatnonzero(~columns["settled"])
-        if not len(rows):
-            return {}
-        unsolvable = self.strokes(gait, subset(columns, rows)).unsolvable
-        counts = {reason: int(chosen.sum()) for reason, chosen in unsolvable.items()}
-        counts[_NOT_FOUND] = len(rows) - sum(counts.values())
-        return {reason: count for reason, count in counts.items() if count}
+        rows, counts = np.flatnonzero(~columns["settled"]), Counter[str]()
+        for _, strokes in self._groups(gait, subset(columns, rows)):
+            counts.update({reason: int(chosen.sum()) for reason, chosen in strokes.unsolvable.items()})
+        counts[_NOT_FOUND] = len(rows) - counts.total()
+        return +counts
 
     def history(self, stroke: Stroke) -> History:
-        strokes = self.strokes(stroke.gait, stroke.values)
+        strokes = self.strokes(stroke)
         cycles = _Search(strokes, stroke.settings.steps).run()
         if cycles.last is None or not cycles.settled[0]:
             reasons = (reason for reason, chosen in strokes.unsolvable.items() if chosen[0])
@@ -198,24 +225,24 @@ class SprungSolver(Solver):
 
     def _usual_count(self, gait: Gait, eps: float, aspect: float, own_travel: float = 0) -> int:
         """The fine mesh's steps for the joints' longest usual travel. That of a torque depends on much else."""
-        timetable = timetable_of(gait)
+        timetable = timetable_of(_path(gait, _WIDEST_WAVES))
         travel = float(joint_travel(timetable.curve, aspect, eps))
         if self.settings.drive == "torque":
             travel = max(_FULL_TRAVEL, travel * (self.settings.springs != "both"))
         return 2 * int(np.ceil(usual_counts(timetable, np.array(max(travel, own_travel)))))
 
     def most_steps(self, gait: Gait, limits: Limits) -> int:
-        timetable, given = timetable_of(gait), self.settings.steps
+        timetable, given = timetable_of(_path(gait, _WIDEST_WAVES)), self.settings.steps
         wanted = given or 3 * self._usual_count(gait, limits["eps"][1], limits["aspect"][1])
         steps = Mesh(False, -(-wanted // 2), 0, 1).steps(timetable)
         return len(steps.leg) * (2 if timetable.is_mirrored else 1)
 
     def smooth_steps(self, stroke: Stroke, factor: int) -> int:
-        strokes = self.strokes(stroke.gait, stroke.values)
+        strokes = self.strokes(stroke)
         own = 0 if np.any(list(strokes.unsolvable.values())) else float(strokes.travel[0])
         usual = self._usual_count(stroke.gait, stroke.values["eps"], stroke.values["aspect"], own)
         # Twice, since RK4 may have to do with the same steps.
         return min(2 * factor * usual, MAX_STEPS)
 
     def inaccurate(self, columns: Columns) -> Ints:
-        return np.flatnonzero(excess(columns, isinstance(self.fluid, Rods)) > 1 + 1e-9)
+        return np.flatnonzero(excess({**columns, **self._inputs(columns)}, isinstance(self.fluid, Rods)) > 1 + 1e-9)
