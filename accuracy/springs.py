@@ -11,7 +11,7 @@ import purcell_fast as pf
 from accuracy.study import Study, coverage, errors, markdown, overstatement, short
 from purcell_fast.inputs.stroke import Settings
 from purcell_fast.swimmers.body import Body
-from purcell_fast.swimmers.fluids.rods import Rods
+from purcell_fast.swimmers.fluids.rods import SHORTEST_LINK, Rods
 from purcell_fast.swimmers.springs import accuracy, mesh, solver
 
 _GAITS = ("flap", "circle", "square", random_gait(0)[0], random_gait(1)[0])
@@ -34,18 +34,25 @@ def _table(table: pd.DataFrame, exact: pd.DataFrame, slack: float) -> str:
     )
 
 
+def _uneven(random: np.random.Generator, count: int, most_skew: np.ndarray | float) -> dict[str, np.ndarray]:
+    """Half of these bodies have a payload."""
+    payload = np.arange(count) % 2 * 10 ** random.uniform(-1, 1, count)
+    return {"skew": most_skew * random.uniform(-1, 1, count), "payload": payload}
+
+
 class Springs(Study):
     name, fitted, solver = "springs", (mesh,), solver
 
     def __init__(self) -> None:
         random, self._samples = np.random.default_rng(0), []
-        for gait, sprung, drive in product(_GAITS, ("both", "1"), ("angle", "torque")):
+        for is_uneven, gait, sprung, drive in product((False, True), _GAITS, ("both", "1"), ("angle", "torque")):
             if (gait, sprung, drive) != ("flap", "1", "torque"):
                 eta, eps = random.uniform(0.02, 0.98, _OF_EACH), random.uniform(0.1, 2, _OF_EACH)
                 stiffness = 10 ** random.uniform(-3, 3, _OF_EACH)
                 # A torque must stay small beside a soft spring.
                 eps *= 1 if drive == "angle" else np.minimum(stiffness, 1)
                 inputs = {"eta": eta, "eps": eps, "stiffness": stiffness}
+                inputs |= _uneven(random, _OF_EACH, 0.9) if is_uneven else {}
                 self._samples.append(inputs | {"gait": gait, "springs": sprung, "drive": drive})
         self._exact = self._computed(4096)
 
@@ -75,12 +82,21 @@ class SprungRods(Study):
         self._inputs = {"eta": eta, "eps": random.uniform(0.2, 1.7, count)}
         self._inputs["stiffness"] = 10 ** random.uniform(-2.5, -0.5, count)
         self._inputs["slenderness"] = np.exp(random.uniform(np.log(20), np.log(3000), count))
+        # A third of the strokes come again on uneven bodies, whose links must be long enough to be rods.
+        shortest = SHORTEST_LINK / self._inputs["slenderness"]
+        longer = np.clip(eta, shortest, 1 - 2 * shortest)
+        uneven = self._inputs | {"eta": longer} | _uneven(random, count, 1 - 2 * shortest / (1 - longer))
+        self._inputs = {
+            name: np.append(self._inputs.get(name, 0 * eta), values[::3]) for name, values in uneven.items()
+        }
         self._exact = pd.DataFrame([self._twin(*row) for row in zip(*self._inputs.values(), strict=True)])
 
     @staticmethod
-    def _twin(eta: float, eps: float, stiffness: float, slenderness: float) -> dict[str, float]:
+    def _twin(
+        eta: float, eps: float, stiffness: float, slenderness: float, skew: float, payload: float
+    ) -> dict[str, float]:
         def fluid(angles):
-            values = {"eta": eta, "slenderness": slenderness}
+            values = {"eta": eta, "slenderness": slenderness, "skew": skew, "payload": payload}
             return Rods().connection_and_metric(Body.of(values, Settings()), values, angles)
 
         twin = slow_springs.Swimmer(slow_springs.CIRCLE, eta, eps, stiffness, fluid=fluid, tolerance=_TWIN_TOLERANCE)
