@@ -197,7 +197,7 @@ def test_collisions_against_the_rule():
     eta, phi1, phi2, _ = random_shapes(2, 200, widest=3.2)
     # Half of the shapes are near a U, where the side links meet.
     phi2[::2] = phi1[::2] + 0.2 * phi2[::2]
-    found = Body.of({"eta": eta, "slenderness": 40}).collides(np.column_stack([phi1, phi2]))
+    found = Body.of({"eta": eta, "slenderness": 40}, Settings()).collides(np.column_stack([phi1, phi2]))
     assert list(found) == [slow_rods.shape_collides(e, 40, a, b) for e, a, b in zip(eta, phi1, phi2, strict=True)]
     assert 30 < found.sum() < 170
     u, w = abs(phi1 + phi2) / 2, abs(phi1 - phi2) / 2
