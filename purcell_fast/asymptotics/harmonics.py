@@ -26,7 +26,7 @@ from purcell_fast.kernels.resistance import Links, body_motion, joint_terms, lin
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.choice import sprung_solver
 from purcell_fast.swimmers.fluids.local import LocalDrag
-from purcell_fast.swimmers.purcell.springs_linear import SprungStrokes
+from purcell_fast.swimmers.springs.linear import SprungStrokes
 
 # Element [n, joint, k] is the c in epsⁿ Re(c e^(2πikt)).
 Spectra: TypeAlias = NDArray[np.complex128]
@@ -140,7 +140,7 @@ def sprung_series(stroke: Stroke, order: int) -> pd.DataFrame:
             f"With springs or torque drive, the series needs a gait of harmonics, and {stroke.gait.name} is a polygon. "
             f"Give {named('gait')} the circle, flap, or a file of Fourier coefficients."
         )
-    linear = sprung_solver(LocalDrag(), stroke.settings, stroke.values).strokes(stroke.gait, stroke.at(eps=0).values)
+    linear = sprung_solver(LocalDrag(), stroke.settings).strokes(stroke.at(eps=0))
     for reason, chosen in linear.unsolvable.items():
         if chosen[0]:
             raise InputError(f"This stroke has no series: {reason}.")

@@ -12,8 +12,8 @@ from purcell_fast.swimmers.fluids.local import LocalDrag
 from purcell_fast.swimmers.fluids.rods import GeneralRods, Rods
 from purcell_fast.swimmers.purcell.local import LocalSolver
 from purcell_fast.swimmers.purcell.rods import RodsSolver
-from purcell_fast.swimmers.purcell.springs import SprungSolver
 from purcell_fast.swimmers.solver import Solver
+from purcell_fast.swimmers.springs.solver import SprungSolver
 
 # By the fluid's very class: a kernel has its physics built in, so it would not see what a subclass changes.
 _TUNED: dict[type[Fluid], type[Solver]] = {LocalDrag: LocalSolver, Rods: RodsSolver}
@@ -29,9 +29,7 @@ def prescribed_solver(fluid: Fluid, settings: Settings, values: Values) -> Solve
     return (ChainSolver if type(fluid) is LocalDrag else DirectSolver)(fluid, settings)
 
 
-def sprung_solver(fluid: Fluid, settings: Settings, values: Values) -> SprungSolver:
+def sprung_solver(fluid: Fluid, settings: Settings) -> SprungSolver:
     if type(fluid) not in _SPRUNG:
         raise InputError(f"No kernel computes springs or torques in the fluid “{fluid.name}”.")
-    if not (body := Body.like(values, settings)).is_purcells or "waves" in values:
-        raise InputError(f"No kernel computes springs or torques for {body}.")
     return SprungSolver(fluid, settings)
