@@ -27,8 +27,7 @@ if TYPE_CHECKING:
     from purcell_fast.design.search import GaitOptimum
     from purcell_fast.inputs.stroke import Stroke
 
-_GAINS = ("gain_over_square", "gain_over_circle", "gain_over_wave")
-_FIELDS = ("objective", "direction", "eta", "value", "converged", *_GAINS)
+_FIELDS = ("objective", "direction", "eta", "value", "converged", "gain_over_square", "gain_over_circle")
 # What a list for people shows of each optimum, beside the best one's whole record.
 _LISTED = ("objective", "direction", "eta", "value", "starts", "converged", "shape", "symmetry", "on_limit")
 _SKETCH_POINTS = 128
@@ -45,8 +44,9 @@ def _record(found: "GaitOptimum", saved: Path | None) -> dict[str, object]:
         "symmetry": found.symmetry,
         "on_limit": ", ".join(found.on_limit) or None,
         "starts": found.starts,
-        "link_lengths": list(found.link_lengths),
         **found.si,
+        "gain_over_wave": found.gain_over_wave,
+        "link_lengths": list(found.link_lengths),
     }
 
 

@@ -31,20 +31,20 @@ def sweep_of(text, encoding="utf-8"):
 @pytest.mark.parametrize("names", [None, ["square", WEDGE]])
 def test_degrees_without_a_file_shows_the_angle_respelt(names, typed, respelt):
     with pytest.raises(ValueError, match=f"max_angle='{respelt}'"):
-        chosen_gaits(names, {"eps": None, "max_angle": typed}, degrees=True)
+        chosen_gaits(names, {"eps": None, "max_angle": typed}, {"degrees": True})
 
 
 @pytest.mark.parametrize("typed", [None, "10deg", "0:pi/2:10", "0,1rad"])
 def test_degrees_that_can_mislead_nobody_only_warns(typed):
     with pytest.warns(UserWarning, match="no effect"):
-        assert chosen_gaits(None, {"eps": typed}, degrees=True) == []
+        assert chosen_gaits(None, {"eps": typed}, {"degrees": True}) == []
 
 
 def test_options_that_have_a_file_or_ask_for_nothing():
-    assert chosen_gaits(["square", "wedge.csv"], {"eps": "1"}, degrees=True, columns="hip,knee")[1] == WEDGE
-    assert chosen_gaits(None, {"eps": "1"}, degrees=False) == []
+    assert chosen_gaits(["square", "wedge.csv"], {"eps": "1"}, {"degrees": True, "columns": "hip,knee"})[1] == WEDGE
+    assert chosen_gaits(None, {"eps": "1"}, {"degrees": False}) == []
     with pytest.raises(ValueError, match="columns picks"):
-        chosen_gaits(["square"], {}, columns="1,2")
+        chosen_gaits(["square"], {}, {"columns": "1,2"})
 
 
 @pytest.mark.parametrize("columns", ['"hip,knee"', '["hip", "knee"]', "[2, 3]"])

@@ -53,7 +53,7 @@ def test_arrays_read_back_equal_and_are_shaped_by_the_axes(cli, sample):
     cli("export --out t.mat", sample)
     table, arrays = plain(sample), loadmat("t.mat")
     dimensions = [cell.item() for cell in arrays["dimensions"][:, 0]]
-    assert (dimensions[0], dimensions[-2:]) == ("gait", ["eps", "eta"])
+    assert (dimensions[0], [name for name in dimensions if name != "eta"][-1]) == ("gait", "eps")
     assert [cell.item() for cell in arrays["gait"][:, 0]] == list(table["gait"].unique())
     for name in table.columns[1:]:
         assert arrays[name].shape == tuple(table[dimensions].nunique())

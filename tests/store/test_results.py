@@ -148,7 +148,7 @@ def test_load_refuses_a_stray_part_a_lone_part_and_a_newer_format(small_chunks, 
     with monkeypatch.context() as patch:
         patch.setitem(AXES, "eta", dataclasses.replace(AXES["eta"], format=parts.FORMAT + 1))
         pf.write_sweep("c.parquet", 0.3, 1)
-    with pytest.raises(ValueError, match="format 3 is newer"):
+    with pytest.raises(ValueError, match="format 4 is newer"):
         pf.load("c.parquet")
 
 

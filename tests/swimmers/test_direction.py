@@ -1,5 +1,7 @@
 """A stroke is forward if its net motion points along its mean heading, whatever the model and wherever it is stated."""
 
+import csv
+
 import numpy as np
 import pytest
 import slow_solver
@@ -91,7 +93,7 @@ def test_the_gait_that_turns_a_robot_most_comes_with_its_radius(cli):
     robot = "--length 2mm --radius 20um --viscosity 1 --frequency 2"
     line = f"optimize --objective rotation --eta 0.3 --harmonics 2 --max-angle 0.5 --out g.csv {robot} --format csv"
     done = cli(line)
-    found = dict(zip(*(row.split(",") for row in done.stdout.splitlines()), strict=True))
+    found = next(csv.DictReader(done.stdout.splitlines()))
     assert done.stderr.count("goes round in circles") == 1
     (stroke,) = cli.records(f"stroke --gait g.csv --eta 0.3 --eps 1 {robot}")
     assert float(found["turn_radius_m"]) == pytest.approx(stroke["turn_radius_m"], rel=1e-6)
