@@ -22,8 +22,8 @@ _CONSTRAINT_TOLERANCE = 1e-6
 _IDLE_TRIALS = 20
 # Many joints have thousands of limits, and most are far off. SLSQP is told only of those with less room than this.
 _NEAR = 0.1
-# Links that have crossed deeply show no way back, unless they are Purcell's. So a trial that passes a limit by more
-# than this scores nothing, and SLSQP shortens its step.
+# Links that have crossed deeply show no way back. So a trial that passes a limit by more than this
+# scores nothing, and SLSQP shortens its step.
 _DEEP = 0.1
 
 
@@ -108,7 +108,6 @@ class _Climb:
         self.unit = np.copysign(max(abs(scores[0]), steepness, 1e-300), scores[0])
         self.best, self.heights = np.zeros(len(self.axes)), [scores[0] / self.unit]
         self._last = np.full(len(self.axes), np.nan), np.zeros(0)
-        self.deepest = np.inf if problem.lengths.like.is_purcells else _DEEP
         self.watched = (problem.all_constraints(self.family, self.origin[None])[0] < _NEAR) | (problem.joints == 2)
 
     def _around(self, offset: Floats) -> Floats:
@@ -138,7 +137,7 @@ class _Climb:
     def loss(self, offset: Floats) -> tuple[float, Floats]:
         self.advance(0)
         room = self.all_constraints(offset).min(initial=0)
-        if room < -self.deepest:
+        if room < -_DEEP:
             return 0.0, np.zeros(len(offset))
         heights = self._scores(offset) / self.unit
         if room > -_CONSTRAINT_TOLERANCE:

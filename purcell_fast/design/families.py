@@ -108,28 +108,13 @@ class Family:
         found[:, 2:] *= half * 4 / self.symmetry.quarters
         return found
 
-    @cached_property
-    def _nodes(self) -> Floats:
-        quarters, step = 1 if self.symmetry is BUILT_IN else 4, np.pi / 2 / self.steps
-        even = np.arange(2 * quarters * self.steps + 1) * step / 2
-        # A polygon comes to rest at each corner, so that the kernel can take it for one smooth piece.
-        beat, ease = 4 * max(self.edges, 1), float(self.edges > 0)
-        found = self.basis(even - ease * np.sin(beat * even) / beat)
-        found[:, 2:] *= step * (1 - ease * np.cos(beat * even))
-        return found
-
     def fit(self, path: Path) -> Floats:
         """The parameters of the member that lies nearest to a path with the same symmetry."""
         terms = self.at_knots.reshape(len(self.at_knots), -1).T
         return np.asarray(np.linalg.lstsq(terms, path(self.knots).reshape(-1, len(terms)).T)[0].T.ravel(), float)
 
-    def paths(self, parameters: Floats) -> tuple[Floats, int]:
-        """Rows of parameters as the solvers for Purcell's body take them, and their span."""
-        span = QUARTER_FROM_U if self.symmetry is BUILT_IN else FULL_CYCLE
-        return np.tensordot(self.weights(parameters), self._nodes, 1), span
-
     def swings(self, parameters: Floats, steps: int) -> tuple[Floats, Profiles]:
-        """The same as the solvers for any body take them, with at least so many steps a quarter."""
+        """Rows of parameters as the kernel takes them, with at least so many steps a quarter."""
         profiles, terms, coordinates = _profiles(self, steps)
         weights = self.weights(parameters).reshape(len(parameters), -1, len(self.at_knots))[..., terms]
         tilts = Body.link_angles(_modes(self.joints)).reshape(-1, 2, self.joints + 1)[:, coordinates]

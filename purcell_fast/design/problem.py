@@ -5,19 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from purcell_fast.arrays import Columns, Floats
+from purcell_fast.arrays import Floats
 from purcell_fast.design.families import Family, in_angles
 from purcell_fast.design.lengths import Lengths
 from purcell_fast.design.symmetry import BUILT_IN, Symmetry, symmetries_for
-from purcell_fast.swimmers.chain.clearance import clearance
-from purcell_fast.swimmers.chain.solver import ChainSolver
 from purcell_fast.swimmers.chain.trials import Trials
+from purcell_fast.swimmers.collisions import clearance
 from purcell_fast.swimmers.direction import along_and_across
-from purcell_fast.swimmers.drives.prescribed import Prescribed
 from purcell_fast.swimmers.fluids import fluid_for
-from purcell_fast.swimmers.purcell.prescribed import PrescribedSolver
+from purcell_fast.swimmers.fluids.fluid import Fluid
 from purcell_fast.swimmers.robot import Robot, unit_of_metric
-from purcell_fast.swimmers.rows import block_of
 from purcell_fast.swimmers.traces.pacing import demands
 
 # A joint at π has folded back onto its neighbour.
@@ -28,7 +25,7 @@ HIGHEST_NORM_ORDER = 4096
 _CLEARANCE = 1e-3
 # Links can touch only if the body turns by 120° or more.
 _LEAST_TURN_TO_TOUCH = 2 * np.pi / 3 + 2e-9
-# The kernel for any body extrapolates, so it takes only a share of a family's steps: less still if a fluid is costly.
+# The kernel extrapolates, so it takes only a share of a family's steps: less still if a fluid is costly.
 _STEP_SHARE, _COSTLY_STEP_SHARE, _FEWEST_STEPS = 1 / 4, 1 / 16, 16
 
 
@@ -42,14 +39,8 @@ class Problem:
     robot: Robot | None
 
     @cached_property
-    def model(self) -> Prescribed:
-        return Prescribed(fluid_for(self.lengths.values), (*self.lengths.values, "eta"), self.lengths.settings)
-
-    @cached_property
-    def solver(self) -> PrescribedSolver | ChainSolver:
-        solver = self.model.solver(self.lengths.values)
-        assert isinstance(solver, PrescribedSolver | ChainSolver)
-        return solver
+    def fluid(self) -> Fluid:
+        return fluid_for(self.lengths.values)
 
     @cached_property
     def joints(self) -> int:
@@ -62,7 +53,7 @@ class Problem:
     @cached_property
     def _drag(self) -> float:
         assert self.robot
-        return unit_of_metric(self.robot, self.model.fluid)
+        return unit_of_metric(self.robot, self.fluid)
 
     @property
     def size(self) -> float:
@@ -76,26 +67,14 @@ class Problem:
 
     @property
     def least_gain(self) -> float:
-        """A share of the objective that is not worth more trials: it is below the error of the kernel for any body."""
-        if isinstance(self.solver, PrescribedSolver):
-            return 0
-        return 1e-7 if self.model.fluid.is_closed_form else 1e-5
-
-    def _motion(self, family: Family, parameters: Floats, trials: Trials) -> Columns:
-        """The motion, the period and, unless the trials are close, the heading: all in one call of a kernel."""
-        if isinstance(self.solver, ChainSolver):
-            share = _STEP_SHARE if self.model.fluid.is_closed_form else _COSTLY_STEP_SHARE
-            steps = max(int(share * family.steps), _FEWEST_STEPS)
-            return trials.integrate(self.solver, *family.swings(parameters, steps))
-        block = block_of(self.model, {**trials.values, "eta": trials.proportions[:, 0]}, with_heading=not trials.close)
-        self.solver.compute_paths(*family.paths(parameters), block)
-        return {**block, "heading": block.heading}
+        """A share of the objective that is not worth more trials: those of many joints cost more."""
+        return (1e-7 if self.fluid.is_closed_form else 1e-5) / (100 if self.joints == 2 else 1)
 
     def _seconds(self, family: Family, parameters: Floats, trials: Trials, norm_order: float) -> Floats:
         assert self.robot
         angles, rates = (family.angles(parameters, terms) for terms in np.split(family.gauss_points, 2, axis=1))
         is_loaded = set(self.robot.limits) != {"max_rate"}
-        torques = trials.applied(self.solver.fluid.metric, angles, rates) if is_loaded else 0 * rates
+        torques = trials.applied(self.fluid.metric, angles, rates) if is_loaded else 0 * rates
         loads = (np.ascontiguousarray(np.moveaxis(each, -1, 0)) for each in (rates, torques))
         needs = np.concatenate(list(demands(self.robot, self._drag, *loads).values()))
         most = np.maximum(needs.max(axis=0), 1e-300)
@@ -107,7 +86,10 @@ class Problem:
         """The objective, or a root or multiple of it. Its sign tells the direction, so no climb crosses a reversal."""
         parameters, proportions = np.hsplit(points, [len(family.scales)])
         trials = Trials(self.lengths.body, proportions, self.lengths.values, close)
-        column = self._motion(family, parameters, trials)
+        steps = max(
+            int(family.steps * (_STEP_SHARE if self.fluid.is_closed_form else _COSTLY_STEP_SHARE)), _FEWEST_STEPS
+        )
+        column = trials.integrate(self.fluid, *family.swings(parameters, steps))
         if self.objective == "rotation":
             return column["rotation"]
         moved = column["displacement"]
@@ -115,16 +97,10 @@ class Problem:
             # Such a gait may start with the middle link across its course.
             along = 1 if close else along_and_across(column, column["heading"])[0]
             moved = np.copysign(np.hypot(moved, column["drift"]), along)
-        # With only a limit on power, the most efficient gait is the fastest. That spares a larger body its torques.
-        if self.has_kinks or (self.objective == "speed" and isinstance(self.solver, PrescribedSolver)):
+        # With only a limit on power, the most efficient gait is the fastest. That spares the torques.
+        if self.has_kinks:
             return moved / self._seconds(family, parameters, trials, norm_order)
         return moved if self.objective == "displacement" else moved / np.maximum(column["period"], 1e-300)
-
-    def _clearance(self, family: Family, parameters: Floats, proportions: Floats) -> Floats:
-        outline = family.modes(parameters, family.outline)
-        if isinstance(self.solver, ChainSolver):
-            return clearance(self.lengths.body(proportions[:, None]), in_angles(outline, self.joints))
-        return self.solver.clearance({**self.lengths.values, "eta": proportions}, *np.abs(outline).swapaxes(0, 1))
 
     def constraints(self, family: Family, points: Floats) -> dict[str, Floats]:
         """By limit, values of shape (rows, places) that are positive where a stroke keeps it."""
@@ -137,7 +113,8 @@ class Problem:
         if self.joints == 2:
             found["loop"] = family.symmetry.loop_constraints(family.knots, knots / self.size)
         if self.joints * self.max_angle > _LEAST_TURN_TO_TOUCH:
-            found["collision"] = self._clearance(family, parameters, proportions) - _CLEARANCE
+            shapes = family.angles(parameters, family.outline)
+            found["collision"] = clearance(self.lengths.body(proportions[:, None]), shapes) - _CLEARANCE
         return found
 
     def all_constraints(self, family: Family, points: Floats) -> Floats:

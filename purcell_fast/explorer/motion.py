@@ -12,6 +12,7 @@ from purcell_fast.explorer.parts import DIVERGING, SMALLEST_SCALE, coloured, ima
 from purcell_fast.explorer.view import FluidInputs, Scene
 from purcell_fast.inputs.stroke import Settings
 from purcell_fast.runner.frames import evaluate
+from purcell_fast.swimmers import collisions
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.geometry import curvature
 from purcell_fast.swimmers.traces.totals import body_of, frames_of, link_ends
@@ -65,7 +66,7 @@ def _backdrop(eta: float, component: int, reach: float, **fluid: Unpack[FluidInp
     angles: Floats = np.linspace(-reach, reach, _ANGLES)
     field = curvature(eta, angles, angles[:, None], **fluid)
     body = Body.of(cast(Values, {"eta": eta, **fluid}), Settings())
-    collides = body.collides(np.stack(np.meshgrid(angles, angles), axis=-1))
+    collides = collisions.collides(body, np.stack(np.meshgrid(angles, angles), axis=-1))
     top = max(np.abs(field[..., component]).max(where=~collides, initial=0), 1e4 * SMALLEST_SCALE)
     # Short of the palette's ends, so that the gait stands out.
     pixels = coloured(0.5 + 0.4 * field[..., component] / top, DIVERGING)

@@ -15,6 +15,7 @@ from purcell_fast.inputs.axes import AS_TYPED
 from purcell_fast.inputs.ranges import as_axis
 from purcell_fast.inputs.stroke import Settings, axes_in_use
 from purcell_fast.inputs.values import AxisLike, ValueLike, as_value
+from purcell_fast.swimmers import collisions
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.fluids import fluid_for
 from purcell_fast.swimmers.geometry import Frame, curvature
@@ -79,7 +80,7 @@ def plot_curvature(
     # Flipping both joints leaves it the same, so half of the plane gives the rest.
     forward = curvature(phi1=angles, phi2=angles[: half + 1, None], frame=frame, **values)[..., 0]
     forward = np.vstack([forward, forward[-2::-1, ::-1]])
-    collides = body.collides(np.stack(np.meshgrid(angles, angles), axis=-1))
+    collides = collisions.collides(body, np.stack(np.meshgrid(angles, angles), axis=-1))
     # Between thick links that nearly touch the curvature soars, and once they do it means nothing.
     if body.radius:
         forward[collides] = np.nan

@@ -13,15 +13,12 @@ from typing import Self
 
 import numpy as np
 
-from purcell_fast.arrays import Bools, Column, Floats, Values
+from purcell_fast.arrays import Column, Floats, Values
 from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.curves import Curve
 from purcell_fast.gaits.gait import Gait, curve_of, is_wave
 from purcell_fast.inputs.stroke import Settings
 from purcell_fast.spans import FULL_CYCLE, HALF_CYCLE
-
-# Touching counts, so rounding must not decide a shape that lies exactly on the boundary.
-_TOUCH_TOLERANCE = 1e-12
 
 
 @cache
@@ -132,40 +129,3 @@ class Body:
     def jacobian(self, angles: Floats) -> Floats:
         """Their velocity in each motion (vx, vy, ω, φ̇1, φ̇2, ...), shape (..., 2, links + 1, 3 + joints)."""
         return self.velocities(angles, np.eye(3 + self.joints))
-
-    def collides(self, angles: Floats) -> Bools:
-        """Whether a joint is folded back, or links cross or touch. docs/rods.md explains the rule for thick links."""
-        radius = np.expand_dims(self.radius, -1)
-        # How far along the body each point lies. The centreline stops one radius short of each tip.
-        arcs = np.clip(np.insert(np.cumsum(self.lengths, axis=-1), 0, 0, axis=-1), radius, 1 - radius)
-        lengths, link_angles = np.diff(arcs), self.link_angles(angles)
-        points = Body(lengths).points(angles)
-        found = (np.abs(angles) >= np.pi).any(axis=-1)
-        # Element [k, l] is point k in the frame of link l, which runs from the origin along +x.
-        seen = (points[..., None] - points[..., None, :-1]) * np.exp(-1j * link_angles)[..., None, :]
-        found = found | _cross(seen, lengths[..., None, :], link_angles)
-        return np.asarray(found | _touch(seen, arcs, radius[..., None]) if np.any(radius) else found)
-
-
-def _cross(seen: Column, lengths: Floats, link_angles: Floats) -> Bools:
-    """Two segments meet if, in the frame of each, the box around the other reaches it."""
-    reaches = np.array(True)
-    for part, end in ((seen.real, lengths), (seen.imag, 0)):
-        back, front = part[..., :-1, :], part[..., 1:, :]
-        reaches = reaches & (np.minimum(back, front) <= end + _TOUCH_TOLERANCE)
-        reaches = reaches & (np.maximum(back, front) >= -_TOUCH_TOLERANCE)
-    # Links also meet at their joint, or across a link of no length. To cross, the body between must turn by π.
-    onward = np.triu(link_angles[..., None, :] - link_angles[..., None])
-    turned = np.maximum.accumulate(onward, axis=-1) - np.minimum.accumulate(onward, axis=-1) >= np.pi
-    return np.asarray((reaches & reaches.mT & turned).any(axis=(-2, -1)))
-
-
-def _touch(seen: Column, arcs: Floats, radius: Floats) -> Bools:
-    """Segments that do not cross are nearest at an end, so only the body's points can touch a link first."""
-    lengths = np.diff(arcs)[..., None, :]
-    nearest = seen.real.clip(0, lengths)
-    counts = np.abs(arcs[..., None, :-1] + nearest - arcs[..., None]) > 4 * radius
-    # However short an end link is, its tip counts once it is folded over its neighbour.
-    counts[..., 0, 1] = seen.real[..., 0, 1] > _TOUCH_TOLERANCE
-    counts[..., -1, -2] = seen.real[..., -1, -2] < lengths[..., 0, -2] - _TOUCH_TOLERANCE
-    return np.asarray((counts & (np.abs(seen - nearest) < 2 * radius)).any(axis=(-2, -1)))

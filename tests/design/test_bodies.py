@@ -14,7 +14,6 @@ import purcell_fast as pf
 from purcell_fast.design import optima
 from purcell_fast.gaits.gait import data_of
 from purcell_fast.swimmers.body import Body
-from purcell_fast.swimmers.chain.clearance import clearance
 from purcell_fast.swimmers.chain.trials import Trials
 from purcell_fast.swimmers.fluids.local import LocalDrag
 from purcell_fast.swimmers.fluids.rods import Rods
@@ -134,17 +133,6 @@ def test_many_links_stay_apart_where_they_would_gain_by_crossing(monkeypatch):
     assert "collision" in found.on_limit
     shapes = found.gait.points(1009)
     assert not any(slow_chain.shape_collides(found.link_lengths, shape) for shape in shapes)
-
-
-@pytest.mark.parametrize("radius", [0, 0.02])
-@pytest.mark.parametrize("links", [3, 4, 7])
-def test_the_clearance_is_positive_just_where_a_body_does_not_collide(links, radius):
-    random = np.random.default_rng(links)
-    lengths = 0.04 + (1 - 0.04 * links) * random.dirichlet(np.ones(links), 2000)
-    body, shapes = Body(lengths, 0, radius), random.uniform(-3.1, 3.1, (2000, links - 1))
-    collides = body.collides(shapes)
-    assert 100 < collides.sum() < 1900
-    assert ((clearance(body, shapes) > 0) != collides).all()
 
 
 def test_slopes_give_the_torques_of_close_strokes():

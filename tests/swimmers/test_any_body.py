@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from support import TRIANGLE
 
 import purcell_fast as pf
+from purcell_fast.swimmers import collisions
 from purcell_fast.swimmers.body import Body
 
 
@@ -103,10 +104,11 @@ def test_the_points_and_their_velocities(links):
     assert_allclose(vx + 1j * vy, 0.3 + 0.5j + 0.7j * points + velocities, atol=1e-14)
 
 
-def test_collisions_against_each_pair_of_links():
+@pytest.mark.parametrize(("links", "widest"), [(4, 3.1), (7, 2.4)])
+def test_collisions_against_each_pair_of_links(links, widest):
     random = np.random.default_rng(0)
-    body, shapes = Body(random_lengths(random, 7)), random.uniform(-2.4, 2.4, (400, 6))
+    body, shapes = Body(random_lengths(random, links)), random.uniform(-widest, widest, (400, links - 1))
     expected = [slow_chain.shape_collides(body.lengths, angles) for angles in shapes]
     assert 50 < sum(expected) < 350
-    assert list(body.collides(shapes)) == expected
-    assert not body.collides(np.zeros(6))
+    assert list(collisions.collides(body, shapes)) == expected
+    assert not collisions.collides(body, np.zeros(links - 1))

@@ -11,6 +11,7 @@ from support import MOTION, TRIANGLE
 import purcell_fast as pf
 from purcell_fast.inputs.stroke import Stroke
 from purcell_fast.kernels import workers
+from purcell_fast.swimmers import collisions
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.rows import compute_points
 
@@ -172,7 +173,7 @@ def test_collisions_against_those_of_the_body(links):
     lengths, turn = random.uniform(0.3, 1, links), 8 / links**0.7
     shape, amplitudes = random.uniform(-0.3, 1, links - 1) * turn, np.linspace(0.02, 2.5, 24)
     found = pf.evaluate(eps=amplitudes, gait=pf.Gait.polygon([0 * shape, shape]), link_lengths=lengths)["collides"]
-    expected = Body(lengths / lengths.sum()).collides(np.linspace(0, 2.5, 1001)[:, None] * shape)
+    expected = collisions.collides(Body(lengths / lengths.sum()), np.linspace(0, 2.5, 1001)[:, None] * shape)
     assert 2 < found.sum() < 22
     assert list(found) == list(amplitudes >= 2.5 * expected.argmax() / 1000)
 
@@ -181,7 +182,7 @@ def test_collisions_against_those_of_the_body(links):
 def test_collisions_of_a_wave(links, waves):
     amplitudes, (piece,) = np.linspace(1.4, 3, 17), slow_chain.wave(links, waves)
     shapes = np.array([piece(t)[0] for t in np.linspace(0, 0.5, 129)])
-    expected = Body(np.full(links, 1 / links)).collides(amplitudes[:, None, None] * shapes).any(axis=1)
+    expected = collisions.collides(Body(np.full(links, 1 / links)), amplitudes[:, None, None] * shapes).any(axis=1)
     assert 2 < expected.sum() < 15
     assert list(pf.evaluate(eps=amplitudes, links=links, waves=waves)["collides"]) == list(expected)
 

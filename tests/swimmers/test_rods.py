@@ -8,10 +8,12 @@ from support import TRIANGLE, random_gait
 
 import purcell_fast as pf
 from purcell_fast.inputs.stroke import Settings
+from purcell_fast.kernels.rods.contact import depth_of_contact
 from purcell_fast.kernels.rods.direct import straight_drags
 from purcell_fast.kernels.rods.lattice import POINTS, SCRATCH_SHAPE, look_up
 from purcell_fast.kernels.rods.launch import whole_tables
 from purcell_fast.kernels.simd import splat
+from purcell_fast.swimmers import collisions
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.drives import model_for
 
@@ -197,12 +199,11 @@ def test_collisions_against_the_rule():
     eta, phi1, phi2, _ = random_shapes(2, 200, widest=3.2)
     # Half of the shapes are near a U, where the side links meet.
     phi2[::2] = phi1[::2] + 0.2 * phi2[::2]
-    found = Body.of({"eta": eta, "slenderness": 40}, Settings()).collides(np.column_stack([phi1, phi2]))
+    found = collisions.collides(Body.of({"eta": eta, "slenderness": 40}, Settings()), np.column_stack([phi1, phi2]))
     assert list(found) == [slow_rods.shape_collides(e, 40, a, b) for e, a, b in zip(eta, phi1, phi2, strict=True)]
     assert 30 < found.sum() < 170
-    u, w = abs(phi1 + phi2) / 2, abs(phi1 - phi2) / 2
-    clear = RODS.solver({}).clearance({"eta": eta, "slenderness": 40}, u, w) > 0
-    assert (clear != found)[u + w < np.pi].all()
+    clear = depth_of_contact(eta, 40, phi1, phi2) < 0
+    assert (clear != found)[np.maximum(abs(phi1), abs(phi2)) < np.pi].all()
 
 
 def test_a_u_closes_when_its_tips_are_two_radii_apart():

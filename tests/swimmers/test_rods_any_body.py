@@ -12,6 +12,7 @@ from purcell_fast.inputs.stroke import Settings
 from purcell_fast.inputs.sweep import Sweep
 from purcell_fast.kernels.rods import direct
 from purcell_fast.store.plan import Plan
+from purcell_fast.swimmers import collisions
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.fluids import galerkin, rods
 from purcell_fast.swimmers.fluids.rods import GeneralRods, Rods
@@ -167,7 +168,7 @@ def test_collisions_follow_the_bodys_rule(links, waves, slenderness):
     table = pf.sweep(eps="0.5:2.3:19", links=links, waves=waves, slenderness=slenderness)
     shapes = np.array([beads.wave(links, waves, 1, pieces=1)[0](t)[0] for t in np.arange(256) / 256])
     body = Body(even(links), radius=1 / slenderness)
-    assert list(table["collides"]) == [body.collides(eps * shapes).any() for eps in table["eps"]]
+    assert list(table["collides"]) == [collisions.collides(body, eps * shapes).any() for eps in table["eps"]]
     assert 0 < table["collides"].sum() < len(table)
 
 

@@ -11,6 +11,7 @@ import purcell_fast as pf
 from purcell_fast.inputs.stroke import Settings, Stroke
 from purcell_fast.kernels.layout import LANES
 from purcell_fast.kernels.springs import fluid, layout
+from purcell_fast.swimmers import collisions
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.fluids.rods import Rods
 from purcell_fast.swimmers.rows import compute_points
@@ -70,7 +71,7 @@ def test_contact_is_that_of_the_body(slenderness):
     lengths = 2 / slenderness + lengths * (1 - 6 / slenderness)
     rows = np.full((layout.INPUT_ROWS, count), float(slenderness))
     rows[[layout.BACK, layout.ETA, layout.FRONT]] = lengths.T
-    expected, found = Body(lengths, radius=1 / slenderness).collides(angles), []
+    expected, found = collisions.collides(Body(lengths, radius=1 / slenderness), angles), []
     for some in np.split(np.arange(count), count // LANES):
         data = fluid.FluidData(None if np.isinf(slenderness) else rows, rows[:, some], rows, True)
         found += list(fluid.contact_at(data, *angles[some].T) >= 0)

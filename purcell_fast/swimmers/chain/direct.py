@@ -4,6 +4,7 @@ import numpy as np
 
 from purcell_fast.arrays import Bools, Floats
 from purcell_fast.gaits.gait import Gait
+from purcell_fast.swimmers import collisions
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.chain.solver import ChainSolver, Strokes
 from purcell_fast.swimmers.chain.swings import Profiles, outline, widest_spread
@@ -50,7 +51,9 @@ class DirectSolver(ChainSolver):
             angles = angles[np.ptp(Body.link_angles(angles), axis=-1) >= least[place]]
             # Each batch is spread over the whole stroke, so the first one finds most collisions.
             batches = len(angles) * (body.joints + 1) ** 2 // 2**14 + 1
-            collides[place] = any(one.body.collides(angles[k::batches]).any() for k in range(min(batches, len(angles))))
+            collides[place] = any(
+                collisions.collides(one.body, angles[k::batches]).any() for k in range(min(batches, len(angles)))
+            )
         return np.asarray(collides)
 
     def check_body(self, body: Body) -> None:

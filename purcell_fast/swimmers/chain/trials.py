@@ -10,10 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from purcell_fast.arrays import Columns, Floats, Values
+from purcell_fast.inputs.stroke import Settings
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.chain.direct import DirectSolver
 from purcell_fast.swimmers.chain.solver import ChainSolver, Strokes
 from purcell_fast.swimmers.chain.swings import Profiles
+from purcell_fast.swimmers.fluids.fluid import Fluid
+from purcell_fast.swimmers.fluids.local import LocalDrag
 
 # A matrix at each shape, such as a fluid's `metric`.
 _Field = Callable[[Body, Values, Floats], Floats]
@@ -50,13 +53,14 @@ class Trials(NamedTuple):
         pieces = (slice(first, first + size) for first in range(0, count, size))
         return np.concatenate([np.einsum("rnij,rnj->rni", matrices(places[some]), rates[some]) for some in pieces])
 
-    def integrate(self, solver: ChainSolver, amplitudes: Floats, profiles: Profiles) -> Columns:
+    def integrate(self, fluid: Fluid, amplitudes: Floats, profiles: Profiles) -> Columns:
         """As `ChainSolver.integrate`."""
         strokes = Strokes(self.body_of(self.proportions), self.values, amplitudes)
-        if not isinstance(solver, DirectSolver):
-            return solver.integrate(strokes, profiles)
+        if type(fluid) is LocalDrag:
+            return ChainSolver(fluid, Settings()).integrate(strokes, profiles)
 
         def both(body: Body, values: Values, angles: Floats) -> Floats:
-            return np.concatenate(solver.fluid.connection_and_metric(body, values, angles), axis=-2)
+            return np.concatenate(fluid.connection_and_metric(body, values, angles), axis=-2)
 
-        return solver.integrate(strokes, profiles, self.applied(both, *profiles.joint_motion(amplitudes)))
+        known = self.applied(both, *profiles.joint_motion(amplitudes))
+        return DirectSolver(fluid, Settings()).integrate(strokes, profiles, known)

@@ -28,8 +28,6 @@ _RUN_WORK = 2**21
 _RUN_STROKES = 512
 # The joints' travel in one step, in radians, up to which the heading's short polynomials need no help.
 _SMALL_TRAVEL = 0.125
-# Shapes that cannot collide, for strokes whose collisions are not sought.
-_NO_OUTLINE = np.zeros((2, LANES))
 # The inputs that a stretch of strokes has in common.
 _ALL_BUT_ETA = ("drag_ratio", "aspect", "eps")
 _PLAIN = accuracy.weights_for(curve_of(CIRCLE), extrapolated=False)
@@ -138,11 +136,6 @@ class LocalSolver(PrescribedSolver):
         elif not curve.moves_one_joint(aspects).all():
             every["torque_period"][~curve.moves_one_joint(every["aspect"])] = np.nan
 
-    def compute_paths(self, paths: Floats, span: int, block: Block) -> None:
-        (samples, bounds), order = Sampled.of_paths(paths), np.arange(block.count)
-        runs = _make_runs(order, 0 * order + 1, bounds[:-1], bounds[1:], 0 * order)
-        _call_kernel(block, order, runs, samples, _NO_OUTLINE, span, _PLAIN, shared=False)
-
     def collisions(self, gait: Gait, block: Block) -> None:
         curve, order, none = curve_of(gait), np.arange(block.count), np.zeros(1, np.int64)
         runs = _make_runs(none, none + block.count, none, none, none)
@@ -151,8 +144,3 @@ class LocalSolver(PrescribedSolver):
     def inaccurate(self, columns: Columns) -> Ints:
         places, ratios = accuracy.excess(columns, accuracy.PLAIN)
         return places[~(ratios <= 1)]
-
-    def clearance(self, values: Values, u: Floats, w: Floats) -> Floats:
-        from purcell_fast.kernels.overlap import overlap
-
-        return np.asarray(2 * values["eta"] / (1 - values["eta"]) - overlap(u, w, 1, 1).clip(-2, 4))

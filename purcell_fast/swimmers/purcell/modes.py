@@ -7,7 +7,7 @@ import numpy as np
 
 from purcell_fast.arrays import Floats, Ints
 from purcell_fast.gaits.curves import Curve
-from purcell_fast.kernels.layout import DW, LANES, PIECE_NODES, SAMPLE_ROWS
+from purcell_fast.kernels.layout import LANES, SAMPLE_ROWS
 from purcell_fast.spans import REPEATS
 from purcell_fast.swimmers.sampling import OUTLINE_POINTS, place_nodes, step_pairs
 
@@ -22,11 +22,6 @@ def to_modes(angles: Floats) -> Floats:
     return np.stack([angles[..., 0] + angles[..., 1], angles[..., 0] - angles[..., 1]]) / 2
 
 
-def to_angles(modes: Floats) -> Floats:
-    """(2, ...) of (u, w) → (..., 2) of (φ1, φ2)."""
-    return np.stack([modes[0] + modes[1], modes[0] - modes[1]], axis=-1)
-
-
 class Sampled(NamedTuple):
     """Samplings side by side, in the rows of `kernels.layout`: number i is samples[:, bounds[i] : bounds[i + 1]]."""
 
@@ -38,13 +33,6 @@ class Sampled(NamedTuple):
         # The kernel reads whole packs, so the last one must have something to run into.
         samples = np.hstack([*parts, np.zeros((SAMPLE_ROWS, LANES))])
         return cls(np.ascontiguousarray(samples), np.cumsum([0] + [part.shape[1] for part in parts]))
-
-    @classmethod
-    def of_paths(cls, paths: Floats) -> Self:
-        """`paths`, shape (paths, 4, nodes), holds u, w and their rates. Each path is one smooth piece."""
-        samples = np.zeros((len(paths), SAMPLE_ROWS, paths.shape[2]))
-        samples[:, : DW + 1], samples[:, PIECE_NODES] = paths, paths.shape[2]
-        return cls.join(list(samples))
 
 
 def _sample(curve: Curve, steps: int, exact: bool) -> Floats:

@@ -1,11 +1,10 @@
-"""What the two solvers for joints that follow the gait have in common, and what the gait optimiser asks of them."""
+"""What the two solvers for joints that follow the gait have in common."""
 
 from abc import abstractmethod
 
-from purcell_fast.arrays import Column, Floats, Values
+from purcell_fast.arrays import Column, Values
 from purcell_fast.gaits.gait import Gait, curve_of
 from purcell_fast.inputs.stroke import MAX_STEPS, Stroke
-from purcell_fast.swimmers.block import Block
 from purcell_fast.swimmers.sampling import steps_taken
 from purcell_fast.swimmers.solver import Limits, Solver
 from purcell_fast.swimmers.steps import STEPS_AT, plain_steps
@@ -28,14 +27,3 @@ class PrescribedSolver(Solver):
 
     def smooth_steps(self, stroke: Stroke, factor: int) -> int:
         return min(factor * self.usual_steps(stroke) + 2 * len(stroke.curve.knots), MAX_STEPS)
-
-    @abstractmethod
-    def compute_paths(self, paths: Floats, span: int, block: Block) -> None:
-        """Fill the motion, heading and period of each row from a smooth gait of its own, without seeking collisions.
-
-        `paths`, shape (rows, 4, nodes), holds u, w and their rates at RK4's nodes over the span.
-        """
-
-    @abstractmethod
-    def clearance(self, values: Values, u: Floats, w: Floats) -> Floats:
-        """A continuous measure of order 1, positive where the links are apart. For u, w ≥ 0 and u + w < π."""

@@ -20,9 +20,6 @@ from purcell_fast.swimmers.steps import STEPS_AT, Excess, doubled, refine
 
 # Bounds the memory of the kernel's records, and of what it marks for each eta.
 _BATCH_STROKES = 2**14
-_NO_OUTLINE = np.zeros((2, 0))
-# The gap between the links counts in this share of the length, which is about a side link's.
-_CLEARANCE_UNIT = 0.3
 
 
 def _batches(block: Block, rows: range) -> Iterator[tuple[float, Ints, Column]]:
@@ -95,12 +92,6 @@ class RodsSolver(PrescribedSolver):
             self._compute_batch(curve_of(gait), slenderness, strokes)
             _store(block, chosen, slenderness, strokes)
 
-    def compute_paths(self, paths: Floats, span: int, block: Block) -> None:
-        samplings = Sampled.of_paths(paths)
-        for slenderness, chosen, strokes in _batches(block, range(block.count)):
-            _call_kernel(slenderness, strokes, samplings, chosen, _NO_OUTLINE, span)
-            _store(block, chosen, slenderness, strokes)
-
     def collisions(self, gait: Gait, block: Block) -> None:
         from purcell_fast.kernels.rods.contact import mark_collisions
 
@@ -109,8 +100,3 @@ class RodsSolver(PrescribedSolver):
 
     def inaccurate(self, columns: Columns) -> Ints:
         return accuracy.short_of_steps(columns, self.settings.steps)
-
-    def clearance(self, values: Values, u: Floats, w: Floats) -> Floats:
-        from purcell_fast.kernels.rods.contact import depth_of_contact
-
-        return -depth_of_contact(values["eta"], values["slenderness"], u + w, u - w) / _CLEARANCE_UNIT

@@ -1,12 +1,14 @@
-"""How far a body is from colliding: the rule of `Body.collides`, as a continuous measure for an optimiser."""
+"""Whether a body collides with itself, and how far it is from that. docs/rods.md explains the rule for thick links."""
 
 import numpy as np
 
-from purcell_fast.arrays import Floats
+from purcell_fast.arrays import Bools, Floats
 from purcell_fast.swimmers.body import Body
 
 # More room than this is not measured, which spares most shapes the work.
 AMPLE = 0.25
+# Thin links that touch count as colliding, and rounding must not decide a shape that lies exactly on a boundary.
+_TOUCH_TOLERANCE = 1e-12
 # Bounds the memory.
 _PAIRS_AT_ONCE = 2**18
 
@@ -31,22 +33,29 @@ def _least_room(lengths: Floats, radius: float, angles: Floats) -> Floats:
     gaps = links * np.where(straddles & straddles.mT, -np.minimum(stubs, stubs.mT), np.minimum(gaps, gaps.mT))
     onward = np.triu(link_angles[:, None] - link_angles[..., None])
     turned = np.maximum.accumulate(onward, axis=-1) - np.minimum.accumulate(onward, axis=-1)
-    room = np.maximum(gaps, np.pi - turned)[:, *np.triu_indices(links, 2)].min(axis=1)
+    # Links also meet across a link of no length. To cross, the body between them must turn by π.
+    room = np.maximum(gaps, np.pi - turned)[:, *np.triu_indices(links, 2)].min(axis=1) - _TOUCH_TOLERANCE
     if radius:
         # Points near each other along the body do not count as touching, but for a tip folded over its neighbour.
         excused = 4 - np.abs(arcs[:, None, :-1] + nearest - arcs[..., None]) / radius
-        excused[:, 0, 1], excused[:, -1, -2] = np.cos(angles[:, 0]), np.cos(angles[:, -1])
+        unfolded = np.where(lengths[:, 0, [0, -1]] > _TOUCH_TOLERANCE, np.cos(angles[:, [0, -1]]), 1)
+        excused[:, 0, 1], excused[:, -1, -2] = unfolded.T + _TOUCH_TOLERANCE
         room = np.minimum(room, np.maximum(links * (distances - 2 * radius), excused).min(axis=(1, 2)))
     return np.asarray(room)
 
 
 def clearance(body: Body, angles: Floats) -> Floats:
     """Positive where the links are apart, and at most AMPLE. For joints within ±π, and bodies of one radius."""
-    radius, links = float(body.radius), body.joints + 1
+    radius, links = float(np.max(body.radius)), body.joints + 1
     # Thin links cannot meet before the body turns by π, nor thick ones before their tips fold past a right angle.
-    room = (np.pi / 2 if radius else np.pi) - np.ptp(body.link_angles(angles), axis=-1)
+    room = np.asarray((np.pi / 2 if radius else np.pi - _TOUCH_TOLERANCE) - np.ptp(body.link_angles(angles), axis=-1))
     if (near := room < AMPLE).any():
         lengths, shapes = np.broadcast_to(body.lengths, (*near.shape, links))[near], angles[near]
         pieces = np.array_split(np.arange(len(shapes)), len(shapes) * links**2 // _PAIRS_AT_ONCE + 1)
         room[near] = np.maximum(room[near], np.hstack([_least_room(lengths[k], radius, shapes[k]) for k in pieces]))
     return np.asarray(np.minimum(room, AMPLE))
+
+
+def collides(body: Body, angles: Floats) -> Bools:
+    """Whether a joint is folded back, or links cross or touch, in each of these shapes."""
+    return np.asarray((np.abs(angles) >= np.pi).any(axis=-1) | (clearance(body, angles) < 0))
