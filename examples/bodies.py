@@ -19,7 +19,7 @@ PAYLOADS = [0, 0.25, 0.5, 1, 1.5, 2, 3]
 
 def best_waves(**inputs: object) -> pd.DataFrame:
     """The most efficient wave for each body."""
-    found = pf.optima(pf.sweep(waves="0.4:1.8:5", eps="0.6:1.4:3", **inputs), "efficiency")
+    found = pf.optima(pf.sweep(waves="0.5:1.5:5", eps="0.6:1.4:3", **inputs), "efficiency")
     usable = found.query("direction == 'forward' and not collides and not on_edge")
     best = usable.drop_duplicates([name for name in ("links", "payload") if name in usable])
     return pf.evaluate(**inputs | {name: best[name] for name in ("links", "payload", "waves", "eps") if name in best})

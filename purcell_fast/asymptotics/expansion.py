@@ -3,8 +3,6 @@
 This is the method of Wiezel & Or, arXiv:1603.02268, section 3, with Gauss quadrature along the gait.
 """
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -14,7 +12,7 @@ from purcell_fast.asymptotics.quadrature import gauss, in_all, so_far
 from purcell_fast.asymptotics.truncated import NO_POWER, Series, body_series, efficiency_series
 from purcell_fast.errors import InputError
 from purcell_fast.gaits.curves import Curve
-from purcell_fast.gaits.gait import GaitLike
+from purcell_fast.gaits.gait import GaitLike, curve_of
 from purcell_fast.inputs.stroke import DriveName, SpringsLike, Stroke
 from purcell_fast.inputs.values import ValueLike, as_count
 from purcell_fast.kernels.resistance import link_terms
@@ -130,9 +128,8 @@ def series(
     """
     axes = {"eta": eta, "eps": 1, "drag_ratio": drag_ratio, "aspect": aspect, "stiffness": stiffness}
     stroke = Stroke.of(gait, {**axes, "springs": springs, "drive": drive})
-    stroke = replace(stroke, gait=stroke.path)
     values, order = stroke.values, as_count("order", order, 1, MAX_ORDER)
-    if stroke.curve.joints != 2:
+    if curve_of(stroke.gait).joints != 2:
         Body.like({"links": stroke.curve.joints + 1}, stroke.settings).require_purcells("The series")
     with np.errstate(all="ignore"):
         if not model_for(values, stroke.settings).follows_gait:

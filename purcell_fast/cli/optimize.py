@@ -2,7 +2,6 @@
 
 import sys
 import warnings
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -30,7 +29,6 @@ if TYPE_CHECKING:
 _FIELDS = ("objective", "direction", "eta", "value", "converged", "gain_over_square", "gain_over_circle")
 # What a list for people shows of each optimum, beside the best one's whole record.
 _LISTED = ("objective", "direction", "eta", "value", "starts", "converged", "shape", "symmetry", "on_limit")
-_SKETCH_POINTS = 128
 
 
 def _record(found: "GaitOptimum", saved: Path | None) -> dict[str, object]:
@@ -63,17 +61,6 @@ def _save(found: "GaitOptimum", out: Path, best: "Stroke") -> None:
     if "times" in data_of(found.gait):
         comments.append("Times are in seconds, and angles in radians. The last row begins the next cycle.")
     write_gait(data_of(found.gait), out, comments)
-
-
-def _sketch(found: "GaitOptimum", best: "Stroke") -> "Stroke":
-    """A timetable has thousands of rows, and real rods of many links would take minutes to follow them all."""
-    from purcell_fast.design.families import corners_of
-    from purcell_fast.gaits.gait import Gait, data_of
-
-    if found.objective != "speed" or len(found.link_lengths) == 3:
-        return best
-    corners = corners_of(data_of(found.gait)["points"][:-1])
-    return replace(best, gait=Gait.polygon(corners[:: max(len(corners) // _SKETCH_POINTS, 1)]))
 
 
 def _print_list(records: list[dict[str, object]], form: Format) -> None:
@@ -149,7 +136,7 @@ def optimize(
     best = Stroke.of(found.gait, with_slenderness({**axes, **body, "eps": 1}, robot))
     if out:
         _save(found, out, best)
-    if robot and (comparison := comparison_with_rods(_sketch(found, best), "gait", robot, found.si)):
+    if robot and (comparison := comparison_with_rods(best, "gait", robot, found.si)):
         print(comparison, file=sys.stderr)
 
     if search.strip().lower() == "local":

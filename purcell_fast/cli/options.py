@@ -48,7 +48,7 @@ _READING = {
     "unit": ("V[,V...]", "The angle that one unit of a gait file is, as in 0.088deg."),
 }
 _DEGREES = Option("--degrees/--radians", help="The unit of gait files that state none.", show_default=False)
-_OF_THE_BODY = ("links", "skew", "payload", "link_lengths", "waves")
+_OF_THE_BODY = ("links", "skew", "payload", "link_lengths")
 _ROBOT = {
     "length": ("M", "A robot's whole length, in metres or as 2mm. Allows --slenderness auto."),
     "radius": ("M", "Its links' radius, in metres or as 20um."),

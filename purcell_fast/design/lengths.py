@@ -6,7 +6,7 @@ import numpy as np
 
 from purcell_fast.arrays import Floats
 from purcell_fast.errors import InputError, named
-from purcell_fast.inputs.bodies import Given, link_shares, most_links
+from purcell_fast.inputs.bodies import Given, is_free, link_shares, most_links
 from purcell_fast.inputs.stroke import Settings, axes_in_use
 from purcell_fast.inputs.values import as_value
 from purcell_fast.swimmers.body import Body, inner_share
@@ -89,7 +89,7 @@ class FreeLengths(Lengths):
 
 def with_links_counted(given: Given) -> Given:
     """Put the number of links in the place of link lengths that are "free"."""
-    if not (isinstance(listed := given.get("link_lengths"), str) and listed.strip().lower() == "free"):
+    if not is_free(given.get("link_lengths")):
         return given
     for name in (name for name in ("eta", "skew") if given.get(name) is not None):
         cause = "every length is then optimised"

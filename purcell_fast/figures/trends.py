@@ -81,8 +81,7 @@ def plot_optima(table: pd.DataFrame) -> style.Panels:
             f"{named('drag_ratio', '1.2:2:9')}, or leave one out of {named('over')}."
         )
     along, *others = varying
-    ranked = table.sort_values(["collides", "on_edge", "value"], ascending=[True, True, False], kind="stable")
-    best = ranked.drop_duplicates(["gait", "objective", *held]).sort_values(along)
+    best = table.drop_duplicates(["gait", "objective", *held]).sort_values(along)
     gaits = list(table["gait"].unique())
     lines = sorted(set(best[["gait", *others]].itertuples(index=False)), key=lambda key: (gaits.index(key[0]), key[1:]))
     if len(lines) > _MOST_LINES:

@@ -148,7 +148,9 @@ class Gait:
     @cached_property
     def _curve(self) -> Curve:
         if is_wave(self):
-            raise InputError("The gait wave has a path only on a body. Here, give the square, the circle or a file.")
+            raise InputError(
+                "The wave's path varies with the body and its waves. Here, give a gait with one fixed path."
+            )
         if "points" in self._data:
             return Polygon(self._data["points"])
         return Fourier(self._data["cos"], self._data["sin"])

@@ -41,8 +41,8 @@ def pick_them(joints: int, example: Sequence[str] = ()) -> str:
 
 def other_body(joints: int, found: int) -> str:
     """`found` is the number of joints that a file may hold, or 0 if no body would fit it."""
-    remedy = f". For {found} joints, give {option('links', found + 1)}" if 2 <= found < MAX_LINKS else ""
-    return f"this swimmer has {in_words(joints)} joints{remedy}"
+    remedy = f". For {found} joints, give {option('links', found + 1)}, or as many link lengths"
+    return f"this swimmer has {in_words(joints)} joints{remedy * (2 <= found < MAX_LINKS)}"
 
 
 def say_zero_and_unit() -> str:

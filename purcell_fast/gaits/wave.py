@@ -14,8 +14,11 @@ from purcell_fast.gaits.gait import CIRCLE, Gait, curve_of, is_wave
 
 
 def link_phases(links: int, waves: Floats | float) -> Floats:
-    """Shape (..., links)."""
-    return np.asarray(2 * np.pi * np.expand_dims(waves, -1) * (np.arange(links) - (links - 1) / 2) / links)
+    """Shape (..., links). A whole wavelength on each link bends no joint, and must leave no rounding to magnify."""
+    whole, rest = np.divmod(np.expand_dims(waves, -1), links)
+    return np.asarray(
+        2 * np.pi * rest * (np.arange(links) - (links - 1) / 2) / links + np.pi * (whole * (links - 1) % 2)
+    )
 
 
 @lru_cache(maxsize=16)

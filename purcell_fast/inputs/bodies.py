@@ -4,6 +4,7 @@ import math
 import re
 import warnings
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -20,16 +21,32 @@ Given = Mapping[str, object]
 _LENGTH = Quantity("link_lengths", *POSITIVE)
 
 
-def _lengths(listed: object) -> list[float]:
-    """Only their ratios matter, so units may be left out. But a length without one cannot stand beside one with."""
-    if isinstance(listed, str):
-        listed = listed.split(",")
-    if isinstance(listed, Mapping | set | bytes) or not np.iterable(listed):
-        raise InputError(f"{named('link_lengths')} {listed!s:.60}: give each link's length, as in 2,1,2.")
+def is_free(listed: object) -> bool:
+    return isinstance(listed, str) and listed.strip().lower() == "free"
+
+
+def _is_no_length(item: object) -> bool:
+    return not item.strip() if isinstance(item, str) else np.iterable(item)
+
+
+def _lengths(given: object) -> tuple[list[float], bool]:
+    """Return the lengths, and whether they are in metres. Only their ratios matter, so units may be left out."""
+    listed = given.split(",") if isinstance(given, str) else given
+    if isinstance(listed, Mapping | set | bytes) or not np.iterable(listed) or any(map(_is_no_length, listed)):
+        raise InputError(f"{named('link_lengths')} {given!s:.60}: give one length for each link, as in 2,1,2.")
     marked = [bool(re.search(r"\d.*[^\W\d_]\s*$", str(each))) for each in listed]
     if any(marked) and not all(marked):
         raise InputError(f"{named('link_lengths')}: only some of the lengths have a unit. Give one to all, or to none.")
-    return [in_si("link_lengths", each, "length") if any(marked) else as_value(_LENGTH, each) for each in listed]
+    read = partial(in_si, "link_lengths", like="length") if any(marked) else partial(as_value, _LENGTH)
+    return [read(each) for each in listed], any(marked)
+
+
+def question_total_length(given: Given, length: float) -> None:
+    listed = given.get("link_lengths")
+    lengths, in_metres = ([], False) if listed is None or is_free(listed) else _lengths(listed)
+    if in_metres and not math.isclose(total := math.fsum(lengths), length, rel_tol=0.01):
+        cause = f"{named('link_lengths')} add up to {total:.4g} m, but {named('length')} is {length:.4g} m"
+        warnings.warn(f"{cause}. The links are scaled to that.", stacklevel=4)
 
 
 def link_shares(given: Given) -> tuple[float, ...] | None:
@@ -38,9 +55,9 @@ def link_shares(given: Given) -> tuple[float, ...] | None:
         return None
     for name in (name for name in ("links", "eta", "skew") if given.get(name) is not None):
         raise InputError(f"{named('link_lengths')} excludes {named(name)}: the lengths settle that. Leave one out.")
-    if isinstance(listed, str) and listed.strip().lower() == "free":
+    if is_free(listed):
         raise InputError(f"{named('link_lengths', 'free')} is for the optimiser. Here give each length, as in 2,1,2.")
-    lengths, spec = _lengths(listed), AXES["links"]
+    lengths, spec = _lengths(listed)[0], AXES["links"]
     if not spec.low <= len(lengths) <= spec.high:
         raise InputError(f"{named('link_lengths')}: give from {spec.low} to {spec.high} lengths, not {len(lengths)}.")
     # Shares stay as they are, so that a stored sweep is the same sweep when it is read again.

@@ -18,6 +18,7 @@ from purcell_fast.quantities import magnitude
 MAX_VALUES = 10**7
 # A longer list stands in a result's metadata as a digest. Its values are in the table.
 _MOST_RECORDED = 10**5
+_COUNT_NOT_STEP = "A range is start:stop:count, or start:stop for every whole number"
 
 
 class Axis(ABC):
@@ -195,13 +196,19 @@ def _read_spread(quantity: Quantity, text: str) -> Axis:
 
 def _read_whole_numbers(quantity: Quantity, text: str) -> Axis:
     """Without a count, a range holds every whole number from one end to the other."""
+    rule = quantity.rule + f". {_COUNT_NOT_STEP}" * (text.count(":") > 1)
     if text.count(":") == 1:
         ends = _read_values(quantity, text.split(":"), text)
         _check_values(quantity, ends, text, "")
         values = np.linspace(ends[0].number, ends[1].number, int(abs(ends[1].number - ends[0].number)) + 1)
     else:
-        values = _read_spread(replace(quantity, is_whole=False), text).values().round(9)
-    check_range(quantity, values, text)
+        values = _read_spread(replace(quantity, is_whole=False, rule=rule), text).values().round(9)
+    check_range(replace(quantity, rule=rule), values, text)
+    # The count would also do as a step, and give more values.
+    if text.count(":") == 2 and np.ptp(values) % len(values) == 0 and np.ptp(values) >= len(values) ** 2:
+        warnings.warn(
+            f"{named(quantity.name)} {text}: this means {len(values)} values. {_COUNT_NOT_STEP}.", stacklevel=2
+        )
     return _listed(quantity, values)
 
 

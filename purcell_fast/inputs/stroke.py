@@ -1,6 +1,7 @@
 """A stroke's inputs, as one record."""
 
 import re
+import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Literal, Self, cast, get_args
@@ -69,6 +70,13 @@ class Settings:
         """Counted from 0."""
         return {None: range(0), "both": range(2), "1": range(1), "2": range(1, 2)}[self.springs]
 
+    def question_waves(self, values: Mapping[str, ArrayLike]) -> None:
+        links, waves = np.broadcast_arrays(values.get("links", self.links({})), values.get("waves", 0))
+        for at in np.flatnonzero(waves > links / 2)[:1]:
+            cause = f"{links.flat[at]:g} links can show at most {links.flat[at] / 2:g} wavelengths"
+            effect = "More look like fewer, which may travel the other way"
+            warnings.warn(f"{named('waves')} {waves.flat[at]:g}: {cause}. {effect}.", stacklevel=4)
+
     def check(self, values: Mapping[str, ArrayLike]) -> None:
         """Refuse values that are in range, but make no sense with these settings."""
         if (links := self.links(values)) > 3 and np.any(np.not_equal(values["aspect"], 1)):
@@ -131,6 +139,7 @@ class Stroke:
         chosen, settings = gait_for(gait, given), Settings.of(given)
         values = {name: as_value(name, value) for name, value in axes_in_use(with_waves(given, [chosen])).items()}
         settings.check(values)
+        settings.question_waves(values)
         return cls(chosen, values, settings)
 
     @property

@@ -41,6 +41,7 @@ class Sweep:
         chosen, settings = gaits_for(gaits, given), Settings.of(given)
         axes = {name: as_axis(name, axis) for name, axis in axes_in_use(with_waves(given, chosen)).items()}
         settings.check({name: axis.limits for name, axis in axes.items()})
+        settings.question_waves({name: axis.limits[name == "waves"] for name, axis in axes.items()})
         return cls(chosen, axes, settings)
 
     @property

@@ -26,5 +26,7 @@ def best_counts(cells: Cells, groups: Sequence[str], over: Sequence[str]) -> Cel
         nearest = order[np.unique(here[order], return_index=True)[1]]
         beaten[here[nearest]] |= cells["value"][there[nearest]] > cells["value"][here[nearest]]
     first, last = (kinds.groupby("group")["rank"].transform(end).to_numpy() for end in ("min", "max"))
-    cells = subset(cells | {"on_edge": cells["on_edge"] | (rank == first) ^ (rank == last)}, ~beaten)
-    return sorted_by(cells, group[~beaten], cells["collides"], cells["on_edge"], -cells["value"])
+    # A count at an end of the sweep is still a body's true optimum, so that edge does not put it after the others.
+    edges = {"cut_short": cells["on_edge"], "on_edge": cells["on_edge"] | (rank == first) ^ (rank == last)}
+    cells = subset(cells | edges, ~beaten)
+    return sorted_by(cells, group[~beaten], cells["collides"], cells["cut_short"], -cells["value"])

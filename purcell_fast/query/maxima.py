@@ -222,7 +222,7 @@ def optima_of(source: Source, objective: str | Iterable[str] | None, over: str |
     for gait, aim, cells in maxima_of(source, list(source.gaits), searched, objectives):
         caveats.check_strokes(gait, cells)
         # The sort is stable, so the other axes keep rising, and values falling.
-        cells = sorted_by(cells, cells["collides"], cells["on_edge"])
+        cells = sorted_by(cells, cells["collides"], cells.get("cut_short", cells["on_edge"]))
         frames.append(as_frame(source, gait, cells, MAXIMA, objective=aim.name))
     table = gathered(frames)
     table.attrs.update({"sweep": source.settings.record} if source.settings else {}, over=searched)

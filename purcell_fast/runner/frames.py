@@ -119,5 +119,7 @@ def evaluate(
     chosen, settings = gait_for(gait, given), Settings.of(given)
     values = {name: as_values(name, value) for name, value in axes_in_use(with_waves(given, [chosen])).items()}
     settings.check(values)
+    broadcast_shape(values)
+    settings.question_waves(values)
     with limited_threads(as_threads(threads)):
         return table_of(Stroke(chosen, {}, settings), values)

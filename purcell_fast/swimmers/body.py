@@ -95,8 +95,8 @@ class Body:
     def check_fits(self, gait: Gait, role: str = "gait") -> None:
         if not is_wave(gait) and (joints := curve_of(gait).joints) != self.joints:
             raise InputError(
-                f"The {role} {gait.name} moves {joints} joints, and the body has {self.joints}. It fits only "
-                f"{named('links', joints + 1)}, while the gait wave fits any number."
+                f"The {role} {gait.name} moves {joints} joints, and the body has {self.joints} joints. It fits "
+                f"only {named('links', joints + 1)}, while the gait wave fits any number."
             )
 
     @property

@@ -6,7 +6,7 @@ from typing import Self
 
 from purcell_fast.errors import InputError, named
 from purcell_fast.inputs.axes import AXES
-from purcell_fast.inputs.bodies import Given
+from purcell_fast.inputs.bodies import Given, question_total_length
 from purcell_fast.inputs.units import MEASURES, in_si
 from purcell_fast.inputs.values import ValueLike, as_value
 from purcell_fast.swimmers.fluids.fluid import Fluid
@@ -101,6 +101,8 @@ def as_robot(robot: object) -> Robot | None:
 
 def with_slenderness(given: Given, robot: Robot | None) -> Given:
     """Resolve a slenderness of "auto", and refuse one that is not the robot's."""
+    if robot:
+        question_total_length(given, robot.length)
     stated, spec = given.get("slenderness"), AXES["slenderness"]
     if stated is None:
         return given

@@ -80,7 +80,8 @@ def test_command_options():
     found = {
         name: {o[2:] for p in command.params for o in p.opts if o[:2] == "--"} for name, command in commands.items()
     }
-    body = dict.fromkeys(("grid", "stroke", "series", "curvature", "optimize"), BODY.replace("_", "-"))
+    body = dict.fromkeys(("grid", "stroke", "optimize"), BODY.replace("_", "-"))
+    body |= dict.fromkeys(("series", "curvature"), "links skew payload link-lengths")
     assert found == {name: {*f"{own} {body.get(name, '')} format quiet".split()} for name, own in OPTIONS.items()}
 
 

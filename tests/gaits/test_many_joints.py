@@ -105,7 +105,7 @@ WAVES = "n,cos1,cos2,cos{0},sin1,sin2,sin{0}\n1,1,0,1,0,1,0"
     ("content", "options", "cause"),
     [
         *((PHIS, {"links": each}, "whole number from 3 to 200") for each in (True, "5", 4.5, 2, 201, np.nan, [5])),
-        (PHIS, {}, r"4 joints, but this swimmer has two.*links=5\).*Pick the two.*'phi1,phi2'"),
+        (PHIS, {}, r"4 joints, but this swimmer has two.*links=5\).*Pick the two.*'A,B'"),
         (text_of(numbered("q{}", 12, 0), wave(12)), {}, "12 joints.*links=13"),
         (PHIS, {"links": 4}, "has 3 joints.*links=5.*Pick the 3 angles"),
         (PHIS, {"links": 6}, "has 5 joints.*links=5"),

@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 import pint
 import pytest
+import slow_chain
 from support import MOTION
 
 import purcell_fast as pf
 
+ROBOT = "--length 2mm --radius 5um --viscosity 1 --frequency 1"
 FOUR_JOINTS = pf.Gait.polygon(np.vstack([np.eye(4), -np.eye(4)]), name="steps")
 
 
@@ -19,6 +21,7 @@ FOUR_JOINTS = pf.Gait.polygon(np.vstack([np.eye(4), -np.eye(4)]), name="steps")
         ("--links 2", "whole number from 3 to 200"),
         ("--links 4.5", "whole number from 3 to 200"),
         ("--links 3:10:4", "5.33333"),
+        ("--links 4:2:10", "start:stop:count"),
         ("--links 3:201", "201 is out of range"),
         ("--links 5 --gait square", "square moves 2 joints, and the body has 4"),
         ("--links 3,5 --gait circle", "circle moves 2 joints, and the body has 4"),
@@ -27,7 +30,7 @@ FOUR_JOINTS = pf.Gait.polygon(np.vstack([np.eye(4), -np.eye(4)]), name="steps")
         ("--link-lengths 1,1,1,1 --drive torque", "--drive torque: springs and torques take a body of three links"),
         ("--link-lengths 1,0,1", "--link-lengths 0: 0 is out of range; it must be positive"),
         ("--link-lengths 1,-2,1", "must be positive"),
-        ("--link-lengths 1,,1", "a value is missing"),
+        ("--link-lengths 1,,1", "1,,1: give one length for each link"),
         ("--link-lengths 1,2", "from 3 to 200 lengths, not 2"),
         ("--link-lengths 1mm,2,3mm", "only some of the lengths have a unit"),
         ("--link-lengths 1s,2s,3s", "must be a length"),
@@ -111,7 +114,7 @@ def test_the_default_gait_fits_the_body():
     assert list(pf.sweep(eps=1, links=3)["gait"]) == ["square", "circle"]
     assert [list(pf.sweep(0.5, 1, **body)["gait"]) for body in ({"links": 4}, {"waves": 1})] == [["wave"]] * 2
     with pytest.warns(UserWarning, match="waves has no effect on square"):
-        pf.sweep(0.3, 1, ["square", "wave"], waves=[1, 2])
+        pf.sweep(0.3, 1, ["square", "wave"], waves=[1, 1.2])
 
 
 def test_a_gait_file_is_read_for_the_body(cli):
@@ -130,3 +133,33 @@ def test_a_file_may_still_be_called_wave(cli):
     Path("wave").write_text("phi1,phi2\n1,1\n1,-1\n-1,-1\n-1,1\n")
     table = pf.sweep(0.3, 1, "wave")
     assert (table.attrs["format"], table["displacement"][0]) == (1, pf.sweep(0.3, 1, "square")["displacement"][0])
+
+
+@pytest.mark.parametrize(
+    ("line", "doubt"),
+    [
+        ("grid --links 4:20:2", "this means 2 values"),
+        ("grid --links 4,9 --waves 1,2.5", "4 links can show at most 2 wavelengths"),
+        ("stroke --link-lengths 1,1,1,1,1 --waves 4", "5 links can show at most 2.5 wavelengths"),
+        (f"stroke --link-lengths 3mm,2mm,3mm {ROBOT}", "add up to 0.008 m, but --length is 0.002 m"),
+        (f"stroke --links 60 --steps 32 {ROBOT}", "Real rods take longer: add --slenderness auto."),
+    ],
+)
+@pytest.mark.filterwarnings("default::UserWarning")
+def test_what_may_surprise_is_said(cli, line, doubt):
+    assert doubt in cli(line, "--eps", 1).stderr
+
+
+@pytest.mark.filterwarnings("ignore:waves")
+@pytest.mark.parametrize("links", [4, 5])
+def test_a_wave_that_bends_no_joint_has_no_pace(links):
+    assert pf.evaluate(eps=1, links=links, waves=links)["period"][0] == 0
+    with pytest.raises(ValueError, match="bends nothing"):
+        pf.trace(eps=1, links=links, waves=links, pace="power")
+    angles = pf.trace(eps=1, links=links, waves=links + 1.2).iloc[0].filter(regex=r"^phi\d$")
+    assert list(angles) == pytest.approx(slow_chain.wave(links, links + 1.2)[0](0)[0])
+
+
+def test_a_pose_among_the_joints_is_not_guessed_at(cli):
+    np.savetxt("log.csv", np.vstack([np.eye(5), -np.eye(5)]), delimiter=",", header="q0,q1,q2,q3,q4", comments="")
+    assert "--columns A,B,..." in cli.refusal("stroke --links 5 --eps 1 --gait log.csv")

@@ -70,6 +70,12 @@ def test_counts_of_links_compete_once_polished(monkeypatch):
     assert asked == {4, 5, 6}
 
 
+def test_the_most_links_come_before_a_poor_maximum_among_fewer():
+    found = pf.optima(pf.sweep(links="3:6", waves="0.3:1.5:7", eps="0:2:9"), "efficiency", over="links,waves,eps")
+    assert found[["links", "direction", "on_edge"]].iloc[0].tolist() == [6, "forward", True]
+
+
+@pytest.mark.filterwarnings("ignore:waves 3")
 def test_an_inner_count_of_links_can_be_best():
     table = pf.sweep(links="3:9", waves=3, eps=0.5)
     found = pf.optima(table, "displacement", over="links").iloc[0]

@@ -169,5 +169,5 @@ def test_neither_the_start_nor_the_sampling_changes_a_turn(cli, seed):
 @pytest.mark.parametrize("body", [{"eta": 1}, {"eta": 0.99, "slenderness": 100}])
 def test_with_no_side_links_only_the_gait_or_a_rate_can_set_the_pace(body):
     for pacing in ({"pace": "power"}, {"robot": pf.Robot(**BODY, max_torque=1e-9)}):
-        with pytest.raises(ValueError, match="no side links"):
+        with pytest.raises(ValueError, match="bends nothing"):
             pf.trace(eps=1, **body, **pacing)

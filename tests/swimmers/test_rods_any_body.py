@@ -100,7 +100,7 @@ def test_short_links_are_refused():
     Rods().check_body(Body.of({"eta": 0, "slenderness": 20}, Settings()))
     with pytest.raises(InputError, match=r"Link \d+ of 50 is 0.6 radii long at slenderness 30,.* slenderness=100\."):
         resistance(even(50), 30, np.zeros(49))
-    with pytest.raises(InputError, match=r"Link 1 of 3 is 0 radii long .* more even ones\.$"):
+    with pytest.raises(InputError, match=r"Link 1 of 3 is 0 radii long .* more even\.$"):
         Rods().check_body(Body.of({"eta": 0.3, "skew": np.array([0.5, 1]), "slenderness": 100}, Settings()))
 
 

@@ -49,7 +49,8 @@ def named_joints(meanings: Sequence[Meaning], label: Callable[[int], str], where
         return abridged([label(place) for place in places])
 
     def pick(places: list[int]) -> str:
-        return pick_them(joints, [label(place) for place in places[:joints]] if len(places) >= joints else ())
+        """Of too many columns, any may be the pose, so none are suggested."""
+        return pick_them(joints, [label(place) for place in places] if len(places) == joints else ())
 
     def may_be_acceleration(places: list[int]) -> bool:
         """alpha is a joint's angle in geometric mechanics, and follows omega in most textbooks."""

@@ -8,6 +8,7 @@ from purcell_fast.arrays import Column, Columns, Floats, Ints
 from purcell_fast.gaits.gait import Gait
 from purcell_fast.inputs.stroke import Stroke
 from purcell_fast.swimmers.block import Block
+from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.chain.direct import DirectSolver
 from purcell_fast.swimmers.chain.solver import PLAIN_FACTOR, Strokes
 from purcell_fast.swimmers.chain.swings import outline, sampled, widest_spread
@@ -82,6 +83,7 @@ class ChainRodsSolver(DirectSolver):
         return int(1e9 * seconds_a_shape(self.settings.links(limits)))
 
     def smooth_steps(self, stroke: Stroke, factor: int) -> int:
+        self.check_body(Body.of(stroke.values, stroke.settings))
         # A trace follows, or a longer search. It solves two shapes a step for the pose, and one for the torques.
         announce(3 * self.trace_steps * float(seconds_a_shape(self.settings.links(stroke.values))))
         return super().smooth_steps(stroke, factor)

@@ -93,7 +93,7 @@ def _check_pace(stroke: Stroke, pace: str, power: Floats) -> None:
             f"moves {'both' if stroke.curve.joints == 2 else 'several'}. Use {named('pace', 'power')} or {as_written}."
         )
     if pace != "gait" and not power.any():
-        cause = "at eps 0, or with no side links (eta 1), a stroke meets no drag and takes no time"
+        cause = "a stroke that bends nothing, as at eps 0, eta 1 or with no waves, meets no drag and takes no time"
         raise InputError(f"{chosen}: {cause}. Use {as_written}.")
     if pace == "power" and eta == 0:
         warnings.warn(

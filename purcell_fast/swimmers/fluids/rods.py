@@ -82,9 +82,9 @@ class GeneralRods(Rods):
             return
         worst = np.unravel_index(np.argmin(lengths / radii), lengths.shape)
         length, radius = float(lengths[worst]), float(radii[worst])
-        remedy = "Use fewer links or more even ones"
+        remedy = "Make the links more even" + " or fewer" * (body.joints > 2)
         if length * AXES[self.axis].high >= SHORTEST_LINK:
-            remedy += f", or at least {named(self.axis, math.ceil(SHORTEST_LINK / length - 1e-9))}"
+            remedy += f", or thinner: at least {named(self.axis, math.ceil(SHORTEST_LINK / length - 1e-9))}"
         # Rounded down, so that a link just too short does not read as long enough.
         in_radii = math.floor(100 * length / radius + 1e-9) / 100
         raise InputError(

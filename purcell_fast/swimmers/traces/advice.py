@@ -6,13 +6,16 @@ from dataclasses import replace
 
 from purcell_fast.errors import InputError, named
 from purcell_fast.inputs.stroke import Stroke
+from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.drives import model_for
 from purcell_fast.swimmers.fluids import fluid_for
-from purcell_fast.swimmers.fluids.rods import Rods
+from purcell_fast.swimmers.fluids.rods import Rods, seconds_a_shape
 from purcell_fast.swimmers.robot import Robot, unit_of_metric, with_slenderness
 from purcell_fast.swimmers.traces.tracing import trace_of
 
 _MINUTE = 1e-5
+# Nobody has asked for the comparison, so it must not keep them waiting.
+_PATIENCE_SECONDS = 2
 
 
 def question_si_numbers(stroke: Stroke, si: Mapping[str, float]) -> None:
@@ -44,13 +47,17 @@ def comparison_with_rods(stroke: Stroke, pace: str, robot: Robot, si: Mapping[st
     local = f"Local drag gives {si['speed_m_s']:.4g} m/s and {si['mean_power_W']:.4g} W"
     try:
         rods, changed = _same_robot_as_rods(stroke, robot)
+        options = " ".join([named(Rods.axis, "auto"), *(named(name, f"{new:.6g}") for name, new in changed.items())])
+        body, shapes = Body.of(rods.values, rods.settings), 6 * max(len(rods.curve.knots), 128)
+        Rods().check_body(body)
+        if not body.is_purcells and shapes * seconds_a_shape(body.joints + 1) > _PATIENCE_SECONDS:
+            return f"{local}, and may overstate the speed. Real rods take longer: add {options}."
         with warnings.catch_warnings(action="ignore"):
             real = trace_of(rods, pace, robot).si
     except InputError as error:
         cause = str(error).removesuffix(" Leave it out.")
         return f"{local}, and may overstate the speed. Real rods cannot be set beside it: {cause}"
-    options = [named(Rods.axis, "auto"), *(named(name, f"{value:.6g}") for name, value in changed.items())]
     return (
         f"{local}. Real rods, which feel each other's flow, give {real['speed_m_s']:.4g} m/s and "
-        f"{real['mean_power_W']:.4g} W: add {' '.join(options)}."
+        f"{real['mean_power_W']:.4g} W: add {options}."
     )

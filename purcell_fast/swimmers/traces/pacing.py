@@ -58,7 +58,7 @@ def at_the_limits(table: pd.DataFrame, robot: Robot, drag: float) -> tuple[pd.Da
     slowness, half_steps = needs.max(axis=0), np.diff(table["time"]) / 2
     seconds = np.append(0, np.cumsum(half_steps * (slowness[:-1] + slowness[1:])))
     if not seconds[-1] > 0:
-        cause = "At eps 0, or with no side links (eta 1), a stroke meets no limit and takes no time."
+        cause = "A stroke that bends nothing, as at eps 0, eta 1 or with no waves, meets no limit and takes no time."
         raise InputError(f"{cause} Give {named('frequency')} instead.")
     faster = np.divide(seconds[-1], slowness, out=np.zeros_like(slowness), where=slowness > 0)
     paced = table.assign(time=seconds / seconds[-1], power=table["power"] * faster**2)
