@@ -8,7 +8,6 @@ import signal
 import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import pytest
 from support import COMMAND, ROOT, python, wait_until
@@ -17,50 +16,82 @@ import purcell_fast as pf
 from purcell_fast.runner import progress
 
 STROKE = "import purcell_fast as pf; print(pf.evaluate(1/3, 1, steps=512).displacement[0])"
+# How a kernel is stored does not depend on what it computes, and this one compiles in a tenth of the time.
+TINY_KERNEL = """
+from purcell_fast.kernels.jit import entry
+from purcell_fast.kernels.rk4 import Pose, whole_cycle
+from purcell_fast.spans import QUARTER_FROM_U
+
+@entry(allocates=False)
+def four_times(x):
+    return whole_cycle(Pose(x, x, x, x, x), 6.0, QUARTER_FROM_U)[0]
+"""
+TINY = "from purcell_fast.kernels.purcell.tiny import four_times; print(four_times(1.5))"
+# Holds each process back until all three are about to store what they have compiled.
+IN_STEP = """
+import os, pathlib, time
+from purcell_fast.kernels.internals.cache import KernelCache
+save = KernelCache.save_overload
+def save_in_step(*arguments):
+    pathlib.Path(f"{os.getpid()}.ready").touch()
+    deadline = time.monotonic() + 90
+    while len(list(pathlib.Path().glob("*.ready"))) < 3:
+        assert time.monotonic() < deadline
+        time.sleep(0.001)
+    save(*arguments)
+KernelCache.save_overload = save_in_step
+"""
 
 
 @pytest.fixture
 def own_copy(scratch, monkeypatch):
-    """`python -c` finds the package in its working folder first."""
+    """With the tiny kernel beside the real one. `python -c` finds the package in its working folder first."""
     monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
-    return Path(
-        shutil.copytree(ROOT / "purcell_fast", scratch / "purcell_fast", ignore=shutil.ignore_patterns("__pycache__"))
-    )
+    copy = scratch / "purcell_fast"
+    shutil.copytree(ROOT / "purcell_fast", copy, ignore=shutil.ignore_patterns("__pycache__"))
+    (copy / "kernels" / "purcell" / "tiny.py").write_text(TINY_KERNEL)
+    return copy
 
 
-def test_only_the_first_run_compiles_and_an_edited_callee_compiles_again(own_copy):
+def test_only_the_first_run_compiles(scratch, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(scratch / "cache"))
     first, second = python(STROKE), python(STROKE)
     assert "Compiling" in first.stderr
     assert second.stderr == ""
     assert float(first.stdout) == float(second.stdout) == pytest.approx(0.0601875211, abs=1e-9)
 
+
+def test_an_edited_callee_compiles_again(own_copy):
+    assert float(python(TINY).stdout) == 6
+    assert list(own_copy.rglob("four_times*.nbc"))
     callee = own_copy / "kernels" / "rk4.py"
     callee.write_text(callee.read_text().replace("return 4 * x, zero, zero", "return 8.0 * x, zero, zero"))
-    assert float(python(STROKE).stdout) == 2 * float(first.stdout)
+    assert float(python(TINY).stdout) == 12
 
 
 def cached_files(folder):
     return sorted(path for path in folder.rglob("*") if path.is_file())
 
 
-def test_first_runs_at_once_all_succeed_and_a_damaged_cache_heals(scratch, monkeypatch):
+def test_first_runs_at_once_all_succeed_and_a_damaged_cache_heals(own_copy, scratch, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(scratch / "cache"))
-    # Few steps need another form of the kernel, so these race to store two.
-    codes = [STROKE, STROKE.replace("512", "32")]
+    # An integer needs another form of the kernel, so these race to store two.
+    codes = [TINY, TINY.replace("1.5", "2")]
     with ThreadPoolExecutor(3) as pool:
-        first = list(pool.map(python, [*codes, STROKE]))
-    later = [python(code) for code in codes]
-    assert [float(done.stdout) for done in first + later] == pytest.approx([0.0601875211] * 5, abs=1e-5)
-    assert not any("Compiling" in done.stderr for done in later)
+        first = list(pool.map(python, [IN_STEP + code for code in [*codes, TINY]]))
+    later = python("\n".join(codes))
+    assert [done.stdout for done in [*first, later]] == ["6.0\n", "8.0\n", "6.0\n", "6.0\n8.0\n"]
+    assert later.stderr == ""
 
     stored = cached_files(scratch / "cache")
+    assert len(stored) == 2
     for path in stored:
         path.write_bytes(path.read_bytes()[:-9])
     older = [stored[0].with_name(f"drivers.integrate_share_0123456789ab-51.py311.{end}") for end in ("nbi", "1.nbc")]
     for path in older:
         path.write_bytes(b"older code")
-    assert python(STROKE).stdout == first[0].stdout
-    assert python(STROKE).stderr == ""
+    assert python(TINY).stdout == first[0].stdout
+    assert python(TINY).stderr == ""
     assert cached_files(scratch / "cache") == stored
 
 
@@ -85,8 +116,9 @@ def test_it_runs_with_no_writable_folder(own_copy, scratch):
     # Files stand where the folders would go, which stops root as well.
     (own_copy / "kernels" / "purcell" / "__pycache__").touch()
     (scratch / "home").touch()
-    done = python(STROKE, HOME=str(scratch / "home"), XDG_CACHE_HOME=str(scratch / "home"))
-    assert float(done.stdout) == pytest.approx(0.0601875211, abs=1e-9)
+    code = f"import purcell_fast.kernels.purcell.launch; {TINY}"
+    done = python(code, HOME=str(scratch / "home"), XDG_CACHE_HOME=str(scratch / "home"))
+    assert float(done.stdout) == 6
     assert "NUMBA_CACHE_DIR" in done.stderr
 
 
