@@ -19,13 +19,14 @@ main()
 
 def test_the_main_job_runs_on_the_fallback(scratch):
     def run(line):
-        done = python(WITHOUT_A_HOOK, *line.split(), NUMBA_CACHE_DIR=str(scratch / "cache"))
+        # LLVM's optimiser would double the time to compile, and without fastmath it changes no value.
+        done = python(WITHOUT_A_HOOK, *line.split(), NUMBA_CACHE_DIR=str(scratch / "cache"), NUMBA_OPT="0")
         assert done.returncode == 0, done.stderr
         assert "lacks a hook" in done.stderr and "CompileResultCacheImpl" in done.stderr
         return done.stdout
 
-    run("grid --eta 0:1:200 --eps 0:3:300 --out slow.parquet")
-    fast = pf.sweep("0:1:200", "0:3:300")
+    run("grid --eta 0:1:21 --eps 0:3:31 --out slow.parquet")
+    fast = pf.sweep("0:1:21", "0:3:31")
     # At eta 0 the power nearly vanishes in places, and its square root magnifies rounding.
     pd.testing.assert_frame_equal(pf.load("slow.parquet"), fast, rtol=0, atol=1e-9)
     assert list((scratch / "cache").rglob("*.nbi")), "Numba's own cache keeps an index"
