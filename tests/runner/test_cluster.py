@@ -15,7 +15,7 @@ from unittest.mock import Mock, patch
 import pandas as pd
 import pytest
 from distributed import Client
-from support import COMMAND, ROOT, wait_until
+from support import ROOT, wait_until
 
 import purcell_fast as pf
 from purcell_fast import visibility
@@ -34,6 +34,13 @@ import os, time
 from purcell_fast.runner import chunks, remote
 compute = chunks.compute_chunk
 remote.compute_chunk = lambda plan, number: (time.sleep(1) or os._exit(9)) if number == 2 else compute(plan, number)
+"""
+# The command, with a first part that comes at once.
+_IN_SMALL_CHUNKS = """
+from purcell_fast.cli import main
+from purcell_fast.store import plan
+plan.CHUNK_ROWS = 256
+main()
 """
 
 
@@ -124,6 +131,14 @@ def test_the_command_takes_an_address(dask, cli, small_chunks):
     pd.testing.assert_frame_equal(pf.load("there.parquet"), pf.load("here.parquet"), check_exact=True)
 
 
+def test_a_body_of_many_links_gives_the_local_table(dask, small_chunks):
+    axes = {"eps": "0:1.2:15", "links": "4:6", "waves": "0.5:1.5:4", "payload": [0, 0.5]}
+    here = pf.sweep(**axes)
+    assert len(here) > plan.CHUNK_ROWS
+    there = pf.load(pf.write_sweep("r.parquet", **axes, scheduler=dask[0]))
+    pd.testing.assert_frame_equal(there, here, check_exact=True)
+
+
 def test_the_manuals_example(dask):
     example = re.search(r"```python\n([^`]*tcp://HEAD:8786[^`]*)```", (ROOT / "docs" / "large-sweeps.md").read_text())
     exec(example[1].replace("tcp://HEAD:8786", dask[0].scheduler.address), {})
@@ -131,8 +146,8 @@ def test_the_manuals_example(dask):
 
 
 def test_a_worker_killed_in_mid_sweep_costs_nothing(dask, monkeypatch, scratch):
-    (client, workers, *_), axes = dask, ("0:1:300", "0:3:200")
-    monkeypatch.setattr(plan, "CHUNK_ROWS", 2048)
+    (client, workers, *_), axes = dask, ("0:1:150", "0:3:100")
+    monkeypatch.setattr(plan, "CHUNK_ROWS", 512)
     submit, futures, in_flight = client.submit, weakref.WeakSet(), []
 
     def counting_submit(*arguments, **options):
@@ -174,7 +189,8 @@ def test_lost_workers_are_reported_and_so_is_a_chunk_that_kills_them(dask, small
 def test_a_lost_scheduler_is_one_line_and_loses_no_part(dask, scratch):
     """This ends the module's cluster."""
     line = f"grid --eta 0:1:999 --eps 0:3:999 --steps 65536 -q --scheduler {dask[0].scheduler.address}"
-    with subprocess.Popen([*COMMAND, *line.split()], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
+    command = [sys.executable, "-c", _IN_SMALL_CHUNKS, *line.split()]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
         try:
             wait_until(lambda: any(scratch.rglob("part-*")))
             dask[2].kill()
