@@ -89,7 +89,7 @@ def test_filters_take_lists_choices_and_other_columns(folder):
     for filters, chosen in [
         ([("eps", "in", [0.45, 1.35, 7])], eps.isin([0.45, 1.35])),
         ([("eps", "not in", {0.45})], eps != 0.45),
-        ([("eps", "in", np.arange(2000) / 20)], eps >= 0),
+        ([("eps", "in", np.arange(70) / 20)], eps >= 0),
         ([("eps", "in", [])], eps < 0),
         ([("eps", "<", np.inf)], eps >= 0),
         ([[("eps", "==", 0.45), ("gait", "==", "square")], [("eps", ">", 2.85)]], (eps == 0.45) & square | (eps == 3)),
@@ -98,6 +98,13 @@ def test_filters_take_lists_choices_and_other_columns(folder):
     ]:
         found = pf.load(folder, ["gait", "period"], filters)
         pd.testing.assert_frame_equal(found, table.loc[chosen, ["gait", "period"]].reset_index(drop=True))
+
+
+def test_a_filter_takes_thousands_of_values():
+    """On a single file, since Arrow is slow to prepare so long a filter, and does so for each part."""
+    file = pf.write_sweep("r.parquet", "0:1:31", "0:3:21")
+    found = pf.load(file, ["gait", "period"], [("eps", "in", np.arange(2000) / 20)])
+    pd.testing.assert_frame_equal(found, pd.read_parquet(file)[["gait", "period"]])
 
 
 @pytest.mark.parametrize(
