@@ -77,6 +77,7 @@ pf.optima(table, "sped")
 def test_a_type_checker_finds_a_users_wrong_arguments(monkeypatch):
     Path("script.py").write_text(SCRIPT)
     monkeypatch.setenv("MYPYPATH", str(ROOT))
-    command = [sys.executable, "-m", "mypy", "--follow-imports=silent", "--config-file", ROOT / "pyproject.toml"]
+    # With any other options than those of `make lint`, each would throw away the other's cache.
+    command = [sys.executable, "-m", "mypy", "--config-file", ROOT / "pyproject.toml"]
     done = subprocess.run([*command, "--cache-dir", ROOT / ".mypy_cache", "script.py"], capture_output=True, text=True)
     assert re.findall(r"script.py:(\d+): error", done.stdout) == ["5", "6", "7", "8"], done.stdout
