@@ -29,11 +29,14 @@ def resistance(eta, phi1, phi2, drag_ratio):
     """The 5×5 form in (vx, vy, ω, φ̇1, φ̇2) that gives the power lost to the fluid."""
     total = np.zeros((5, 5))
     for root, along, length, turns in links(eta, phi1, phi2):
-        drag = np.outer(along, along) + drag_ratio * np.outer(across(along), across(along))
+        axes = np.array([along, across(along)])
+        drag = length / 2 * (axes.T * (1, drag_ratio)) @ axes
         for share in POINTS:
-            arm = share * length * along
-            velocity = np.column_stack([(1, 0), (0, 1), across(root + arm), *(turn * across(arm) for turn in turns)])
-            total += length / 2 * velocity.T @ drag @ velocity
+            x, y = (share * length * along).tolist()
+            velocity = np.array(
+                [[1, 0, -root[1] - y, -turns[0] * y, -turns[1] * y], [0, 1, root[0] + x, turns[0] * x, turns[1] * x]]
+            )
+            total += velocity.T @ drag @ velocity
     return total
 
 

@@ -49,7 +49,9 @@ def test_default_steps_on_the_everyday_grid(everyday, gait):
 @pytest.mark.parametrize("seed", range(16))
 def test_default_steps_hold_for_any_gait(seed):
     gait = random_gait(seed)[0]
-    table, converged = (pf.sweep("0:1:41", "0:3:31", gait, steps=steps) for steps in (None, 32768))
+    # On these polygons, four times the steps change no value by as much as 1e-13.
+    many = 32768 if curve_of(gait).harmonic else 8192
+    table, converged = (pf.sweep("0:1:41", "0:3:31", gait, steps=steps) for steps in (None, many))
     assert_promised_accuracy(table, converged)
     of_motion, of_period = overstatements(table, converged)
     assert 5 < of_motion.median() < 100 and of_period.median() > 5
