@@ -1,3 +1,5 @@
+import compileall
+import gc
 import json
 import subprocess
 from pathlib import Path
@@ -16,16 +18,32 @@ matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
-# The first two compile the large kernels, one on each worker, so that neither is compiled twice. The others are long,
-# and at the end they would leave a worker idle.
+# While one worker compiles the kernels of rods, the other compiles those of local drag and then of springs, so that
+# none is compiled twice. The other files are long, and at the end they would leave a worker idle.
 FIRST_FILES = [
     "test_rods.py",
+    "test_physics.py",
     "test_springs.py",
     "test_fallback.py",
-    "test_runtime.py",
     "test_loops.py",
     "test_docs.py",
+    "test_runtime.py",
+    "test_browser.py",
+    "test_accuracy.py",
+    "test_cluster.py",
+    "test_network.py",
+    "test_layout.py",
+    "test_margins.py",
+    "test_chain.py",
 ]
+
+
+def pytest_configure(config):
+    # Numba, SymPy and Matplotlib make millions of lasting objects, which the collector would go through many times.
+    gc.set_threshold(200_000)
+    if not hasattr(config, "workerinput"):
+        # Under PYTHONDONTWRITEBYTECODE, each process that a test starts would compile the package's source again.
+        compileall.compile_dir(Path(pf.__file__).parent, quiet=2)
 
 
 def pytest_collection_modifyitems(items):
