@@ -102,7 +102,7 @@ def _contest(slenderness: int) -> Record:
 
 
 def run() -> Record:
-    return {slenderness: _contest(slenderness) for slenderness in (100, 300, 1000)}
+    return {slenderness: _contest(slenderness) for slenderness in (100, 300)}
 
 
 def as_text(found: Record) -> str:

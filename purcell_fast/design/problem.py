@@ -67,8 +67,10 @@ class Problem:
 
     @property
     def least_gain(self) -> float:
-        """A share of the objective that is not worth more trials: those of many joints cost more."""
-        return (1e-7 if self.fluid.is_closed_form else 1e-5) / (100 if self.joints == 2 else 1)
+        """A share of the objective that is not worth more trials, where those are costly."""
+        if self.fluid.is_closed_form:
+            return 1e-7 if self.joints > 10 else 0
+        return 1e-5 if self.joints > 2 else 1e-7
 
     def _seconds(self, family: Family, parameters: Floats, trials: Trials, norm_order: float) -> Floats:
         assert self.robot
