@@ -97,7 +97,8 @@ def test_a_row_does_not_depend_on_its_neighbours():
 
 
 def test_the_wave():
-    table = pf.sweep(links=3, eps=0.9, waves=[0, 0.7, 3], stiffness=0.05, payload=0.5)
+    with pytest.warns(UserWarning, match="at most 1.5 wavelengths"):
+        table = pf.sweep(links=3, eps=0.9, waves=[0, 0.7, 3], stiffness=0.05, payload=0.5)
     tilts = 2 * np.pi * 0.7 * np.array([-1, 0, 1]) / 3
     path = slow_springs.fourier([np.diff(np.sin(tilts))], [np.diff(np.cos(tilts))])
     assert_honest(table.iloc[1], slow_springs.Swimmer(path, 1 / 3, 0.9, 0.05, payload=0.5).cycle(mirrored=True))
