@@ -3,6 +3,7 @@
 The optimiser is SciPy's SLSQP, the sequential quadratic programming of Kraft, DFVLR-FB 88-28 (1988).
 """
 
+import warnings
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -154,6 +155,8 @@ class _Climb:
         limits = np.vstack([np.tile([-np.pi, np.pi], (len(self.family.scales), 1)), self.problem.lengths.limits])
         free, kept = self.scales > 0, {"type": "ineq", "fun": self.all_constraints, "jac": self.constraint_slopes}
         most = _MOST_ITERATIONS * self.problem.joints // 2
+        # In older SciPy, SLSQP can pass a bound by a rounding error. It steps back, and says so.
+        warnings.filterwarnings("ignore", "Values in x were outside bounds", RuntimeWarning, "scipy")
         while True:
             try:
                 found = minimize(
