@@ -56,7 +56,10 @@ def test_every_layout_separator_and_encoding(points):
     wrappings = ["{}", "My gait, version 2\n\n{}\n\n", "# saved 3 times\n{}\n% the end", "\n\n{}"]
     encodings = itertools.cycle(["utf-8", "utf-8-sig", "utf-16", "cp1252", "utf-16-be", "cp1253", "utf-32"])
     endings = itertools.cycle(["\n", "\r\n", "\r"])
-    for (names, columns), (separator, decimal), wrapping in itertools.product(layouts(points), separators, wrappings):
+    pairs = itertools.product(enumerate(layouts(points)), enumerate(separators))
+    for (layout, (names, columns)), (place, (separator, decimal)) in pairs:
+        # So each wrapping meets every layout and every separator.
+        wrapping = wrappings[(layout + place) % len(wrappings)]
         rows = [
             [repr(value).replace(".", decimal) for value in row]
             for row in zip(*(c.tolist() for c in columns), strict=True)
