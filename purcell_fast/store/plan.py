@@ -32,7 +32,7 @@ class Plan:
         for body in Body.at_corners(limits, sweep.settings):
             for gait in sweep.gaits:
                 body.check_fits(gait)
-            self.solver.check_body(body)
+            self.solver.fluid.check_body(body)
         self._most_steps = [self.solver.most_steps(gait, limits) for gait in sweep.gaits]
         affordable = max(_CHUNK_WORK // (max(self._most_steps) * self.solver.step_cost(limits)), 1)
         self.chunk_rows: int = chunk_rows or min(CHUNK_ROWS, 2 ** (affordable.bit_length() - 1))

@@ -9,7 +9,6 @@ from purcell_fast.arrays import Column, Columns, Floats, Ints
 from purcell_fast.gaits.gait import Gait
 from purcell_fast.inputs.stroke import Settings, Stroke
 from purcell_fast.swimmers.block import Block
-from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.fluids.fluid import Fluid
 
 # The least and the greatest value of each axis.
@@ -41,9 +40,6 @@ class Solver(ABC):
     def step_cost(self, limits: Limits) -> int:
         """What a step costs, in those of Purcell's body under local drag."""
         return 1
-
-    def check_body(self, body: Body) -> None:  # noqa: B027
-        """Refuse, before any work, bodies that the model does not hold for."""
 
     @abstractmethod
     def compute(self, gait: Gait, block: Block, rows: range, firsts: Ints | None = None) -> None:

@@ -55,6 +55,3 @@ class DirectSolver(ChainSolver):
                 collisions.collides(one.body, angles[k::batches]).any() for k in range(min(batches, len(angles)))
             )
         return np.asarray(collides)
-
-    def check_body(self, body: Body) -> None:
-        self.fluid.check_body(body)

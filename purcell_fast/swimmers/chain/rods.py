@@ -83,7 +83,7 @@ class ChainRodsSolver(DirectSolver):
         return int(1e9 * seconds_a_shape(self.settings.links(limits)))
 
     def smooth_steps(self, stroke: Stroke, factor: int) -> int:
-        self.check_body(Body.of(stroke.values, stroke.settings))
+        self.fluid.check_body(Body.of(stroke.values, stroke.settings))
         # A trace follows, or a longer search. It solves two shapes a step for the pose, and one for the torques.
         announce(3 * self.trace_steps * float(seconds_a_shape(self.settings.links(stroke.values))))
         return super().smooth_steps(stroke, factor)

@@ -163,9 +163,6 @@ class SprungSolver(Solver):
         """Real rods on another body than Purcell's also pay for a table of each body, which is solved afresh."""
         return 256 if not isinstance(self.fluid, Rods) or Body.like(limits, self.settings).is_purcells else 4096
 
-    def check_body(self, body: Body) -> None:
-        self.fluid.check_body(body)
-
     def _inputs(self, values: Values) -> dict[str, Floats]:
         """Those of the kernel, with one value for each stroke."""
         body = Body.of(values, self.settings)
