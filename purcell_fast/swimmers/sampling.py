@@ -12,7 +12,7 @@ from purcell_fast.spans import HALF_CYCLE, QUARTER_FROM_S, QUARTER_FROM_U, REPEA
 _CROWDING = 0.5
 _CROWDING_NEAR_STALLS = 0.9
 # Points a cycle at which collisions are sought, besides the corners and extremes.
-OUTLINE_POINTS = 1024
+_OUTLINE_POINTS = 1024
 
 
 class Nodes(NamedTuple):
@@ -53,6 +53,13 @@ def step_pairs(curve: Curve, span: int, steps: int, exact: bool) -> Ints:
 def steps_taken(curve: Curve, span: int, steps: int, exact: bool) -> int:
     """In a whole cycle, once they are rounded up to fit the pieces."""
     return 2 * REPEATS[span] * int(step_pairs(curve, span, steps, exact).sum())
+
+
+def outline_times(curve: Curve, span: int, *more: Floats) -> Floats:
+    """The moments of a span at which collisions are sought: even ones, each joint's extremes, and any `more`."""
+    even = np.linspace(0, curve.duration, int(_OUTLINE_POINTS * max(curve.harmonic, 1)) + 1)
+    t = np.concatenate([even, curve.extremes(np.eye(curve.joints)), *more])
+    return np.asarray(t[t <= curve.duration / REPEATS[span] * (1 + 1e-9)])
 
 
 def place_nodes(curve: Curve, span: int, pairs: Ints, crowded: bool = True) -> Nodes:

@@ -10,9 +10,8 @@ from purcell_fast.gaits.curves import mirror_parts, stretched
 from purcell_fast.gaits.gait import Gait, is_wave
 from purcell_fast.gaits.wave import curve_like, link_phases
 from purcell_fast.kernels.chain.layout import FIRST_PROFILE
-from purcell_fast.spans import REPEATS
 from purcell_fast.swimmers.body import Body
-from purcell_fast.swimmers.sampling import OUTLINE_POINTS, place_nodes, step_pairs
+from purcell_fast.swimmers.sampling import outline_times, place_nodes, step_pairs
 
 
 class Profiles(NamedTuple):
@@ -76,9 +75,7 @@ def sampled(gait: Gait, span: int, steps: int, exact: bool) -> Profiles:
 def outline(gait: Gait, span: int) -> Profiles:
     """The shapes at which collisions are sought."""
     curve = curve_like(gait)
-    even = np.linspace(0, curve.duration, int(OUTLINE_POINTS * max(curve.harmonic, 1)) + 1)
-    t = np.union1d(even, curve.extremes(np.eye(curve.joints)))
-    values = _profiles(gait, curve.position(t[t <= curve.duration / REPEATS[span] * (1 + 1e-9)]))
+    values = _profiles(gait, curve.position(np.unique(outline_times(curve, span))))
     return Profiles.of(values, 0 * values, span, 0)
 
 

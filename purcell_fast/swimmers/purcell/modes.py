@@ -8,8 +8,7 @@ import numpy as np
 from purcell_fast.arrays import Floats, Ints
 from purcell_fast.gaits.curves import Curve
 from purcell_fast.kernels.layout import LANES, SAMPLE_ROWS
-from purcell_fast.spans import REPEATS
-from purcell_fast.swimmers.sampling import OUTLINE_POINTS, place_nodes, step_pairs
+from purcell_fast.swimmers.sampling import outline_times, place_nodes, step_pairs
 
 # The weights of the two joints in w.
 W_WEIGHTS = np.array([0.5, -0.5])
@@ -58,9 +57,7 @@ def sampled(curve: Curve, counts: tuple[int, ...], exact: bool) -> Sampled:
 @lru_cache(maxsize=16)
 def outline(curve: Curve) -> Floats:
     """The shapes at which collisions are sought: |u| and |w| by falling |u|, shape (2, a multiple of LANES)."""
-    even = np.linspace(0, curve.duration, int(OUTLINE_POINTS * max(curve.harmonic, 1)) + 1)
-    t = np.concatenate([even, curve.extremes(np.eye(2)), curve.zeros(W_WEIGHTS)])
-    t = t[t <= curve.duration / REPEATS[curve.span] * (1 + 1e-9)]
+    t = outline_times(curve, curve.span, curve.zeros(W_WEIGHTS))
     points = np.abs(to_modes(curve.position(t)))
     points = points[:, np.argsort(-points[0], kind="stable")]
     return np.ascontiguousarray(np.pad(points, ((0, 0), (0, -len(t) % LANES))))

@@ -94,12 +94,8 @@ class SprungStrokes:
         with np.errstate(all="ignore"):
             even, odd = eps / 2, eps / 2 * aspect
             if len(self.sprung) == 2:
-                u, w, cos, sin = (
-                    np.array([even, even]),
-                    np.array([odd, -odd]),
-                    np.cos(self._modes[1]),
-                    np.sin(self._modes[1]),
-                )
+                u, w = np.array([even, even]), np.array([odd, -odd])
+                cos, sin = np.cos(self._modes[1]), np.sin(self._modes[1])
                 driven, followed = np.array([cos * u + sin * w, cos * w - sin * u]), np.zeros((2, 1))
             else:
                 joints = np.array([[even + odd, even - odd], [even - odd, even + odd]])
