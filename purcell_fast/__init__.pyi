@@ -3,7 +3,7 @@ from .asymptotics.columns import add_approximations as add_approximations
 from .asymptotics.exact import exact_series as exact_series
 from .asymptotics.expansion import series as series
 from .design.search import optimize_gait as optimize_gait
-from .figures.animation import animate_stroke as animate_stroke
+from .figures.animations.stroke import animate_stroke as animate_stroke
 from .figures.maps import plot as plot
 from .figures.shape_plane import plot_curvature as plot_curvature
 from .figures.stroke import plot_stroke as plot_stroke
@@ -12,6 +12,9 @@ from .query.front import pareto as pareto
 from .query.lines import reversal as reversal
 from .query.lines import ridge as ridge
 from .query.maxima import optima as optima
+from .recordings.cycle import mean_cycle as mean_cycle
+from .recordings.recording import Recording as Recording
+from .recordings.replay import replay as replay
 from .runner.frames import evaluate as evaluate
 from .runner.frames import sweep as sweep
 from .runner.writing import write_sweep as write_sweep

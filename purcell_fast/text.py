@@ -6,7 +6,6 @@ from pathlib import Path
 from purcell_fast.errors import InputError
 
 MAX_FILE_BYTES = 32 * 2**20
-TOO_LARGE = f"larger than the limit of {MAX_FILE_BYTES // 2**20} MiB"
 
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -18,18 +17,24 @@ _MARKS = (
 )
 
 
-def check_size(data: bytes, path: Path) -> None:
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError(f"{path}: {TOO_LARGE}.")
+def too_large(most_bytes: int) -> str:
+    return f"larger than the limit of {most_bytes // 2**20} MiB"
 
 
-def read_bytes(path: Path) -> bytes:
+def check_size(size: int, path: Path, most_bytes: int) -> None:
+    if size > most_bytes:
+        raise InputError(f"{path}: {too_large(most_bytes)}.")
+
+
+def read_bytes(path: Path, most_bytes: int = MAX_FILE_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
+            check_size(path.stat().st_size, path, most_bytes)
+            # A pipe has no size.
+            data = file.read(most_bytes + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot read it: {error.strerror}.") from None
-    check_size(data, path)
+    check_size(len(data), path, most_bytes)
     return data
 
 

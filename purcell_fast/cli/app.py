@@ -14,7 +14,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from purcell_fast.cli import explore, export, figures, optimize, queries, series, stroke, sweeps
+from purcell_fast.cli import explore, export, figures, optimize, queries, recordings, series, stroke, sweeps
 from purcell_fast.cli.options import as_flag
 from purcell_fast.context import holding
 from purcell_fast.errors import InputError, RunError, notices, spelling
@@ -97,6 +97,8 @@ for _command in (
     export.export,
     figures.plot,
     stroke.stroke,
+    recordings.replay,
+    recordings.cycle,
     series.series,
     optimize.optimize,
     figures.curvature,

@@ -50,7 +50,7 @@ def _record(found: "GaitOptimum", saved: Path | None) -> dict[str, object]:
 
 def _save(found: "GaitOptimum", out: Path, best: "Stroke") -> None:
     from purcell_fast.gaits.gait import data_of
-    from purcell_fast.gaits.writing import OPTIMISER, write_gait
+    from purcell_fast.gaits.writing import IN_SECONDS, OPTIMISER, write_gait
     from purcell_fast.swimmers.fluids import fluid_for
 
     fluid, lengths = fluid_for(best.values).axis, best.settings.link_lengths
@@ -59,7 +59,7 @@ def _save(found: "GaitOptimum", out: Path, best: "Stroke") -> None:
     inputs += [f"{name.replace('_', ' ')} {best.values[name]:.15g}" for name in shown]
     comments = [f"{OPTIMISER}: {found.objective} {found.value!r} at eps 1, {', '.join(inputs)}"]
     if "times" in data_of(found.gait):
-        comments.append("Times are in seconds, and angles in radians. The last row begins the next cycle.")
+        comments.append(IN_SECONDS)
     write_gait(data_of(found.gait), out, comments)
 
 
@@ -108,7 +108,7 @@ def optimize(
     from purcell_fast.design.lengths import with_links_counted
     from purcell_fast.design.search import optimize_gait
     from purcell_fast.gaits.gait import how_read
-    from purcell_fast.gaits.writing import OPTIMISER, SUFFIXES
+    from purcell_fast.gaits.writing import OPTIMISER, SUFFIXES, is_written_by
     from purcell_fast.inputs.gait_options import chosen_gaits
     from purcell_fast.inputs.stroke import Stroke
     from purcell_fast.swimmers.robot import Robot, with_slenderness
@@ -116,7 +116,7 @@ def optimize(
 
     if out:
         check_output_file(out, "out", SUFFIXES)
-        if out.exists() and not overwrite and not out.read_bytes().startswith(f"# {OPTIMISER}".encode()):
+        if out.exists() and not overwrite and not is_written_by(OPTIMISER, out):
             raise InputError(f"--out {out}: a file of yours is there. Add --overwrite, or choose another path.")
     names, angles = [] if start is None else [start], {"max_angle": max_angle}
     lengths = {"eta": eta, "link_lengths": link_lengths}

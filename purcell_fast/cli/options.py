@@ -47,7 +47,26 @@ _READING = {
     "zero": ("V[,V...]", "What a straight joint reads in a gait file, or mean."),
     "unit": ("V[,V...]", "The angle that one unit of a gait file is, as in 0.088deg."),
 }
-_DEGREES = Option("--degrees/--radians", help="The unit of gait files that state none.", show_default=False)
+_TRACKING: dict[str, tuple[str, str, type]] = {
+    "fps": ("HZ", "Frames a second, for a file without times.", str),
+    "track": ("ID", "Which of several animals to take.", str),
+    "head": ("first|last", "Which end is the head. By default as the file says, or where the waves start.", str),
+    "begin": ("S", "Leave out the frames before this time, in seconds.", str),
+    "end": ("S", "Leave out the frames after this time.", str),
+    "columns": ("A,B,...", "The arrays of x and y, the body parts from tip to tip, or the joints' angles.", str),
+    "points": ("N", "How many points a frame has, where the arrays could lie either way.", int),
+    "min_likelihood": ("P", "A point with a lower likelihood or score counts as missing. By default 0.5.", str),
+    "length": ("L", "The body's length, for a log of angles with x and y: in their unit, or as 15cm.", str),
+    "zero": ("V[,V...]", "What a straight joint reads in a log of angles, or mean.", str),
+    "unit": ("V[,V...]", "The angle that one unit of such a log is, as in 0.088deg.", str),
+}
+RECORDING = (*_TRACKING, "degrees")
+# Where an option means something else for a recording.
+_FOR_RECORDINGS = {
+    "drag_ratio": "Drag across a link over drag along it. By default it is fitted, or 2 without tracked places.",
+    "links": "How many links: one more than a log's joints (by default 3), or how many to cut a centreline into.",
+}
+_DEGREES = Option("--degrees/--radians", help="The unit of angles in files that state none.", show_default=False)
 _OF_THE_BODY = ("links", "skew", "payload", "link_lengths")
 _ROBOT = {
     "length": ("M", "A robot's whole length, in metres or as 2mm. Allows --slenderness auto."),
@@ -101,7 +120,7 @@ def _option(name: str, metavar: str, text: str, kind: type = str, required: bool
     return _parameter(name, kind, Option(metavar=metavar, help=text), required)
 
 
-def with_inputs(metavar: str, *names: str) -> Callable[[Command], Command]:
+def with_inputs(metavar: str, *names: str, of_recording: bool = False) -> Callable[[Command], Command]:
     """An option for each of these axes and settings, by default all."""
     names = names or (*AS_TYPED, *_SETTINGS)
     implied = set(names)
@@ -109,6 +128,8 @@ def with_inputs(metavar: str, *names: str) -> Callable[[Command], Command]:
     def option(name: str) -> inspect.Parameter:
         if (spec := AXES.get(name)) is None:
             return _option(name, *_SETTINGS[name])
+        if of_recording and name in _FOR_RECORDINGS:
+            return _option(name, metavar, _FOR_RECORDINGS[name])
         default = f"  [default: {spec.default}]" if spec.default else ""
         return _option(name, metavar, spec.help + default, str, spec.required and implied.isdisjoint(spec.implied_by))
 
@@ -118,6 +139,9 @@ def with_inputs(metavar: str, *names: str) -> Callable[[Command], Command]:
 with_robot = _with_options([], [_option(name, *said) for name, said in _ROBOT.items()])
 with_reading = _with_options(
     [], [_parameter("degrees", bool, _DEGREES), *(_option(name, *said) for name, said in _READING.items())]
+)
+with_recording = _with_options(
+    [], [*(_option(name, *said) for name, said in _TRACKING.items()), _parameter("degrees", bool, _DEGREES)]
 )
 # A command that knows only Purcell's body takes these too, so that it can say so.
 with_hidden_body = _with_options([], [_parameter(name, str, Option(hidden=True)) for name in _OF_THE_BODY])

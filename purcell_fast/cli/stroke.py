@@ -1,6 +1,5 @@
 """The command that follows one stroke through time."""
 
-import re
 import sys
 import warnings
 from pathlib import Path
@@ -8,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from purcell_fast.cli.motion_files import check_pictures, check_table_output, write_table
 from purcell_fast.cli.options import (
-    FIGURE_SUFFIXES,
     GAIT_HELP,
     Format,
     Output,
@@ -18,49 +17,13 @@ from purcell_fast.cli.options import (
     with_reading,
     with_robot,
 )
-from purcell_fast.cli.printing import print_record, write_csv, write_json
-from purcell_fast.disk import check_output_file, replacing
-from purcell_fast.errors import InputError
+from purcell_fast.cli.printing import print_record
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from purcell_fast.inputs.stroke import Stroke
     from purcell_fast.swimmers.robot import Robot
-
-_TABLE_SUFFIXES = (".csv", ".json", ".parquet")
-
-
-def _holds_a_trace(path: Path) -> bool:
-    """A robot's log may share some of a trace's columns, so all of them must match, in order."""
-    from purcell_fast.store.parts import UNREADABLE, open_part
-    from purcell_fast.swimmers.traces.columns import is_layout
-
-    if path.suffix.lower() == ".parquet":
-        try:
-            return is_layout(open_part(path).schema.names)
-        except UNREADABLE:
-            return False
-    with path.open(encoding="utf-8", errors="replace") as file:
-        first, second = file.readline(2**16), file.readline(2**16)
-    names = first.strip().split(",") if path.suffix.lower() == ".csv" else re.findall(r'"([^"]*)":', second)
-    return is_layout(names)
-
-
-def _check_trace_output(out: Path, overwrite: bool) -> None:
-    check_output_file(out, "out", _TABLE_SUFFIXES)
-    if out.exists() and not overwrite and not _holds_a_trace(out):
-        raise InputError(f"--out {out}: a file that is no trace is there. Add --overwrite, or choose another path.")
-
-
-def _write_trace(table: "pd.DataFrame", out: Path) -> None:
-    with replacing(out) as temporary:
-        if out.suffix.lower() == ".parquet":
-            table.to_parquet(temporary)
-            return
-        with temporary.open("w", encoding="utf-8") as file:
-            write = write_csv if out.suffix.lower() == ".csv" else write_json
-            write([table.to_dict("records")], list(table.columns), file)
 
 
 def _motion(chosen: "Stroke", table: "pd.DataFrame", robot: "Robot | None") -> dict[str, object]:
@@ -108,15 +71,14 @@ def stroke(
     from purcell_fast.inputs.stroke import Stroke
     from purcell_fast.swimmers.robot import Robot, as_robot, with_slenderness
     from purcell_fast.swimmers.traces.advice import comparison_with_rods, question_si_numbers
+    from purcell_fast.swimmers.traces.columns import is_layout
     from purcell_fast.swimmers.traces.totals import totals, warn_of_inertia, warn_of_instability
     from purcell_fast.swimmers.traces.tracing import trace_of
 
     robot = as_robot(Robot.of(options))
-    for option, path, suffixes in (("plot", plot, FIGURE_SUFFIXES), ("animate", animate, (".gif",))):
-        if path:
-            check_output_file(path, option, suffixes)
+    check_pictures(plot, animate)
     if out:
-        _check_trace_output(out, overwrite)
+        check_table_output(out, overwrite, "trace", is_layout)
     named_gaits = chosen_gaits([] if gait is None else [gait], {"eps": options["eps"]}, options)
     chosen = Stroke.of(next(iter(named_gaits), None), with_slenderness(options, robot))
     question_idle_flap([chosen.gait], chosen.settings)
@@ -124,16 +86,16 @@ def stroke(
     record = _motion(chosen, table, robot)
     warn_of_instability(table)
     if out:
-        _write_trace(table, out)
+        write_table(table, out)
     if plot or animate:
-        from purcell_fast.figures import animation
         from purcell_fast.figures import stroke as drawing
+        from purcell_fast.figures.animations.stroke import animate_stroke
         from purcell_fast.figures.style import save
 
         if plot:
             save(drawing.plot_stroke(table)[0].figure, plot)
         if animate:
-            animation.animate_stroke(table, animate)
+            animate_stroke(table, animate)
     if robot:
         warn_of_inertia(si["reynolds"])
         question_si_numbers(chosen, si)

@@ -1,5 +1,6 @@
 """What every format is opened into: tables of named arrays."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 from purcell_fast.arrays import Floats
 from purcell_fast.errors import InputError
 from purcell_fast.files.cells import Line, numbers_in
+from purcell_fast.text import MAX_FILE_BYTES
 
 NUMBERS, TEXT = "real numbers", "text"
 MOST_ARRAYS = 5000
@@ -19,6 +21,9 @@ class Sought(NamedTuple):
     likely: str  # a pattern for the variables to unpack first
     most_rows: int
     columns: int
+    most_bytes: int = MAX_FILE_BYTES
+    # A recording may come in a tracker's own format, and may have broken rows.
+    is_recording: bool = False
 
 
 class Array(NamedTuple):
@@ -55,6 +60,7 @@ class Table:
     title: str = ""  # the line above the names
     sheet: str = ""
     sought: int = 2  # how many columns the caller is after, which tells how a matrix lies
+    most_bytes: int = MAX_FILE_BYTES  # of which no more were unpacked
     # These wait until the table is chosen, since a workbook's other sheets may hold anything.
     warnings: list[str] = field(default_factory=list)
     fault: InputError | None = None
@@ -63,6 +69,11 @@ class Table:
         """Name a line, or else the header, for a message."""
         line = line or self.header or next(iter(self.lines), None)
         return f"{self.source}, line {line.number}" if line and line.number else self.source
+
+    def give_warnings(self) -> None:
+        for place, warning in enumerate(self.warnings[:4]):
+            total = f" {len(self.warnings)} lines are in doubt." if place == 3 else ""
+            warnings.warn(warning + total, stacklevel=3)
 
     def at_row(self, row: int) -> str:
         return self.at(self.lines[row]) if self.lines else f"{self.source}, element {row + 1}"

@@ -66,20 +66,30 @@ def _without_pandas_labels(table: Table, rows: list[Row]) -> list[Row]:
     return rows if is_point else rows[1:]
 
 
-def _whole_rows(table: Table, rows: list[Row], core: set[int], width: int, separator: str | None) -> list[Row]:
+def _whole_rows(
+    table: Table, rows: list[Row], core: set[int], width: int, separator: str | None, sought: Sought
+) -> list[Row]:
     """A row may have notes after it. With more numbers than the others, or fewer, its values may have slipped."""
     spoilt = {row.line for row in rows if not core.issubset(row.numbers) and STRAY.search(row.line.text)}
     spoilt = spoilt if len(spoilt) <= min(1 + len(rows) // 10, len(rows) - 1) else set()
     expected, can_slip = f"the table has {width} columns", not (table.sheet and separator == "\t")
+    faults: dict[Line, str] = {}
     for line, cells, numbers in rows:
         if line in spoilt:
             leave_out(table, line, BAD_BYTE)
         elif can_slip and len(cells) > width and (width in numbers or separator is None):
-            raise InputError(f"{table.at(line)}: {len(cells)} values, but {expected}. Check the separators.")
+            faults[line] = f"{len(cells)} values, but {expected}. Check the separators"
         elif len(cells) <= max(core) and not (separator and line.text.count(separator) >= max(core)):
-            raise InputError(f"{table.at(line)}: a value is missing in {line}: {expected}.")
+            faults[line] = f"a value is missing in {line}: {expected}"
         elif len(cells) > width:
             table.notes.append(line._replace(text=" ".join(cells[width:])))
+    for line, fault in faults.items():
+        # A recording can spare some rows. A sheet's row ends with its last value, so there a short one is only a gap.
+        if not sought.is_recording or (can_slip and len(faults) > 1 + len(rows) // 10):
+            raise InputError(f"{table.at(line)}: {fault}.")
+        if can_slip:
+            leave_out(table, line, f"does not have the table's {width} columns")
+            spoilt.add(line)
     return [row for row in rows if row.line not in spoilt]
 
 
@@ -131,7 +141,7 @@ def fill_from_grid(table: Table, lines: list[Line], separator: str | None, sough
         columns.insert(0, _UNNAMED)
     if table.sheet:
         columns += [_UNNAMED] * (width - len(columns))
-    rows = _whole_rows(table, rows, core, len(columns), separator)
+    rows = _whole_rows(table, rows, core, len(columns), separator, sought)
     # Further down, a comment is more likely about some event than about the whole table.
     below = [line for line in lines[len(above) :] if line.is_comment and re.search("(?i)angle|unit|phi", line.text)]
     table.notes, table.lines = notes + table.notes + below, [row.line for row in rows]

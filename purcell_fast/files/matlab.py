@@ -1,4 +1,4 @@
-"""Read a MATLAB file of any version, and unpack no more of it than the limit on a file's size.
+"""Read a MATLAB file of any version, or another HDF5 file, and unpack no more than the limit on a file's size.
 
 That happens in a process of its own: one wrong byte can crash SciPy's reader or HDF5's, and with it a user's notebook.
 """
@@ -19,26 +19,26 @@ from contextlib import suppress
 
 import numpy as np
 
-from purcell_fast.files.contents import MOST_ARRAYS, NUMBERS, Array
+from purcell_fast.files.contents import MOST_ARRAYS, NUMBERS, Array, Sought
+from purcell_fast.files.sleap import sleap_arrays
 from purcell_fast.files.trees import CLOSED, DEEPEST, arrays_in
-from purcell_fast.text import MAX_FILE_BYTES
 
 HDF5 = b"\x89HDF\r\n\x1a\n"
 _HEADER_BYTES = 128
 _COMPRESSED, _OBJECT = 15, 17
-_PATIENCE_SECONDS, _MOST_MEMORY = 60, 2**30
+_PATIENCE_SECONDS, _MEMORY_A_BYTE = 60, 32
 
 
 def _too_large(shape: tuple[int, ...], kind: str = NUMBERS) -> Array:
     return Array((), tuple(side for side in shape if side != 1), kind)
 
 
-def _version_5(data: bytes, likely: str) -> Iterator[tuple[str, object]]:
+def _version_5(data: bytes, likely: str, room: int) -> Iterator[tuple[str, object]]:
     """SciPy gets one variable at a time: it cannot list a file with a string or a table, nor bound what it inflates."""
     from scipy.io import loadmat, whosmat
 
     header, order, start = data[:_HEADER_BYTES], "<" if data[126:128] == b"IM" else ">", _HEADER_BYTES
-    listed, room = [], MAX_FILE_BYTES
+    listed = []
     while start < len(data):
         code, length = struct.unpack_from(f"{order}II", data, start)
         element, start = data[start : start + 8 + length], start + 8 + length
@@ -63,10 +63,8 @@ def _version_5(data: bytes, likely: str) -> Iterator[tuple[str, object]]:
         yield name, loadmat(io.BytesIO(header + element), simplify_cells=True)[name]
 
 
-def _version_7_3(data: bytes, likely: str) -> Iterator[tuple[str, object]]:
+def _version_7_3(data: bytes, likely: str, room: int) -> Iterator[tuple[str, object]]:
     import h5py
-
-    room = MAX_FILE_BYTES
 
     def members(group: h5py.Group, depth: int) -> Iterator[tuple[str, object]]:
         # Links and external storage would read other files.
@@ -97,23 +95,24 @@ def _version_7_3(data: bytes, likely: str) -> Iterator[tuple[str, object]]:
     return members(h5py.File(io.BytesIO(data), "r"), 0)
 
 
-def _variables_in(data: bytes, likely: str) -> list[Array]:
+def _variables_in(data: bytes, likely: str, room: int, is_recording: bool) -> list[Array]:
     """A saved workspace may hold much else, so the likely variables are unpacked first, and then the small ones."""
     from scipy.io import loadmat
 
     with warnings.catch_warnings(action="error", category=UserWarning):
         if HDF5 in (data[:8], data[512:520]):
-            return arrays_in(dict(_version_7_3(data, likely)))
-        return arrays_in(loadmat(io.BytesIO(data)) if 0 in data[:4] else dict(_version_5(data, likely)))
+            tracks = sleap_arrays(data, room) if is_recording else None
+            return tracks or arrays_in(dict(_version_7_3(data, likely, room)))
+        return arrays_in(loadmat(io.BytesIO(data)) if 0 in data[:4] else dict(_version_5(data, likely, room)))
 
 
-def matlab_arrays(data: bytes, likely: str) -> list[Array]:
-    """The variables whose names match `likely` are the first to be unpacked."""
-    request = json.dumps(likely).encode() + b"\n" + data
+def matlab_arrays(data: bytes, sought: Sought) -> list[Array]:
+    """The variables whose names match `sought.likely` are the first to be unpacked."""
+    request = json.dumps([sought.likely, sought.most_bytes, sought.is_recording]).encode() + b"\n" + data
     settings = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)), "OPENBLAS_NUM_THREADS": "1"}
     # A file may not make HDF5 load plugins.
     environment = os.environ | settings | {"HDF5_PLUGIN_PRELOAD": "::"}
-    command = [sys.executable, "-P", "-m", __name__]
+    command = [sys.executable, "-P", "-m", __name__, str(_MEMORY_A_BYTE * sought.most_bytes)]
     child = subprocess.run(command, input=request, capture_output=True, env=environment, timeout=_PATIENCE_SECONDS)
     if isinstance(answer := "its reader crashed" if child.returncode else json.loads(child.stdout), str):
         raise ValueError(answer)
@@ -125,9 +124,9 @@ def matlab_arrays(data: bytes, likely: str) -> list[Array]:
 
 def _answer(request: bytes) -> bytes:
     """JSON, in which nothing can run as code."""
-    likely, _, data = request.partition(b"\n")
+    sought, _, data = request.partition(b"\n")
     try:
-        arrays = _variables_in(data, json.loads(likely))
+        arrays = _variables_in(data, *json.loads(sought))
     except Exception as error:
         return json.dumps(str(error) or type(error).__name__).encode()
     packed = (None if each.values is None else b64encode(each.values.tobytes()).decode() for each in arrays)
@@ -140,5 +139,5 @@ if __name__ == "__main__":
         import resource
 
         with suppress(ValueError, OSError):
-            resource.setrlimit(resource.RLIMIT_DATA, (_MOST_MEMORY, _MOST_MEMORY))
+            resource.setrlimit(resource.RLIMIT_DATA, (int(sys.argv[1]),) * 2)
     sys.stdout.buffer.write(_answer(sys.stdin.buffer.read()))

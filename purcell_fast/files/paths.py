@@ -10,7 +10,7 @@ from purcell_fast.arrays import Floats
 from purcell_fast.errors import InputError
 from purcell_fast.files.contents import NUMBERS, TEXT, Array, Table
 from purcell_fast.files.spelling import plain
-from purcell_fast.text import TOO_LARGE
+from purcell_fast.text import too_large
 
 # A matrix with more columns than this, and fewer rows, has a point in each column.
 _WIDEST = 16
@@ -62,7 +62,7 @@ def places_named(name: str, arrays: Sequence[Array]) -> list[int]:
 
 def values_of(table: Table, array: Array) -> Floats:
     if array.values is None:
-        raise InputError(f"{table.source}: unpacked, it is {TOO_LARGE}. Save only what is needed.")
+        raise InputError(f"{table.source}: unpacked, it is {too_large(table.most_bytes)}. Save only what is needed.")
     return array.values
 
 

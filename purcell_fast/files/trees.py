@@ -14,7 +14,6 @@ from numpy.lib import format as npy
 
 from purcell_fast.arrays import Column
 from purcell_fast.files.contents import MOST_ARRAYS, NUMBERS, TEXT, Array
-from purcell_fast.text import MAX_FILE_BYTES
 
 DEEPEST = 12
 CLOSED = Array((), (), "an object")
@@ -88,14 +87,14 @@ def arrays_in(tree: object, width: int = 2) -> list[Array]:
     return [array if array.name else array._replace(path=(*array.path[:-1], "array")) for array in arrays]
 
 
-def npy_content(data: bytes) -> object:
+def npy_content(data: bytes, most_bytes: int) -> object:
     # Files from Python 2 are only slower to read. `catch_warnings` is not safe beside other threads.
     warnings.filterwarnings("ignore", "Reading `.npy` or `.npz` file required")
     file = io.BytesIO(data)
     read_header = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
     shape, _, dtype = read_header(file)
     # Arrays of Python objects are pickles, which can run code.
-    if dtype.hasobject or math.prod(shape) * max(dtype.itemsize, 1) > MAX_FILE_BYTES:
+    if dtype.hasobject or math.prod(shape) * max(dtype.itemsize, 1) > most_bytes:
         return Array((), shape, "pickled objects" if dtype.hasobject else NUMBERS)
     return np.load(io.BytesIO(data), allow_pickle=False)
 

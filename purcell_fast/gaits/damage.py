@@ -16,6 +16,7 @@ _Finding = tuple[int, str]
 _Findings = Iterator[_Finding]
 _ALL = "That spoils every result."
 _COSTS = "the period, power, torques and efficiency"
+_OR_CYCLE = ". From a log of several cycles, `purcell-fast cycle` (in Python, mean_cycle) makes one smooth gait"
 # The share of a path's length or area that damage may add or take in silence.
 _HARMLESS = 0.004
 
@@ -107,7 +108,7 @@ def _repeats(path: _Path) -> _Findings:
     if fits.any() or windings > (1.5 if is_ring else 2.5 if path.is_sampled else np.inf):
         cycles = f"{path.length / even[lag] if fits.any() else windings:.1f}".removesuffix(".0")
         effect = "That multiplies the displacement, rotation and period. Cut the file to exactly one cycle"
-        yield 0, f"the stroke goes round {cycles} times, and these repeated cycles count as one. {effect}."
+        yield 0, f"the stroke goes round {cycles} times, and these repeated cycles count as one. {effect}{_OR_CYCLE}."
 
 
 def _noise(path: _Path) -> _Findings:
@@ -125,7 +126,7 @@ def _noise(path: _Path) -> _Findings:
         share = excess.sum() / (path.length - excess.sum())
         cause = f"noise or coarse rounding makes the path zigzag, and at least {share:.1%} too long"
         remedy = "Smooth the angles, or keep fewer points with more digits"
-        yield 0, f"{cause}. That spoils {_COSTS}, but hardly the displacement. {remedy}."
+        yield 0, f"{cause}. That spoils {_COSTS}, but hardly the displacement. {remedy}{_OR_CYCLE}."
 
 
 def _spikes(path: _Path) -> _Findings:
@@ -188,7 +189,7 @@ def _turns_back(path: _Path) -> _Findings:
             yield path.rows[end], f"{cause}. That spoils {_COSTS}. Cut the file to exactly one cycle."
 
 
-def _off_centre(points: Floats) -> _Findings:
+def off_centre(points: Floats) -> _Findings:
     means = np.degrees(points.mean(axis=0))
     # Of the joints that are never straight.
     away = np.abs(means) * (points.min(axis=0) * points.max(axis=0) > 0)
@@ -210,4 +211,4 @@ def find_damage(points: Floats, times: Floats | None, is_centre_meant: bool, is_
     # One flaw may look like all three of these, so only the first is named.
     local = islice(chain(_spikes(path), _turns_back(path), _gaps(path, times)), 1)
     findings = [*_repeats(path), *_noise(path), *local]
-    return findings if is_centre_meant else [*findings, *_off_centre(points)]
+    return findings if is_centre_meant else [*findings, *off_centre(points)]

@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import TypedDict, Unpack
+from typing import Self, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -49,7 +49,7 @@ class Gait:
         raise TypeError("Make a gait with Gait.polygon(...), Gait.fourier(...) or Gait.read(path).")
 
     @classmethod
-    def _of(cls, name: str, data: dict[str, Floats], origin: str | None = None) -> "Gait":
+    def _of(cls, name: str, data: dict[str, Floats], origin: str | None = None) -> Self:
         if not isinstance(name, str) or not name:
             raise InputError(f"A gait's name must be some text, not {name!r}.")
         gait = object.__new__(cls)
@@ -61,7 +61,7 @@ class Gait:
     @classmethod
     def polygon(
         cls, points: ArrayLike, *, name: str = "polygon", degrees: bool = False, times: ArrayLike | None = None
-    ) -> "Gait":
+    ) -> Self:
         """Join `points`, rows with an angle for each joint, by straight lines, and the last to the first.
 
         `times` says when each point is reached; it affects only `trace`. Without it the pace is even.

@@ -4,6 +4,7 @@ import math
 import numbers
 import re
 from collections.abc import Iterable, Sequence
+from contextvars import ContextVar
 
 from purcell_fast.errors import InputError, named
 from purcell_fast.files.cells import value_in
@@ -18,12 +19,13 @@ _EXPECTED = {
     "zero": "what a straight joint reads, as a plain number in the file's own unit, or mean",
     "unit": "the angle that one unit of the file is, such as 0.088deg or 1rev/4096",
 }
+reader: ContextVar[str] = ContextVar("reader", default="Gait.read")
 
 
 def option(parameter: str, value: object) -> str:
-    """Spell an option of the reader. In Python, only Gait.read takes it."""
+    """Spell an option of the reader. In Python, only the reader itself takes it."""
     spelt = named(parameter, value)
-    return f"Gait.read(path, {spelt})" if spelt == f"{parameter}={value!r}" else spelt
+    return f"{reader.get()}(path, {spelt})" if spelt == f"{parameter}={value!r}" else spelt
 
 
 def in_words(joints: int) -> str:
@@ -65,8 +67,8 @@ def _joints(links: object) -> int:
     return int(float(links)) - 1
 
 
-def _items(parameter: str, given: object, joints: int) -> list[str]:
-    """No text or number, one, or one for each joint, as text."""
+def listed_texts(parameter: str, given: object, joints: int = 2) -> list[str]:
+    """Any number of texts or numbers, as text."""
     listed: list[object] = [] if given is None else [given]
     if isinstance(given, str):
         # A comma between brackets or quotes belongs to a path.
@@ -78,7 +80,12 @@ def _items(parameter: str, given: object, joints: int) -> list[str]:
     items = [str(each).strip() for each in listed if isinstance(each, str | numbers.Real)]
     if len(items) != len(listed) or {"", "True", "False"} & set(items):
         raise _wrong(parameter, given, joints)
-    if len(items) not in (0, 1, joints):
+    return items
+
+
+def _items(parameter: str, given: object, joints: int) -> list[str]:
+    """None, one, or one for each joint."""
+    if len(items := listed_texts(parameter, given, joints)) not in (0, 1, joints):
         raise _wrong(parameter, given, joints, f" These are {len(items)} values, but {other_body(joints, len(items))}.")
     return items
 

@@ -10,15 +10,21 @@ from purcell_fast.disk import check_output_file, replacing
 from purcell_fast.text import printable
 
 SUFFIXES = (".csv", ".txt")
-# How the first comment of an optimised gait begins.
-OPTIMISER = "purcell-fast optimize"
+# How the first comment of an optimised gait begins, and that of a recording's mean cycle.
+OPTIMISER, CYCLE = "purcell-fast optimize", "purcell-fast cycle"
+IN_SECONDS = "Times are in seconds, and angles in radians. The last row begins the next cycle."
 
 
-def write_gait(data: Mapping[str, Floats], path: Path, comments: Sequence[str] = ()) -> Path:
+def is_written_by(command: str, path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.readline(100).startswith(f"# {command}".encode())
+
+
+def write_gait(data: Mapping[str, Floats], path: Path, comments: Sequence[str] = (), time: str = "time") -> Path:
     check_output_file(path, "path", SUFFIXES)
     if "points" in data:
         names, rows = [f"phi{n + 1}" for n in range(data["points"].shape[1])], data["points"].tolist()
-        lead = ("time", data["times"].tolist()) if "times" in data else None
+        lead = (time, data["times"].tolist()) if "times" in data else None
     else:
         names = [f"phi{n + 1}_{kind}" for kind in ("cos", "sin") for n in range(data["cos"].shape[1])]
         rows = np.hstack([data["cos"], data["sin"]]).tolist()

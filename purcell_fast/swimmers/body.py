@@ -115,6 +115,14 @@ class Body:
         links = self.lengths * np.exp(1j * self.link_angles(angles))
         return np.asarray(np.inner(links, _sums_from_middle(self.joints + 1)))
 
+    def centroid(self, points: Column) -> Column:
+        """The mean of all the body's points, given those at its tips and joints."""
+        return np.asarray(points @ np.convolve(self.lengths, [0.5, 0.5]))
+
+    def mean_frame(self, angles: Floats) -> tuple[Column, Floats]:
+        """The centroid and the mean of the links' angles, as the body's own frame sees them."""
+        return self.centroid(self.points(angles)), self.link_angles(angles) @ self.lengths
+
     def velocities(self, angles: Floats, motions: Floats) -> Floats:
         """The velocity of those points, shape (..., 2, links + 1, count), in motions of shape (..., 3 + joints, count).
 

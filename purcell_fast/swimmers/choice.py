@@ -5,6 +5,7 @@ from purcell_fast.errors import InputError
 from purcell_fast.inputs.stroke import Settings
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.chain.direct import DirectSolver
+from purcell_fast.swimmers.chain.recorded import Replayer, in_any_fluid, in_local_drag
 from purcell_fast.swimmers.chain.rods import ChainRodsSolver
 from purcell_fast.swimmers.chain.solver import ChainSolver
 from purcell_fast.swimmers.fluids.fluid import Fluid
@@ -33,3 +34,7 @@ def sprung_solver(fluid: Fluid, settings: Settings) -> SprungSolver:
     if type(fluid) not in _SPRUNG:
         raise InputError(f"No kernel computes springs or torques in the fluid “{fluid.name}”.")
     return SprungSolver(fluid, settings)
+
+
+def replayer(fluid: Fluid) -> Replayer:
+    return in_local_drag if type(fluid) is LocalDrag else in_any_fluid

@@ -2,8 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -20,11 +19,11 @@ from purcell_fast.gaits.files.pairs import names_a_gait
 from purcell_fast.gaits.files.units import with_scales
 from purcell_fast.gaits.limits import MAX_ANGLE, MAX_HARMONIC, MAX_POINTS, MIN_SIZE
 from purcell_fast.gaits.options import Reading, abridged, other_body, say_zero_and_unit
-from purcell_fast.gaits.writing import OPTIMISER
+from purcell_fast.gaits.writing import CYCLE, OPTIMISER
 
 
-def _sought(reading: Reading) -> Sought:
-    names = [name for item in reading.columns if not (name := item.rpartition("!")[2]).isdecimal()]
+def sought_as_gait(columns: Sequence[str], joints: int) -> Sought:
+    names = [name for item in columns if not (name := item.rpartition("!")[2]).isdecimal()]
 
     def is_header(cells: Sequence[str]) -> bool:
         arrays = [Array((cell,), ()) for cell in cells[:1000]]
@@ -32,7 +31,7 @@ def _sought(reading: Reading) -> Sought:
 
     variables = [re.escape(re.split(r"[.({\[]", name)[0]) for name in names]
     likely = rf"(?i)^(?:{'|'.join([STEMS, 't|time|units?', *variables])})(?![a-z])"
-    return Sought(is_header, likely, MAX_POINTS, reading.joints)
+    return Sought(is_header, likely, MAX_POINTS, joints)
 
 
 def _side_by_side(table: Table, arrays: Sequence[Array], roles: Sequence[str]) -> Floats:
@@ -83,8 +82,11 @@ def _check_size(table: Table, angles: Floats) -> None:
         raise InputError(f"{table.at_row(row)}: {size}. Check the unit. {say_zero_and_unit()}")
 
 
-def _clock(choice: Choice) -> tuple[Array | None, str]:
-    """Return the times, and where they were found. A board's own clock is truer than a monitor's stamps."""
+def clocks_in(choice: Choice) -> Iterator[tuple[Array, str]]:
+    """Yield what may be the times, the likeliest first, and where it was found.
+
+    A board's own clock is truer than a monitor's stamps.
+    """
     table, angles, first = choice
     clocks = [(each.rank, array) for array in table.arrays if (each := meaning_in(table, array)).kind == "time"]
     # A struct's own time comes before any other.
@@ -92,10 +94,11 @@ def _clock(choice: Choice) -> tuple[Array | None, str]:
     for rank, array in clocks + ([(LIKELY, first)] if first else []):
         is_free = len(array.shape) == 1 and label(table, array) not in [label(table, angle) for angle in angles]
         if is_free and array.values is not None and (rank == PROPER or is_rising(array.values)):
-            return array, ("column " if table.lines else "") + label(table, array)
+            yield array, ("column " if table.lines else "") + label(table, array)
     # Minutes and seconds alone lack only the hour.
     stamps = [f"0:{line.stamp}" if line.stamp.count(":") == 1 else line.stamp for line in table.lines]
-    return Array.of_cells(("",), stamps, "stamp") if any(stamps) else None, "the stamps"
+    if any(stamps):
+        yield Array.of_cells(("",), stamps, "stamp"), "the stamps"
 
 
 def _times(table: Table, clock: Array, points: Floats) -> Floats | None:
@@ -127,11 +130,11 @@ def _polygon(choice: Choice, reading: Reading) -> tuple[Record, list[Array], str
     others = points[(points != points[0]).any(axis=1)]
     if (others == others[:1]).all() or np.ptp(points, axis=0).max() < MIN_SIZE:
         raise InputError(f"{table.at_row(len(points) - 1)}: too few points: a gait needs 3 distinct ones.")
-    clock, found = _clock(choice)
+    clock, found = next(clocks_in(choice), (None, ""))
     times = _times(table, clock, points) if clock else None
     if np.abs(zeros * scales).max() > 2 * np.pi and not reading.unit:
         warnings.warn(f"{table.at()}: a zero beyond a whole turn suggests ticks. {say_zero_and_unit()}", stacklevel=2)
-    is_computed = any(note.text.startswith(OPTIMISER) for note in table.notes[:1])
+    is_computed = any(note.text.startswith((OPTIMISER, CYCLE)) for note in table.notes[:1])
     for row, damage in find_damage(points, times, reading.zero == [0] * reading.joints, is_computed):
         warnings.warn(f"{table.at_row(row)}: {damage}", stacklevel=2)
     return {"points": points, "times": times}, angles, words if times is None else f"{words}; time from {found}"
@@ -141,12 +144,10 @@ def read_gait(path: Path, data: bytes, reading: Reading) -> tuple[Record, str]:
     """Return the arguments of `Gait.polygon` or `Gait.fourier`, and in words which columns and unit were taken."""
     # Huge values overflow on the way to their refusal.
     with np.errstate(all="ignore"):
-        tables = [replace(each, sought=reading.joints) for each in open_file(path, data, _sought(reading))]
+        tables = open_file(path, data, sought_as_gait(reading.columns, reading.joints))
         choice = choose(str(path), tables, reading.columns)
         table = choice.table
-        for place, warning in enumerate(table.warnings[:4]):
-            total = f" {len(table.warnings)} lines are in doubt." if place == 3 else ""
-            warnings.warn(warning + total, stacklevel=2)
+        table.give_warnings()
         record, arrays, words = _polygon(choice, reading) if choice.angles else _fourier(table, reading)
     taken = f"{'columns' if table.lines else 'variables'} {abridged([label(table, array) for array in arrays])}"
     return record, f"sheet {table.sheet}, {taken}, in {words}" if table.sheet else f"{taken}, in {words}"

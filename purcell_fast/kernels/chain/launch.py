@@ -1,11 +1,12 @@
-"""Share packs of strokes among threads."""
+"""Share packs of strokes, or the steps of a recording, among threads."""
 
 import numpy as np
 from numba import prange
 
-from purcell_fast.arrays import Bools, Floats, Ints
+from purcell_fast.arrays import Advance, Bools, Floats, Ints
 from purcell_fast.kernels.chain.collisions import LINK_ROWS, contact_along
 from purcell_fast.kernels.chain.layout import FOUND, Chain
+from purcell_fast.kernels.chain.replay import TERMS, TILE, replay_steps
 from purcell_fast.kernels.chain.stroke import integrate_pack
 from purcell_fast.kernels.jit import entry, routine
 from purcell_fast.kernels.layout import LANES
@@ -87,3 +88,22 @@ def find_collisions(strokes: Floats, outline: Floats, chain: Chain) -> Bools:
     firsts = range(0, len(strokes), size)
     share_out(find, firsts, workers_for(each * len(strokes), len(firsts)))
     return np.asarray(contacts[0, : len(strokes)] >= 0)
+
+
+def replay_windows(
+    angles: Floats, paces: Floats, window_of: Ints, lengths: Floats, payload: float, ratios: Floats, advance: Advance
+) -> Floats:
+    """Return x, y and θ at each window's end, shape (windows, 3, ratios). The arrays are described in `replay`."""
+    packed = np.pad(ratios, (0, -len(ratios) % LANES), "edge")[None]
+    poses, each = aligned(3 * (window_of.max() + 1), packed.size), 2 * (len(lengths) + packed.size)
+    # A window's steps follow from one another, so a task takes whole windows.
+    starts = np.flatnonzero(np.diff(window_of, prepend=-2))
+    edges = [*starts[np.diff(starts // (_CALL_WORK // 40 // each + 1), prepend=-1) > 0].tolist(), len(window_of)]
+
+    def replay(worker: int, task: int) -> None:
+        steps, scratch = (edges[task], edges[task + 1]), (aligned(len(lengths), TILE + LANES), aligned(2 * TERMS, TILE))
+        replay_steps(angles, paces, window_of, lengths, payload, packed, steps, *scratch, poses)
+        advance(int(np.count_nonzero(window_of[slice(*steps)] >= 0)))
+
+    share_out(replay, range(len(edges) - 1), workers_for(each * len(window_of), len(edges) - 1))
+    return poses.reshape(-1, 3, packed.size)[..., : len(ratios)]

@@ -40,6 +40,11 @@ class Fluid(ABC):
     def unit_of_drag(self, length: float, radius: float, viscosity: float) -> float:
         """That unit, c_t, for a real swimmer in SI units: force for each unit of length and of speed."""
 
+    @staticmethod
+    def drag_ratio(parameter: Floats) -> Floats:
+        """The straight swimmer's drag across its length over that along it, at these values of the axis."""
+        return parameter
+
     def check_body(self, body: Body) -> None:  # noqa: B027
         """Refuse a body that this law does not hold for."""
 

@@ -62,9 +62,8 @@ class Rods(Fluid):
         return viscosity * float(_straight_drags(length / radius)[0])
 
     @staticmethod
-    def drag_ratio(slenderness: Floats) -> Floats:
-        """The straight swimmer's drag across its length over that along it."""
-        drags = _straight_drags(slenderness)
+    def drag_ratio(parameter: Floats) -> Floats:
+        drags = _straight_drags(parameter)
         return drags[..., 1] / drags[..., 0]
 
 

@@ -1,23 +1,20 @@
 """Animate one stroke: the swimmer, beside its place in the gait."""
 
-import base64
 import os
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Affine2D
 from PIL import Image
 
 from purcell_fast.arrays import Column, Floats
-from purcell_fast.disk import check_output_file, replacing
+from purcell_fast.disk import check_output_file
 from purcell_fast.figures import labels, style
+from purcell_fast.figures.animations import gif
 from purcell_fast.figures.body import BodyDrawing
 from purcell_fast.figures.sheet import Sheet
 from purcell_fast.figures.stroke import draw_joint_angles, path_name, title_of
@@ -25,29 +22,11 @@ from purcell_fast.inputs.values import as_count
 from purcell_fast.swimmers.traces.columns import ANGLE, joints_in, named_like
 from purcell_fast.swimmers.traces.totals import body_of, frames_of, link_ends
 
-# Path itself can be subclassed only since Python 3.12.
-if sys.platform == "win32":
-    from pathlib import WindowsPath as _NativePath
-else:
-    from pathlib import PosixPath as _NativePath
-
 _FRAMES_A_CYCLE = 40
-_FRAME_MILLISECONDS = 50
-_INCHES, _DOTS_AN_INCH = (9.6, 4.4), 100
 # A kymograph's colour scale needs more than lines do.
 _COLOURS, _COLOURS_OF_A_SCALE = 32, 160
 _GREEN = "#009E73"
 _MARGIN = 0.07
-
-
-class GifPath(_NativePath):
-    """A path that Jupyter shows as the animation in its file."""
-
-    def _repr_html_(self) -> str | None:
-        # Paths derived from this one, such as its parent, are of this class too.
-        if self.suffix.lower() != ".gif" or not self.is_file():
-            return None
-        return f'<img alt="The swimmer" src="data:image/gif;base64,{base64.b64encode(self.read_bytes()).decode()}">'
 
 
 def _frame_the_pool(ax: Axes, ends: Column, trace: pd.DataFrame) -> float:
@@ -56,12 +35,8 @@ def _frame_the_pool(ax: Axes, ends: Column, trace: pd.DataFrame) -> float:
     if "robot" in trace.attrs:
         size, unit = labels.prefixed(trace.attrs["robot"]["length"], "m")
         length, names = trace.attrs["robot"]["length"] / size, (f"x ({unit})", f"y ({unit})")
-    for corner in (-1 - 1j, 1 + 1j):
-        padded = length * (ends.ravel() + _MARGIN * corner)
-        ax.update_datalim(np.column_stack([padded.real, padded.imag]))
-    ax.margins(0)
+    gif.make_room(ax, length * ends, length * _MARGIN)
     ax.set(xlabel=names[0], ylabel=names[1])
-    ax.set_aspect("equal", adjustable="datalim")
     return length
 
 
@@ -78,9 +53,8 @@ def _mark_the_present(ax: Axes, angles: Floats) -> tuple[Line2D, Floats]:
 def _frames(trace: pd.DataFrame, title: str, cycles: int) -> Iterator[Image.Image]:
     body, frames = body_of(trace), frames_of(trace.select_dtypes("number"), _FRAMES_A_CYCLE, cycles)
     ends, angles = link_ends(frames, body), frames[named_like(ANGLE, frames.columns)].to_numpy()
-    figure = Figure(_INCHES, _DOTS_AN_INCH, layout="constrained", facecolor="white")
-    canvas = FigureCanvasAgg(figure)
-    sheet = Sheet(figure.subplots(1, 2, width_ratios=(1.6, 1)), 1, 2, _INCHES)
+    figure = gif.new_figure()
+    sheet = Sheet(figure.subplots(1, 2, width_ratios=(1.6, 1)), 1, 2, gif.INCHES)
     pool, plane = sheet.axes[0]
     figure.suptitle(title)
     length = _frame_the_pool(pool, ends, trace)
@@ -90,33 +64,20 @@ def _frames(trace: pd.DataFrame, title: str, cycles: int) -> Iterator[Image.Imag
     drawing = BodyDrawing(pool, body, Affine2D().scale(length))
     moving = [track, mark, *drawing.artists]
     sheet.finish({path_name(trace): track} | drawing.entries | entries)
-    for artist in moving:
-        artist.set_animated(True)
-    # Each pass of the layout widens the limits to keep the scales equal, so they are set again once it rests.
-    canvas.draw()
-    figure.set_layout_engine("none")
-    pool.autoscale()
-    canvas.draw()
-    background = canvas.copy_from_bbox(figure.bbox)
-    for number, (x, y, theta) in enumerate(frames[["x", "y", "theta"]].to_numpy()):
-        drawing.move(angles[number], x + 1j * y, theta)
-        track.set_data(*length * frames[["x", "y"]].to_numpy()[: number + 1].T)
+    poses = frames[["x", "y", "theta"]].to_numpy()
+
+    def move(number: int) -> None:
+        drawing.move(angles[number], complex(*poses[number, :2]), poses[number, 2])
+        track.set_data(*length * poses[: number + 1, :2].T)
         mark.set_data(*places[number])
-        canvas.restore_region(background)
-        for artist in moving:
-            figure.draw_artist(artist)
-        yield Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+
+    return gif.frames_of_figure(figure, [pool], moving, move, len(poses))
 
 
 def animate_stroke(trace: pd.DataFrame, path: str | os.PathLike[str], *, cycles: int = 3) -> Path:
     """Write a GIF of the swimmer going through a `trace` several times. Jupyter shows the returned path as that GIF."""
-    title, output, cycles = title_of(trace), GifPath(path), as_count("cycles", cycles, 1, 20)
+    title, output, cycles = title_of(trace), gif.GifPath(path), as_count("cycles", cycles, 1, 20)
     check_output_file(output, "path", (".gif",))
-    frames = _frames(trace, title, cycles)
-    # With one palette for all frames, the file need hold only the pixels that change.
     colours = _COLOURS if joints_in(trace.columns) == 2 else _COLOURS_OF_A_SCALE
-    first = next(frames).quantize(colours, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-    rest = (frame.quantize(palette=first, dither=Image.Dither.NONE) for frame in frames)
-    with replacing(output) as temporary:
-        first.save(temporary, save_all=True, append_images=rest, duration=_FRAME_MILLISECONDS, loop=0)
+    gif.write_gif(_frames(trace, title, cycles), output, colours)
     return output

@@ -1,0 +1,1 @@
+"""GIFs of a stroke, and of a replayed recording."""

@@ -1,0 +1,1 @@
+"""Figures of a recording: its replay, and its cycles."""

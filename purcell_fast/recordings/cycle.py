@@ -1,0 +1,146 @@
+"""The mean cycle of a recording, as a gait."""
+
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+
+from purcell_fast.arrays import Column, Floats
+from purcell_fast.errors import InputError, named
+from purcell_fast.gaits.gait import Gait
+from purcell_fast.inputs.values import AxisLike, ValueLike
+from purcell_fast.recordings.averaging import (
+    FEWEST_CYCLES,
+    Overlay,
+    fit_series,
+    highest_order,
+    overlay,
+    swing_of,
+    waves,
+)
+from purcell_fast.recordings.motion import Motion
+from purcell_fast.recordings.recording import Recording, motion_of, name_of
+from purcell_fast.swimmers.body import Body
+from purcell_fast.swimmers.standard_start import from_standard_start
+
+# The limit on the scatter grows with the root of the cycles' number, up to the second figure. Random motion seldom
+# keeps within it, nor within that on the durations: see the tests.
+_SCATTER_A_ROOT, _MOST_SCATTER, _MOST_JITTER = 0.16, 0.62, 0.2
+# With less scatter than the first, no longer cycle is sought. More than the second gets a warning.
+_PERFECT, _LOOSE = 0.03, 0.2
+# The polygon through so many points has a circle's area to 1e-4.
+_POINTS = 256
+# Where the beat is weaker than this share of its usual strength, the swimmer rests.
+_RESTING = 0.4
+
+
+class MeanCycle(Gait):
+    """A gait whose times are in seconds, with what its recording showed."""
+
+    frequency: float  # in Hz
+    cycles: int  # how many were used
+    scatter: float  # their links' root mean square distance from the mean cycle, over its own swing
+
+
+class Averaged(NamedTuple):
+    gait: MeanCycle
+    found: int  # the whole cycles in the recording, used or not
+    harmonics: int
+    # The samples that were used: their phases from the gait's start, and their joints' angles.
+    phases: Floats
+    angles: Floats
+    frequencies: Floats  # of the cycles used
+
+
+def _cycle_limits(motion: Motion, beats: int) -> tuple[Floats, Floats]:
+    """When each run of so many beats starts and ends. They are counted back from each rest, away from a start-up."""
+    moments, (phase, strength) = motion.spectrum.moments, motion.spectrum.phase_and_strength(motion.period)
+    is_active = strength > _RESTING * np.average(strength, weights=strength**2 + 1e-300)
+    starts, ends = [np.zeros(0)], [np.zeros(0)]
+    for first, last in np.flatnonzero(np.diff(is_active, prepend=False, append=False)).reshape(-1, 2) - (0, 1):
+        # The filter blurs the phase at the two ends, so a cycle that seems almost whole counts.
+        count = int((phase[last] - phase[first]) / beats + 0.15)
+        limits = np.interp(phase[last] - beats * np.arange(count, -1, -1), phase, moments).clip(*moments[[first, last]])
+        starts, ends = [*starts, limits[:-1]], [*ends, limits[1:]]
+    return np.concatenate(starts), np.concatenate(ends)
+
+
+def _scatter(found: Overlay | None) -> float:
+    if found is None or found.is_kept.sum() < FEWEST_CYCLES:
+        return np.inf
+    phases, values = found.phases[found.is_used], found.values[found.is_used]
+    series = fit_series(phases, values)
+    misses = values - (waves(phases, len(series) - 1) @ series).real
+    # The fit has taken up some of the scatter.
+    freedom = max(len(phases) - (2 * len(series) - 1) - 2 * found.is_kept.sum() / values.shape[1], 1)
+    return float(np.sqrt((misses**2).sum() / freedom) / (swing_of(series) + 1e-300))
+
+
+def _unsteadiness(found: Overlay | None, scatter: float) -> str:
+    """Why this is no steady beat, or else nothing. A few cycles of any motion may look alike, so they must agree."""
+    if found is None or scatter == np.inf:
+        return f"fewer than {FEWEST_CYCLES} whole cycles agree"
+    durations = found.cycles.durations[found.is_kept]
+    if scatter > (limit := min(_SCATTER_A_ROOT * np.sqrt(len(durations)), _MOST_SCATTER)):
+        return f"its {len(durations)} best cycles scatter by {scatter:.0%} of their swing, and may by {limit:.0%}"
+    if scatter > _LOOSE / 2 and 2 * len(durations) < len(found.is_kept):
+        return f"only {len(durations)} of its {len(found.is_kept)} cycles agree"
+    if (jitter := np.abs(np.diff(np.log(durations))).mean()) > _MOST_JITTER:
+        return f"its cycles' durations change by {jitter:.0%} from one to the next"
+    return ""
+
+
+def _steadiest(motion: Motion, tilts: Floats) -> tuple[Overlay, float]:
+    """The strongest beat may be a harmonic, as in a figure of eight. Then cycles of two or three beats agree better."""
+    best = overlay(motion.time, tilts, *_cycle_limits(motion, 1))
+    least = _scatter(best)
+    for beats in (2, 3):
+        found = overlay(motion.time, tilts, *_cycle_limits(motion, beats)) if least > _PERFECT else None
+        if (scatter := _scatter(found)) < min(least / 2, _LOOSE):
+            best, least = found, scatter
+    if (cause := _unsteadiness(best, least)) or best is None:
+        remedy = f"Pick a steady part with {named('begin')} and {named('end')}"
+        raise InputError(f"The recording has no steady beat: {cause}. {remedy}.")
+    return best, least
+
+
+def _question(series: Column, phases: Floats, scatter: float) -> None:
+    if scatter > _LOOSE:
+        cause = f"The cycles scatter by {scatter:.0%} of their swing, as those of an animal do that steers"
+        warnings.warn(f"{cause}. Their mean is tidier than any of them, and may swim better.", stacklevel=4)
+    # Each harmonic's part in the joints' mean squared rate.
+    rates = (np.arange(len(series)) * np.linalg.norm(series, axis=1)) ** 2
+    if rates[1 + max(3 * highest_order(phases) // 4, 1) :].sum() > 0.01 * rates.sum():
+        cause = "The frames are too far apart to show the gait's sharpest turns, which the mean cycle rounds off"
+        warnings.warn(f"{cause}. That flatters its efficiency. Record more frames in a cycle.", stacklevel=4)
+
+
+def average(motion: Motion, name: str) -> Averaged:
+    if not np.ptp(motion.angles, axis=0).max() > 1e-9:
+        raise InputError("The recording has no steady beat: the body does not change its shape.")
+    # Against their mean, the links' angles weigh all parts of the body alike. Joints' angles would stress the noise.
+    tilts = Body.link_angles(motion.angles)
+    found, scatter = _steadiest(motion, tilts - (tilts @ motion.lengths)[:, None])
+    phases, tilts = found.phases[found.is_used], found.values[found.is_used]
+    series = np.diff(fit_series(phases, tilts))
+    _question(series, phases, scatter)
+    smooth = Gait.fourier(series[1:].real, -series[1:].imag, mean=series[0].real)
+    points = from_standard_start(smooth).points(_POINTS)
+    start = np.linalg.norm(smooth.points(4096)[:, None] - points[:1], axis=-1).argmin() / 4096
+    durations = found.cycles.durations[found.is_kept]
+    times = np.linspace(0, durations.mean(), _POINTS + 1)
+    gait = MeanCycle.polygon(np.vstack([points, points[:1]]), times=times, name=name)
+    gait.frequency, gait.cycles, gait.scatter = float(1 / times[-1]), len(durations), scatter
+    samples = (phases - start) % 1, np.diff(tilts)
+    return Averaged(gait, len(found.is_kept), len(series) - 1, *samples, 1 / durations)
+
+
+def mean_cycle(
+    recording: Recording, *, links: ValueLike | None = None, link_lengths: AxisLike | None = None
+) -> MeanCycle:
+    """Return a recording's mean cycle as a smooth `Gait`, with times in seconds. One with no steady beat is refused.
+
+    The start-up, pauses and bad samples are left out. The gait also has `frequency` in Hz, the number of `cycles` used,
+    and their `scatter`. A centreline is cut into `links` equal links, or into `link_lengths`.
+    """
+    return average(motion_of(recording, {"links": links, "link_lengths": link_lengths}), name_of(recording)).gait

@@ -1,0 +1,1 @@
+"""Choose a recording among the arrays of a file."""

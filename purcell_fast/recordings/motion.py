@@ -1,0 +1,87 @@
+"""A recording as the motion of one body: its joints, its measured place, and the steps and windows to compare over."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from purcell_fast.arrays import Bools, Column, Floats, Ints
+from purcell_fast.recordings.beat import Spectrum, bending_modes
+from purcell_fast.recordings.samples import LONGEST_WAIT
+from purcell_fast.swimmers.chain.recorded import Shapes
+
+# A step this short, as a share of the beat, is followed even where a frame is missing in it.
+_SHORT_STEP = 0.1
+FEWEST_WINDOWS = 4
+
+
+def _beginnings(is_step: Bools) -> Bools:
+    return np.asarray(is_step & ~np.append(False, is_step[:-1]))
+
+
+@dataclass(frozen=True)
+class Windows:
+    """Stretches of about a beat, with no gap in them."""
+
+    of_step: Ints  # each step's window, or −1 where it spans a gap
+    firsts: Ints  # the frames at which they begin
+    lasts: Ints
+
+    @classmethod
+    def of(cls, is_step: Bools, begins: Bools) -> "Windows":
+        firsts, of_step = np.flatnonzero(begins), np.where(is_step, np.cumsum(begins) - 1, -1)
+        return cls(of_step, firsts, firsts + np.bincount(of_step[is_step]))
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """It holds only the usable frames."""
+
+    time: Floats
+    angles: Floats  # shape (frames, joints)
+    lengths: Floats  # of the links, from back to front
+    # The measured centroid, in body lengths, and the mean of the links' angles. None where no place was tracked.
+    frame: tuple[Column, Floats] | None
+    facts: Mapping[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def spectrum(self) -> Spectrum:
+        return Spectrum.of(self.time, bending_modes(self.angles))
+
+    @cached_property
+    def period(self) -> float:
+        return self.spectrum.period()
+
+    @cached_property
+    def shapes(self) -> Shapes:
+        waits = np.diff(self.time)
+        longest = max(LONGEST_WAIT * float(np.median(waits)), _SHORT_STEP * self.period)
+        return Shapes(self.angles, np.where(waits <= longest, 1 / waits, 0))
+
+    @cached_property
+    def stretches(self) -> Windows:
+        """From gap to gap."""
+        is_step = self.shapes.paces > 0
+        return Windows.of(is_step, _beginnings(is_step))
+
+    @cached_property
+    def windows(self) -> Windows:
+        """A rest of less than half a beat joins the window before it. A short recording gets shorter windows.
+
+        One step is left between two windows, so that they share no frame, and none of its noise.
+        """
+        stretch, time, step = self.stretches.of_step, self.time, float(np.median(np.diff(self.time)))
+        starts, spans = time[self.stretches.firsts], time[self.stretches.lasts] - time[self.stretches.firsts]
+        spacing = max(min(self.period, spans.sum() / FEWEST_WINDOWS - step), step) + step
+        beats = ((time[:-1] + time[1:]) / 2 - starts[stretch] + step) // spacing
+        beats = np.minimum(beats, np.maximum(np.rint(spans / spacing) - 1, 0)[stretch])
+        is_inside = (stretch >= 0) & ~((np.diff(beats, prepend=0) > 0) & (np.diff(stretch, prepend=-1) == 0))
+        return Windows.of(is_inside, _beginnings(is_inside))
+
+    def measured(self, windows: Windows) -> Column | None:
+        """How far the centroid moves in each window, along and across the heading at its start."""
+        if self.frame is None:
+            return None
+        place, heading = self.frame
+        return np.asarray((place[windows.lasts] - place[windows.firsts]) * np.exp(-1j * heading[windows.firsts]))

@@ -1,0 +1,44 @@
+"""What any series of frames may need: times that rise, and its spikes found."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from purcell_fast.arrays import Bools, Floats
+from purcell_fast.errors import InputError
+
+# A wait of more than this many usual ones is a gap.
+LONGEST_WAIT = 1.75
+
+
+def rising(time: Floats) -> Floats:
+    """A coarse clock gives several frames one time. Those are spread evenly up to the next. NaN stays NaN."""
+    known = np.flatnonzero(np.isfinite(time))
+    if len(known) < 2 or not 1e-30 < np.ptp(time[known]) < 1e30:
+        raise InputError("The times must be numbers that increase from frame to frame.")
+    waits = np.diff(time[known], prepend=-np.inf)
+    for frame in known[waits < 0][:1]:
+        raise InputError(f"Time runs backward at frame {frame + 1}. Keep one recording, in order.")
+    ticks = known[waits > 0]
+    beyond = time[ticks[-1]] + np.ptp(time[ticks]) / np.ptp(ticks) * (len(time) - ticks[-1])
+    spread = np.interp(np.arange(len(time)), np.append(ticks, len(time)), np.append(time[ticks], beyond))
+    return np.where(np.isfinite(time), spread, np.nan)
+
+
+def spikes(time: Floats, values: Floats, least: float | None = None) -> Bools:
+    """The frames, alone or in pairs, that stand far off those around them, as failed reads do.
+
+    `values` has the shape (frames, any). A spike is at least `least` high, by default a tenth of their range. Next to a
+    gap a frame is far from its neighbours anyway, so there it must be higher.
+    """
+    if len(values) < 7:
+        return np.zeros(len(values), bool)
+    around = np.sort(sliding_window_view(values, 5, axis=0), axis=-1)[..., 2]
+    offsets = np.linalg.norm(values - np.pad(around, [(2, 2), (0, 0)], "edge"), axis=1)
+    waits, steps = np.diff(time), np.linalg.norm(np.diff(values, axis=0), axis=1)
+    # The spikes' own steps must not count as usual, and a long rest must not make all motion unusual.
+    usual = np.quantile(np.linalg.norm(np.diff(around, axis=0), axis=1), 0.9) + np.median(steps)
+    size = np.linalg.norm(np.subtract(*np.quantile(around, [0.99, 0.01], axis=0)))
+    longest = sliding_window_view(np.pad(waits, 2, "edge"), 4).max(axis=1) / np.median(waits)
+    # The first and last two frames are compared with the third.
+    longest[[0, 1, -2, -1]] *= 2
+    return np.asarray(offsets > np.maximum(2 * usual * np.maximum(longest, 1), least or 0.1 * size))
