@@ -3,9 +3,10 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST := $(VENV)-lowest
 
-# Tests run side by side, so a kernel's idle threads must not spin.
+# Tests run side by side, so the idle threads of kernels and of BLAS must not spin.
 PYTEST := -q -n auto --dist loadfile --no-loadscope-reorder
 test test-lowest: export OMP_WAIT_POLICY := passive
+test test-lowest: export OPENBLAS_THREAD_TIMEOUT := 4
 
 .DEFAULT_GOAL := run
 .PHONY: run explore test test-lowest lint paper benchmark accuracy

@@ -8,7 +8,7 @@ import math
 import numpy as np
 from numpy.polynomial import legendre
 from scipy.linalg import cho_factor, cho_solve
-from slow_rods import bead_radius, mobility, straight_drag
+from slow_rods import bead_radius, mobility, on_one_thread, straight_drag
 
 
 def places(lengths, angles, arcs):
@@ -29,6 +29,7 @@ def motions(lengths, angles, arcs):
     return np.stack([columns.real, columns.imag], axis=1).reshape(2 * len(arcs), -1)
 
 
+@on_one_thread
 def resistance(lengths, slenderness, angles, density=1.0):
     """At viscosity 1, with about `density` beads to a bead's radius and then twice as many."""
     ends = np.clip(np.append(0, np.cumsum(lengths)), 1 / slenderness, 1 - 1 / slenderness)

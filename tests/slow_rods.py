@@ -8,6 +8,10 @@ import math
 import numpy as np
 from numpy.polynomial import legendre
 from scipy.linalg import cho_factor, cho_solve
+from threadpoolctl import ThreadpoolController
+
+# Beside other tests, BLAS's threads would mostly wait for each other.
+on_one_thread = ThreadpoolController().wrap(limits=1, user_api="blas")
 
 
 def bead_radius(slenderness):
@@ -55,6 +59,7 @@ def mobility(beads, b):
     return matrix.reshape(2 * len(beads), -1)
 
 
+@on_one_thread
 def resistance(eta, slenderness, phi1, phi2, density=1.0, mobility=mobility):
     """The 5 × 5 resistance at viscosity 1. Its error falls as the spacing squared."""
     found = []
