@@ -78,7 +78,7 @@ class PlainSteps(Study):
         self._strokes = [
             Stroke(as_gait(gait), {"drag_ratio": k, "eps": eps, "aspect": 1}) for gait, k, eps in usual + wide
         ]
-        self._exact = [self._over_eta(stroke, 32768) for stroke in self._strokes]
+        self._exact = [self._over_eta(stroke, 8192) for stroke in self._strokes]
 
     @staticmethod
     def _over_eta(stroke: Stroke, count: int) -> pd.DataFrame:

@@ -41,7 +41,8 @@ def overstatements(table, converged):
 @pytest.mark.parametrize("gait", ["square", "circle"])
 def test_default_steps_on_the_everyday_grid(everyday, gait):
     table = everyday[everyday["gait"] == gait].reset_index()
-    converged = pf.sweep("0:1:200", "0:3:300", gait, steps=16384)
+    # Twice the steps change the motion by less than 1e-13, and the period by less than 1e-11.
+    converged = pf.sweep("0:1:200", "0:3:300", gait, steps=8192)
     assert_promised_accuracy(table, converged)
     assert all(5 < ratios.median() < 100 for ratios in overstatements(table, converged))
 
@@ -80,7 +81,8 @@ def test_a_row_does_not_depend_on_the_kernel_that_computes_it(monkeypatch):
 @pytest.mark.parametrize(("drag_ratio", "aspect"), [(2, 1), (0.1, 1), (30, 1), (2, 0.05), (2, 4)])
 def test_default_steps_hold_for_large_and_unusual_strokes(drag_ratio, aspect):
     arguments = "0:1:41", "0:4pi:41", None, drag_ratio, aspect
-    assert_promised_accuracy(pf.sweep(*arguments), pf.sweep(*arguments, steps=65536))
+    # Four times the steps change no value by as much as a thousandth of its bound.
+    assert_promised_accuracy(pf.sweep(*arguments), pf.sweep(*arguments, steps=16384))
 
 
 def test_ten_thousand_samples_keep_the_accuracy():
