@@ -1,32 +1,17 @@
 """Run the manual's examples, each page in a folder of its own."""
 
 import re
-import shlex
-import shutil
-from pathlib import Path
 
-import matplotlib.pyplot as plt
 import pytest
 import sympy
+from manual import run_page
 from support import ROOT
 
 import purcell_fast as pf
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-# By test_tutorial.py and paper/test_paper.py.
-RUN_ELSEWHERE = ("tutorial", "paper")
-BLOCK = re.compile(r"(<!-- needs a cluster -->\n)?^```(\w+)\n(.*?)^```", re.DOTALL | re.MULTILINE)
-
-
-def run_line(cli, line):
-    command, _, target = line.partition(" > ")
-    program, *arguments = shlex.split(command, comments=True)
-    if program != "pip":
-        assert program == "purcell-fast"
-        printed = cli("", *arguments).stdout
-        assert printed
-        if target:
-            Path(target).write_text(printed)
+# By test_tutorial.py, paper/test_paper.py and design/test_speed.py.
+RUN_ELSEWHERE = ("tutorial", "paper", "robots")
 
 
 @pytest.mark.parametrize(
@@ -35,22 +20,7 @@ def run_line(cli, line):
     ids=lambda page: page.stem,
 )
 def test_examples(cli, page):
-    shutil.copytree(ROOT / "sweeps", "sweeps")
-    for needs_cluster, language, code in BLOCK.findall(page.read_text()):
-        if needs_cluster:
-            continue
-        if language == "sh":
-            for line in code.splitlines():
-                run_line(cli, line)
-        elif language == "python":
-            exec(code, {})
-            plt.close("all")
-        elif language == "toml":
-            Path("sweeps/example.toml").write_text(code)
-            cli("run sweeps/example.toml")
-        else:
-            Path("example.csv").write_text(code)
-            assert pf.evaluate(0.3, 1, "example.csv")["displacement"][0] > 0
+    run_page(cli, page)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

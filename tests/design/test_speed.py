@@ -1,11 +1,15 @@
 """The fastest stroke within a motor's limits, checked from its saved file."""
 
+from functools import cache
+
 import loops
 import numpy as np
 import pandas as pd
 import pytest
 import slow_rods
 import slow_solver
+from manual import run_page
+from support import ROOT
 
 import purcell_fast as pf
 
@@ -71,7 +75,10 @@ def test_with_only_a_rate_limit_both_joints_always_move_at_it():
     assert slower.median() > 0.98 * 30
 
 
-def test_a_robot_of_real_rods(cli):
+def test_the_manuals_robot_of_real_rods(cli, monkeypatch):
+    # The page runs the same long search, which is then done only once.
+    monkeypatch.setattr("purcell_fast.design.search.optimize_gait", cache(pf.optimize_gait))
+    run_page(cli, ROOT / "docs" / "robots.md")
     robot = "--length 2mm --radius 20um --viscosity 1000cP --slenderness auto --max-torque 4e-9 --max-rate 30"
     (found,) = cli.records(f"optimize --objective speed {robot} --max-angle 75deg --out servo.csv")
     met = loads("servo.csv", lambda *shape: slow_rods.connection_and_metric(found["eta"], 100, *shape, drag=1)[1], 97)
