@@ -95,10 +95,10 @@ def test_first_runs_at_once_all_succeed_and_a_damaged_cache_heals(own_copy, scra
     assert cached_files(scratch / "cache") == stored
 
 
-def test_a_cache_that_cannot_be_written_is_named_and_stops_nothing(scratch):
-    limited = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (30000, 30000)); import purcell_fast.cli as c"
-    done = python(f"{limited}; c.main()", "grid", "--eta=0.3", "--eps=1", NUMBA_CACHE_DIR=str(scratch / "cache"))
-    assert done.returncode == 0, done.stderr
+def test_a_cache_that_cannot_be_written_is_named_and_stops_nothing(own_copy, scratch):
+    limited = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))"
+    done = python(f"{limited}; {TINY}", NUMBA_CACHE_DIR=str(scratch / "cache"))
+    assert (done.returncode, done.stdout) == (0, "6.0\n"), done.stderr
     assert "Could not save the compiled kernels" in done.stderr
     assert cached_files(scratch / "cache") == []
 
