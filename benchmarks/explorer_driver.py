@@ -34,13 +34,18 @@ def what_is_missing() -> str | None:
     return None if _chromium() else "no chromium is on the PATH"
 
 
+def _heed_ctrl_c() -> None:
+    """The children of a job in the background would ignore it."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @contextmanager
 def serving(log: Path | None = None) -> Iterator[str]:
     """Yield the address of a new server, and stop it as a user would."""
     command = [sys.executable, "-m", "purcell_fast", "explore", "--port", "0", "--no-browser"]
     with (
         open(log or sys.stderr.fileno(), "w", closefd=bool(log)) as errors,
-        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, text=True) as server,
+        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, text=True, preexec_fn=_heed_ctrl_c) as server,
     ):
         try:
             if not (greeting := server.stdout.readline()):
