@@ -1,4 +1,5 @@
 import compileall
+import copy
 import gc
 import json
 import subprocess
@@ -88,7 +89,11 @@ def matlab_in_process(monkeypatch):
 
 class Cli:
     def __call__(self, line, *more, code=0):
-        result = CliRunner().invoke(app, [*line.split(), *map(str, more)], catch_exceptions=False)
+        arguments, narrowed = [*line.split(), *map(str, more)], copy.copy(app)
+        # As `main` does, spare Typer the options of all the other commands.
+        chosen = [each for each in app.registered_commands if [each.callback.__name__] == arguments[:1]]
+        narrowed.registered_commands = chosen or app.registered_commands
+        result = CliRunner().invoke(narrowed, arguments, catch_exceptions=False)
         assert result.exit_code == code, result.output
         return result
 
