@@ -36,6 +36,7 @@ FIRST_FILES = [
     "test_layout.py",
     "test_margins.py",
     "test_chain.py",
+    "test_tutorial.py",
 ]
 
 
@@ -50,6 +51,8 @@ def pytest_configure(config):
 def pytest_collection_modifyitems(items):
     places = {name: place for place, name in enumerate(FIRST_FILES)}
     items.sort(key=lambda item: places.get(item.path.name, len(places)))
+    # All that is imported by now lasts, so no collection need look at it, not even those at the exit.
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)
