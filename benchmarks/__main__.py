@@ -18,7 +18,7 @@ from typing import Any
 import numba
 from llvmlite.binding import get_host_cpu_name
 
-from benchmarks import commands, contest, disk, explorer, limits, links, report, rods, springs
+from benchmarks import commands, contest, disk, explorer, limits, links, recordings, report, rods, springs
 
 _OUT = Path("results/benchmark")
 _PACKAGES = ("purcell-fast", "numba", "numpy", "scipy", "pandas", "pyarrow", "jax", "diffrax")
@@ -50,6 +50,7 @@ _GROUPS = {
     "local": (_local, report.as_text),
     "disk": (disk.run, disk.as_text),
     "links": (links.run, links.as_text),
+    "recordings": (recordings.run, recordings.as_text),
     "rods": (lambda scratch: rods.run(), rods.as_text),
     "springs": (lambda scratch: springs.run(), springs.as_text),
     "explorer": (lambda scratch: explorer.run(), explorer.as_text),

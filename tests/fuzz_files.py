@@ -98,7 +98,7 @@ def faults(count, seed, samples=SAMPLES):
             yield data, f"{options}\n{traceback.format_exc(-3)}"
 
 
-if __name__ == "__main__":
+def run(faults, samples, in_a_process):
     import resource
 
     resource.setrlimit(resource.RLIMIT_DATA, (MOST_BYTES, MOST_BYTES))
@@ -108,10 +108,14 @@ if __name__ == "__main__":
         signal.alarm(MOST_SECONDS)
         seen["files"] += 1
         # A MATLAB file starts a process, which takes as long as hundreds of the others.
-        for data, report in faults(1, seed + seen["files"], SAMPLES if seen["files"] % 200 else MATLAB):
+        for data, report in faults(1, seed + seen["files"], samples if seen["files"] % 200 else in_a_process):
             seen[kind := report.splitlines()[-1][:40]] += 1
             if seen[kind] == 1:
                 Path(f"fault-{seen['files']}").write_bytes(data)
                 print(f"fault-{seen['files']}: {report}")
     print(seen)
     sys.exit(len(seen) > 1)
+
+
+if __name__ == "__main__":
+    run(faults, SAMPLES, MATLAB)

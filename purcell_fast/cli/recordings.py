@@ -15,7 +15,7 @@ from purcell_fast.errors import InputError
 
 if TYPE_CHECKING:
     from purcell_fast.recordings.comparison import Comparison, Replay
-    from purcell_fast.recordings.motion import Motion
+    from purcell_fast.recordings.motion import RecordedMotion
     from purcell_fast.recordings.recording import Recording
 
 _File = Annotated[Path, Argument(metavar="FILE", help="Tracked centrelines, or a log of joint angles.", readable=False)]
@@ -32,7 +32,9 @@ def _read(file: Path, out: Path | None, options: Mapping[str, object]) -> "Recor
     return Recording.read(file, **given({name: options[name] for name in RECORDING} | {"links": links}))
 
 
-def _say_what_was_taken(recording: "Recording", motion: "Motion", form: Format, more: Mapping[str, str]) -> None:
+def _say_what_was_taken(
+    recording: "Recording", motion: "RecordedMotion", form: Format, more: Mapping[str, str]
+) -> None:
     """For people it stands above the result. Beside CSV or JSON it goes to standard error."""
     from purcell_fast.recordings.recording import track_of
 

@@ -142,6 +142,8 @@ def fill_from_grid(table: Table, lines: list[Line], separator: str | None, sough
     if table.sheet:
         columns += [_UNNAMED] * (width - len(columns))
     rows = _whole_rows(table, rows, core, len(columns), separator, sought)
+    if not rows:
+        raise InputError(f"{table.source}: no row has the table's {len(columns)} columns. Check the separators.")
     # Further down, a comment is more likely about some event than about the whole table.
     below = [line for line in lines[len(above) :] if line.is_comment and re.search("(?i)angle|unit|phi", line.text)]
     table.notes, table.lines = notes + table.notes + below, [row.line for row in rows]

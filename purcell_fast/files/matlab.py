@@ -20,7 +20,7 @@ from contextlib import suppress
 import numpy as np
 
 from purcell_fast.files.contents import MOST_ARRAYS, NUMBERS, Array, Sought
-from purcell_fast.files.sleap import sleap_arrays
+from purcell_fast.files.trackers.sleap import sleap_arrays
 from purcell_fast.files.trees import CLOSED, DEEPEST, arrays_in
 
 HDF5 = b"\x89HDF\r\n\x1a\n"

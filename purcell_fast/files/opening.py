@@ -16,11 +16,11 @@ from purcell_fast.files.bulk import FIRST_LINES, with_plain_rest
 from purcell_fast.files.cells import Line, find_separator, lines_of, places_of_numbers
 from purcell_fast.files.codepages import text_of
 from purcell_fast.files.contents import MOST_ARRAYS, Sought, Table
-from purcell_fast.files.deeplabcut import fill_from_deeplabcut
 from purcell_fast.files.grids import fill_from_grid
 from purcell_fast.files.matlab import HDF5, matlab_arrays
+from purcell_fast.files.trackers.deeplabcut import fill_from_deeplabcut
+from purcell_fast.files.trackers.wcon import is_wcon, wcon_table
 from purcell_fast.files.trees import arrays_in, json_content, npy_content
-from purcell_fast.files.wcon import is_wcon, wcon_table
 from purcell_fast.files.workbooks import sheet_texts
 from purcell_fast.text import check_size, too_large
 

@@ -14,8 +14,8 @@ from purcell_fast.arrays import Bools, Column, Floats, Ints
 
 FEWEST_CYCLES = 3
 _MOST_HARMONICS = 40
-_ROUNDS = 8
-# In the first rounds only this share of the cycles counts, so that a long start-up cannot set the standard.
+_ROUNDS, _EARLY_ROUNDS = 8, 4
+# In the early rounds only this share of the cycles counts, so that a long start-up cannot set the standard.
 _TRUSTED = 0.6
 # Misfits below these shares of the swing are never a reason to leave out a sample, or a cycle.
 _HARMLESS_SAMPLE, _HARMLESS_CYCLE = 0.1, 0.01
@@ -71,6 +71,10 @@ class Overlay:
     def is_used(self) -> Bools:
         return np.asarray(self.is_sound & self.is_kept[self.cycle])
 
+    @property
+    def share_used(self) -> float:
+        return float(self.is_used.mean())
+
     def _sums(self, each: Floats | Bools) -> Floats:
         return np.bincount(self.cycle, each, len(self.is_kept)).astype(float)
 
@@ -87,19 +91,25 @@ class Overlay:
         meet = self.is_kept[1:] & self.is_kept[:-1] & (np.abs(spacings - 1) < 0.15)
         return Cycles(middles, durations * (np.median(spacings[meet]) if meet.any() else 1))
 
-    def refined(self, is_early: bool) -> "Overlay":
+    def refined(self, done: int) -> "Overlay":
+        """The next round, after so many."""
         series = fit_series(self.phases[self.is_used], self.values[self.is_used])
         basis = waves(self.phases, len(series) - 1)
         misses = self.values - (basis @ series).real
         slopes = (basis @ (2j * np.pi * np.arange(len(series))[:, None] * series)).real
         sizes, swing = np.linalg.norm(misses, axis=1), swing_of(series)
-        is_sound = sizes <= max(5 * np.median(sizes[self.is_used]), _HARMLESS_SAMPLE * swing)
+        # Until the series has settled, it may miss a true corner by much.
+        harmless = _HARMLESS_SAMPLE * swing * (3 if done < _EARLY_ROUNDS else 1)
+        is_sound = sizes <= max(5 * np.median(sizes[self.is_used]), harmless)
         counts = self._sums(is_sound)
-        misfits = np.sqrt(self._sums(is_sound * sizes**2) / np.maximum(counts, 1))
         # A few bad samples are failed reads, and many a bad cycle.
-        misfits *= np.where(self._sums(~is_sound) > 1 + 0.1 * counts, 1e6, 1)
-        limit = np.quantile(misfits, _TRUSTED) if is_early else 2 * np.median(misfits[self.is_kept])
-        is_kept = misfits <= max(limit, _HARMLESS_CYCLE * swing, np.sort(misfits)[FEWEST_CYCLES - 1] * is_early)
+        is_broken = self._sums(~is_sound) > 1 + 0.1 * counts
+        misfits = np.where(is_broken, 1e9, np.sqrt(self._sums(is_sound * sizes**2) / np.maximum(counts, 1)))
+        if 0 < done < _EARLY_ROUNDS:
+            limit = np.sort(misfits)[max(int(_TRUSTED * len(misfits)), FEWEST_CYCLES - 1)]
+        else:
+            limit = 2 * np.median(misfits[self.is_kept])
+        is_kept = (misfits <= max(limit, _HARMLESS_CYCLE * swing)) & ~is_broken
         return replace(self, cycles=self._aligned(misses, slopes), is_kept=is_kept, is_sound=is_sound)
 
 
@@ -119,7 +129,7 @@ def overlay(time: Floats, values: Floats, starts: Floats, ends: Floats) -> Overl
     cycles = Cycles((starts + ends)[is_filled] / 2, (ends - starts)[is_filled])
     found = Overlay(time[samples], values[samples], cycle, cycles, is_filled[is_filled], np.ones(len(cycle), bool))
     for done in range(_ROUNDS):
-        found = found.refined(is_early=0 < done < _ROUNDS // 2)
+        found = found.refined(done)
         if not found.is_used.any():
             return None
     return found

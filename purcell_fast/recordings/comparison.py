@@ -12,12 +12,12 @@ from purcell_fast.inputs.ranges import as_axis
 from purcell_fast.inputs.stroke import axes_in_use
 from purcell_fast.inputs.values import as_value
 from purcell_fast.recordings import fit
-from purcell_fast.recordings.motion import FEWEST_WINDOWS, Motion, Windows
+from purcell_fast.recordings.motion import FEWEST_WINDOWS, RecordedMotion, Windows
 from purcell_fast.recordings.recording import Recording, motion_of, track_of
 from purcell_fast.runner.progress import progress_meter
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.chain.recorded import with_parameter
-from purcell_fast.swimmers.choice import replayer
+from purcell_fast.swimmers.drives.recorded import window_poses
 from purcell_fast.swimmers.fluids import fluid_for
 from purcell_fast.swimmers.fluids.fluid import Fluid
 
@@ -31,7 +31,7 @@ _POOR = 0.5
 class Replay:
     """A recording's motion, and the model that is to predict it."""
 
-    motion: Motion
+    motion: RecordedMotion
     body: Body
     fluid: Fluid
     values: Floats | None  # of the fluid's axis; None if the drag ratio is to be fitted
@@ -61,10 +61,7 @@ class Replay:
             raise InputError(f"{named(self.fluid.axis)}: {len(values):,} values are too many for this recording.")
         steps = int((windows.lasts - windows.firsts).sum())
         with progress_meter("replay", steps, 0, self.shows_progress, "steps") as advance:
-            poses = replayer(self.fluid)(self.fluid, self.body, values, self.motion.shapes, windows.of_step, advance)
-        if not np.isfinite(poses).all():
-            raise InputError("The resistance overflows float64's precision. Use a drag ratio nearer 1.")
-        return poses
+            return window_poses(self.fluid, self.body, values, self.motion.shapes, windows.of_step, advance)
 
     def displacements(self, values: Floats) -> Column:
         """In each window, shape (windows, values)."""
@@ -82,7 +79,7 @@ class Comparison:
 
 def _fitted(replay: Replay, measured: Column) -> fit.Fit:
     remedy = f"Give {named('drag_ratio')} to replay it all the same"
-    if len(measured) < FEWEST_WINDOWS - 1:
+    if len(measured) < FEWEST_WINDOWS:
         raise InputError(f"The recording is too short to fit a drag ratio and test it. {remedy}.")
     found = fit.fit_ratio(replay.displacements(fit.RATIOS), measured)
     low, high = np.isnan(found.low), np.isnan(found.high)

@@ -18,7 +18,7 @@ from purcell_fast.recordings.averaging import (
     swing_of,
     waves,
 )
-from purcell_fast.recordings.motion import Motion
+from purcell_fast.recordings.motion import RecordedMotion
 from purcell_fast.recordings.recording import Recording, motion_of, name_of
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.standard_start import from_standard_start
@@ -52,7 +52,7 @@ class Averaged(NamedTuple):
     frequencies: Floats  # of the cycles used
 
 
-def _cycle_limits(motion: Motion, beats: int) -> tuple[Floats, Floats]:
+def _cycle_limits(motion: RecordedMotion, beats: int) -> tuple[Floats, Floats]:
     """When each run of so many beats starts and ends. They are counted back from each rest, away from a start-up."""
     moments, (phase, strength) = motion.spectrum.moments, motion.spectrum.phase_and_strength(motion.period)
     is_active = strength > _RESTING * np.average(strength, weights=strength**2 + 1e-300)
@@ -90,13 +90,18 @@ def _unsteadiness(found: Overlay | None, scatter: float) -> str:
     return ""
 
 
-def _steadiest(motion: Motion, tilts: Floats) -> tuple[Overlay, float]:
+def _steadiest(motion: RecordedMotion, tilts: Floats) -> tuple[Overlay, float]:
     """The strongest beat may be a harmonic, as in a figure of eight. Then cycles of two or three beats agree better."""
     best = overlay(motion.time, tilts, *_cycle_limits(motion, 1))
     least = _scatter(best)
     for beats in (2, 3):
-        found = overlay(motion.time, tilts, *_cycle_limits(motion, beats)) if least > _PERFECT else None
-        if (scatter := _scatter(found)) < min(least / 2, _LOOSE):
+        used = best.share_used if best else 0.0
+        if least < _PERFECT and used > 0.75:
+            break
+        found = overlay(motion.time, tilts, *_cycle_limits(motion, beats))
+        # Every other beat alone would agree too, so it counts as well if far more of the samples do.
+        is_fuller = found is not None and found.share_used > 1.3 * used
+        if (scatter := _scatter(found)) < min(least * (1.5 if is_fuller else 0.5), _LOOSE):
             best, least = found, scatter
     if (cause := _unsteadiness(best, least)) or best is None:
         remedy = f"Pick a steady part with {named('begin')} and {named('end')}"
@@ -110,12 +115,12 @@ def _question(series: Column, phases: Floats, scatter: float) -> None:
         warnings.warn(f"{cause}. Their mean is tidier than any of them, and may swim better.", stacklevel=4)
     # Each harmonic's part in the joints' mean squared rate.
     rates = (np.arange(len(series)) * np.linalg.norm(series, axis=1)) ** 2
-    if rates[1 + max(3 * highest_order(phases) // 4, 1) :].sum() > 0.01 * rates.sum():
+    if rates[1 + max(3 * highest_order(phases) // 4, 1) :].sum() > 0.015 * rates.sum():
         cause = "The frames are too far apart to show the gait's sharpest turns, which the mean cycle rounds off"
         warnings.warn(f"{cause}. That flatters its efficiency. Record more frames in a cycle.", stacklevel=4)
 
 
-def average(motion: Motion, name: str) -> Averaged:
+def average(motion: RecordedMotion, name: str) -> Averaged:
     if not np.ptp(motion.angles, axis=0).max() > 1e-9:
         raise InputError("The recording has no steady beat: the body does not change its shape.")
     # Against their mean, the links' angles weigh all parts of the body alike. Joints' angles would stress the noise.

@@ -13,7 +13,7 @@ from purcell_fast.swimmers.chain.recorded import Shapes
 
 # A step this short, as a share of the beat, is followed even where a frame is missing in it.
 _SHORT_STEP = 0.1
-FEWEST_WINDOWS = 4
+FEWEST_WINDOWS = 3
 
 
 def _beginnings(is_step: Bools) -> Bools:
@@ -35,7 +35,7 @@ class Windows:
 
 
 @dataclass(frozen=True, eq=False)
-class Motion:
+class RecordedMotion:
     """It holds only the usable frames."""
 
     time: Floats
@@ -67,16 +67,20 @@ class Motion:
 
     @cached_property
     def windows(self) -> Windows:
-        """A rest of less than half a beat joins the window before it. A short recording gets shorter windows.
+        """Each lasts a beat, in which the body's sway cancels. A short recording gets shorter ones.
 
-        One step is left between two windows, so that they share no frame, and none of its noise.
+        One step is left between two windows, so that they share no frame, and none of its noise. A long stretch can
+        spare what is left at its end. In a short one that makes a window too, or joins the one before.
         """
         stretch, time, step = self.stretches.of_step, self.time, float(np.median(np.diff(self.time)))
         starts, spans = time[self.stretches.firsts], time[self.stretches.lasts] - time[self.stretches.firsts]
         spacing = max(min(self.period, spans.sum() / FEWEST_WINDOWS - step), step) + step
         beats = ((time[:-1] + time[1:]) / 2 - starts[stretch] + step) // spacing
-        beats = np.minimum(beats, np.maximum(np.rint(spans / spacing) - 1, 0)[stretch])
+        whole = ((spans + 1.5 * step) // spacing)[stretch]
+        is_long = whole >= FEWEST_WINDOWS
+        beats = np.where(is_long, beats, np.minimum(beats, np.maximum(np.rint(spans / spacing) - 1, 0)[stretch]))
         is_inside = (stretch >= 0) & ~((np.diff(beats, prepend=0) > 0) & (np.diff(stretch, prepend=-1) == 0))
+        is_inside &= ~is_long | (beats < whole)
         return Windows.of(is_inside, _beginnings(is_inside))
 
     def measured(self, windows: Windows) -> Column | None:

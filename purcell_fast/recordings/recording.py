@@ -17,7 +17,7 @@ from purcell_fast.inputs.stroke import Settings
 from purcell_fast.inputs.values import ValueLike, as_choice, as_value, real_array
 from purcell_fast.measures import DEGREES, MAX_LINKS, PURE_NUMBER, RADIANS, SECONDS, Measure
 from purcell_fast.recordings.cutting import equal_links
-from purcell_fast.recordings.motion import Motion
+from purcell_fast.recordings.motion import RecordedMotion
 from purcell_fast.recordings.tracks import Centrelines, Head, JointLog, Track
 from purcell_fast.swimmers.body import Body
 from purcell_fast.text import printable
@@ -153,7 +153,7 @@ def track_of(recording: object) -> Track:
     return recording._track
 
 
-def motion_of(recording: Recording, given: Given) -> Motion:
+def motion_of(recording: Recording, given: Given) -> RecordedMotion:
     """On the links that are `given`, as in a sweep. By default they are equal, and as many as suits the recording."""
     track, settings = track_of(recording), Settings.of({"link_lengths": None, **given})
     values = {name: as_value(name, given[name]) for name in ("links", "eta", "skew") if given.get(name) is not None}

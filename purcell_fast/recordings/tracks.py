@@ -13,7 +13,7 @@ from purcell_fast.recordings import centreline
 from purcell_fast.recordings.beat import bending_modes
 from purcell_fast.recordings.cutting import MOST_NOISE, cut, equal_links, fitting_links
 from purcell_fast.recordings.limits import FEWEST_POINTS, check_enough, check_extent
-from purcell_fast.recordings.motion import Motion
+from purcell_fast.recordings.motion import RecordedMotion
 from purcell_fast.recordings.samples import LONGEST_WAIT, rising, spikes
 from purcell_fast.swimmers.body import Body
 
@@ -38,7 +38,7 @@ class Track(ABC):
         self._left_out: dict[str, int] = {}
         if ties := int(np.count_nonzero(np.diff(time) == 0)):
             self.facts["clock"] = f"{counted(ties, 'frame')} had the time of the one before, and were spread evenly"
-        self._motion: Motion | None = None
+        self._motion: RecordedMotion | None = None
 
     def _leave_out(self, bad: Bools, cause: str, *arrays: Column) -> list[Column]:
         """Return what remains of these arrays."""
@@ -59,7 +59,7 @@ class Track(ABC):
         longest = f"{len(gaps):,}, the longest {gaps.max(initial=0):.3g} s"
         self.facts = {"frames": frames, "gaps": longest if len(gaps) else "none"} | self.facts
 
-    def on(self, lengths: Floats) -> Motion:
+    def on(self, lengths: Floats) -> RecordedMotion:
         """The motion of a body with these links."""
         motion = self._motion
         if motion is None or not np.array_equal(motion.lengths, lengths):
@@ -67,7 +67,7 @@ class Track(ABC):
         return motion
 
     @abstractmethod
-    def _on(self, lengths: Floats) -> Motion: ...
+    def _on(self, lengths: Floats) -> RecordedMotion: ...
 
 
 class Centrelines(Track):
@@ -121,7 +121,7 @@ class Centrelines(Track):
             return "first", f"as a guess; if it is not, give {named('head', 'last')}"
         return "last" if wave > 0 else "first", "since the waves of bending start there"
 
-    def _on(self, lengths: Floats) -> Motion:
+    def _on(self, lengths: Floats) -> RecordedMotion:
         spacing = np.median(np.abs(np.diff(centreline.sample_of(self._points))), axis=0)
         spacing /= spacing.sum()
         if len(spacing) < _MARKERS and (np.ptp(lengths) < 1e-9 < np.ptp(spacing) - 0.25 * spacing.mean()):
@@ -134,7 +134,9 @@ class Centrelines(Track):
             warnings.warn(f"{cause}. That may spoil every result. Give fewer {named('links')}.", stacklevel=5)
         dropped = counted(len(lengths) - 1 - found.patterns, "other")
         how = f"{found.patterns} patterns of bending are kept; {dropped} held only noise, or nothing"
-        return Motion(self.time, found.angles, lengths, (found.centroid / found.size, found.heading), {"shapes": how})
+        return RecordedMotion(
+            self.time, found.angles, lengths, (found.centroid / found.size, found.heading), {"shapes": how}
+        )
 
 
 class JointLog(Track):
@@ -161,14 +163,16 @@ class JointLog(Track):
         )
         self.facts["head"] = f"beyond the {head or 'last'} joint, as {'given' if head else 'in a gait'}"
 
-    def _on(self, lengths: Floats) -> Motion:
+    def _on(self, lengths: Floats) -> RecordedMotion:
         if len(lengths) != self.links:
             cause = f"The recording has {self.links - 1} joints, so its body has {self.links} links"
             raise InputError(f"{cause}, and not {len(lengths)}.")
         if self._pose is None:
-            return Motion(self.time, self._angles, lengths, None)
+            return RecordedMotion(self.time, self._angles, lengths, None)
         (x, y, theta), (centroid, bend) = self._pose.T, Body(lengths).mean_frame(self._angles)
-        motion = Motion(self.time, self._angles, lengths, (x + 1j * y + np.exp(1j * theta) * centroid, theta + bend))
+        motion = RecordedMotion(
+            self.time, self._angles, lengths, (x + 1j * y + np.exp(1j * theta) * centroid, theta + bend)
+        )
         self._question_heading(np.unwrap(theta), bend, motion.period)
         return motion
 

@@ -28,6 +28,8 @@ SIGNATURES = {
     "metric": "eta phi1 phi2 drag_ratio slenderness angles links skew payload link_lengths",
     "curvature": "eta phi1 phi2 drag_ratio frame slenderness",
     "trace": "eta eps gait pace drag_ratio aspect steps slenderness stiffness springs drive robot " + BODY,
+    "replay": "recording drag_ratio slenderness payload links eta skew link_lengths each_frame progress",
+    "mean_cycle": "recording links link_lengths",
     "Robot": "length radius viscosity density frequency max_power max_torque max_rate",
     "series": "gait eta order drag_ratio aspect stiffness springs drive",
     "exact_series": "gait order drag_ratio aspect",
@@ -39,7 +41,12 @@ SIGNATURES = {
     "animate_stroke": "trace path cycles",
     "plot_curvature": "eta gait eps drag_ratio frame slenderness ax",
 }
+READING = "fps track head begin end columns links degrees zero unit length points min_likelihood"
+RECORDING = {"read": f"path {READING}", "from_points": "x y time head", "from_angles": "angles time pose degrees"}
 OPTIONS = {
+    "replay": "drag-ratio slenderness payload link-lengths eta skew out plot animate overwrite "
+    + READING.replace("_", "-"),
+    "cycle": "link-lengths out plot overwrite " + READING.replace("_", "-"),
     "grid": "eta eps gait drag-ratio aspect steps out overwrite threads scheduler dry-run degrees columns zero unit "
     "slenderness stiffness springs drive",
     "run": "out overwrite threads scheduler dry-run",
@@ -62,7 +69,7 @@ OPTIONS = {
 
 
 def test_python_names():
-    assert set(dir(pf)) == {*SIGNATURES, "Gait", "approx", "__version__"}
+    assert set(dir(pf)) == {*SIGNATURES, "Gait", "Recording", "approx", "__version__"}
     assert {name: " ".join(inspect.signature(getattr(pf, name)).parameters) for name in SIGNATURES} == SIGNATURES
     assert {name for name in dir(pf.Gait) if name[0] != "_"} == {
         "polygon",
@@ -72,6 +79,8 @@ def test_python_names():
         "name",
         "points",
     }
+    methods = {name: getattr(pf.Recording, name) for name in dir(pf.Recording) if name[0] != "_"}
+    assert {name: " ".join(inspect.signature(each).parameters) for name, each in methods.items()} == RECORDING
     assert not {module.name for module in pkgutil.iter_modules(pf.__path__)} & set(SIGNATURES)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from purcell_fast.arrays import Floats, Ints
 from purcell_fast.errors import InputError, named
-from purcell_fast.files.contents import NUMBERS, Array, Table
+from purcell_fast.files.contents import NUMBERS, Table
 from purcell_fast.files.paths import label, values_of
 from purcell_fast.gaits.damage import off_centre
 from purcell_fast.gaits.files.choosing import Choice, choose
@@ -20,7 +20,7 @@ from purcell_fast.inputs.axes import POSITIVE, Quantity
 from purcell_fast.inputs.units import in_si
 from purcell_fast.inputs.values import as_value
 from purcell_fast.recordings.files.clock import seconds_of
-from purcell_fast.recordings.files.names import HEADING, column_called, coordinates_in
+from purcell_fast.recordings.files.names import HEADING, column_called, coordinates_in, length_unit
 from purcell_fast.recordings.files.options import Asked, refuse_idle
 from purcell_fast.recordings.limits import check_enough
 from purcell_fast.recordings.samples import spikes
@@ -68,11 +68,11 @@ def _in_radians(choice: Choice, readings: Floats, part: Ints, reading: Reading) 
     return angles, scales, words
 
 
-def _body_length(x: Array, length: object, where: str) -> tuple[float, str]:
+def _body_length(unit: str, length: object, where: str) -> tuple[float, str]:
     """Return the body's length in the unit of x and y, and that in words."""
     remedy = f"Give the body's length in that unit, as in {named('length', 150)}"
-    if length is None and x.unit:
-        raise InputError(f"x and y are in {x.unit}, and the model's are in body lengths. {remedy}.")
+    if length is None and unit:
+        raise InputError(f"x and y are in {unit}, and the model's are in body lengths. {remedy}.")
     if length is None:
         warnings.warn(
             f"{where}: x and y have no unit, and are read as body lengths. If they have one: {remedy}.", stacklevel=2
@@ -81,16 +81,20 @@ def _body_length(x: Array, length: object, where: str) -> tuple[float, str]:
     text = re.sub(rf"\s*(?:{_PIXELS})$", "", length) if isinstance(length, str) else length
     if isinstance(text, int | float | np.number) or (isinstance(text, str) and not re.search(r"[^\W\d_]\s*$", text)):
         size = as_value(Quantity("length", *POSITIVE), text)
-    elif not x.unit or re.fullmatch(_PIXELS, x.unit):
+    elif not unit or re.fullmatch(_PIXELS, unit):
         raise InputError(f"{named('length')} {length}: x and y have no unit of length to convert it to. {remedy}.")
     else:
-        size = in_si("length", text) / in_si("length", f"1 {x.unit}")
-    return size, f"{size:.6g} {x.unit or 'in the unit of x and y'}"
+        size = in_si("length", text) / in_si("length", f"1 {unit}")
+    return size, f"{size:.6g} {unit or 'in the unit of x and y'}"
 
 
 def _pose(table: Table, count: int, scale: float, asked: Asked) -> tuple[Floats | None, dict[str, str]]:
     """`scale` is the radians in the joints' unit, which a heading without a unit of its own is taken to share."""
-    places = [axes for axes in coordinates_in(table).values() if axes["x"].shape == axes["y"].shape == (count,)]
+    owners = {
+        name: axes for name, axes in coordinates_in(table).items() if axes["x"].shape == axes["y"].shape == (count,)
+    }
+    # Plain x and y come before any others.
+    places = [owners[()]] if () in owners else list(owners.values())
     heading = column_called(table, HEADING, count)
     if len(places) != 1 or heading is None or heading.values is None:
         if places:
@@ -101,13 +105,13 @@ def _pose(table: Table, count: int, scale: float, asked: Asked) -> tuple[Floats 
         refuse_idle({"length": asked.of_angles["length"]}, "a log with no tracked pose")
         return None, {}
     x, y, stated = places[0]["x"], places[0]["y"], meaning_in(table, heading).unit
-    if x.unit != y.unit:
+    if length_unit(x) != length_unit(y):
         raise InputError(f"{x.name} and {y.name} differ in their unit.")
     is_shared = np.isclose(scale, [1, np.pi / 180]).any()
     if stated not in ("deg", "rad") and (stated or not is_shared):
         raise InputError(f"The unit of {heading.name} is not known. Put it in the name: heading_deg or heading_rad.")
     in_degrees = stated == "deg" if stated else scale < 0.5
-    length, size = _body_length(x, asked.of_angles["length"], table.at())
+    length, size = _body_length(length_unit(x), asked.of_angles["length"], table.at())
     pose = np.column_stack([values_of(table, each) for each in (x, y, heading)])
     words = f"{x.name}, {y.name} and {heading.name}, in {'degrees' if in_degrees else 'radians'}"
     return pose / (length, length, 180 / np.pi if in_degrees else 1), {"pose": words, "length": size}

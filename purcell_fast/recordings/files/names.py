@@ -23,11 +23,16 @@ _WORD = re.compile(r"\d+|[^\W\d_]+")
 class Coordinate(NamedTuple):
     axis: str  # "x", "y", "z" or "likelihood"
     owner: tuple[str, ...]  # the rest of its path, such as an animal and a body part
-    unit: str
 
 
 def _words(name: str) -> list[str]:
     return _WORD.findall(plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:100])))
+
+
+def length_unit(array: Array) -> str:
+    """As written beside its name or in it. Empty if there is none."""
+    unit = _LENGTH_UNIT.search(array.name[:100])
+    return array.unit.strip("()[] ") or (unit[1] or unit[2] if unit else "")
 
 
 def coordinate_of(array: Array) -> Coordinate | None:
@@ -37,8 +42,7 @@ def coordinate_of(array: Array) -> Coordinate | None:
     if len(axes := [word for word in words if word in _AXES]) != 1 or array.kind != NUMBERS:
         return None
     rest = " ".join(word for word in words if word not in _AXES)
-    stated = array.unit.strip("()[] ") or (unit[1] or unit[2] if unit else "")
-    return Coordinate(_AXES[axes[0]], tuple(filter(None, (*array.path[:-1], rest))), stated)
+    return Coordinate(_AXES[axes[0]], tuple(filter(None, (*array.path[:-1], rest))))
 
 
 def coordinates_in(table: Table) -> dict[tuple[str, ...], dict[str, Array]]:
@@ -46,7 +50,7 @@ def coordinates_in(table: Table) -> dict[tuple[str, ...], dict[str, Array]]:
     owners: dict[tuple[str, ...], dict[str, Array]] = {}
     for array in table.arrays:
         if (each := coordinate_of(array)) and array.shape and all(array.shape):
-            owners.setdefault(each.owner, {}).setdefault(each.axis, array._replace(unit=each.unit))
+            owners.setdefault(each.owner, {}).setdefault(each.axis, array)
     return {owner: axes for owner, axes in owners.items() if "x" in axes and "y" in axes}
 
 

@@ -16,7 +16,7 @@ from purcell_fast.gaits.options import abridged
 from purcell_fast.recordings.centreline import lengths_of, sample_of, turns_of
 from purcell_fast.recordings.files.animals import labels_of, pick
 from purcell_fast.recordings.files.clock import clocks_beside
-from purcell_fast.recordings.files.names import FRAME, POINT, column_called, coordinate_of, coordinates_in
+from purcell_fast.recordings.files.names import FRAME, POINT, column_called, coordinates_in, length_unit
 from purcell_fast.recordings.files.options import Asked
 from purcell_fast.recordings.limits import FEWEST_POINTS, check_extent
 
@@ -36,7 +36,7 @@ class Found(NamedTuple):
 def _joined(table: Table, axes: _Axes, asked: Asked) -> tuple[Column, int]:
     """Return x + iy, with NaN for the doubtful points, and how many those are."""
     x, y = axes["x"], axes["y"]
-    if x.shape != y.shape or (x.unit and y.unit and x.unit != y.unit):
+    if x.shape != y.shape or len({length_unit(x), length_unit(y)} - {""}) > 1:
         raise InputError(f"{'.'.join(x.path)} and {'.'.join(y.path)} differ in their size or their unit.")
     points = values_of(table, x) + 1j * values_of(table, y)
     if "likelihood" not in axes or axes["likelihood"].shape != x.shape:
@@ -60,6 +60,7 @@ def _has_frames_in_columns(table: Table, x: Array, points: Column, asked: Asked)
             raise InputError(f"{named('points', asked.points)}: the arrays have the size {rows}×{columns}.")
         return asked.points != columns
     for clock, _ in clocks_beside(Choice(table, [x])):
+        # A square with a unit is WCON's, which has a frame in each row.
         if clock.shape in ((rows,), (columns,)) and (rows != columns or x.unit):
             return clock.shape != (rows,)
     # Frames mostly outnumber points, so the other reading must look more like a body in both ways.
@@ -159,8 +160,7 @@ def _asked_for(table: Table, asked: Asked) -> Found | None:
     if len(arrays) == 1:
         return _from_block(table, arrays[0], asked) if _is_block(arrays[0]) else None
     words = " and ".join(label(table, each) for each in arrays)
-    units = [each.unit if (each := coordinate_of(array)) else "" for array in arrays]
-    axes = {axis: array._replace(unit=unit) for axis, array, unit in zip("xy", arrays, units, strict=True)}
+    axes = dict(zip("xy", arrays, strict=True))
     if all(each.is_matrix for each in arrays):
         return _from_matrices(table, axes, asked, words)
     return _from_rows(table, axes, asked, ()) if len(arrays[0].shape) == 1 else None

@@ -19,7 +19,7 @@ from purcell_fast.gaits.options import reader
 from purcell_fast.recordings.files.animals import pick, rows_of_one
 from purcell_fast.recordings.files.clock import seconds_of
 from purcell_fast.recordings.files.joints import joint_log
-from purcell_fast.recordings.files.names import ROW_NUMBER, coordinates_in, is_called, names_coordinates
+from purcell_fast.recordings.files.names import ROW_NUMBER, coordinates_in, is_called, length_unit, names_coordinates
 from purcell_fast.recordings.files.options import Asked, refuse_idle
 from purcell_fast.recordings.files.points import Found, find_points
 from purcell_fast.recordings.limits import MOST_BYTES, MOST_FRAMES
@@ -78,7 +78,7 @@ def _centrelines(table: Table, found: Found, asked: Asked) -> tuple[Track, dict[
     if found.doubtful:
         facts["doubtful"] = f"{counted(found.doubtful, 'point')} with a likelihood below {asked.min_likelihood:g}"
     try:
-        track = Centrelines(time[part], found.points[part], heads, found.names, found.x.unit)
+        track = Centrelines(time[part], found.points[part], heads, found.names, length_unit(found.x))
     except InputError as error:
         hint = f" It has {facts.get('doubtful')}: see {named('min_likelihood')}." * ("can be used" in str(error))
         raise InputError(f"{error}{hint * bool(found.doubtful)}") from None

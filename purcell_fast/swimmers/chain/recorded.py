@@ -28,8 +28,7 @@ class Shapes(NamedTuple):
         return frames[1] + change, rates
 
 
-# From the fluid, the body, the values of the fluid's axis, the shapes and each step's window (−1 for none), to the mean
-# frame's x, y and θ at each window's end, as seen from its start: shape (windows, 3, values). It reports steps done.
+# Both take the arguments of `drives.recorded.window_poses`.
 Replayer = Callable[[Fluid, Body, Floats, Shapes, Ints, Advance], Floats]
 
 
