@@ -10,7 +10,7 @@ from purcell_fast.kernels.chain.replay import GAUSS_NODES, cubic_weights
 from purcell_fast.recordings.fit import RATIOS, Fit, fit_ratio
 from purcell_fast.recordings.motion import RecordedMotion
 
-_PIECE = 512
+_PIECE = 1024
 
 
 def _from_back_tip(steps: Floats) -> Floats:
@@ -18,11 +18,15 @@ def _from_back_tip(steps: Floats) -> Floats:
     return np.cumsum(steps, axis=0) - 0.5 * steps
 
 
+def _dot(one: Floats, other: Floats) -> Floats:
+    return np.einsum("ls,ls->s", one, other)
+
+
 def _sums(ex: Floats, ey: Floats, x: Floats, y: Floats, vx: Floats, vy: Floats) -> Floats:
     """The resistance's nine entries for a unit drag in the direction (ex, ey) at each centre."""
     arm, slip = x * ey - y * ex, vx * ex + vy * ey
     pairs = ((ex, ex), (ex, ey), (ey, ey), (ex, arm), (ey, arm), (arm, arm), (ex, slip), (ey, slip), (arm, slip))
-    return np.array([np.einsum("ls,ls->s", *pair) for pair in pairs])
+    return np.array([_dot(*pair) for pair in pairs])
 
 
 def _velocities(angles: Floats, rates: Floats) -> tuple[Column, Floats]:
@@ -30,16 +34,18 @@ def _velocities(angles: Floats, rates: Floats) -> tuple[Column, Floats]:
     links, cos, sin = len(angles), np.cos(angles), np.sin(angles)
     x, y = _from_back_tip(cos), _from_back_tip(sin)
     vx, vy = -_from_back_tip(rates * sin), _from_back_tip(rates * cos)
-    along, across = _sums(cos, sin, x, y, vx, vy), _sums(-sin, cos, x, y, vx, vy)
-    across[5] += links / 12
-    across[8] += rates.sum(axis=0) / 12
+    along = _sums(cos, sin, x, y, vx, vy) / links
+    mean_x, mean_y, mean_vx, mean_vy, mean_rate = (each.mean(axis=0) for each in (x, y, vx, vy, rates))
+    spread = (_dot(x, x) + _dot(y, y)) / links + 1 / 12
+    whirl, one = (_dot(x, vy) - _dot(y, vx)) / links + mean_rate / 12, np.ones(len(spread))
+    across = np.array([one, 0 * one, one, -mean_y, mean_x, spread, mean_vx, mean_vy, whirl]) - along
     xx, xy, yy, xw, yw, ww, push_x, push_y, push_w = along[:, None] + RATIOS[:, None] * across[:, None]
     c_xw, c_yw, c_ww = xy * yw - yy * xw, xy * xw - xx * yw, xx * yy - xy * xy
     omega = -(c_xw * push_x + c_yw * push_y + c_ww * push_w) / (c_xw * xw + c_yw * yw + c_ww * ww)
     left_x, left_y = push_x + xw * omega, push_y + yw * omega
-    u = (xy * left_y - yy * left_x) / c_ww - omega * y.mean(axis=0) + vx.mean(axis=0)
-    v = (xy * left_x - xx * left_y) / c_ww + omega * x.mean(axis=0) + vy.mean(axis=0)
-    return (u + 1j * v) * (np.exp(-1j * angles.mean(axis=0)) / links), omega + rates.mean(axis=0)
+    u = (xy * left_y - yy * left_x) / c_ww - omega * mean_y + mean_vx
+    v = (xy * left_x - xx * left_y) / c_ww + omega * mean_x + mean_vy
+    return (u + 1j * v) * (np.exp(-1j * angles.mean(axis=0)) / links), omega + mean_rate
 
 
 def fit_with_numpy(motion: RecordedMotion) -> Fit:

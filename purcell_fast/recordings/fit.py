@@ -81,13 +81,15 @@ def fit_ratio(predicted: Column, measured: Column) -> Fit:
     """`predicted` has the shape (windows, RATIOS)."""
     blocks = np.array_split(predicted - measured[:, None], min(len(measured), _MOST_BLOCKS))
     # With these, a block's sum of squared errors is a quadratic form in the weights.
-    products = np.array([(misses.conj().T @ misses).real for misses in blocks])
+    # In real numbers, which take a quarter of the work.
+    parts = (np.ascontiguousarray(misses.T).view(float) for misses in blocks)
+    products = np.array([each @ each.T for each in parts])
     halfway = _VALUES @ products
     squares, slopes = np.vecdot(halfway, _VALUES), np.vecdot(halfway, _SLOPES)
     total, total_slope, size = squares.sum(axis=0), slopes.sum(axis=0), np.vdot(measured, measured).real
     best = _best(total, total_slope)
     without = _weights(np.array(list(map(_best, total - squares, total_slope - slopes))))
-    error = np.sqrt(abs(np.einsum("bi,bij,bj", without, products, without)) / size)
+    error = np.sqrt(abs(np.vecdot((without[:, None] @ products)[:, 0], without).sum()) / size)
     ratio, low, high = _ratio_at(np.array([best, *_interval(slopes, best)])).tolist()
-    at_best = predicted @ _weights(np.array([best]))[0]
+    at_best = np.einsum("wi,i->w", predicted, _weights(np.array([best]))[0])
     return Fit(ratio, low, high, float(error), at_best, _ratio_at(_GRID), np.sqrt(np.abs(total) / size))

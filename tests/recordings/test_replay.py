@@ -155,7 +155,7 @@ def test_the_error_falls_with_the_fourth_power_of_the_step():
 
 def test_the_kernel_equals_the_general_physics(monkeypatch):
     # So that windows and tiles straddle several tasks.
-    monkeypatch.setattr(launch, "_CALL_WORK", 10**5)
+    monkeypatch.setattr(launch, "_TASK_WORK", 2000)
     random = np.random.default_rng(6)
     paces = random.uniform(0.2, 3, 199) * (random.random(199) > 0.1)
     shapes, body = (

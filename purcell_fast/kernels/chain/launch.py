@@ -6,7 +6,7 @@ from numba import prange
 from purcell_fast.arrays import Advance, Bools, Floats, Ints
 from purcell_fast.kernels.chain.collisions import LINK_ROWS, contact_along
 from purcell_fast.kernels.chain.layout import FOUND, Chain
-from purcell_fast.kernels.chain.replay import TERMS, TILE, replay_steps
+from purcell_fast.kernels.chain.replay import LINK_COLUMNS, TERMS, TILE, replay_steps
 from purcell_fast.kernels.chain.stroke import integrate_pack
 from purcell_fast.kernels.jit import entry, routine
 from purcell_fast.kernels.layout import LANES
@@ -15,6 +15,8 @@ from purcell_fast.kernels.workers import in_parallel, is_warmed_up, share_out, w
 
 # Links × nodes × strokes in one call. Python sees Ctrl-C only between calls, and this many take a tenth of a second.
 _CALL_WORK = 4 * 10**7
+# The same for a recording, whose threads take turns at such tasks: a few milliseconds.
+_TASK_WORK = 5 * 10**5
 
 
 @routine
@@ -98,10 +100,11 @@ def replay_windows(
     poses, each = aligned(3 * (window_of.max() + 1), packed.size), 2 * (len(lengths) + packed.size)
     # A window's steps follow from one another, so a task takes whole windows.
     starts = np.flatnonzero(np.diff(window_of, prepend=-2))
-    edges = [*starts[np.diff(starts // (_CALL_WORK // 40 // each + 1), prepend=-1) > 0].tolist(), len(window_of)]
+    edges = [*starts[np.diff(starts // (_TASK_WORK // each + 1), prepend=-1) > 0].tolist(), len(window_of)]
 
     def replay(worker: int, task: int) -> None:
-        steps, scratch = (edges[task], edges[task + 1]), (aligned(len(lengths), TILE + LANES), aligned(2 * TERMS, TILE))
+        steps, links = (edges[task], edges[task + 1]), len(lengths)
+        scratch = aligned(links, TILE + LANES), aligned(links, LINK_COLUMNS), aligned(2 * TERMS, TILE)
         replay_steps(angles, paces, window_of, lengths, payload, packed, steps, *scratch, poses)
         advance(int(np.count_nonzero(window_of[slice(*steps)] >= 0)))
 

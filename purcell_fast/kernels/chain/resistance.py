@@ -68,22 +68,15 @@ def with_drag(r: Resistance, drag: Pack, point: Point, ex: Pack, ey: Pack) -> Re
 
 
 @formula
-def with_drag_across(
-    r: Resistance, length: Pack, across: Pack, centre: Point, cos: Pack, sin: Pack, rate: Pack
+def with_link(
+    r: Resistance, length: Pack, drag_ratio: Pack, centre: Point, cos: Pack, sin: Pack, rate: Pack
 ) -> Resistance:
-    """Add the two squares that hold the drag ratio. `across` is the whole link's drag at right angles to itself."""
-    r = with_drag(r, across, centre, -sin, cos)
+    across = drag_ratio * length
+    r = with_drag(with_drag(r, length, centre, cos, sin), across, centre, -sin, cos)
     # The link turns at ω + rate.
     spin = across * length * length * (1 / 12)
     ww, push_w, held = r.ww + spin, r.push_w + spin * rate, r.held + spin * rate * rate
     return Resistance(r.xx, r.xy, r.yy, r.xw, r.yw, ww, r.push_x, r.push_y, push_w, held)
-
-
-@formula
-def with_link(
-    r: Resistance, length: Pack, drag_ratio: Pack, centre: Point, cos: Pack, sin: Pack, rate: Pack
-) -> Resistance:
-    return with_drag_across(with_drag(r, length, centre, cos, sin), length, drag_ratio * length, centre, cos, sin, rate)
 
 
 @formula
