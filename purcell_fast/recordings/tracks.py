@@ -94,9 +94,10 @@ class Centrelines(Track):
         points, angles = self._leave_out(spikes(self.time, bending_modes(angles)), "spikes", points, angles)
         head, why = self._head(heads, centreline.wave_direction(angles))
         self._points, lengths = points[:, :: -1 if head == "first" else 1], centreline.lengths_of(points)
+        self._usual = cut(self._points, equal_links(self.links))
+        self._unit = f"{unit or 'in the unit of x and y'}, varying by {lengths.std() / lengths.mean():.1%}"
         self._describe_frames()
-        size = f"{np.median(lengths):.4g} {unit or 'in the unit of x and y'}"
-        size += f", varying by {lengths.std() / lengths.mean():.1%}"
+        size = f"{self._usual.size:.4g} {self._unit}"
         self.facts |= {"points": "; ".join([f"{points.shape[1]} a frame", *mended]), "length": size}
         self.facts["head"] = f"the {head} point, {why}"
 
@@ -128,15 +129,15 @@ class Centrelines(Track):
             listed = named("link_lengths", ",".join(f"{share:.3g}" for share in spacing))
             cause = "The points are unevenly spaced, and the line through them is cut into equal links"
             warnings.warn(f"{cause}. If they mark a robot's joints, give {listed}.", stacklevel=5)
-        found = cut(self._points, lengths)
+        is_usual = np.array_equal(lengths, equal_links(self._usual.angles.shape[1] + 1))
+        found = self._usual if is_usual else cut(self._points, lengths)
         if found.noise > 1.2 * MOST_NOISE:
             cause = f"The points are too noisy for {len(lengths)} links, whose angles jitter by {found.noise:.2g} rad"
             warnings.warn(f"{cause}. That may spoil every result. Give fewer {named('links')}.", stacklevel=5)
         dropped = counted(len(lengths) - 1 - found.patterns, "other")
         how = f"{found.patterns} patterns of bending are kept; {dropped} held only noise, or nothing"
-        return RecordedMotion(
-            self.time, found.angles, lengths, (found.centroid / found.size, found.heading), {"shapes": how}
-        )
+        facts = {"length": f"{found.size:.4g} {self._unit}", "shapes": how}
+        return RecordedMotion(self.time, found.angles, lengths, (found.centroid / found.size, found.heading), facts)
 
 
 class JointLog(Track):
