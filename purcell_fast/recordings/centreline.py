@@ -67,14 +67,21 @@ def _lower_quantile(values: Floats, share: float) -> Floats:
     return np.where(counts >= FEWEST_FRAMES, found, np.nan)
 
 
+def are_words(names: Sequence[str]) -> bool:
+    return any(map(str.isalpha, "".join(names)))
+
+
+def name_of_point(place: int, names: Sequence[str]) -> str:
+    return names[place] if are_words(names) else f"point {names[place] if names else place + 1}"
+
+
 def check_order(points: Column, names: Sequence[str] = ()) -> None:
     """A real joint passes through straight now and then, and a body's two tips part. Points may be missing."""
     some = sample_of(points)
     folds = np.flatnonzero(_lower_quantile(np.abs(turns_of(some)), 0.2) > np.pi / 2)
     is_closed = _lower_quantile((np.abs(some[:, -1] - some[:, 0]) / lengths_of(some))[:, None], 0.9)[0] < 0.15
     if len(folds):
-        where = names[folds[0] + 1] if any(map(str.isalpha, "".join(names))) else f"point {folds[0] + 2}"
-        raise out_of_order(f"turns back at {where}", names)
+        raise out_of_order(f"turns back at {name_of_point(folds[0] + 1, names)}", names)
     if is_closed:
         raise out_of_order("closes on itself, as an outline does", names)
 

@@ -56,6 +56,10 @@ class Track(ABC):
         rate = 1 / waits[waits <= LONGEST_WAIT * np.median(waits)].mean()
         span = f"from {self.time[0]:.10g} to {self.time[-1]:.10g} s, {rate:.3g} a second"
         frames = f"{len(self.time):,} of {self.frames:,}, {span}" + f"; left out: {causes}" * bool(causes)
+        if 2 * len(self.time) < self.frames:
+            warnings.warn(
+                f"Only {len(self.time):,} of {self.frames:,} frames can be used. Left out: {causes}.", stacklevel=4
+            )
         longest = f"{len(gaps):,}, the longest {gaps.max(initial=0):.3g} s"
         self.facts = {"frames": frames, "gaps": longest if len(gaps) else "none"} | self.facts
 
@@ -104,14 +108,19 @@ class Centrelines(Track):
     def _whole_frames(self, points: Column, names: Sequence[str]) -> tuple[Column, list[str]]:
         points, mended = np.where(np.abs(points) < 1e100, points, np.nan), []
         seen = np.isfinite(points[np.isfinite(points).any(axis=1)])
-        # Padding leaves nothing after a frame's first NaN.
-        if 2 * np.count_nonzero(~seen[:, -1] & (seen[:, 1:] <= seen[:, :-1]).all(axis=1)) > len(seen):
+        # Padding leaves nothing after a frame's first NaN. But a named body part that is missing is just that.
+        if not centreline.are_words(names) and 2 * np.count_nonzero(
+            ~seen[:, -1] & (seen[:, 1:] <= seen[:, :-1]).all(axis=1)
+        ) > len(seen):
             points, mended = centreline.unpadded(points), ["frames with fewer were filled up"]
         centreline.check_order(points, names)
         if filled := centreline.fill_holes(points):
             mended.append(f"{filled:,} missing or doubtful ones filled in along the body")
         is_whole = np.isfinite(self.time) & (centreline.lengths_of(points) > 1e-100)
-        return self._leave_out(~is_whole, "missing or incomplete", points)[0], mended
+        cause, lacks = "missing or incomplete", np.isnan(points[np.isfinite(points).any(axis=1)]).sum(axis=0)
+        if lacks.max() > len(points) / 2:
+            cause += f" (most lack {centreline.name_of_point(int(lacks.argmax()), names)})"
+        return self._leave_out(~is_whole, cause, points)[0], mended
 
     def _head(self, heads: Mapping[str, Head | None], wave: float) -> tuple[Head, str]:
         for who, head in heads.items():

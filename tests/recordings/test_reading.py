@@ -66,6 +66,7 @@ FORMS = {
     "long": (files.long(), {}),
     "long, by point": (files.long().sort_values(["point", "frame"]).drop(columns="t"), {"fps": FPS}),
     "long, with no numbers": (files.long()[["t", "x", "y"]], {}),
+    "long, in capitals": (files.long().rename(columns=str.upper), {}),
     "long, with names": (files.long().assign(point=files.NAMES * len(TIME)), {}),
     "long, with other names": (files.long().rename(columns={"x": "u", "y": "v"}), {"columns": "u,v"}),
     "long, with two animals": (pd.concat([OTHER, files.long().assign(id=2)]), {"track": 2}),
@@ -208,6 +209,10 @@ REFUSALS = [
     (files.deeplabcut().to_csv(), {"fps": FPS, "min_likelihood": 1}, "Only 0 of 81 .* see min_likelihood"),
     (files.robot().rename(columns={"time_ms": "time"}), {}, "unit of time .* is not known, and a frame takes 25"),
     (files.robot(), {}, "x and y are in mm"),
+    (files.robot().assign(time_ms=lambda t: t.time_ms.map("{:,.1f}".format)), {}, "line 42: '1,000.0' and 120 more"),
+    (files.robot().assign(heading_deg=np.nan), {"length": 150}, "heading_deg holds no numbers"),
+    (files.wide("{name}_x", "{name}_y").assign(tail_x=np.nan), {}, "Only 0 of 81 .*most lack tail"),
+    (files.wide("a{n}", "b{n}"), {}, "If it holds centrelines"),
     (files.robot().iloc[:, :3], {"length": 3}, "length has no meaning"),
     (files.robot().iloc[:, [0, 3, 4]], {}, "neither joint angles nor 4 or more points"),
     (files.wide(), {"zero": 90}, "zero has no meaning"),
@@ -228,6 +233,8 @@ def test_refusals(content, options, cause):
 
 def test_guesses_are_not_made_in_silence():
     for content, options, doubt in (
+        (files.wide().drop(columns="y9"), {}, "x9 has no partner"),
+        (files.wide().assign(x1=lambda t: t.x1.where(t.time_s < 1)), {}, "Only 20 of 81"),
         (files.wide(), {"fps": 30}, "shows 20 frames a second, but 30 are taken"),
         (files.robot().rename(columns={"x_mm": "x", "y_mm": "y"}), {}, "read as body lengths"),
         (files.robot().drop(columns="heading_deg"), {}, "no heading beside them"),

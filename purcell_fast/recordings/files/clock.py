@@ -14,6 +14,7 @@ from purcell_fast.files.spelling import plain
 from purcell_fast.gaits.files.choosing import Choice
 from purcell_fast.gaits.files.reading import clocks_in
 from purcell_fast.recordings.files.names import ROW_NUMBER, column_called, is_called
+from purcell_fast.recordings.files.values import numbers_of
 from purcell_fast.recordings.samples import LONGEST_WAIT
 
 _SECONDS_IN = {
@@ -39,6 +40,10 @@ def _stated_unit(clock: Array) -> float | None:
     return None
 
 
+def _never_falls(array: Array) -> bool:
+    return array.values is not None and len(array.shape) == 1 and not (np.diff(array.values) < 0).any()
+
+
 def clocks_beside(choice: Choice) -> Iterator[tuple[Array, str]]:
     """Those with a unit first. Another animal's are left out."""
     table, own = choice.table, choice.angles[0]
@@ -46,7 +51,9 @@ def clocks_beside(choice: Choice) -> Iterator[tuple[Array, str]]:
     in_cells = [
         (each, label(table, each)) for each in table.arrays if cell and each.name.lower() in (f"t{cell}", f"time{cell}")
     ]
-    clocks = [*in_cells, *clocks_in(choice)]
+    # For a gait, a capital T must rise in every row. Here several rows may share a time.
+    capitals = [(each, "T") for each in table.arrays if each.name == "T" and _never_falls(each)]
+    clocks = [*in_cells, *clocks_in(choice), *capitals]
     near = [pair for pair in clocks if table.lines or pair[0].path[:-1] == own.path[: len(pair[0].path) - 1]]
     yield from sorted(near, key=lambda pair: (pair[0].unit == "stamp", _stated_unit(pair[0]) is None))
 
@@ -69,16 +76,16 @@ def _by_frame_rate(table: Table, count: int, rows: Ints, fps: float | None) -> t
     if not 0 < rate < np.inf:
         raise InputError(f"It holds no times. Give the frames a second, as in {named('fps', 30)}.")
     numbers = column_called(table, ROW_NUMBER, count)
-    if numbers is None or np.isnan(values_of(table, numbers)).all():
+    if numbers is None or np.isnan(numbers_of(table, numbers)).all():
         return np.arange(len(rows)) / rate, f"{rate:.6g} frames a second{origin}"
-    return values_of(table, numbers)[rows] / rate, f"{label(table, numbers)}, at {rate:.6g} a second{origin}"
+    return numbers_of(table, numbers)[rows] / rate, f"{label(table, numbers)}, at {rate:.6g} a second{origin}"
 
 
 def seconds_of(choice: Choice, count: int, fps: float | None, rows: Ints | None = None) -> tuple[Floats, str]:
     """Return the times of these among `count` rows, by default all, and in words where they come from."""
     table, rows = choice.table, np.arange(count) if rows is None else rows
     usable = (pair for pair in clocks_beside(choice) if pair[0].shape == (count,) and pair[0].values is not None)
-    clock, found = next((pair for pair in usable if np.isfinite(values_of(table, pair[0])).any()), (None, ""))
+    clock, found = next((pair for pair in usable if np.isfinite(numbers_of(table, pair[0])).any()), (None, ""))
     if clock is None:
         return _by_frame_rate(table, count, rows, fps)
     ticks, unit = values_of(table, clock)[rows], _stated_unit(clock)

@@ -10,7 +10,7 @@ import numpy as np
 from purcell_fast.arrays import Floats, Ints
 from purcell_fast.errors import InputError, named
 from purcell_fast.files.contents import NUMBERS, Table
-from purcell_fast.files.paths import label, values_of
+from purcell_fast.files.paths import label
 from purcell_fast.gaits.damage import off_centre
 from purcell_fast.gaits.files.choosing import Choice, choose
 from purcell_fast.gaits.files.names import meaning_in
@@ -22,6 +22,7 @@ from purcell_fast.inputs.values import as_value
 from purcell_fast.recordings.files.clock import seconds_of
 from purcell_fast.recordings.files.names import HEADING, column_called, coordinates_in, length_unit
 from purcell_fast.recordings.files.options import Asked, refuse_idle
+from purcell_fast.recordings.files.values import filled_numbers_of
 from purcell_fast.recordings.limits import check_enough
 from purcell_fast.recordings.samples import spikes
 from purcell_fast.recordings.tracks import JointLog
@@ -36,7 +37,7 @@ def _readings(choice: Choice) -> Floats:
     for array in arrays:
         if array.kind != NUMBERS or len(array.shape) != 1 or array.shape != arrays[0].shape:
             raise InputError(f"{label(table, array)} is no real vector of the same length as the other angles.")
-    return np.column_stack([values_of(table, array) for array in arrays])
+    return np.column_stack([filled_numbers_of(table, array) for array in arrays])
 
 
 def _in_radians(choice: Choice, readings: Floats, part: Ints, reading: Reading) -> tuple[Floats, Floats, str]:
@@ -112,7 +113,7 @@ def _pose(table: Table, count: int, scale: float, asked: Asked) -> tuple[Floats 
         raise InputError(f"The unit of {heading.name} is not known. Put it in the name: heading_deg or heading_rad.")
     in_degrees = stated == "deg" if stated else scale < 0.5
     length, size = _body_length(length_unit(x), asked.of_angles["length"], table.at())
-    pose = np.column_stack([values_of(table, each) for each in (x, y, heading)])
+    pose = np.column_stack([filled_numbers_of(table, each) for each in (x, y, heading)])
     words = f"{x.name}, {y.name} and {heading.name}, in {'degrees' if in_degrees else 'radians'}"
     return pose / (length, length, 180 / np.pi if in_degrees else 1), {"pose": words, "length": size}
 

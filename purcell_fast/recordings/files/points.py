@@ -1,6 +1,7 @@
 """Find centrelines in a file: as arrays of x and y, as columns for each point, or as a row for each point."""
 
 import re
+import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -16,8 +17,9 @@ from purcell_fast.gaits.options import abridged
 from purcell_fast.recordings.centreline import lengths_of, sample_of, turns_of
 from purcell_fast.recordings.files.animals import labels_of, pick
 from purcell_fast.recordings.files.clock import clocks_beside
-from purcell_fast.recordings.files.names import FRAME, POINT, column_called, coordinates_in, length_unit
+from purcell_fast.recordings.files.names import FRAME, POINT, column_called, coordinate_of, coordinates_in, length_unit
 from purcell_fast.recordings.files.options import Asked
+from purcell_fast.recordings.files.values import numbers_of
 from purcell_fast.recordings.limits import FEWEST_POINTS, check_extent
 
 _Axes = dict[str, Array]
@@ -38,10 +40,10 @@ def _joined(table: Table, axes: _Axes, asked: Asked) -> tuple[Column, int]:
     x, y = axes["x"], axes["y"]
     if x.shape != y.shape or len({length_unit(x), length_unit(y)} - {""}) > 1:
         raise InputError(f"{'.'.join(x.path)} and {'.'.join(y.path)} differ in their size or their unit.")
-    points = values_of(table, x) + 1j * values_of(table, y)
+    points = numbers_of(table, x) + 1j * numbers_of(table, y)
     if "likelihood" not in axes or axes["likelihood"].shape != x.shape:
         return points, 0
-    is_doubtful = (values_of(table, axes["likelihood"]) < asked.min_likelihood) & np.isfinite(points)
+    is_doubtful = (numbers_of(table, axes["likelihood"]) < asked.min_likelihood) & np.isfinite(points)
     return np.where(is_doubtful, np.nan, points), int(is_doubtful.sum())
 
 
@@ -117,6 +119,9 @@ def _from_columns(table: Table, owners: dict[tuple[str, ...], _Axes], asked: Ask
         return None
     if len({parts[each]["x"].shape for each in names}) > 1:
         raise InputError("Its points do not all have the same number of frames.")
+    for array in () if asked.columns else table.arrays:
+        if (each := coordinate_of(array)) and each.axis in "xy" and each.owner not in owners and len(array.shape) == 1:
+            warnings.warn(f"{table.at()}: {array.name} has no partner among x and y, and is not used.", stacklevel=2)
     columns, doubtful = zip(*(_joined(table, parts[each], asked) for each in names), strict=True)
     words = f"x and y of {abridged(names)}" + "; z is not used" * ("z" in parts[names[0]])
     return Found(np.column_stack(columns), parts[names[0]]["x"], words, name or None, names, doubtful=sum(doubtful))
@@ -128,8 +133,10 @@ def _from_rows(table: Table, axes: _Axes, asked: Asked, parts: Sequence[str]) ->
     clocks = (clock for clock, _ in clocks_beside(Choice(table, [axes["x"]])) if clock.shape == (count,))
     if (key := column_called(table, FRAME, count) or next(clocks, None)) is None or key.values is None:
         return None
-    _, firsts, frame, sizes = np.unique(key.values, return_index=True, return_inverse=True, return_counts=True)
-    if np.median(sizes) < FEWEST_POINTS:
+    _, firsts, frame, sizes = np.unique(
+        numbers_of(table, key), return_index=True, return_inverse=True, return_counts=True
+    )
+    if np.median(sizes) < FEWEST_POINTS or len(firsts) < 2:
         return None
     # Without labels, a point is known by its place among its frame's rows.
     place, names = np.argsort(np.argsort(frame, kind="stable")) - (np.cumsum(sizes) - sizes)[frame], []

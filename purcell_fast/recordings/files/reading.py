@@ -101,7 +101,12 @@ def _track_in(source: str, tables: list[Table], asked: Asked) -> Track:
         if not are_named and not asked.columns and any(map(coordinates_in, tables)):
             cause = "It has x and y, but neither joint angles nor 4 or more points in a frame"
             raise InputError(f"{cause}. {holdings(tables)} Pick what it holds with {named('columns')}.")
-        track, table, facts = joint_log(source, tables, asked)
+        try:
+            track, table, facts = joint_log(source, tables, asked)
+        except InputError as error:
+            is_unclear = not are_named and "It holds " in str(error) and "Pick the" in str(error)
+            other = " If it holds centrelines, call its columns x1, y1, x2 and so on, or frame, x and y."
+            raise InputError(f"{error}{other * is_unclear}") from None
     if name is None and asked.track is not None:
         pick((), asked.track)
     table.give_warnings()
