@@ -63,6 +63,10 @@ def _method(chosen: "Replay", comparison: "Comparison", is_default: bool) -> dic
     elif is_default:
         model += "; with no places to fit it to, the drag ratio is the paper's"
     lasting = f"{len(windows):,}, of {windows.mean():.3g} s on average; the beat lasts about {motion.period:.3g} s"
+    if motion.frame is None and len(motion.stretches.firsts) > 1:
+        model += "; it stands still in the gaps, which misleads its path"
+    if jumps := int(motion.jumps.sum()):
+        lasting += f"; jumps of the tracked place count as gaps ({jumps:,} in all)"
     return {"model": model, "windows": lasting, "speeds": "in body lengths a second"}
 
 
@@ -73,7 +77,7 @@ def _for_people(record: Mapping[str, float], is_fitted: bool) -> dict[str, objec
             del shown[name]
         elif record[name] != record[name]:
             shown[name] = "no bound"
-    return shown | ({"error": f"{100 * record['error']:.3g} %"} if record["error"] >= 0 else {})
+    return shown | ({"error": f"{100 * record['error']:.2f} %"} if record["error"] >= 0 else {})
 
 
 @with_recording
@@ -153,7 +157,7 @@ def cycle(
     found = average(motion, name_of(recording))
     gait, links = found.gait, len(motion.lengths)
     drift = f"{found.frequencies.min():.4g} to {found.frequencies.max():.4g} Hz"
-    said = {"beat": f"{gait.cycles} of {found.found} whole cycles agree, at {drift}", "harmonics": str(found.harmonics)}
+    said = {"beat": f"{gait.cycles} of {found.found} whole cycles agree, at {drift}", "mean": found.kind}
     if out:
         body = f"--link-lengths {options['link_lengths']}" if options["link_lengths"] else f"--links {links}"
         summary = f"{gait.cycles} cycles at {gait.frequency:.6g} Hz, scatter {gait.scatter:.3g}, {links} links"
@@ -165,5 +169,5 @@ def cycle(
 
         style.save(plot_cycles(found), plot)
     _say_what_was_taken(recording, motion, form, said)
-    scatter = f"{100 * gait.scatter:.3g} %" if form == Format.table else gait.scatter
+    scatter = f"{100 * gait.scatter:.2f} %" if form == Format.table else gait.scatter
     print_record({"frequency_Hz": gait.frequency, "cycles": gait.cycles, "links": links, "scatter": scatter}, form, 5)

@@ -103,6 +103,15 @@ def _is_message(row: Row) -> bool:
     return bool(row.line.stamp and len(row.numbers) < 2 and WORD.match(row.line.text.lstrip(" [(<*-")))
 
 
+def _without_interruptions(table: Table, rows: list[Row], core: set[int]) -> list[Row]:
+    """A board's message does not end a recording, even after an empty line, if whole rows follow it."""
+    last = max((row.line.number for row in rows if core.issubset(row.numbers)), default=0)
+    words = {row.line for row in rows if row.line.number < last and not row.numbers and WORD.search(row.line.text)}
+    for line in sorted(words):
+        leave_out(table, line, "holds no numbers")
+    return [row for row in rows if row.line not in words]
+
+
 def fill_from_grid(table: Table, lines: list[Line], separator: str | None, sought: Sought) -> None:
     cut = ((line, split_values(line.text, separator)) for line in lines if not line.is_comment)
     rows = [Row(line, cells, places_of_numbers(cells)) for line, cells in cut if cells]
@@ -125,6 +134,7 @@ def fill_from_grid(table: Table, lines: list[Line], separator: str | None, sough
             _check_is_no_row(table, row, width if separator else 0, len(rows) - start)
         rows = _without_pandas_labels(table, rows[start:])
     lower = list(takewhile(_is_tier, rows[:3]))
+    rows = lower + _without_interruptions(table, rows[len(lower) :], core) if sought.is_recording else rows
     blanks = {later.number - 1 for line, later in pairwise(lines) if later.number > line.number + 1}
     if not (rows := without_footer(table, [row for row in rows[len(lower) :] if not _is_message(row)], core, blanks)):
         raise InputError(f"{table.source}: too few points: none follow the header.")

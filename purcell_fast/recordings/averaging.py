@@ -91,6 +91,16 @@ class Overlay:
         meet = self.is_kept[1:] & self.is_kept[:-1] & (np.abs(spacings - 1) < 0.15)
         return Cycles(middles, durations * (np.median(spacings[meet]) if meet.any() else 1))
 
+    def matched(self) -> "Overlay":
+        """Shift each cycle to where it is most like the kept ones. After a pause, a cycle may begin at any phase."""
+        series = fit_series(self.phases[self.is_used], self.values[self.is_used])[1:]
+        likeness = waves(self.phases, len(series))[:, 1:] * ((self.values - self.values.mean(axis=0)) @ series.T)
+        shifts = np.linspace(-0.5, 0.5, 33)
+        by_cycle = np.add.reduceat(likeness, np.flatnonzero(np.diff(self.cycle, prepend=-1)))
+        best = shifts[(by_cycle @ waves(shifts, len(series))[:, 1:].T).real.argmax(axis=1)]
+        cycles = Cycles(self.cycles.middles - best * self.cycles.durations, self.cycles.durations)
+        return replace(self, cycles=cycles, is_kept=np.ones_like(self.is_kept))
+
     def refined(self, done: int) -> "Overlay":
         """The next round, after so many."""
         series = fit_series(self.phases[self.is_used], self.values[self.is_used])
@@ -127,7 +137,12 @@ def overlay(time: Floats, values: Floats, starts: Floats, ends: Floats) -> Overl
     samples = np.concatenate(list(map(np.arange, firsts[is_filled], lasts[is_filled])))
     cycle = np.repeat(np.arange(is_filled.sum()), (lasts - firsts)[is_filled])
     cycles = Cycles((starts + ends)[is_filled] / 2, (ends - starts)[is_filled])
-    found = Overlay(time[samples], values[samples], cycle, cycles, is_filled[is_filled], np.ones(len(cycle), bool))
+    # The longest run of cycles without a pause sets the phase.
+    run = np.cumsum(np.append(False, starts[1:] != ends[:-1]))[is_filled]
+    found = Overlay(
+        time[samples], values[samples], cycle, cycles, run == np.bincount(run).argmax(), np.ones(len(cycle), bool)
+    )
+    found = found.matched()
     for done in range(_ROUNDS):
         found = found.refined(done)
         if not found.is_used.any():

@@ -14,6 +14,7 @@ from purcell_fast.inputs.values import as_value
 from purcell_fast.recordings import fit
 from purcell_fast.recordings.motion import FEWEST_WINDOWS, RecordedMotion, Windows
 from purcell_fast.recordings.recording import Recording, motion_of, track_of
+from purcell_fast.recordings.tracks import Track
 from purcell_fast.runner.progress import progress_meter
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.chain.recorded import with_parameter
@@ -24,7 +25,21 @@ from purcell_fast.swimmers.fluids.fluid import Fluid
 # Windows × values of the fluid's axis.
 _MOST_PREDICTIONS = 10**7
 # Beyond this error, a fitted ratio says little.
-_POOR = 0.5
+_POOR = 0.3
+# With fewer frames in a beat, the cubic between them loses more than half a percent of the displacement.
+_FEWEST_FRAMES_A_BEAT = 7.5
+
+
+def _question(track: Track, motion: RecordedMotion, given: Given) -> None:
+    if track.fault:
+        raise track.fault
+    is_body_given = track.are_links_given or any(given.get(name) is not None for name in ("links", "link_lengths"))
+    for doubt in track.doubts_about(motion, is_body_given):
+        warnings.warn(doubt, stacklevel=4)
+    if (frames := motion.period / float(np.median(np.diff(motion.time)))) < _FEWEST_FRAMES_A_BEAT:
+        cause = f"A beat has only {frames:.2g} frames, so the shapes between them are guessed"
+        effect = "A wave's drag ratio comes out 3% too high with 5 frames, and 30% with 3"
+        warnings.warn(f"{cause}. {effect}. Record more frames in a beat.", stacklevel=4)
 
 
 @dataclass(frozen=True)
@@ -49,6 +64,7 @@ class Replay:
             )
         if not np.ptp(motion.angles[:: 1 + len(motion.angles) // 1000], axis=0).max() > 1e-9:
             raise InputError("The body does not change its shape in this recording, so there is nothing to replay.")
+        _question(track_of(recording), motion, given)
         if given.get(fluid.axis) is None and motion.frame is not None:
             return cls(motion, body, fluid, None, shows_progress)
         values = as_axis(fluid.axis, in_use[fluid.axis]).values()
@@ -91,8 +107,13 @@ def _fitted(replay: Replay, measured: Column) -> fit.Fit:
         warnings.warn(f"{cause}. {tried}.", stacklevel=4)
     if found.error > _POOR:
         cause = f"No drag ratio explains this motion: the error is {found.error:.0%}"
-        checks = "Look for a current, a moving camera, a wrong length, or a motion that leaves the plane"
+        checks = "Look for a current, a moving camera, a wrong length, a mirrored y, or a motion out of the plane"
         warnings.warn(f"{cause}. {checks}.", stacklevel=4)
+    elif found.ratio < 1:
+        cause = "The body moves against the way that any smooth rod would, so the drag ratio is below 1"
+        warnings.warn(
+            f"{cause}. Look for a heading that points backward, or joints in the wrong order or sense.", stacklevel=4
+        )
     return found
 
 
@@ -111,15 +132,19 @@ def compare(replay: Replay) -> Comparison:
         predicted, errors = replay.displacements(values), np.full(len(values), np.nan)
         if measured is not None:
             errors = np.linalg.norm(predicted - measured[:, None], axis=0) / np.linalg.norm(measured)
-    duration = (motion.time[windows.lasts] - motion.time[windows.firsts]).sum()
+    durations = motion.time[windows.lasts] - motion.time[windows.firsts]
+    # Only in a whole beat does the sway cancel, so where such windows prevail, the speeds are theirs.
+    is_whole = np.abs(durations - motion.period) < 1.5 * np.median(np.diff(motion.time))
+    weights = is_whole | (durations[is_whole].sum() < durations.sum() / 2)
+    weights = weights / durations[weights].sum()
     columns = {
         replay.fluid.axis: values,
         "drag_ratio": replay.fluid.drag_ratio(values),
         "drag_ratio_low": fitted.low if fitted else np.nan,
         "drag_ratio_high": fitted.high if fitted else np.nan,
         "error": errors,
-        "measured_speed": np.nan if measured is None else np.abs(measured).sum() / duration,
-        "predicted_speed": np.abs(predicted).sum(axis=0) / duration,
+        "measured_speed": np.nan if measured is None else weights @ np.abs(measured),
+        "predicted_speed": weights @ np.abs(predicted),
     }
     rows = np.transpose(np.broadcast_arrays(*columns.values())).tolist()
     best = 0 if measured is None else int(errors.argmin())

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from purcell_fast.arrays import Column, Floats
+from purcell_fast.arrays import Floats
 from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.gait import Gait
 from purcell_fast.inputs.values import AxisLike, ValueLike
@@ -13,23 +13,20 @@ from purcell_fast.recordings.averaging import (
     FEWEST_CYCLES,
     Overlay,
     fit_series,
-    highest_order,
     overlay,
     swing_of,
     waves,
 )
+from purcell_fast.recordings.mean_path import mean_path
 from purcell_fast.recordings.motion import RecordedMotion
 from purcell_fast.recordings.recording import Recording, motion_of, name_of
 from purcell_fast.swimmers.body import Body
-from purcell_fast.swimmers.standard_start import from_standard_start
 
 # The limit on the scatter grows with the root of the cycles' number, up to the second figure. Random motion seldom
 # keeps within it, nor within that on the durations: see the tests.
 _SCATTER_A_ROOT, _MOST_SCATTER, _MOST_JITTER = 0.16, 0.62, 0.2
 # With less scatter than the first, no longer cycle is sought. More than the second gets a warning.
 _PERFECT, _LOOSE = 0.03, 0.2
-# The polygon through so many points has a circle's area to 1e-4.
-_POINTS = 256
 # Where the beat is weaker than this share of its usual strength, the swimmer rests.
 _RESTING = 0.4
 
@@ -45,7 +42,7 @@ class MeanCycle(Gait):
 class Averaged(NamedTuple):
     gait: MeanCycle
     found: int  # the whole cycles in the recording, used or not
-    harmonics: int
+    kind: str  # of the curve that was fitted
     # The samples that were used: their phases from the gait's start, and their joints' angles.
     phases: Floats
     angles: Floats
@@ -76,6 +73,12 @@ def _scatter(found: Overlay | None) -> float:
     return float(np.sqrt((misses**2).sum() / freedom) / (swing_of(series) + 1e-300))
 
 
+def _difference_of_beats(found: Overlay, beats: int) -> float:
+    """How much the beats of a cycle differ, as a share of its swing. Were they alike, each would be a cycle."""
+    series = fit_series(found.phases[found.is_used], found.values[found.is_used])
+    return swing_of(series * (np.arange(len(series)) % beats > 0)[:, None]) / swing_of(series)
+
+
 def _unsteadiness(found: Overlay | None, scatter: float) -> str:
     """Why this is no steady beat, or else nothing. A few cycles of any motion may look alike, so they must agree."""
     if found is None or scatter == np.inf:
@@ -101,23 +104,13 @@ def _steadiest(motion: RecordedMotion, tilts: Floats) -> tuple[Overlay, float]:
         found = overlay(motion.time, tilts, *_cycle_limits(motion, beats))
         # Every other beat alone would agree too, so it counts as well if far more of the samples do.
         is_fuller = found is not None and found.share_used > 1.3 * used
-        if (scatter := _scatter(found)) < min(least * (1.5 if is_fuller else 0.5), _LOOSE):
+        is_better = (scatter := _scatter(found)) < min(least * (1.5 if is_fuller else 0.5), _LOOSE)
+        if found and is_better and _difference_of_beats(found, beats) > max(scatter, _PERFECT):
             best, least = found, scatter
     if (cause := _unsteadiness(best, least)) or best is None:
         remedy = f"Pick a steady part with {named('begin')} and {named('end')}"
         raise InputError(f"The recording has no steady beat: {cause}. {remedy}.")
     return best, least
-
-
-def _question(series: Column, phases: Floats, scatter: float) -> None:
-    if scatter > _LOOSE:
-        cause = f"The cycles scatter by {scatter:.0%} of their swing, as those of an animal do that steers"
-        warnings.warn(f"{cause}. Their mean is tidier than any of them, and may swim better.", stacklevel=4)
-    # Each harmonic's part in the joints' mean squared rate.
-    rates = (np.arange(len(series)) * np.linalg.norm(series, axis=1)) ** 2
-    if rates[1 + max(3 * highest_order(phases) // 4, 1) :].sum() > 0.015 * rates.sum():
-        cause = "The frames are too far apart to show the gait's sharpest turns, which the mean cycle rounds off"
-        warnings.warn(f"{cause}. That flatters its efficiency. Record more frames in a cycle.", stacklevel=4)
 
 
 def average(motion: RecordedMotion, name: str) -> Averaged:
@@ -127,17 +120,13 @@ def average(motion: RecordedMotion, name: str) -> Averaged:
     tilts = Body.link_angles(motion.angles)
     found, scatter = _steadiest(motion, tilts - (tilts @ motion.lengths)[:, None])
     phases, tilts = found.phases[found.is_used], found.values[found.is_used]
-    series = np.diff(fit_series(phases, tilts))
-    _question(series, phases, scatter)
-    smooth = Gait.fourier(series[1:].real, -series[1:].imag, mean=series[0].real)
-    points = from_standard_start(smooth).points(_POINTS)
-    start = np.linalg.norm(smooth.points(4096)[:, None] - points[:1], axis=-1).argmin() / 4096
-    durations = found.cycles.durations[found.is_kept]
-    times = np.linspace(0, durations.mean(), _POINTS + 1)
-    gait = MeanCycle.polygon(np.vstack([points, points[:1]]), times=times, name=name)
-    gait.frequency, gait.cycles, gait.scatter = float(1 / times[-1]), len(durations), scatter
-    samples = (phases - start) % 1, np.diff(tilts)
-    return Averaged(gait, len(found.is_kept), len(series) - 1, *samples, 1 / durations)
+    if scatter > _LOOSE:
+        cause = f"The cycles scatter by {scatter:.0%} of their swing, as those of an animal do that steers"
+        warnings.warn(f"{cause}. Their mean is tidier than any of them, and may swim better.", stacklevel=3)
+    path, durations = mean_path(phases, tilts), found.cycles.durations[found.is_kept]
+    gait = MeanCycle.polygon(path.angles, times=path.phases * durations.mean(), name=name)
+    gait.frequency, gait.cycles, gait.scatter = float(1 / durations.mean()), len(durations), scatter
+    return Averaged(gait, len(found.is_kept), path.kind, (phases - path.start) % 1, np.diff(tilts), 1 / durations)
 
 
 def mean_cycle(

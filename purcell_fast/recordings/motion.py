@@ -13,6 +13,8 @@ from purcell_fast.swimmers.chain.recorded import Shapes
 
 # A step this short, as a share of the beat, is followed even where a frame is missing in it.
 _SHORT_STEP = 0.1
+# In body lengths.
+_LEAST_JUMP = 0.05
 FEWEST_WINDOWS = 3
 
 
@@ -54,10 +56,19 @@ class RecordedMotion:
         return self.spectrum.period()
 
     @cached_property
+    def jumps(self) -> Bools:
+        """The steps in which the measured place leaps, as when a stage is moved or the tracker takes another animal."""
+        if self.frame is None:
+            return np.zeros(len(self.time) - 1, bool)
+        moves, waits = np.abs(np.diff(self.frame[0])), np.diff(self.time)
+        usual = np.quantile(moves, 0.9) * np.maximum(waits / np.median(waits), 1)
+        return np.asarray(moves > np.maximum(6 * usual, _LEAST_JUMP))
+
+    @cached_property
     def shapes(self) -> Shapes:
         waits = np.diff(self.time)
         longest = max(LONGEST_WAIT * float(np.median(waits)), _SHORT_STEP * self.period)
-        return Shapes(self.angles, np.where(waits <= longest, 1 / waits, 0))
+        return Shapes(self.angles, np.where((waits <= longest) & ~self.jumps, 1 / waits, 0))
 
     @cached_property
     def stretches(self) -> Windows:

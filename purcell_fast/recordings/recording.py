@@ -2,6 +2,7 @@
 
 import math
 import os
+import warnings
 from pathlib import Path
 from typing import get_args
 
@@ -10,12 +11,14 @@ from numpy.typing import ArrayLike
 
 from purcell_fast.arrays import Floats
 from purcell_fast.errors import InputError, named
+from purcell_fast.gaits.damage import off_centre
 from purcell_fast.gaits.gait import ColumnsLike, PerJoint
 from purcell_fast.gaits.limits import MAX_ANGLE
 from purcell_fast.inputs.bodies import Given
 from purcell_fast.inputs.stroke import Settings
 from purcell_fast.inputs.values import ValueLike, as_choice, as_value, real_array
 from purcell_fast.measures import DEGREES, MAX_LINKS, PURE_NUMBER, RADIANS, SECONDS, Measure
+from purcell_fast.quantities import magnitude
 from purcell_fast.recordings.cutting import equal_links
 from purcell_fast.recordings.motion import RecordedMotion
 from purcell_fast.recordings.tracks import Centrelines, Head, JointLog, Track
@@ -30,6 +33,15 @@ def _array(name: str, values: object, measure: Measure) -> Floats:
     is_masked = isinstance(values, np.ma.MaskedArray) and values.dtype.kind in "fiu"
     plain = np.ma.filled(np.ma.asarray(values, float), np.nan) if is_masked else values
     return real_array(name, plain, measure)
+
+
+def _seconds(time: object) -> Floats:
+    seconds = _array("time", time, SECONDS)
+    waits = np.diff(seconds[np.isfinite(seconds)])
+    if len(waits) and np.median(waits) >= 1 and magnitude(time, SECONDS, "time") is time:
+        cause = f"time is read in seconds, so the frames are {np.median(waits):.4g} s apart"
+        warnings.warn(f"{cause}. If it counts frames or milliseconds, convert it.", stacklevel=3)
+    return seconds
 
 
 def _by_frame(name: str, values: Floats, time: Floats, columns: str) -> Floats:
@@ -67,7 +79,7 @@ class Recording:
 
         NaN marks a missing point. `head` is "first" or "last"; by default it is where the waves of bending start.
         """
-        seconds, xs, ys = _array("time", time, SECONDS), _array("x", x, _PLACE), _array("y", y, _PLACE)
+        seconds, xs, ys = _seconds(time), _array("x", x, _PLACE), _array("y", y, _PLACE)
         if xs.shape != ys.shape:
             raise InputError(f"x has the shape {xs.shape}, and y {ys.shape}. Give both the shape (frames, points).")
         with np.errstate(all="ignore"):
@@ -82,7 +94,7 @@ class Recording:
 
         `pose`, shape (frames, 3), holds the middle link's x and y in body lengths, and its heading, as in a `trace`.
         """
-        seconds, scale = _array("time", time, SECONDS), math.pi / 180 if degrees else 1
+        seconds, scale = _seconds(time), math.pi / 180 if degrees else 1
         joints = scale * _by_frame(
             "angles", _array("angles", angles, DEGREES if degrees else RADIANS), seconds, "joints"
         )
@@ -91,6 +103,12 @@ class Recording:
         if np.count_nonzero(np.abs(joints) > MAX_ANGLE / 2) > joints.size / 20:
             raise InputError(
                 "angles: many are beyond a whole turn." + " If they are degrees, pass degrees=True." * (not degrees)
+            )
+        whole = joints[(np.abs(joints) < MAX_ANGLE).all(axis=1)]
+        if len(whole) and any(off_centre(whole)):
+            warnings.warn(
+                "angles: their mean is far from straight. If a straight joint does not read 0, subtract that.",
+                stacklevel=2,
             )
         places = None if pose is None else _by_frame("pose", _array("pose", pose, PURE_NUMBER), seconds, "3")
         if places is not None and places.shape[1] != 3:

@@ -2,7 +2,7 @@
 
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal
 
 import numpy as np
@@ -30,7 +30,10 @@ class Track(ABC):
     """`time` holds the usable frames' times, and `facts` says in words what was taken."""
 
     links: int  # unless the user asks for others
-    is_head_known = True
+    is_head_known, are_links_given = True, False
+    # What is wrong or doubtful about the tracked places. Only a replay needs those, so it waits until then.
+    fault: InputError | None = None
+    doubts: Sequence[str] = ()
 
     def __init__(self, time: Floats) -> None:
         self.frames, self.time = len(time), rising(time)
@@ -54,7 +57,7 @@ class Track(ABC):
         waits = np.diff(self.time)
         gaps, causes = waits[waits > LONGEST_WAIT * np.median(waits)], self._causes()
         rate = 1 / waits[waits <= LONGEST_WAIT * np.median(waits)].mean()
-        span = f"from {self.time[0]:.10g} to {self.time[-1]:.10g} s, {rate:.3g} a second"
+        span = f"from {round(self.time[0], 4):.14g} to {round(self.time[-1], 4):.14g} s, {rate:.3g} a second"
         frames = f"{len(self.time):,} of {self.frames:,}, {span}" + f"; left out: {causes}" * bool(causes)
         if 2 * len(self.time) < self.frames:
             warnings.warn(
@@ -72,6 +75,10 @@ class Track(ABC):
 
     @abstractmethod
     def _on(self, lengths: Floats) -> RecordedMotion: ...
+
+    @abstractmethod
+    def doubts_about(self, motion: RecordedMotion, is_body_given: bool) -> Iterator[str]:
+        """What may spoil a comparison with the model."""
 
 
 class Centrelines(Track):
@@ -148,6 +155,12 @@ class Centrelines(Track):
         facts = {"length": f"{found.size:.4g} {self._unit}", "shapes": how}
         return RecordedMotion(self.time, found.angles, lengths, (found.centroid / found.size, found.heading), facts)
 
+    def doubts_about(self, motion: RecordedMotion, is_body_given: bool) -> Iterator[str]:
+        links = self._points.shape[1] - 1
+        if links < _MARKERS - 1 and not (is_body_given and len(motion.lengths) == links):
+            cause = f"{links + 1} points show a smooth body poorly, and would raise its drag ratio by 20% or far more"
+            yield f"{cause}. Track more points. If they mark a robot's joints, say so with {named('links', links)}."
+
 
 class JointLog(Track):
     def __init__(self, time: Floats, angles: Floats, pose: Floats | None, head: Head | None = None) -> None:
@@ -180,17 +193,20 @@ class JointLog(Track):
         if self._pose is None:
             return RecordedMotion(self.time, self._angles, lengths, None)
         (x, y, theta), (centroid, bend) = self._pose.T, Body(lengths).mean_frame(self._angles)
-        motion = RecordedMotion(
+        return RecordedMotion(
             self.time, self._angles, lengths, (x + 1j * y + np.exp(1j * theta) * centroid, theta + bend)
         )
-        self._question_heading(np.unwrap(theta), bend, motion.period)
-        return motion
 
-    def _question_heading(self, theta: Floats, bend: Floats, period: float) -> None:
+    def doubts_about(self, motion: RecordedMotion, is_body_given: bool) -> Iterator[str]:
         """In any fluid the body as a whole hardly turns, so its middle link rocks against the bend."""
-        later = np.searchsorted(self.time, self.time + period / 4).clip(0, len(theta) - 1)
+        yield from self.doubts
+        if self._pose is None or motion.frame is None:
+            return
+        theta, bend = np.unwrap(self._pose[:, 2]), motion.frame[1] - self._pose[:, 2]
+        later = np.searchsorted(self.time, self.time + motion.period / 4).clip(0, len(theta) - 1)
         rocking, bending = theta[later] - theta, bend[later] - bend
         if bending.std() > 0.1 and not 0.1 < (recoil := -(rocking @ bending) / (bending @ bending)) < 5:
             mirrored = "y may point down, as in an image, or the joints may count the other way round"
+            mirrored += f". Then give their unit a minus, as in {named('unit', '-1deg')}"
             cause = mirrored if recoil < -0.1 else "it may be in another unit, or not be the middle link's"
-            warnings.warn(f"The tracked heading does not rock as the joints demand: {cause}.", stacklevel=6)
+            yield f"The tracked heading does not rock as the joints demand: {cause}."

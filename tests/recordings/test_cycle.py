@@ -2,7 +2,7 @@ import warnings
 
 import numpy as np
 import pytest
-from recorded import circle, of_points, robot_log, swim, tracked
+from recorded import circle, of_points, robot_log, square, swim, tracked
 from scipy.ndimage import gaussian_filter1d
 
 import purcell_fast as pf
@@ -18,8 +18,8 @@ def efficiency(gait):
         return pf.evaluate(1 / 3, 1, gait)["efficiency"][0]
 
 
-@pytest.mark.parametrize(("gait", "tolerance"), [("circle", 0.02), ("square", 0.06)])
-@pytest.mark.parametrize(("frequency", "drift"), [(1, 0), (0.47, 0), (0.93, 0), (0.8, 0.3)])
+@pytest.mark.parametrize(("gait", "tolerance"), [("circle", 0.02), ("square", 0.02)])
+@pytest.mark.parametrize(("frequency", "drift"), [(1, 0), (0.47, 0), (1.3, 0), (0.8, 0.3)])
 def test_a_noisy_log_gives_the_gaits_efficiency(gait, tolerance, frequency, drift):
     for seed in range(3):
         found = mean_cycle(*robot_log(gait, seed, frequency, drift))
@@ -31,9 +31,32 @@ def test_a_noisy_log_gives_the_gaits_efficiency(gait, tolerance, frequency, drif
         np.testing.assert_allclose(found.points(1), [[1, 1]] if gait == "square" else [[0.5**0.5] * 2], atol=0.04)
 
 
-def test_corners_between_the_frames_get_a_warning():
+def test_a_log_of_corners_alone_gets_a_warning():
     with pytest.warns(UserWarning, match="too far apart"):
-        mean_cycle(*robot_log("square", 0, frequency=2))
+        mean_cycle(np.arange(41) / 4, np.array([square(step / 4 % 1)[0] for step in range(41)]))
+
+
+@pytest.mark.parametrize("moving", [0.1, 0.3, 0.7])
+def test_servos_that_move_and_then_rest(moving):
+    time = np.arange(2000) / 50
+    edges = time // 1 + (time % 1 / moving).clip(0, 1)
+    angles = np.array([square(each / 4 % 1)[0] for each in edges])
+    found = mean_cycle(time, angles + np.random.default_rng(0).normal(0, 0.005, angles.shape))
+    assert efficiency(found) == pytest.approx(efficiency("square"), rel=0.01)
+
+
+def test_one_pause_does_not_double_the_cycle():
+    time = np.arange(1000) / 50
+    for seed in range(25):
+        random = np.random.default_rng(seed)
+        phase = time - (time - random.uniform(4, 15)).clip(0, 0.5)
+        found = mean_cycle(time, circle(phase[:, None])[0] + random.normal(0, 0.005, (1000, 2)))
+        assert (found.frequency, found.cycles >= 16) == (pytest.approx(1, rel=1e-3), True)
+
+
+def test_rounded_times_are_evened_out():
+    time = np.arange(300) / 30
+    assert mean_cycle(time.round(2), circle(time[:, None])[0]).scatter < 1e-3
 
 
 def test_pauses_and_a_slow_start_are_left_out():
@@ -44,7 +67,7 @@ def test_pauses_and_a_slow_start_are_left_out():
     found = mean_cycle(time, angles + np.random.default_rng(0).normal(0, 0.01, angles.shape))
     assert efficiency(found) == pytest.approx(efficiency("circle"), rel=0.005)
     assert found.frequency == pytest.approx(1, rel=0.005)
-    assert 9 <= found.cycles <= 13
+    assert 11 <= found.cycles <= 13
 
 
 def test_the_strongest_beat_may_be_a_harmonic():

@@ -81,6 +81,11 @@ FORMS = {
     "json": (json.dumps({"run": {"t": listed(TIME), "x": listed(X), "y": listed(Y)}}), {}),
     "cells": (saved(savemat, {"X": cells([], X.T, 0 * X), "Y": cells([], Y.T, Y)}), {"fps": FPS, "track": 2}),
     "cells by path": (saved(savemat, {"X": cells(Y, X.T), "Y": cells(X, Y.T)}), {"fps": FPS, "columns": "X{2},Y{2}"}),
+    "sheets with times": (
+        workbook(**{axis: [["time", *range(9)], *np.c_[TIME, each].tolist()] for axis, each in (("x", X), ("y", Y))}),
+        {},
+    ),
+    "wide, with a centroid": (files.wide().assign(centroid_x=X.mean(axis=1), centroid_y=Y.mean(axis=1)), {}),
     "sheets": (workbook(X=X.tolist(), Y=Y.tolist()), {"fps": FPS}),
 }
 
@@ -146,7 +151,7 @@ def test_doubtful_points_count_as_missing():
 def servo_log():
     log = files.robot().rename(columns={"time_ms": "millis"})
     ticks = {f"q{n}": 2048 + log.pop(f"phi{n}_deg") / 0.088 for n in (1, 2)}
-    ticks["q1"][40], ticks["q2"][90] = 65535, np.nan
+    ticks["q1"][40:43], ticks["q2"][90] = 65535, np.nan
     return log.assign(**ticks)
 
 
@@ -212,12 +217,12 @@ REFUSALS = [
     (files.robot().assign(time_ms=lambda t: t.time_ms.map("{:,.1f}".format)), {}, "line 42: '1,000.0' and 120 more"),
     (files.robot().assign(heading_deg=np.nan), {"length": 150}, "heading_deg holds no numbers"),
     (files.wide("{name}_x", "{name}_y").assign(tail_x=np.nan), {}, "Only 0 of 81 .*most lack tail"),
-    (files.wide("a{n}", "b{n}"), {}, "If it holds centrelines"),
+    (files.wide("a{n}", "b{n}"), {}, "No centreline was found"),
     (files.robot().iloc[:, :3], {"length": 3}, "length has no meaning"),
     (files.robot().iloc[:, [0, 3, 4]], {}, "neither joint angles nor 4 or more points"),
     (files.wide(), {"zero": 90}, "zero has no meaning"),
     (files.wide(), {"begin": 9}, "runs from 0 to 4 s"),
-    (files.wide().iloc[[0, 1, 2, 4, 3, 5, 6]], {}, "line 6: time runs backward"),
+    (pd.concat([files.wide()] * 2), {}, "line 83: time runs backward"),
     (json.dumps({"data": wcon_record()}), {}, "must give the units"),
     (wcon(wcon_record(ox=[1, 2])), {}, "ox has 2 entries, and t has 81"),
     (wcon(wcon_record(), y="mm"), {}, "differ in their size or their unit"),
@@ -228,7 +233,7 @@ REFUSALS = [
 @pytest.mark.parametrize(("content", "options", "cause"), REFUSALS, ids=[each[2] for each in REFUSALS])
 def test_refusals(content, options, cause):
     with pytest.raises(ValueError, match=f"^r.dat.*{cause}"):
-        read(content, **options)
+        pf.replay(read(content, **options))
 
 
 def test_guesses_are_not_made_in_silence():
@@ -242,7 +247,24 @@ def test_guesses_are_not_made_in_silence():
         (wcon(wcon_record())[:-1] + ', "files": {"next": ["b.wcon"]}}', {}, "one of several parts"),
     ):
         with pytest.warns(UserWarning, match=doubt):
-            read(content, **options)
+            pf.replay(read(content, **options), 2)
+
+
+def test_a_cycle_needs_no_length():
+    assert pf.mean_cycle(read(files.robot())).frequency == pytest.approx(1, rel=1e-3)
+
+
+def test_a_log_goes_on_after_a_message_or_a_bad_time():
+    lines = files.robot().to_csv(index=False).splitlines()
+    lines[100] = lines[100][1:]
+    with pytest.warns(UserWarning, match="'Paused' holds no numbers|line 103: the time 475 is out of order"):
+        assert "160 of 161" in str(read("\n".join([*lines[:50], "", "Paused", *lines[50:]]), length=150))
+
+
+def test_the_rows_that_pandas_dropped_are_gaps():
+    assert "1, the longest 0.55 s" in str(
+        read(files.wide().drop(index=range(30, 40), columns="time_s").to_csv(), fps=FPS)
+    )
 
 
 def test_a_file_past_the_limit_is_refused_unread():

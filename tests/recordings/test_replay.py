@@ -59,8 +59,9 @@ def test_points_that_are_too_close_for_their_noise_get_fewer_links():
     dense = np.array([np.interp(np.linspace(0, 24, 97), np.arange(25), frame) for frame in points])
     recording = of_points(tracked(dense, seed=0, noise=0.006), TIME)
     assert "phi40" not in pf.replay(recording, 40, each_frame=True)
-    with pytest.warns(UserWarning, match="too noisy for 96 links"):
+    with pytest.warns(UserWarning, match="too noisy for 96 links|A beat has only") as caught:
         pf.replay(recording, 40, links=96)
+    assert "too noisy" in str(caught[0].message)
 
 
 @pytest.mark.parametrize(
@@ -90,7 +91,7 @@ def test_no_measured_place_enters_a_predicted_step(wave):
 def test_the_printed_error_comes_from_windows_left_out():
     """With two halves in different fluids, each block is predicted by a ratio that leans to the other half."""
     time = TIME[:121]
-    first, second = (swim(time, drag_ratio=ratio).points for ratio in (2, 3))
+    first, second = (swim(time, drag_ratio=ratio).points for ratio in (2, 2.5))
     recording = of_points(np.vstack([first, second]), np.append(time, time + 6))
     row = fitted(recording)
     at_best, below, above = pf.replay(recording, row["drag_ratio"] * np.array([1, 0.999, 1.001]))["error"]
@@ -197,7 +198,25 @@ def test_a_mirrored_pose_is_questioned():
 
 def test_markers_on_uneven_links_are_questioned():
     with pytest.warns(UserWarning, match=r"link_lengths='0.375,0.25,0.375'"):
-        pf.replay(of_points(swim(TIME, "circle", (3, 2, 3), 3).points, TIME))
+        pf.replay(of_points(swim(TIME, "circle", (3, 2, 3), 3).points, TIME), links=3)
+
+
+def test_what_would_bias_the_ratio_is_questioned(wave):
+    robot = swim(TIME, "circle", (3, 2, 3), 1.5)
+    backward = pf.Recording.from_angles(robot.angles, TIME, robot.pose + np.array([0, 0, np.pi]))
+    for doubt, attempt in {
+        "7 points show a smooth body poorly": lambda: pf.replay(of_points(wave.points[:, ::2], TIME)),
+        "A beat has only 5 frames": lambda: pf.replay(of_points(wave.points[::6], TIME[::6])),
+        "heading that points backward": lambda: pf.replay(backward, link_lengths=(3, 2, 3)),
+        "far from straight": lambda: pf.Recording.from_angles(robot.angles + np.pi / 2, TIME),
+        "If it counts frames": lambda: of_points(wave.points, 1000 * TIME),
+    }.items():
+        with pytest.warns(UserWarning, match=doubt):
+            attempt()
+
+
+def test_a_jump_of_the_whole_body_is_a_gap(wave):
+    assert fitted(of_points(wave.points + 0.5 * (TIME > 5.4)[:, None], TIME))["error"] < 1e-3
 
 
 def test_bad_input_is_refused_by_its_cause(wave):
@@ -211,7 +230,7 @@ def test_bad_input_is_refused_by_its_cause(wave):
         "Only 0 of 361 frames": lambda: of_points(points * np.nan, TIME),
         "backward at frame 2": lambda: of_points(points, -TIME),
         "Give the shapes": lambda: of_points(points, TIME[1:]),
-        "beyond the limits": lambda: pf.Recording.from_angles(np.zeros((10**6 + 1, 2)), np.arange(10**6 + 1)),
+        "beyond the limits": lambda: pf.Recording.from_angles(np.zeros((10**6 + 1, 2)), np.arange(10**6 + 1) / 9),
         "degrees=True": lambda: pf.Recording.from_angles(np.degrees(wave.angles), TIME),
         "has 12 links, and not 5": lambda: pf.replay(log, links=5),
         "slenderness excludes drag_ratio": lambda: pf.replay(log, 2, slenderness=100),

@@ -96,7 +96,7 @@ def _draw_over_ratios(ax: Axes, path: PredictedPath, comparison: Comparison) -> 
         low, high = np.where(np.isnan([fit.low, fit.high]), curve[0, [0, -1]], [fit.low, fit.high])
         entries[f"{CONFIDENCE:.0%} interval"] = ax.axvspan(low, high, color=_BLUE, alpha=0.2, linewidth=0.5)
     marks = np.array([(record["drag_ratio"], scale * record[column]) for record in records]).T
-    label = "fitted, on windows left out" if fit else f"{path.replay.fluid.name}, as asked"
+    label = "fitted, on windows left out" if fit else f"{path.replay.fluid.name}, as printed"
     (entries[label],) = ax.plot(*marks, "D", color=_BLUE, mfc="white", clip_on=False, zorder=3)
     ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     ax.set(xlabel=AXES["drag_ratio"].label, ylim=(0, None))

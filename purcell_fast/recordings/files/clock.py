@@ -9,7 +9,7 @@ import numpy as np
 from purcell_fast.arrays import Floats, Ints
 from purcell_fast.errors import InputError, named
 from purcell_fast.files.contents import Array, Table
-from purcell_fast.files.paths import label, values_of
+from purcell_fast.files.paths import is_rising, label, values_of
 from purcell_fast.files.spelling import plain
 from purcell_fast.gaits.files.choosing import Choice
 from purcell_fast.gaits.files.reading import clocks_in
@@ -66,6 +66,13 @@ def _usual_wait(ticks: Floats) -> float:
     return float(waits[(waits >= 0) & (waits <= LONGEST_WAIT * np.median(waits[waits > 0]))].mean())
 
 
+def _unnamed_index(table: Table) -> Array | None:
+    """pandas writes the rows' numbers in a first column with no name, so they show which rows were dropped."""
+    if not table.header or (first := table.arrays[0]).name or first.values is None:
+        return None
+    return first if is_rising(first.values) and not (first.values % 1).any() else None
+
+
 def _by_frame_rate(table: Table, count: int, rows: Ints, fps: float | None) -> tuple[Floats, str]:
     stored = (each for each in table.arrays if not each.shape and is_called(each.name, "fps|frame ?rate"))
     rate, origin = (
@@ -75,7 +82,7 @@ def _by_frame_rate(table: Table, count: int, rows: Ints, fps: float | None) -> t
     )
     if not 0 < rate < np.inf:
         raise InputError(f"It holds no times. Give the frames a second, as in {named('fps', 30)}.")
-    numbers = column_called(table, ROW_NUMBER, count)
+    numbers = column_called(table, ROW_NUMBER, count) or _unnamed_index(table)
     if numbers is None or np.isnan(numbers_of(table, numbers)).all():
         return np.arange(len(rows)) / rate, f"{rate:.6g} frames a second{origin}"
     return numbers_of(table, numbers)[rows] / rate, f"{label(table, numbers)}, at {rate:.6g} a second{origin}"
@@ -89,6 +96,11 @@ def seconds_of(choice: Choice, count: int, fps: float | None, rows: Ints | None 
     if clock is None:
         return _by_frame_rate(table, count, rows, fps)
     ticks, unit = values_of(table, clock)[rows], _stated_unit(clock)
+    # One time that does not lie between its neighbours has lost or gained a digit.
+    before, own, after = ticks[:-2], ticks[1:-1], ticks[2:]
+    for at in (strays := np.flatnonzero((before < after) & ((own < before) | (own > after))) + 1):
+        table.warnings.append(f"{table.at_row(rows[at])}: the time {ticks[at]:.10g} is out of order, and is left out.")
+    ticks[strays] = np.nan
     known, wait = np.flatnonzero(np.isfinite(ticks)), _usual_wait(ticks)
     for row in rows[known[1:][np.diff(ticks[known]) < 0][:1]]:
         raise InputError(f"{table.at_row(row)}: time runs backward here. Keep one recording, in order.")

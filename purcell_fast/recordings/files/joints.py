@@ -69,15 +69,13 @@ def _in_radians(choice: Choice, readings: Floats, part: Ints, reading: Reading) 
     return angles, scales, words
 
 
-def _body_length(unit: str, length: object, where: str) -> tuple[float, str]:
+def _body_length(unit: str, length: object, doubts: list[str]) -> tuple[float, str]:
     """Return the body's length in the unit of x and y, and that in words."""
     remedy = f"Give the body's length in that unit, as in {named('length', 150)}"
     if length is None and unit:
         raise InputError(f"x and y are in {unit}, and the model's are in body lengths. {remedy}.")
     if length is None:
-        warnings.warn(
-            f"{where}: x and y have no unit, and are read as body lengths. If they have one: {remedy}.", stacklevel=2
-        )
+        doubts.append(f"x and y have no unit, and are read as body lengths. If they have one: {remedy}.")
         return 1.0, "x and y are read as body lengths"
     text = re.sub(rf"\s*(?:{_PIXELS})$", "", length) if isinstance(length, str) else length
     if isinstance(text, int | float | np.number) or (isinstance(text, str) and not re.search(r"[^\W\d_]\s*$", text)):
@@ -89,7 +87,9 @@ def _body_length(unit: str, length: object, where: str) -> tuple[float, str]:
     return size, f"{size:.6g} {unit or 'in the unit of x and y'}"
 
 
-def _pose(table: Table, count: int, scale: float, asked: Asked) -> tuple[Floats | None, dict[str, str]]:
+def _pose(
+    table: Table, count: int, scale: float, asked: Asked, doubts: list[str]
+) -> tuple[Floats | None, dict[str, str]]:
     """`scale` is the radians in the joints' unit, which a heading without a unit of its own is taken to share."""
     owners = {
         name: axes for name, axes in coordinates_in(table).items() if axes["x"].shape == axes["y"].shape == (count,)
@@ -100,9 +100,7 @@ def _pose(table: Table, count: int, scale: float, asked: Asked) -> tuple[Floats 
     if len(places) != 1 or heading is None or heading.values is None:
         if places:
             cause = "several places are tracked" if len(places) > 1 else "x and y have no heading beside them"
-            warnings.warn(
-                f"{table.at()}: {cause}, so no pose is read. Call its columns x, y and heading.", stacklevel=2
-            )
+            doubts.append(f"{cause}, so no pose is read. Call its columns x, y and heading.")
         refuse_idle({"length": asked.of_angles["length"]}, "a log with no tracked pose")
         return None, {}
     x, y, stated = places[0]["x"], places[0]["y"], meaning_in(table, heading).unit
@@ -112,7 +110,7 @@ def _pose(table: Table, count: int, scale: float, asked: Asked) -> tuple[Floats 
     if stated not in ("deg", "rad") and (stated or not is_shared):
         raise InputError(f"The unit of {heading.name} is not known. Put it in the name: heading_deg or heading_rad.")
     in_degrees = stated == "deg" if stated else scale < 0.5
-    length, size = _body_length(length_unit(x), asked.of_angles["length"], table.at())
+    length, size = _body_length(length_unit(x), asked.of_angles["length"], doubts)
     pose = np.column_stack([filled_numbers_of(table, each) for each in (x, y, heading)])
     words = f"{x.name}, {y.name} and {heading.name}, in {'degrees' if in_degrees else 'radians'}"
     return pose / (length, length, 180 / np.pi if in_degrees else 1), {"pose": words, "length": size}
@@ -128,7 +126,14 @@ def joint_log(source: str, tables: Sequence[Table], asked: Asked) -> tuple[Joint
     time, clock = seconds_of(choice, len(readings), asked.fps)
     part = asked.part_of(time)
     angles, scales, words = _in_radians(choice, readings, np.flatnonzero(part), reading)
-    pose, facts = _pose(table, len(readings), abs(scales[0]), asked)
+    doubts, fault = list[str](), None
+    try:
+        pose, facts = _pose(table, len(readings), abs(scales[0]), asked, doubts)
+    except InputError as error:
+        if asked.of_angles["length"] is not None:
+            raise
+        pose, facts, fault = None, {}, InputError(error if source in str(error) else f"{source}: {error}")
     log = JointLog(time[part], angles[part], None if pose is None else pose[part], asked.head)
+    log.doubts, log.fault = [f"{source}: {doubt}" for doubt in doubts], fault
     taken = f"{'columns' if table.lines else 'variables'} {abridged([label(table, array) for array in arrays])}"
     return log, table, {"read": f"{taken}, in {words}", "time": clock} | facts

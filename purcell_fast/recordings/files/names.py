@@ -9,10 +9,9 @@ from purcell_fast.files.spelling import plain
 
 FRAME = r"frames?(?: (?:idx|index|id|n[or]?|num|number))?|slice|image"
 ROW_NUMBER = rf"{FRAME}|index|idx|sample"
-POINT = r"(?:point|node|body ?part|marker|keypoint|landmark|segment)s?(?: (?:idx|index|id|n[or]?|num|number|name))?|pt|[ijks]|index|idx|id"  # noqa: E501
-ANIMAL = (
-    r"(?:track|animal|individual|worm|particle|subject|robot|cell|sperm)s?(?: (?:idx|index|id|n[or]?|name))?|identity"
-)
+_NUMBER = "s?(?: (?:idx|index|id|n[or]?|num|number|name))?"
+POINT = f"(?:point|node|body ?part|marker|keypoint|landmark|segment){_NUMBER}|pt|[ijks]|index|idx|id"
+ANIMAL = f"(?:track|animal|individual|identity|particle|subject|swimmer|robot|worm|fish|larva|sperm|cell){_NUMBER}"
 HEADING = r"(?:(?:pose|body|robot) )?(?:theta|θ|heading|yaw|psi|ψ|orientation)(?: (?:deg|rad)\w*| °)?"
 _AXES = {"x": "x", "xs": "x", "y": "y", "ys": "y", "z": "z", "zs": "z"}
 _AXES |= dict.fromkeys(("likelihood", "score", "confidence", "conf"), "likelihood")

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -17,12 +18,21 @@ from purcell_fast.gaits.options import abridged
 from purcell_fast.recordings.centreline import lengths_of, sample_of, turns_of
 from purcell_fast.recordings.files.animals import labels_of, pick
 from purcell_fast.recordings.files.clock import clocks_beside
-from purcell_fast.recordings.files.names import FRAME, POINT, column_called, coordinate_of, coordinates_in, length_unit
+from purcell_fast.recordings.files.names import (
+    FRAME,
+    POINT,
+    column_called,
+    coordinate_of,
+    coordinates_in,
+    is_called,
+    length_unit,
+)
 from purcell_fast.recordings.files.options import Asked
 from purcell_fast.recordings.files.values import numbers_of
 from purcell_fast.recordings.limits import FEWEST_POINTS, check_extent
 
 _Axes = dict[str, Array]
+_NO_PART = "centroid|cent(?:er|re)(?: of mass)?|com|mean|stage|origin"
 
 
 class Found(NamedTuple):
@@ -89,9 +99,15 @@ def _is_block(array: Array) -> bool:
 
 
 def _in_order(names: list[str]) -> list[str]:
-    """Names that differ only in a number go by that, so that p10 follows p9."""
-    are_numbered = len({re.sub(r"\d+", "#", name) for name in names}) == 1 and re.fullmatch(r"\D*\d+\D*", names[0])
-    return sorted(names, key=lambda name: int(re.sub(r"\D", "", name))) if are_numbered else names
+    """Names that differ only in a number go by that, so that p10 follows p9. A centroid beside them is left out."""
+    form = Counter(re.sub(r"\d+", "#", name) for name in names).most_common(1)[0][0]
+    if form.count("#") != 1 or any(
+        not is_called(name, _NO_PART) for name in names if re.sub(r"\d+", "#", name) != form
+    ):
+        return names
+    return sorted(
+        (name for name in names if re.sub(r"\d+", "#", name) == form), key=lambda name: int(re.sub(r"\D", "", name))
+    )
 
 
 def _chosen_parts(names: list[str], wanted: Sequence[str]) -> list[str] | None:

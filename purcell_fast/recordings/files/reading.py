@@ -29,10 +29,15 @@ from purcell_fast.text import read_bytes
 _HEAD, _TAIL = re.compile(r"(?i)head|nose|snout|mouth|anterior|front"), re.compile(r"(?i)tail|posterior|rear")
 
 
+def _numbers_points(cells: Sequence[str]) -> bool:
+    """As the header time, 0, 1, 2, ... of a sheet of x does."""
+    return len(cells) > 4 and meaning_of(cells[0]).kind == "time" and all(map(str.isdecimal, cells[1:]))
+
+
 def _sought(asked: Asked) -> Sought:
     gait = sought_as_gait(asked.columns, (asked.links or 3) - 1)
     return gait._replace(
-        is_header=lambda cells: gait.is_header(cells) or names_coordinates(cells),
+        is_header=lambda cells: gait.is_header(cells) or names_coordinates(cells) or _numbers_points(cells),
         likely=f"{gait.likely}|^[xy]s?(?![a-z])",
         most_rows=MOST_FRAMES,
         most_bytes=MOST_BYTES,
@@ -82,7 +87,7 @@ def _centrelines(table: Table, found: Found, asked: Asked) -> tuple[Track, dict[
     except InputError as error:
         hint = f" It has {facts.get('doubtful')}: see {named('min_likelihood')}." * ("can be used" in str(error))
         raise InputError(f"{error}{hint * bool(found.doubtful)}") from None
-    track.links = asked.links or track.links
+    track.links, track.are_links_given = asked.links or track.links, bool(asked.links)
     return track, facts
 
 
@@ -97,6 +102,8 @@ def _track_in(source: str, tables: list[Table], asked: Asked) -> Track:
         table, found = finds[0]
         (track, facts), name = _centrelines(table, found, asked), name or found.track
     else:
+        if any(array.path[0] == "df_with_missing" for table in tables for array in table.arrays):
+            raise InputError("This is DeepLabCut's HDF5 file, which holds pickles. Give the CSV file that it writes.")
         are_named = any(families(meanings_in(table, table.arrays)) for table in tables)
         if not are_named and not asked.columns and any(map(coordinates_in, tables)):
             cause = "It has x and y, but neither joint angles nor 4 or more points in a frame"
@@ -105,8 +112,10 @@ def _track_in(source: str, tables: list[Table], asked: Asked) -> Track:
             track, table, facts = joint_log(source, tables, asked)
         except InputError as error:
             is_unclear = not are_named and "It holds " in str(error) and "Pick the" in str(error)
-            other = " If it holds centrelines, call its columns x1, y1, x2 and so on, or frame, x and y."
-            raise InputError(f"{error}{other * is_unclear}") from None
+            if not is_unclear:
+                raise
+            points = "matrices called x and y, columns x1, y1, x2 and so on, or columns frame, x and y"
+            raise InputError(f"No centreline was found, which needs {points}. As joint angles: {error}") from None
     if name is None and asked.track is not None:
         pick((), asked.track)
     table.give_warnings()
