@@ -12,7 +12,7 @@ from purcell_fast.recordings.samples import LONGEST_WAIT
 from purcell_fast.swimmers.chain.recorded import Shapes
 
 # A step this short, as a share of the beat, is followed even where a frame is missing in it.
-_SHORT_STEP = 0.1
+_SHORT_STEP = 0.05
 # In body lengths.
 _LEAST_JUMP = 0.05
 FEWEST_WINDOWS = 3
