@@ -12,7 +12,7 @@ from .query.front import pareto as pareto
 from .query.lines import reversal as reversal
 from .query.lines import ridge as ridge
 from .query.maxima import optima as optima
-from .recordings.cycle import mean_cycle as mean_cycle
+from .recordings.cycles.cycle import mean_cycle as mean_cycle
 from .recordings.recording import Recording as Recording
 from .recordings.replay import replay as replay
 from .runner.frames import evaluate as evaluate

@@ -144,7 +144,7 @@ def cycle(
     """Find a recording's beat, and save its mean cycle as a smooth gait."""
     from purcell_fast.gaits.gait import data_of
     from purcell_fast.gaits.writing import CYCLE, IN_SECONDS, SUFFIXES, is_written_by, write_gait
-    from purcell_fast.recordings.cycle import average
+    from purcell_fast.recordings.cycles.cycle import average
     from purcell_fast.recordings.recording import motion_of, name_of
 
     check_pictures(plot, None)

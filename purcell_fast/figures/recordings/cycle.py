@@ -9,7 +9,7 @@ from purcell_fast.figures import labels, style
 from purcell_fast.figures.kymograph import draw_kymograph
 from purcell_fast.figures.sheet import Sheet
 from purcell_fast.gaits.gait import data_of
-from purcell_fast.recordings.cycle import Averaged
+from purcell_fast.recordings.cycles.cycle import Averaged
 from purcell_fast.swimmers.body import Body
 
 # More samples than this would only blacken the panel.

@@ -7,8 +7,8 @@ import numpy as np
 
 from purcell_fast.arrays import Column, Floats
 from purcell_fast.gaits.gait import Gait, data_of
-from purcell_fast.recordings.averaging import fit_series, highest_order, waves
-from purcell_fast.recordings.corners import Corners, polygons
+from purcell_fast.recordings.cycles.averaging import fit_series, highest_order, waves
+from purcell_fast.recordings.cycles.corners import Corners, polygons
 from purcell_fast.swimmers.standard_start import from_standard_start
 
 # The polygon through so many points has a circle's area to 1e-4.

@@ -9,7 +9,7 @@ from purcell_fast.arrays import Floats
 from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.gait import Gait
 from purcell_fast.inputs.values import AxisLike, ValueLike
-from purcell_fast.recordings.averaging import (
+from purcell_fast.recordings.cycles.averaging import (
     FEWEST_CYCLES,
     Overlay,
     fit_series,
@@ -17,7 +17,7 @@ from purcell_fast.recordings.averaging import (
     swing_of,
     waves,
 )
-from purcell_fast.recordings.mean_path import mean_path
+from purcell_fast.recordings.cycles.mean_path import mean_path
 from purcell_fast.recordings.motion import RecordedMotion
 from purcell_fast.recordings.recording import Recording, motion_of, name_of
 from purcell_fast.swimmers.body import Body
