@@ -14,7 +14,8 @@ from purcell_fast.inputs.values import as_value
 from purcell_fast.recordings import fit
 from purcell_fast.recordings.motion import FEWEST_WINDOWS, RecordedMotion, Windows
 from purcell_fast.recordings.recording import Recording, motion_of, track_of
-from purcell_fast.recordings.tracks import Track
+from purcell_fast.recordings.samples import sample_of
+from purcell_fast.recordings.tracks.track import Track
 from purcell_fast.runner.progress import progress_meter
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.chain.recorded import with_parameter
@@ -62,7 +63,7 @@ class Replay:
             warnings.warn(
                 f"The payload sits at the head, taken to be {guess}. Say which with {named('head')}.", stacklevel=3
             )
-        if not np.ptp(motion.angles[:: 1 + len(motion.angles) // 1000], axis=0).max() > 1e-9:
+        if not np.ptp(sample_of(motion.angles), axis=0).max() > 1e-9:
             raise InputError("The body does not change its shape in this recording, so there is nothing to replay.")
         _question(track_of(recording), motion, given)
         if given.get(fluid.axis) is None and motion.frame is not None:

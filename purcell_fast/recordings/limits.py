@@ -11,6 +11,10 @@ FEWEST_FRAMES = 5
 FEWEST_POINTS = 4
 
 
+class TooFewFramesError(InputError):
+    pass
+
+
 def check_extent(frames: int, each: int, what: str) -> None:
     if frames > MOST_FRAMES or frames * each > MOST_SAMPLES:
         limits = f"{MOST_FRAMES:,} frames, and {MOST_SAMPLES:,} {what} in all"
@@ -19,4 +23,6 @@ def check_extent(frames: int, each: int, what: str) -> None:
 
 def check_enough(frames: int, of: int, why: str = "") -> None:
     if frames < FEWEST_FRAMES:
-        raise InputError(f"Only {frames} of {of:,} frames can be used, and a recording needs {FEWEST_FRAMES}.{why}")
+        raise TooFewFramesError(
+            f"Only {frames} of {of:,} frames can be used, and a recording needs {FEWEST_FRAMES}.{why}"
+        )

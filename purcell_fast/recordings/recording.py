@@ -19,9 +19,11 @@ from purcell_fast.inputs.stroke import Settings
 from purcell_fast.inputs.values import ValueLike, as_choice, as_value, real_array
 from purcell_fast.measures import DEGREES, MAX_LINKS, PURE_NUMBER, RADIANS, SECONDS, Measure
 from purcell_fast.quantities import magnitude
-from purcell_fast.recordings.cutting import equal_links
 from purcell_fast.recordings.motion import RecordedMotion
-from purcell_fast.recordings.tracks import Centrelines, Head, JointLog, Track
+from purcell_fast.recordings.tracks.centrelines import Centrelines
+from purcell_fast.recordings.tracks.cutting import equal_links
+from purcell_fast.recordings.tracks.joint_log import JointLog
+from purcell_fast.recordings.tracks.track import Head, Track
 from purcell_fast.swimmers.body import Body
 from purcell_fast.text import printable
 

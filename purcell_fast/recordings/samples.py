@@ -5,13 +5,20 @@ from itertools import pairwise
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from purcell_fast.arrays import Bools, Floats, Ints
+from purcell_fast.arrays import Bools, Column, Floats, Ints
 from purcell_fast.errors import InputError
 
 # A wait of more than this many usual ones is a gap.
 LONGEST_WAIT = 1.75
 # In frames.
 _LONGEST_FAILURE = 50
+# The checks of a whole recording look at so many frames.
+_SAMPLE = 2000
+
+
+def sample_of(frames: Column) -> Column:
+    """At irregular places, which cannot keep step with the beat."""
+    return frames if len(frames) <= _SAMPLE else frames[(np.arange(_SAMPLE) * 0.618034 % 1 * len(frames)).astype(int)]
 
 
 def _unrounded(frames: Ints, times: Floats) -> Floats | None:

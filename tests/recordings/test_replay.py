@@ -181,6 +181,12 @@ def test_real_rods():
     assert 1 < table["drag_ratio"][0] < table["drag_ratio"][1] < 2
 
 
+def test_a_long_exact_recording_is_not_taken_for_a_still_one(wave):
+    frames = np.arange(29_500)
+    recording = pf.Recording.from_angles(wave.angles[frames % 30], frames / 30)
+    assert pf.replay(recording)["predicted_speed"][0] == pytest.approx(np.hypot(*wave.pose[30, :2]), rel=2e-3)
+
+
 def test_the_head(wave):
     assert "the last point, since the waves" in str(of_points(wave.points, TIME))
     with pytest.warns(UserWarning, match="payload sits at the head"):

@@ -25,7 +25,7 @@ from purcell_fast.recordings.files.options import Asked, refuse_idle
 from purcell_fast.recordings.files.values import filled_numbers_of
 from purcell_fast.recordings.limits import check_enough
 from purcell_fast.recordings.samples import spikes
-from purcell_fast.recordings.tracks import JointLog
+from purcell_fast.recordings.tracks.joint_log import JointLog
 
 _PIXELS = r"px|pixels?"
 
@@ -116,11 +116,16 @@ def _pose(
     return pose / (length, length, 180 / np.pi if in_degrees else 1), {"pose": words, "length": size}
 
 
-def joint_log(source: str, tables: Sequence[Table], asked: Asked) -> tuple[JointLog, Table, dict[str, str]]:
-    """Return the log, its table, and in words what was taken."""
+def joint_log(
+    source: str, tables: Sequence[Table], asked: Asked, preface: str
+) -> tuple[JointLog, Table, dict[str, str]]:
+    """Return the log, its table, and in words what was taken. `preface` goes before a failure to find the angles."""
     degrees, zero, unit = (asked.of_angles[name] for name in ("degrees", "zero", "unit"))
     reading = Reading(cast(bool | None, degrees), asked.columns or None, zero, unit, asked.links)
-    table, arrays, _ = choice = choose(source, tables, reading.columns)
+    try:
+        table, arrays, _ = choice = choose(source, tables, reading.columns)
+    except InputError as error:
+        raise InputError(f"{preface}{error}") from None
     readings = _readings(choice)
     refuse_idle(asked.of_points, "a log of joint angles")
     time, clock = seconds_of(choice, len(readings), asked.fps)

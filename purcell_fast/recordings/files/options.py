@@ -12,7 +12,7 @@ from purcell_fast.inputs.values import as_count, as_value
 from purcell_fast.measures import SECONDS
 from purcell_fast.quantities import magnitude
 from purcell_fast.recordings.limits import FEWEST_POINTS, MOST_SAMPLES
-from purcell_fast.recordings.tracks import Head
+from purcell_fast.recordings.tracks.track import Head
 
 _LIKELIHOOD = Quantity("min_likelihood", 0, 1, "must lie in [0, 1]")
 

@@ -15,7 +15,6 @@ from purcell_fast.files.paths import find, label, places_named, values_of
 from purcell_fast.files.spelling import plain
 from purcell_fast.gaits.files.choosing import Choice
 from purcell_fast.gaits.options import abridged
-from purcell_fast.recordings.centreline import lengths_of, sample_of, turns_of
 from purcell_fast.recordings.files.animals import labels_of, pick
 from purcell_fast.recordings.files.clock import clocks_beside
 from purcell_fast.recordings.files.names import (
@@ -30,6 +29,8 @@ from purcell_fast.recordings.files.names import (
 from purcell_fast.recordings.files.options import Asked
 from purcell_fast.recordings.files.values import numbers_of
 from purcell_fast.recordings.limits import FEWEST_POINTS, check_extent
+from purcell_fast.recordings.samples import sample_of
+from purcell_fast.recordings.tracks.mending import lengths_of, turns_of
 
 _Axes = dict[str, Array]
 _NO_PART = "centroid|cent(?:er|re)(?: of mass)?|com|mean|stage|origin"

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from purcell_fast.context import holding
-from purcell_fast.errors import InputError, named
+from purcell_fast.errors import InputError, named, notices
 from purcell_fast.files.contents import NUMBERS, TEXT, Array, Sought, Table
 from purcell_fast.files.opening import open_file
 from purcell_fast.files.paths import holdings, values_of
@@ -22,11 +22,18 @@ from purcell_fast.recordings.files.joints import joint_log
 from purcell_fast.recordings.files.names import ROW_NUMBER, coordinates_in, is_called, length_unit, names_coordinates
 from purcell_fast.recordings.files.options import Asked, refuse_idle
 from purcell_fast.recordings.files.points import Found, find_points
-from purcell_fast.recordings.limits import MOST_BYTES, MOST_FRAMES
-from purcell_fast.recordings.tracks import Centrelines, Head, Track, counted
+from purcell_fast.recordings.limits import MOST_BYTES, MOST_FRAMES, TooFewFramesError
+from purcell_fast.recordings.tracks.centrelines import Centrelines
+from purcell_fast.recordings.tracks.track import Head, Track, counted
 from purcell_fast.text import read_bytes
 
 _HEAD, _TAIL = re.compile(r"(?i)head|nose|snout|mouth|anterior|front"), re.compile(r"(?i)tail|posterior|rear")
+_NO_POINTS = (
+    "No centreline was found, which needs matrices called x and y, columns x1, y1, x2 and so on, or columns frame, x "
+    "and y. As joint angles: "
+)
+# Reading a file of this size takes some seconds.
+_LARGE = 8 * 2**20
 
 
 def _numbers_points(cells: Sequence[str]) -> bool:
@@ -84,9 +91,9 @@ def _centrelines(table: Table, found: Found, asked: Asked) -> tuple[Track, dict[
         facts["doubtful"] = f"{counted(found.doubtful, 'point')} with a likelihood below {asked.min_likelihood:g}"
     try:
         track = Centrelines(time[part], found.points[part], heads, found.names, length_unit(found.x))
-    except InputError as error:
-        hint = f" It has {facts.get('doubtful')}: see {named('min_likelihood')}." * ("can be used" in str(error))
-        raise InputError(f"{error}{hint * bool(found.doubtful)}") from None
+    except TooFewFramesError as error:
+        hint = f" It has {facts['doubtful']}: see {named('min_likelihood')}." if found.doubtful else ""
+        raise InputError(f"{error}{hint}") from None
     track.links, track.are_links_given = asked.links or track.links, bool(asked.links)
     return track, facts
 
@@ -108,14 +115,7 @@ def _track_in(source: str, tables: list[Table], asked: Asked) -> Track:
         if not are_named and not asked.columns and any(map(coordinates_in, tables)):
             cause = "It has x and y, but neither joint angles nor 4 or more points in a frame"
             raise InputError(f"{cause}. {holdings(tables)} Pick what it holds with {named('columns')}.")
-        try:
-            track, table, facts = joint_log(source, tables, asked)
-        except InputError as error:
-            is_unclear = not are_named and "It holds " in str(error) and "Pick the" in str(error)
-            if not is_unclear:
-                raise
-            points = "matrices called x and y, columns x1, y1, x2 and so on, or columns frame, x and y"
-            raise InputError(f"No centreline was found, which needs {points}. As joint angles: {error}") from None
+        track, table, facts = joint_log(source, tables, asked, "" if are_named else _NO_POINTS)
     if name is None and asked.track is not None:
         pick((), asked.track)
     table.give_warnings()
@@ -126,14 +126,12 @@ def _track_in(source: str, tables: list[Table], asked: Asked) -> Track:
     return track
 
 
-def track_from_bytes(path: Path, data: bytes, asked: Asked) -> Track:
+def read_track(path: Path, asked: Asked) -> Track:
+    if len(data := read_bytes(path, MOST_BYTES)) > _LARGE:
+        notices.warning(f"Reading and cleaning {len(data) / 2**20:.0f} MiB...")
     try:
         # Huge values overflow on the way to their refusal.
         with np.errstate(all="ignore"), holding(reader, "Recording.read"):
             return _track_in(str(path), _with_sheets_joined(str(path), open_file(path, data, _sought(asked))), asked)
     except InputError as error:
         raise InputError(error if str(error).startswith(str(path)) else f"{path}: {error}") from None
-
-
-def read_track(path: Path, asked: Asked) -> Track:
-    return track_from_bytes(path, read_bytes(path, MOST_BYTES), asked)

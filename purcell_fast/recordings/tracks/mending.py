@@ -9,18 +9,12 @@ import numpy as np
 
 from purcell_fast.arrays import Bools, Column, Floats
 from purcell_fast.errors import InputError, named
-from purcell_fast.recordings.cutting import interpolated
 from purcell_fast.recordings.limits import FEWEST_FRAMES
+from purcell_fast.recordings.samples import sample_of
+from purcell_fast.recordings.tracks.cutting import interpolated
 
 # A frame whose length is further than this share from the usual one shows only a part of the body, or more than it.
 LENGTH_TOLERANCE = 0.25
-# The checks of the whole recording look at so many frames.
-_SAMPLE = 2000
-
-
-def sample_of(points: Column) -> Column:
-    """At irregular places, which cannot keep step with the beat."""
-    return points if len(points) <= _SAMPLE else points[(np.arange(_SAMPLE) * 0.618034 % 1 * len(points)).astype(int)]
 
 
 def lengths_of(points: Column) -> Floats:
