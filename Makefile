@@ -5,11 +5,11 @@ LOWEST := $(VENV)-lowest
 
 # Tests run side by side, so the idle threads of kernels and of BLAS must not spin.
 PYTEST := -q -n auto --dist loadfile --no-loadscope-reorder
-test test-lowest: export OMP_WAIT_POLICY := passive
-test test-lowest: export OPENBLAS_THREAD_TIMEOUT := 4
+test test-system test-lowest: export OMP_WAIT_POLICY := passive
+test test-system test-lowest: export OPENBLAS_THREAD_TIMEOUT := 4
 
 .DEFAULT_GOAL := run
-.PHONY: run explore test test-lowest lint paper benchmark accuracy
+.PHONY: run explore test test-system test-lowest lint paper benchmark accuracy
 
 run: $(VENV)/.base
 	$(BIN)/purcell-fast grid --eta 0:1:200 --eps 0:3:300
@@ -19,7 +19,10 @@ explore: $(VENV)/.explore
 	$(BIN)/purcell-fast explore
 
 test: $(VENV)/.dev
-	$(BIN)/pytest $(PYTEST)
+	$(BIN)/pytest $(PYTEST) -m "not system"
+
+test-system: $(VENV)/.dev
+	$(BIN)/pytest $(PYTEST) -m system
 
 # The oldest version of each dependency that pyproject.toml allows, in an environment and a kernel cache of their own.
 test-lowest: $(LOWEST)/.installed

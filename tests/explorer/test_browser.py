@@ -16,7 +16,7 @@ from support import SQUARE_POINTS
 import purcell_fast as pf
 from benchmarks.explorer_driver import settle
 
-pytestmark = [pytest.mark.newest, pytest.mark.filterwarnings("ignore:.*goes round in circles")]
+pytestmark = [pytest.mark.newest, pytest.mark.system, pytest.mark.filterwarnings("ignore:.*goes round in circles")]
 
 ETA, EPS = "0:1:200", "0:3:300"
 

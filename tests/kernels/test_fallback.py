@@ -8,6 +8,8 @@ from support import python
 
 import purcell_fast as pf
 
+pytestmark = pytest.mark.system
+
 # Numba's own cache keeps its hold on this class.
 WITHOUT_A_HOOK = """
 import numba.core.caching

@@ -13,6 +13,8 @@ import pytest
 
 import purcell_fast as pf
 
+pytestmark = pytest.mark.system
+
 AXES = ("0:1:40", "0:3:30")
 _APART = ["--net", "--pid", "--fork", "--kill-child", "--mount-proc"]
 # It is the namespace's first process. Whatever becomes of the tests it ends, and the system then ends all the others.
