@@ -1,4 +1,4 @@
-"""Save a motion through time, a stroke's trace or a replay's path, without replacing anything else."""
+"""Save a motion through time, a trace, a replayed path or a gait, without replacing anything else."""
 
 import re
 from collections.abc import Callable
@@ -35,6 +35,14 @@ def check_table_output(out: Path, overwrite: bool, kind: str, is_ours: Callable[
     check_output_file(out, "out", _TABLE_SUFFIXES)
     if out.exists() and not overwrite and not is_ours(_columns_in(out)):
         raise InputError(f"--out {out}: a file that is no {kind} is there. Add --overwrite, or choose another path.")
+
+
+def check_gait_output(out: Path, overwrite: bool, command: str) -> None:
+    from purcell_fast.gaits.writing import SUFFIXES, is_written_by
+
+    check_output_file(out, "out", SUFFIXES)
+    if out.exists() and not overwrite and not is_written_by(command, out):
+        raise InputError(f"--out {out}: a file of yours is there. Add --overwrite, or choose another path.")
 
 
 def check_pictures(plot: Path | None, animate: Path | None) -> None:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from purcell_fast.cli.motion_files import check_gait_output
 from purcell_fast.cli.options import (
     GAIT_HELP,
     Format,
@@ -18,8 +19,6 @@ from purcell_fast.cli.options import (
     with_robot,
 )
 from purcell_fast.cli.printing import print_batches, print_record
-from purcell_fast.disk import check_output_file
-from purcell_fast.errors import InputError
 from purcell_fast.inputs.axes import AXES
 
 if TYPE_CHECKING:
@@ -108,16 +107,14 @@ def optimize(
     from purcell_fast.design.lengths import with_links_counted
     from purcell_fast.design.search import optimize_gait
     from purcell_fast.gaits.gait import how_read
-    from purcell_fast.gaits.writing import OPTIMISER, SUFFIXES, is_written_by
+    from purcell_fast.gaits.writing import OPTIMISER
     from purcell_fast.inputs.gait_options import chosen_gaits
     from purcell_fast.inputs.stroke import Stroke
     from purcell_fast.swimmers.robot import Robot, with_slenderness
     from purcell_fast.swimmers.traces.advice import comparison_with_rods
 
     if out:
-        check_output_file(out, "out", SUFFIXES)
-        if out.exists() and not overwrite and not is_written_by(OPTIMISER, out):
-            raise InputError(f"--out {out}: a file of yours is there. Add --overwrite, or choose another path.")
+        check_gait_output(out, overwrite, OPTIMISER)
     names, angles = [] if start is None else [start], {"max_angle": max_angle}
     lengths = {"eta": eta, "link_lengths": link_lengths}
     first = next(iter(chosen_gaits(names, angles, with_links_counted(options | lengths))), None)

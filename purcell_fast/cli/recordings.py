@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from purcell_fast.cli.motion_files import check_pictures, check_table_output, write_table
+from purcell_fast.cli.motion_files import check_gait_output, check_pictures, check_table_output, write_table
 from purcell_fast.cli.options import RECORDING, Format, Output, Quiet, given, with_inputs, with_recording
 from purcell_fast.cli.printing import print_batches, print_lines, print_record
-from purcell_fast.disk import check_output_file
 from purcell_fast.errors import InputError
 
 if TYPE_CHECKING:
@@ -56,7 +55,7 @@ def _method(chosen: "Replay", comparison: "Comparison", is_default: bool) -> dic
     from purcell_fast.recordings.fit import CONFIDENCE
 
     motion, model = chosen.motion, chosen.fluid.name
-    windows = motion.time[motion.windows.lasts] - motion.time[motion.windows.firsts]
+    windows = motion.durations(motion.windows)
     model += f", with a payload of {chosen.body.payload:g}" * bool(chosen.body.payload)
     if comparison.fitted:
         model += f"; the drag ratio is fitted, with a {CONFIDENCE:.0%} interval, and tested on windows left out"
@@ -143,15 +142,13 @@ def cycle(
 ) -> None:
     """Find a recording's beat, and save its mean cycle as a smooth gait."""
     from purcell_fast.gaits.gait import data_of
-    from purcell_fast.gaits.writing import CYCLE, IN_SECONDS, SUFFIXES, is_written_by, write_gait
+    from purcell_fast.gaits.writing import CYCLE, IN_SECONDS, write_gait
     from purcell_fast.recordings.cycles.cycle import average
     from purcell_fast.recordings.recording import motion_of, name_of
 
     check_pictures(plot, None)
     if out:
-        check_output_file(out, "out", SUFFIXES)
-        if out.exists() and not overwrite and not is_written_by(CYCLE, out):
-            raise InputError(f"--out {out}: a file of yours is there. Add --overwrite, or choose another path.")
+        check_gait_output(out, overwrite, CYCLE)
     recording = _read(file, out, options)
     motion = motion_of(recording, options)
     found = average(motion, name_of(recording))

@@ -133,7 +133,7 @@ def compare(replay: Replay) -> Comparison:
         predicted, errors = replay.displacements(values), np.full(len(values), np.nan)
         if measured is not None:
             errors = np.linalg.norm(predicted - measured[:, None], axis=0) / np.linalg.norm(measured)
-    durations = motion.time[windows.lasts] - motion.time[windows.firsts]
+    durations = motion.durations(windows)
     # Only in a whole beat does the sway cancel, so where such windows prevail, the speeds are theirs.
     is_whole = np.abs(durations - motion.period) < 1.5 * np.median(np.diff(motion.time))
     weights = is_whole | (durations[is_whole].sum() < durations.sum() / 2)

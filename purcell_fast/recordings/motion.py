@@ -24,9 +24,9 @@ def _beginnings(is_step: Bools) -> Bools:
 
 @dataclass(frozen=True)
 class Windows:
-    """Stretches of about a beat, with no gap in them."""
+    """Runs of steps with no gap in them: those of a beat, whole stretches, or single steps."""
 
-    of_step: Ints  # each step's window, or −1 where it spans a gap
+    of_step: Ints  # each step's window, or −1 for none
     firsts: Ints  # the frames at which they begin
     lasts: Ints
 
@@ -84,7 +84,7 @@ class RecordedMotion:
         spare what is left at its end. In a short one that makes a window too, or joins the one before.
         """
         stretch, time, step = self.stretches.of_step, self.time, float(np.median(np.diff(self.time)))
-        starts, spans = time[self.stretches.firsts], time[self.stretches.lasts] - time[self.stretches.firsts]
+        starts, spans = time[self.stretches.firsts], self.durations(self.stretches)
         spacing = max(min(self.period, spans.sum() / FEWEST_WINDOWS - step), step) + step
         beats = ((time[:-1] + time[1:]) / 2 - starts[stretch] + step) // spacing
         whole = ((spans + 1.5 * step) // spacing)[stretch]
@@ -93,6 +93,9 @@ class RecordedMotion:
         is_inside = (stretch >= 0) & ~((np.diff(beats, prepend=0) > 0) & (np.diff(stretch, prepend=-1) == 0))
         is_inside &= ~is_long | (beats < whole)
         return Windows.of(is_inside, _beginnings(is_inside))
+
+    def durations(self, windows: Windows) -> Floats:
+        return np.asarray(self.time[windows.lasts] - self.time[windows.firsts])
 
     def measured(self, windows: Windows) -> Column | None:
         """How far the centroid moves in each window, along and across the heading at its start."""

@@ -6,6 +6,7 @@ more harmonics would follow the noise, which adds length to a path and so spoils
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -75,6 +76,11 @@ class Overlay:
     def share_used(self) -> float:
         return float(self.is_used.mean())
 
+    @cached_property
+    def series(self) -> Column:
+        """Fitted to the samples that are used."""
+        return fit_series(self.phases[self.is_used], self.values[self.is_used])
+
     def _sums(self, each: Floats | Bools) -> Floats:
         return np.bincount(self.cycle, each, len(self.is_kept)).astype(float)
 
@@ -93,7 +99,7 @@ class Overlay:
 
     def matched(self) -> "Overlay":
         """Shift each cycle to where it is most like the kept ones. After a pause, a cycle may begin at any phase."""
-        series = fit_series(self.phases[self.is_used], self.values[self.is_used])[1:]
+        series = self.series[1:]
         likeness = waves(self.phases, len(series))[:, 1:] * ((self.values - self.values.mean(axis=0)) @ series.T)
         shifts = np.linspace(-0.5, 0.5, 33)
         by_cycle = np.add.reduceat(likeness, np.flatnonzero(np.diff(self.cycle, prepend=-1)))
@@ -103,7 +109,7 @@ class Overlay:
 
     def refined(self, done: int) -> "Overlay":
         """The next round, after so many."""
-        series = fit_series(self.phases[self.is_used], self.values[self.is_used])
+        series = self.series
         basis = waves(self.phases, len(series) - 1)
         misses = self.values - (basis @ series).real
         slopes = (basis @ (2j * np.pi * np.arange(len(series))[:, None] * series)).real

@@ -9,14 +9,7 @@ from purcell_fast.arrays import Floats
 from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.gait import Gait
 from purcell_fast.inputs.values import AxisLike, ValueLike
-from purcell_fast.recordings.cycles.averaging import (
-    FEWEST_CYCLES,
-    Overlay,
-    fit_series,
-    overlay,
-    swing_of,
-    waves,
-)
+from purcell_fast.recordings.cycles.averaging import FEWEST_CYCLES, Overlay, overlay, swing_of, waves
 from purcell_fast.recordings.cycles.mean_path import mean_path
 from purcell_fast.recordings.motion import RecordedMotion
 from purcell_fast.recordings.recording import Recording, motion_of, name_of
@@ -49,9 +42,8 @@ class Averaged(NamedTuple):
     frequencies: Floats  # of the cycles used
 
 
-def _cycle_limits(motion: RecordedMotion, beats: int) -> tuple[Floats, Floats]:
+def _cycle_limits(moments: Floats, phase: Floats, strength: Floats, beats: int) -> tuple[Floats, Floats]:
     """When each run of so many beats starts and ends. They are counted back from each rest, away from a start-up."""
-    moments, (phase, strength) = motion.spectrum.moments, motion.spectrum.phase_and_strength(motion.period)
     is_active = strength > _RESTING * np.average(strength, weights=strength**2 + 1e-300)
     starts, ends = [np.zeros(0)], [np.zeros(0)]
     for first, last in np.flatnonzero(np.diff(is_active, prepend=False, append=False)).reshape(-1, 2) - (0, 1):
@@ -66,7 +58,7 @@ def _scatter(found: Overlay | None) -> float:
     if found is None or found.is_kept.sum() < FEWEST_CYCLES:
         return np.inf
     phases, values = found.phases[found.is_used], found.values[found.is_used]
-    series = fit_series(phases, values)
+    series = found.series
     misses = values - (waves(phases, len(series) - 1) @ series).real
     # The fit has taken up some of the scatter.
     freedom = max(len(phases) - (2 * len(series) - 1) - 2 * found.is_kept.sum() / values.shape[1], 1)
@@ -75,7 +67,7 @@ def _scatter(found: Overlay | None) -> float:
 
 def _difference_of_beats(found: Overlay, beats: int) -> float:
     """How much the beats of a cycle differ, as a share of its swing. Were they alike, each would be a cycle."""
-    series = fit_series(found.phases[found.is_used], found.values[found.is_used])
+    series = found.series
     return swing_of(series * (np.arange(len(series)) % beats > 0)[:, None]) / swing_of(series)
 
 
@@ -95,13 +87,14 @@ def _unsteadiness(found: Overlay | None, scatter: float) -> str:
 
 def _steadiest(motion: RecordedMotion, tilts: Floats) -> tuple[Overlay, float]:
     """The strongest beat may be a harmonic, as in a figure of eight. Then cycles of two or three beats agree better."""
-    best = overlay(motion.time, tilts, *_cycle_limits(motion, 1))
+    beat = motion.spectrum.moments, *motion.spectrum.phase_and_strength(motion.period)
+    best = overlay(motion.time, tilts, *_cycle_limits(*beat, 1))
     least = _scatter(best)
     for beats in (2, 3):
         used = best.share_used if best else 0.0
         if least < _PERFECT and used > 0.75:
             break
-        found = overlay(motion.time, tilts, *_cycle_limits(motion, beats))
+        found = overlay(motion.time, tilts, *_cycle_limits(*beat, beats))
         # Every other beat alone would agree too, so it counts as well if far more of the samples do.
         is_fuller = found is not None and found.share_used > 1.3 * used
         is_better = (scatter := _scatter(found)) < min(least * (1.5 if is_fuller else 0.5), _LOOSE)
@@ -123,7 +116,7 @@ def average(motion: RecordedMotion, name: str) -> Averaged:
     if scatter > _LOOSE:
         cause = f"The cycles scatter by {scatter:.0%} of their swing, as those of an animal do that steers"
         warnings.warn(f"{cause}. Their mean is tidier than any of them, and may swim better.", stacklevel=3)
-    path, durations = mean_path(phases, tilts), found.cycles.durations[found.is_kept]
+    path, durations = mean_path(phases, tilts, found.series), found.cycles.durations[found.is_kept]
     gait = MeanCycle.polygon(path.angles, times=path.phases * durations.mean(), name=name)
     gait.frequency, gait.cycles, gait.scatter = float(1 / durations.mean()), len(durations), scatter
     return Averaged(gait, len(found.is_kept), path.kind, (phases - path.start) % 1, np.diff(tilts), 1 / durations)

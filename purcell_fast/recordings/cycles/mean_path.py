@@ -7,7 +7,7 @@ import numpy as np
 
 from purcell_fast.arrays import Column, Floats
 from purcell_fast.gaits.gait import Gait, data_of
-from purcell_fast.recordings.cycles.averaging import fit_series, highest_order, waves
+from purcell_fast.recordings.cycles.averaging import highest_order, waves
 from purcell_fast.recordings.cycles.corners import Corners, polygons
 from purcell_fast.swimmers.standard_start import from_standard_start
 
@@ -46,9 +46,9 @@ def _question_sampling(series: Column, phases: Floats) -> None:
         warnings.warn(f"{cause}. That may spoil its efficiency. Record more frames in a cycle.", stacklevel=5)
 
 
-def mean_path(phases: Floats, tilts: Floats) -> MeanPath:
-    """`tilts` holds the links' angles against their mean."""
-    series, moments = fit_series(phases, tilts), np.arange(_POINTS) / _POINTS
+def mean_path(phases: Floats, tilts: Floats, series: Column) -> MeanPath:
+    """`tilts` holds the links' angles against their mean, and `series` is fitted to them."""
+    moments = np.arange(_POINTS) / _POINTS
     if polygon := _better_polygon(phases, tilts, series):
         moments = np.unique(np.append(moments, polygon.phases % 1).round(9) % 1)
         angles, kind = np.diff(polygon.at(moments)), f"a polygon with {len(polygon.phases)} corners"

@@ -10,10 +10,11 @@ from purcell_fast.errors import InputError, named
 from purcell_fast.files.contents import Array, Table
 from purcell_fast.files.paths import values_of
 from purcell_fast.recordings.files.names import ANIMAL, FRAME, column_called, coordinates_in
+from purcell_fast.recordings.tracks.track import first_few
 
 
 def pick(names: Collection[str], track: str | None) -> str:
-    listing = ", ".join(list(names)[:40]) + ", ..." * (len(names) > 40)
+    listing = first_few(names)
     if track is None and len(names) > 1:
         remedy = f"Pick one, as in {named('track', next(iter(names)))}"
         raise InputError(f"It holds {len(names)} tracks: {listing}. {remedy}.")

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from purcell_fast.arrays import Column, Floats
+from purcell_fast.swimmers.body import Body
 
 # A pattern of bending is noise if its correlations over one frame and over two are, together, below this.
 _LEAST_CORRELATION = 0.4
@@ -70,7 +71,7 @@ def cut(points: Column, lengths: Floats) -> Cut:
     for some in np.array_split(points, min(points.size // 2**14 + 1, len(points))):
         links = np.diff(ends := _points_at(some, shares))
         turns = np.angle(np.hstack([links[:, :1], links[:, 1:] * links[:, :-1].conj()]))
-        pieces.append((np.cumsum(turns, axis=1), np.abs(links), ends @ np.convolve(lengths, [0.5, 0.5])))
+        pieces.append((np.cumsum(turns, axis=1), np.abs(links), Body(lengths).centroid(ends)))
     directions, spans, centroid = map(np.concatenate, zip(*pieces, strict=True))
     heading = directions @ lengths
     tilts, patterns = _without_noise(rough := directions - heading[:, None])

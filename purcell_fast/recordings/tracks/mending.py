@@ -12,6 +12,7 @@ from purcell_fast.errors import InputError, named
 from purcell_fast.recordings.limits import FEWEST_FRAMES
 from purcell_fast.recordings.samples import sample_of
 from purcell_fast.recordings.tracks.cutting import interpolated
+from purcell_fast.recordings.tracks.track import first_few
 
 # A frame whose length is further than this share from the usual one shows only a part of the body, or more than it.
 LENGTH_TOLERANCE = 0.25
@@ -81,7 +82,7 @@ def check_order(points: Column, names: Sequence[str] = ()) -> None:
 
 
 def out_of_order(sign: str, names: Sequence[str]) -> InputError:
-    listing = ", ".join(names[:40]) + ", ..." * (len(names) > 40)
+    listing = first_few(names)
     remedy = f"Pick those of the centreline, from tip to tip, with {named('columns')}. The points are {listing}"
     remedy = remedy if names else "Give the centreline alone, from tip to tip"
     return InputError(f"The points do not lie in order along a body: the line through them {sign}. {remedy}.")

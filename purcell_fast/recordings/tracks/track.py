@@ -2,7 +2,7 @@
 
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Literal
 
 import numpy as np
@@ -18,6 +18,10 @@ Head = Literal["first", "last"]
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def first_few(names: Collection[str]) -> str:
+    return ", ".join(list(names)[:40]) + ", ..." * (len(names) > 40)
 
 
 class Track(ABC):
