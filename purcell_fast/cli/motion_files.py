@@ -1,7 +1,9 @@
 """Save a motion through time, a trace, a replayed path or a gait, without replacing anything else."""
 
+import json
 import re
 from collections.abc import Callable
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,17 +15,36 @@ from purcell_fast.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
-_TABLE_SUFFIXES = (".csv", ".json", ".parquet")
+_TABLE_SUFFIXES = (".csv", ".json", ".parquet", ".mat", ".xlsx")
+TABLE_FORMS = f"{', '.join(_TABLE_SUFFIXES[:-1])} or {_TABLE_SUFFIXES[-1]}"
 _BATCH_CELLS = 10**6
+# The variable of a MAT-file that holds the table's inputs and totals, as JSON.
+_PROVENANCE = "provenance"
+
+
+def _names_in_binary(path: Path) -> list[str]:
+    """A workbook with more sheets than one holds work of the user's own."""
+    if path.suffix.lower() == ".parquet":
+        from purcell_fast.store.parts import open_part
+
+        return list(open_part(path).schema.names)
+    if path.suffix.lower() == ".mat":
+        from scipy.io import whosmat
+
+        return [name for name, *_ in whosmat(path) if name != _PROVENANCE]
+    from openpyxl import load_workbook
+
+    with closing(load_workbook(path, read_only=True)) as book:
+        header = next(book.worksheets[0].iter_rows(values_only=True))
+        return list(map(str, header)) if len(book.sheetnames) == 1 else []
 
 
 def _columns_in(path: Path) -> list[str]:
-    from purcell_fast.store.parts import UNREADABLE, open_part
-
-    if path.suffix.lower() == ".parquet":
+    if path.suffix.lower() not in (".csv", ".json"):
         try:
-            return list(open_part(path).schema.names)
-        except UNREADABLE:
+            return _names_in_binary(path)
+        # Each library fails in many ways on a file that is not its own, and all mean that it is not ours.
+        except Exception:
             return []
     with path.open(encoding="utf-8", errors="replace") as file:
         first, second = file.readline(2**16), file.readline(2**16)
@@ -51,12 +72,27 @@ def check_pictures(plot: Path | None, animate: Path | None) -> None:
             check_output_file(path, option, suffixes)
 
 
-def write_table(table: "pd.DataFrame", out: Path) -> None:
+def _write_text(table: "pd.DataFrame", path: Path, suffix: str) -> None:
+    with path.open("w", encoding="utf-8") as file:
+        write, size = write_csv if suffix == ".csv" else write_json, _BATCH_CELLS // table.shape[1]
+        batches = (table[row : row + size].to_dict("records") for row in range(0, len(table), size))
+        write(batches, list(table.columns), file)
+
+
+def write_table(table: "pd.DataFrame", out: Path, kind: str) -> None:
+    suffix, columns = out.suffix.lower(), {str(name): table[name].to_numpy(float) for name in table}
     with replacing(out) as temporary:
-        if out.suffix.lower() == ".parquet":
+        if suffix == ".parquet":
             table.to_parquet(temporary)
-            return
-        with temporary.open("w", encoding="utf-8") as file:
-            write, size = write_csv if out.suffix.lower() == ".csv" else write_json, _BATCH_CELLS // table.shape[1]
-            batches = (table[row : row + size].to_dict("records") for row in range(0, len(table), size))
-            write(batches, list(table.columns), file)
+        elif suffix == ".mat":
+            from scipy.io import savemat
+
+            with temporary.open("wb") as file:
+                savemat(file, {**columns, _PROVENANCE: json.dumps(table.attrs)}, oned_as="column")
+        elif suffix == ".xlsx":
+            from purcell_fast.store.export_sheets import write_numbers
+
+            with temporary.open("wb") as file:
+                write_numbers(columns, kind, file)
+        else:
+            _write_text(table, temporary, suffix)

@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -18,20 +19,22 @@ from purcell_fast.cli.options import (
     with_reading,
     with_robot,
 )
-from purcell_fast.cli.printing import print_batches, print_record
+from purcell_fast.cli.printing import print_batches, print_notes, print_record
+from purcell_fast.errors import InputError
 from purcell_fast.inputs.axes import AXES
 
 if TYPE_CHECKING:
     from purcell_fast.design.search import GaitOptimum
-    from purcell_fast.inputs.stroke import Stroke
+    from purcell_fast.swimmers.robot import Robot
 
 _FIELDS = ("objective", "direction", "eta", "value", "converged", "gain_over_square", "gain_over_circle")
 # What a list for people shows of each optimum, beside the best one's whole record.
 _LISTED = ("objective", "direction", "eta", "value", "starts", "converged", "shape", "symmetry", "on_limit")
 
 
-def _record(found: "GaitOptimum", saved: Path | None) -> dict[str, object]:
+def _record(found: "GaitOptimum", saved: Path | None, robot: "Robot | None") -> dict[str, object]:
     from purcell_fast.gaits.gait import curve_of, data_of
+    from purcell_fast.swimmers.robot import as_built
 
     return {
         **{name: getattr(found, name) for name in _FIELDS},
@@ -44,22 +47,8 @@ def _record(found: "GaitOptimum", saved: Path | None) -> dict[str, object]:
         **found.si,
         "gain_over_wave": found.gain_over_wave,
         "link_lengths": list(found.link_lengths),
+        **(as_built(robot, found.link_lengths) if robot else {}),
     }
-
-
-def _save(found: "GaitOptimum", out: Path, best: "Stroke") -> None:
-    from purcell_fast.gaits.gait import data_of
-    from purcell_fast.gaits.writing import IN_SECONDS, OPTIMISER, write_gait
-    from purcell_fast.swimmers.fluids import fluid_for
-
-    fluid, lengths = fluid_for(best.values).axis, best.settings.link_lengths
-    inputs = [f"link lengths {','.join(map(repr, lengths))}" if lengths else f"eta {found.eta!r}"]
-    shown = (name for name in ("links", "skew", "payload", fluid) if name in best.values)
-    inputs += [f"{name.replace('_', ' ')} {best.values[name]:.15g}" for name in shown]
-    comments = [f"{OPTIMISER}: {found.objective} {found.value!r} at eps 1, {', '.join(inputs)}"]
-    if "times" in data_of(found.gait):
-        comments.append(IN_SECONDS)
-    write_gait(data_of(found.gait), out, comments)
 
 
 def _print_list(records: list[dict[str, object]], form: Format) -> None:
@@ -98,51 +87,66 @@ def optimize(
     ] = "any",
     start: Annotated[str | None, Option(metavar="GAIT", help=f"Where to start: {GAIT_HELP}")] = None,
     out: Annotated[Path | None, Option(metavar="GAIT.csv", help="Save the best gait. Use it with --eps 1.")] = None,
+    sample_rate: Annotated[
+        str | None, Option(metavar="HZ", help="Give a robot's gait so many rows a second, for its servo file.")
+    ] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace a file that optimize did not write.")] = False,
     form: Output = Format.table,
     quiet: Quiet = False,
     **options: str | None,
 ) -> None:
     """Find the gait that swims farthest, most efficiently or fastest, or that turns most."""
+    from purcell_fast.cli.best_gait_file import for_the_start, save, servo_units
     from purcell_fast.design.lengths import with_links_counted
     from purcell_fast.design.search import optimize_gait
     from purcell_fast.gaits.gait import how_read
     from purcell_fast.gaits.writing import OPTIMISER
+    from purcell_fast.inputs.bodies import most_links
     from purcell_fast.inputs.gait_options import chosen_gaits
     from purcell_fast.inputs.stroke import Stroke
-    from purcell_fast.swimmers.robot import Robot, with_slenderness
-    from purcell_fast.swimmers.traces.advice import comparison_with_rods
+    from purcell_fast.swimmers.robot import Robot
+    from purcell_fast.swimmers.robot_inputs import in_model_units
+    from purcell_fast.swimmers.traces.advice import comparison_with_rods, remarks
 
     if out:
         check_gait_output(out, overwrite, OPTIMISER)
     names, angles = [] if start is None else [start], {"max_angle": max_angle}
     lengths = {"eta": eta, "link_lengths": link_lengths}
-    first = next(iter(chosen_gaits(names, angles, with_links_counted(options | lengths))), None)
+    reading, has_times = (
+        with_links_counted(options | lengths),
+        bool(sample_rate) or objective.strip().lower() == "speed",
+    )
+    servo = servo_units(options, most_links(reading)) if out and has_times else None
+    for name in (name for name in ("zero", "unit") if options[name] is not None and not servo and not names):
+        remedy = "--out" if has_times else "--sample-rate" if out else "--out and --sample-rate"
+        raise InputError(f"--{name} is for a servo file, or for a file to --start from. Add {remedy}, or leave it out.")
+    first = next(iter(chosen_gaits(names, angles, for_the_start(reading, start) if servo else reading)), None)
     if first and (how := how_read(first)):
         print(f"Read the start as {how}.", file=sys.stderr)
     robot, axes = Robot.of(options), {name: value for name, value in options.items() if name in AXES}
-    choices = given(
-        {**axes, **lengths, "waves": waves, "objective": objective, "search": search, "direction": direction}
-    )
+    goal = {"objective": objective, "search": search, "direction": direction, "sample_rate": sample_rate}
+    choices = given({**axes, **lengths, **goal, "waves": waves})
     found = optimize_gait(
         harmonics=harmonics, max_angle=max_angle, start=first, robot=robot, progress=not quiet, **choices
     )
     if not found.converged:
         warnings.warn("The search did not converge. Try fewer --harmonics, or another --start.", stacklevel=1)
     body = {"eta": found.eta} if link_lengths is None else {"link_lengths": found.link_lengths, "links": None}
-    best = Stroke.of(found.gait, with_slenderness({**axes, **body, "eps": 1}, robot))
+    best = Stroke.of(found.gait, in_model_units({**axes, **body, "eps": 1}, robot))
     if out:
-        _save(found, out, best)
-    if robot and (comparison := comparison_with_rods(best, "gait", robot, found.si)):
-        print(comparison, file=sys.stderr)
+        print_notes([save(best, f"{found.objective} {found.value!r}", out, servo)])
+    if robot:
+        playing = replace(robot, frequency=found.si["frequency_Hz"]) if robot.frequency else robot
+        print_notes(remarks(best, playing, found.si, options))
+        print_notes([comparison_with_rods(best, "gait", playing, found.si, options)])
 
     if search.strip().lower() == "local":
-        print_record(_record(found, out), form)
+        print_record(_record(found, out, robot), form)
         note = "This is the nearest optimum. --search global looks for better ones, in both directions."
         if len(found.link_lengths) > 3:
             note = "This is the nearest optimum. Another --waves or --start may lead to a better one."
     else:
-        _print_list([_record(found, out), *(_record(other, None) for other in found.others)], form)
+        _print_list([_record(found, out, robot), *(_record(other, None, robot) for other in found.others)], form)
         starts = found.starts + sum(other.starts for other in found.others)
         note = f"These are the optima that {starts} seeded starts reached. Nothing proves that there is no better one."
     print(note, file=sys.stderr)

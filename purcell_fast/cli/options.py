@@ -44,8 +44,8 @@ _SETTINGS = {
 }
 _READING = {
     "columns": ("A,B", "A gait file's angles, by name, path or position."),
-    "zero": ("V[,V...]", "What a straight joint reads in a gait file, or mean."),
-    "unit": ("V[,V...]", "The angle that one unit of a gait file is, as in 0.088deg."),
+    "zero": ("V[,V...]", "What a straight joint reads in a gait or servo file, or mean."),
+    "unit": ("V[,V...]", "The angle that one unit of such a file is, as in 0.088deg."),
 }
 _TRACKING: dict[str, tuple[str, str, type]] = {
     "fps": ("HZ", "Frames a second, for a file without times.", str),
@@ -71,12 +71,15 @@ _OF_THE_BODY = ("links", "skew", "payload", "link_lengths")
 _ROBOT = {
     "length": ("M", "A robot's whole length, in metres or as 2mm. Allows --slenderness auto."),
     "radius": ("M", "Its links' radius, in metres or as 20um."),
-    "viscosity": ("PA_S", "The fluid's dynamic viscosity, in Pa s or as 50cP."),
+    "viscosity": ("PA_S", "The fluid's viscosity, in Pa s or as 50cP. With --density also as 50cSt."),
     "density": ("KG_M3", "The fluid's density, for the Reynolds number. By default 1000 kg/m^3."),
-    "frequency": ("HZ", "Cycles a second. Or give any of the three limits."),
+    "frequency": ("HZ", "Cycles a second. Or give limits, or a gait with times in seconds."),
     "max_power": ("W", "The most power of all joints together, in W or as 3uW."),
     "max_torque": ("N_M", "The most torque at a joint, in N m or as 4nN*m."),
     "max_rate": ("RAD_S", "The fastest a joint turns, in rad/s or as 90deg/s."),
+    "stall_torque": ("N_M", "A motor's torque at rest, in N m or as 2.2kg*cm. It falls in a line with the rate."),
+    "no_load_rate": ("RAD_S", "That motor's rate with no load, in rad/s or as 0.12s/60deg or 55rpm."),
+    "max_reynolds": ("RE", "The greatest Reynolds number. The model holds below about 1."),
 }
 
 # The library's names that the command line spells otherwise.

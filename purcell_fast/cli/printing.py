@@ -98,6 +98,11 @@ def print_lines(lines: Mapping[str, str], file: TextIO | None = None) -> None:
         print(f"{name:<{max(11, *map(len, lines))}} {printable(text)}", file=file, flush=True)
 
 
+def print_notes(notes: Iterable[str | None]) -> None:
+    for note in filter(None, notes):
+        print(printable(note), file=sys.stderr)
+
+
 def print_record(record: Record, form: Format, digits: int = 7) -> None:
     if form == Format.table:
         print_lines({name: for_people(record, name, digits) for name in record})

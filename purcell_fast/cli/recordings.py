@@ -7,7 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from purcell_fast.cli.motion_files import check_gait_output, check_pictures, check_table_output, write_table
+from purcell_fast.cli.motion_files import (
+    TABLE_FORMS,
+    check_gait_output,
+    check_pictures,
+    check_table_output,
+    write_table,
+)
 from purcell_fast.cli.options import RECORDING, Format, Output, Quiet, given, with_inputs, with_recording
 from purcell_fast.cli.printing import print_batches, print_lines, print_record
 from purcell_fast.errors import InputError
@@ -18,6 +24,7 @@ if TYPE_CHECKING:
     from purcell_fast.recordings.recording import Recording
 
 _File = Annotated[Path, Argument(metavar="FILE", help="Tracked centrelines, or a log of joint angles.", readable=False)]
+_PATH = "replayed path"
 _LINKS = ("links", "link_lengths", "eta", "skew")
 
 
@@ -85,7 +92,7 @@ def _for_people(record: Mapping[str, float], is_fitted: bool) -> dict[str, objec
 def replay(
     file: _File,
     out: Annotated[
-        Path | None, Option(metavar="PATH", help="Save the path, torques and power as .csv, .json or .parquet.")
+        Path | None, Option(metavar="PATH", help=f"Save the path, torques and power as {TABLE_FORMS}.")
     ] = None,
     plot: Annotated[Path | None, Option(metavar="FIGURE", help="Draw the paths, the speeds and the error.")] = None,
     animate: Annotated[Path | None, Option(metavar="GIF", help="Animate the predicted and the measured body.")] = None,
@@ -101,7 +108,7 @@ def replay(
 
     check_pictures(plot, animate)
     if out:
-        check_table_output(out, overwrite, "replayed path", is_path_layout)
+        check_table_output(out, overwrite, _PATH, is_path_layout)
     recording = _read(file, out, options)
     chosen = Replay.of(recording, options, not quiet)
     comparison = compare(chosen)
@@ -109,7 +116,7 @@ def replay(
     if out or plot or animate:
         path = path_of(chosen, comparison)
         if out:
-            write_table(path_table(path), out)
+            write_table(path_table(path), out, _PATH)
             method["saved"] = f"{out}. Any noise in the angles inflates its torques and power; `cycle` averages it away"
         if plot or animate:
             from purcell_fast.figures import style
@@ -141,8 +148,7 @@ def cycle(
     **options: object,
 ) -> None:
     """Find a recording's beat, and save its mean cycle as a smooth gait."""
-    from purcell_fast.gaits.gait import data_of
-    from purcell_fast.gaits.writing import CYCLE, IN_SECONDS, write_gait
+    from purcell_fast.gaits.writing import CYCLE
     from purcell_fast.recordings.cycles.cycle import average
     from purcell_fast.recordings.recording import motion_of, name_of
 
@@ -157,8 +163,7 @@ def cycle(
     said = {"beat": f"{gait.cycles} of {found.found} whole cycles agree, at {drift}", "mean": found.kind}
     if out:
         body = f"--link-lengths {options['link_lengths']}" if options["link_lengths"] else f"--links {links}"
-        summary = f"{gait.cycles} cycles at {gait.frequency:.6g} Hz, scatter {gait.scatter:.3g}, {links} links"
-        write_gait(data_of(gait), out, [f"{CYCLE}: {summary}", IN_SECONDS], time="time_s")
+        gait.write(out)
         said["saved"] = f"{out}. Try: purcell-fast stroke --gait {out} {body} --eps 1"
     if plot:
         from purcell_fast.figures import style

@@ -84,19 +84,24 @@ def _limits_met(problem: Problem, candidate: Candidate) -> tuple[str, ...]:
     return tuple(name for name, is_met in met.items() if is_met)
 
 
-def confirmed(problem: Problem, candidate: Candidate) -> Optimum:
-    on_limit, candidate = _limits_met(problem, candidate), _feasible_between_samples(problem, candidate)
-    stroke = _stroke(problem, candidate)
+def measured(problem: Problem, stroke: Stroke) -> tuple[float, int]:
+    """The objective's value, and the sign of the direction."""
     steps = model_for(stroke.values, stroke.settings).solver(stroke.values).smooth_steps(stroke, 8)
     column = compute_points(stroke.with_steps(steps), {})
     if problem.objective == "rotation":
         turn = float(column["rotation"][0])
-        return Optimum(candidate, stroke, abs(turn), int(np.sign(turn)), on_limit)
+        return abs(turn), int(np.sign(turn))
     if problem.objective == "speed":
         value = trace_of(stroke, "gait", problem.robot).si["speed_m_s"]
     else:
         value = float((column["efficiency"] if problem.objective == "efficiency" else distance(column))[0])
-    return Optimum(candidate, stroke, value, -1 if ahead(stroke, column)[0] < 0 else 1, on_limit)
+    return value, -1 if ahead(stroke, column)[0] < 0 else 1
+
+
+def confirmed(problem: Problem, candidate: Candidate) -> Optimum:
+    on_limit, candidate = _limits_met(problem, candidate), _feasible_between_samples(problem, candidate)
+    stroke = _stroke(problem, candidate)
+    return Optimum(candidate, stroke, *measured(problem, stroke), on_limit)
 
 
 def best_of(*optima: Optimum) -> Optimum:

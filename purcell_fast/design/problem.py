@@ -14,8 +14,8 @@ from purcell_fast.swimmers.collisions import clearance
 from purcell_fast.swimmers.direction import along_and_across
 from purcell_fast.swimmers.fluids import fluid_for
 from purcell_fast.swimmers.fluids.fluid import Fluid
-from purcell_fast.swimmers.robot import Robot, unit_of_metric
-from purcell_fast.swimmers.traces.pacing import demands
+from purcell_fast.swimmers.robot import Robot
+from purcell_fast.swimmers.traces.limits import Limits
 
 # A joint at π has folded back onto its neighbour.
 WIDEST_ANGLE = np.pi - 1e-3
@@ -37,6 +37,7 @@ class Problem:
     lengths: Lengths
     max_angle: float
     robot: Robot | None
+    sample_rate: float | None = None  # of the servo that is to play the result
 
     @cached_property
     def fluid(self) -> Fluid:
@@ -51,9 +52,9 @@ class Problem:
         return symmetries_for(self.objective, self.lengths.like)
 
     @cached_property
-    def _drag(self) -> float:
+    def _limits(self) -> Limits:
         assert self.robot
-        return unit_of_metric(self.robot, self.fluid)
+        return Limits(self.robot, self.fluid)
 
     @property
     def size(self) -> float:
@@ -76,9 +77,8 @@ class Problem:
         assert self.robot
         angles, rates = (family.angles(parameters, terms) for terms in np.split(family.gauss_points, 2, axis=1))
         is_loaded = set(self.robot.limits) != {"max_rate"}
-        torques = trials.applied(self.fluid.metric, angles, rates) if is_loaded else 0 * rates
-        loads = (np.ascontiguousarray(np.moveaxis(each, -1, 0)) for each in (rates, torques))
-        needs = np.concatenate(list(demands(self.robot, self._drag, *loads).values()))
+        loads = trials.applied(self._limits.load_matrices, angles, rates) if is_loaded else 0 * rates
+        needs = self._limits.all_demands(rates, loads)
         most = np.maximum(needs.max(axis=0), 1e-300)
         return np.asarray((most * ((needs / most) ** norm_order).sum(axis=0) ** (1 / norm_order)).sum(axis=1))
 

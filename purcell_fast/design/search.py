@@ -1,7 +1,6 @@
 """Find the best gait."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
@@ -12,6 +11,7 @@ from threadpoolctl import threadpool_limits
 from purcell_fast.context import limited_threads
 from purcell_fast.design.lengths import lengths_for
 from purcell_fast.design.optima import Optimum
+from purcell_fast.design.playing import played
 from purcell_fast.design.problem import WIDEST_ANGLE, Problem
 from purcell_fast.design.searches import Search
 from purcell_fast.design.starts import checked_waves, given_start
@@ -19,14 +19,13 @@ from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.gait import Gait, GaitLike, as_gait, data_of, is_wave
 from purcell_fast.inputs.axes import Quantity
 from purcell_fast.inputs.bodies import Given
+from purcell_fast.inputs.units import FREQUENCY, in_si
 from purcell_fast.inputs.values import AxisLike, ValueLike, as_choice, as_count, as_value
 from purcell_fast.swimmers.body import inner_share
 from purcell_fast.swimmers.objectives import warn_of_circles
-from purcell_fast.swimmers.robot import Robot, any_limit, as_robot, with_slenderness
-from purcell_fast.swimmers.rows import compute_points
-from purcell_fast.swimmers.traces.pacing import timetable
-from purcell_fast.swimmers.traces.totals import circling, warn_of_inertia
-from purcell_fast.swimmers.traces.tracing import trace_of
+from purcell_fast.swimmers.robot import Robot, any_limit, as_robot, check_has_pace
+from purcell_fast.swimmers.robot_inputs import in_model_units
+from purcell_fast.swimmers.traces.totals import warn_of_inertia
 
 Goal = Literal["displacement", "efficiency", "rotation", "speed"]
 Reach = Literal["local", "global"]
@@ -63,22 +62,28 @@ class GaitOptimum:
     link_lengths: tuple[float, ...] = ()  # each link's share of the length, from back to front
 
 
-def _problem(objective: str, given: Given, max_angle: ValueLike | None, robot: Robot | None) -> Problem:
+def _problem(objective: str, given: Given, robot: Robot | None) -> Problem:
     objective = as_choice("objective", objective, get_args(Goal))
-    if objective == "speed" and not (isinstance(robot, Robot) and robot.limits):
-        body = "" if robot else f", and describe the robot: {named('length')}, {named('radius')}, {named('viscosity')}"
-        instead = f" in place of {named('frequency')}" if isinstance(robot, Robot) and robot.frequency else ""
+    robot, sizes = as_robot(robot), f"{named('length')}, {named('radius')}, {named('viscosity')}"
+    if objective == "speed" and not (robot and robot.limits):
+        body = "" if robot else f", and describe the robot: {sizes}"
+        instead = f" in place of {named('frequency')}" if robot and robot.frequency else ""
         raise InputError(
             f"{named('objective', 'speed')} has no answer without a limit on power, torque or rate: any gait swims "
             f"twice as fast at twice the pace. Give {any_limit()}{instead}{body}."
         )
-    robot = as_robot(robot)
-    lengths = lengths_for(with_slenderness(given, robot))
+    max_angle, rate = given["max_angle"], given["sample_rate"]
+    if robot:
+        check_has_pace(robot)
+    elif rate is not None:
+        cause = f"rows a second need a pace. Describe the robot: {sizes}, and {named('frequency')} or its limits"
+        raise InputError(f"{named('sample_rate')}: {cause}.")
+    lengths = lengths_for(in_model_units(given, robot))
     if abs((ratio := lengths.values.get("drag_ratio", 2)) - 1) < 1e-6 or not 1e-6 <= ratio <= 1e6:
         cause = "give one from 1e-6 to 1e6, but not 1, at which nothing swims."
         raise InputError(f"{named('drag_ratio')} {given['drag_ratio']}: {cause}")
     widest = WIDEST_ANGLE if max_angle is None else min(as_value(_MAX_ANGLE, max_angle), WIDEST_ANGLE)
-    return Problem(objective, lengths, widest, robot)
+    return Problem(objective, lengths, widest, robot, None if rate is None else in_si("sample_rate", rate, FREQUENCY))
 
 
 def _check_many_links(problem: Problem, harmonics: int, everywhere: bool) -> None:
@@ -115,30 +120,20 @@ def _gains(search: Search, optimum: Optimum) -> list[float]:
 
 
 def _result(search: Search, optimum: Optimum, sense: int) -> GaitOptimum:
-    problem, stroke, value, on_limit = search.problem, optimum.stroke, optimum.value, optimum.on_limit
-    stroke = stroke if sense > 0 else replace(stroke, gait=_backward(stroke.gait))
-    si: dict[str, float] = {}
-    if robot := problem.robot:
-        if problem.objective == "speed":
-            stroke = replace(stroke, gait=timetable(stroke, robot))
-        table, si = trace_of(stroke, "gait", robot)
-        # The families of the other objectives cannot turn.
-        if problem.objective == "rotation":
-            si |= circling(table, compute_points(stroke.with_steps(table.attrs["steps"]), {}), robot)
-        if problem.objective == "speed":
-            value = si["speed_m_s"]
-            if (lag := data_of(stroke.gait)["times"][-1] * si["frequency_Hz"] - 1) > 0.005:
-                cause = "Its rows are too few to follow the limits closely"
-                warnings.warn(f"The gait's own times are {lag:.1%} slower than these figures. {cause}.", stacklevel=4)
-            on_limit += tuple(name for name in robot.limits if si[f"{name.removeprefix('max_')}_limit_share"] > 0)
+    problem, si = search.problem, dict[str, float]()
+    if sense < 0:
+        optimum = optimum._replace(stroke=replace(optimum.stroke, gait=_backward(optimum.stroke.gait)))
+    if problem.robot:
+        optimum, si = played(problem, problem.robot, optimum)
+    stroke = optimum.stroke
     names = ("left", "right") if problem.objective == "rotation" else ("forward", "reverse")
     (square, circle), eta = _gains(search, optimum), float(inner_share(stroke.values, stroke.settings))
     return GaitOptimum(
-        *(stroke.gait, eta, value, optimum.candidate.converged, problem.objective),
+        *(stroke.gait, eta, optimum.value, optimum.candidate.converged, problem.objective),
         direction=names[sense * optimum.sign < 0],
         gain_over_square=square,
         gain_over_circle=circle,
-        on_limit=on_limit,
+        on_limit=optimum.on_limit,
         symmetry=optimum.candidate.family.symmetry.name,
         starts=optimum.starts,
         si=si,
@@ -165,6 +160,7 @@ def optimize_gait(
     payload: ValueLike | None = None,
     link_lengths: AxisLike | None = None,
     waves: ValueLike | None = None,
+    sample_rate: ValueLike | None = None,
 ) -> GaitOptimum:
     """Maximise "displacement", "efficiency", "rotation" or a robot's "speed", over loops whose links never collide.
 
@@ -179,10 +175,12 @@ def optimize_gait(
     More than three links have only "efficiency" and "speed", and the local search. That climbs from the best wave,
     which is sought near `waves` if that is given. The gait is then run so that it swims in `direction`.
 
-    "speed" is in m/s, and needs a `robot` with limits. Its gait has times in seconds.
+    "speed" is in m/s, and needs a `robot` with limits. Its gait has times in seconds. With a `sample_rate`, the gait
+    of any objective has so many rows a second and keeps the limits between them, and all figures are those of the rows.
     """
     body = {"eta": eta, "links": links, "skew": skew, "payload": payload, "link_lengths": link_lengths}
-    problem = _problem(objective, {**body, "drag_ratio": drag_ratio, "slenderness": slenderness}, max_angle, robot)
+    given = {"drag_ratio": drag_ratio, "slenderness": slenderness, "max_angle": max_angle, "sample_rate": sample_rate}
+    problem = _problem(objective, body | given, robot)
     harmonics = as_count("harmonics", harmonics, 1, MAX_HARMONICS)
     everywhere = as_choice("search", search, get_args(Reach)) == "global"
     sign = _SIGNS[as_choice("direction", direction, get_args(Heading))]

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from purcell_fast.arrays import Floats, Record
 from purcell_fast.errors import InputError, named
+from purcell_fast.gaits.clock import Clock
 from purcell_fast.gaits.curves import Curve, Fourier, Polygon
 from purcell_fast.gaits.limits import MAX_HARMONIC, MAX_POINTS, MIN_SIZE, angle_rows, finite_numbers
 from purcell_fast.measures import SECONDS
@@ -42,8 +43,9 @@ class Gait:
 
     _name: str
     _data: dict[str, Floats]
-    # What was taken from its file, if it has one. It is no part of the gait's identity.
+    # What was taken from its file, and the unit of its times, if these are known. They are no part of its identity.
     _origin: str | None = None
+    _clock: Clock | None = None
 
     def __init__(self) -> None:
         raise TypeError("Make a gait with Gait.polygon(...), Gait.fourier(...) or Gait.read(path).")
@@ -131,9 +133,11 @@ class Gait:
 
     def write(self, path: str | os.PathLike[str]) -> Path:
         """Save as a CSV file, from which `Gait.read` restores the gait without loss."""
-        from purcell_fast.gaits.writing import write_gait
+        from purcell_fast.gaits.servo_notes import timing_note
+        from purcell_fast.gaits.writing import OPTIMISER, write_gait
 
-        return write_gait(self._data, Path(path))
+        notes = [OPTIMISER, timing_note(None, rate)] if (rate := sample_rate_of(self)) else []
+        return write_gait(self._data, Path(path), notes)
 
     @property
     def name(self) -> str:
@@ -209,6 +213,25 @@ def how_read(gait: Gait) -> str | None:
     return gait._origin
 
 
+def with_clock(gait: Gait, clock: Clock | None) -> Gait:
+    """Only for a gait that has just been made."""
+    gait._clock = clock
+    return gait
+
+
+def seconds_of(gait: Gait) -> float | None:
+    """How long a cycle lasts at the gait's own times, if their unit is known."""
+    if not (gait._clock and isinstance(curve := gait._curve, Polygon)):
+        return None
+    return gait._clock.tick * float(curve.edge_times(gait._data["times"]).sum())
+
+
+def sample_rate_of(gait: Gait) -> float | None:
+    """The rows a second, if the gait was made for a servo's clock."""
+    seconds = seconds_of(gait)
+    return (len(gait._data["times"]) - 1) / seconds if seconds and gait._clock and gait._clock.is_sampled else None
+
+
 def scaled(gait: Gait, factor: float, name: str) -> Gait:
     data = {field: array if field == "times" else factor * array for field, array in gait._data.items()}
     return Gait._of(name, data)
@@ -252,13 +275,13 @@ def from_bytes(
     from purcell_fast.gaits.options import Reading
 
     path = Path(file_name)
-    record, origin = read_gait(path, data, Reading(**options))
+    record, clock, origin = read_gait(path, data, Reading(**options))
     try:
         gait = from_record(record | {"name": printable(path.stem) if name is None else name})
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     gait._origin = printable(origin)
-    return gait
+    return with_clock(gait, clock)
 
 
 def as_gait(gait: GaitLike, folder: Path = Path(), **options: Unpack[ReadOptions]) -> Gait:

@@ -18,6 +18,7 @@ class Quantity:
     rule: str
     is_angle: bool = False
     is_whole: bool = False
+    has_si_form: bool = False  # whether a robot converts it from a value with a unit
 
     @property
     def measure(self) -> Measure:
@@ -76,7 +77,8 @@ AXES = {
         AxisSpec(
             "stiffness",
             *(0, 1e6, "must lie in [0, 1e6]"),
-            help="The joints' springs, in units of c_t l^3 times the frequency (not SI). Selects the sprung model.",
+            has_si_form=True,
+            help="Selects springs at the joints: in units of c_t l^3 times the frequency, or for a robot as 5mN*m/rad.",
             label=r"stiffness $\kappa$ ($c_t l^3 f$)",
             symbol="κ",
             usual=0.1,
@@ -98,7 +100,8 @@ AXES = {
         AxisSpec(
             "payload",
             *(0, 1000, "must lie in [0, 1000]"),
-            help="The drag of a load at the front tip, over that of the straight body along its length.",
+            has_si_form=True,
+            help="A load at the front tip: its drag over the straight body's, or on a robot a sphere's radius, as 8mm.",
             label="payload (its drag over the body's)",
             symbol="payload",
             usual=0,

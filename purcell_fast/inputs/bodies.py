@@ -12,7 +12,7 @@ from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.gait import WAVE, Gait, GaitLike, GaitsLike, as_gait, as_gaits, is_wave
 from purcell_fast.inputs.axes import AXES, POSITIVE, Quantity
 from purcell_fast.inputs.ranges import as_axis
-from purcell_fast.inputs.units import in_si
+from purcell_fast.inputs.units import LENGTH, in_si
 from purcell_fast.inputs.values import as_value, as_values
 
 # Axes and settings by name, unchecked, as a public function, a command or a file has them. None is "not given".
@@ -37,7 +37,7 @@ def _lengths(given: object) -> tuple[list[float], bool]:
     marked = [bool(re.search(r"\d.*[^\W\d_]\s*$", str(each))) for each in listed]
     if any(marked) and not all(marked):
         raise InputError(f"{named('link_lengths')}: only some of the lengths have a unit. Give one to all, or to none.")
-    read = partial(in_si, "link_lengths", like="length") if any(marked) else partial(as_value, _LENGTH)
+    read = partial(in_si, "link_lengths", measure=LENGTH) if any(marked) else partial(as_value, _LENGTH)
     return [read(each) for each in listed], any(marked)
 
 

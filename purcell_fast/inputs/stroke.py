@@ -16,7 +16,8 @@ from purcell_fast.gaits.gait import Gait, GaitLike, curve_of, is_wave
 from purcell_fast.gaits.wave import wave_on
 from purcell_fast.inputs.axes import AXES
 from purcell_fast.inputs.bodies import Given, gait_for, link_shares, with_waves
-from purcell_fast.inputs.values import as_choice, as_count, as_value
+from purcell_fast.inputs.units import has_unit
+from purcell_fast.inputs.values import as_choice, as_count, as_value, only_for_robots
 from purcell_fast.measures import Measure
 from purcell_fast.quantities import magnitude
 
@@ -106,6 +107,8 @@ def as_torque(parameter: str, given: object) -> object:
         if isinstance(text, str) and re.search("(?i)deg|°", text):
             cause = f"with {named('drive', 'torque')} it is a torque, not an angle. Give a number, such as 0.02."
             raise InputError(f"{named(parameter)} {text}: {cause}")
+        if isinstance(text, str) and has_unit(text):
+            raise InputError(f"{named(parameter)} {text}: give a pure number, such as 0.02. {only_for_robots()}.")
     return magnitude(given, _TORQUE, named(parameter))
 
 

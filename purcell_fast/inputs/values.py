@@ -42,6 +42,11 @@ class Value(NamedTuple):
     bare: bool  # neither a unit nor pi says what it is
 
 
+def only_for_robots() -> str:
+    robot = ", ".join(map(named, ("length", "radius", "viscosity")))
+    return f"A unit is converted only for one stroke of a robot, or its best gait, given its {robot}"
+
+
 def read_value(quantity: Quantity, text: str, whole: str) -> Value:
     """Parse one value of the option's text `whole`. Its range is not checked."""
     text = text.strip().replace("−", "-")
@@ -50,6 +55,7 @@ def read_value(quantity: Quantity, text: str, whole: str) -> Value:
         forms = "0.5, 1/3, pi/4 or 60deg" if quantity.is_angle else "0.5 or 1/3" if quantity.low < 1 else "100"
         found = f"{text!r} is not a finite number" if text else "a value is missing"
         found += ", and only stroke and optimize know a length and a radius" if text == "auto" else ""
+        found += f". {only_for_robots()}" if quantity.has_si_form and re.search(r"\d.*[a-zA-Z]$", text) else ""
         raise InputError(f"{named(quantity.name)} {whole}: {found}. Write values like {forms}.")
     if match["unit"] and not quantity.is_angle:
         raise InputError(f"{named(quantity.name)} {whole}: this is not an angle. Leave out {match['unit']!r}.")

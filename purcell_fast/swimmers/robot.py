@@ -1,41 +1,72 @@
 """A real swimmer: its size, its fluid, and what sets its pace."""
 
-import math
+import re
+import warnings
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Self
 
 from purcell_fast.errors import InputError, named
-from purcell_fast.inputs.axes import AXES
-from purcell_fast.inputs.bodies import Given, question_total_length
-from purcell_fast.inputs.units import MEASURES, in_si
-from purcell_fast.inputs.values import ValueLike, as_value
+from purcell_fast.inputs.bodies import Given
+from purcell_fast.inputs.units import KINEMATIC_VISCOSITY, MEASURES, has_unit, in_si
+from purcell_fast.inputs.values import ValueLike
 from purcell_fast.swimmers.fluids.fluid import Fluid
 
-LIMITS = ("max_power", "max_torque", "max_rate")
+_MOTOR = ("stall_torque", "no_load_rate")
+LIMITS = ("max_power", "max_torque", "max_rate", *_MOTOR, "max_reynolds")
 _NEEDED = ("length", "radius", "viscosity")
+# In kg/m³. No liquid is nearly as light as the second, so a smaller plain number may be meant in g/cm³.
+WATER, _LIGHTEST_LIQUID = 1000.0, 25
 
 
 def any_limit() -> str:
-    return f"{named('max_power')}, {named('max_torque')} or {named('max_rate')}"
+    alone = ", ".join(named(name) for name in LIMITS if name not in _MOTOR)
+    return f"{alone}, or {' with '.join(map(named, _MOTOR))}"
+
+
+def _dynamic_viscosity(viscosity: ValueLike, density: ValueLike | None) -> float:
+    try:
+        kinematic = in_si("viscosity", viscosity, KINEMATIC_VISCOSITY) if has_unit(viscosity) else None
+    except InputError:
+        kinematic = None
+    if kinematic is None:
+        return in_si("viscosity", viscosity)
+    if density is None:
+        raise InputError(
+            f"{named('viscosity')} {viscosity}: this is a kinematic viscosity, and the drag needs the dynamic one. "
+            f"Give the fluid's density too, as in {named('density', '0.97g/cm^3')}."
+        )
+    if (plain := in_si("density", density)) < _LIGHTEST_LIQUID and not has_unit(density):
+        remedy = f"For a liquid's relative density, write {named('density', f'{plain:g}g/cm^3')}"
+        warnings.warn(f"{named('density')} {plain:g} is read in kg/m^3, as light as a gas. {remedy}.", stacklevel=3)
+    return in_si("viscosity", kinematic * plain)
 
 
 @dataclass(frozen=True, init=False)
 class Robot:
-    """A real swimmer. Plain numbers are in SI units; text may have a unit, as in "2mm", "50cP" or "90deg/s".
+    """A real swimmer. Plain numbers are in SI units; text may have a unit, as in "2mm", "2.2kg*cm" or "0.12s/60deg".
 
-    `length` is the whole swimmer's, and `radius` that of its links. `viscosity` (dynamic) and `density` are the
-    fluid's. It either makes `frequency` cycles a second, or moves as fast as its motors can: within `max_power`
-    for both joints together, and `max_torque` and `max_rate` at each. The attributes hold SI values.
+    `length` is the whole swimmer's, and `radius` that of its links. `viscosity` and `density` are the fluid's. The
+    density is by default water's, but a kinematic viscosity, such as "50cSt", needs it given.
+
+    It either makes `frequency` cycles a second, or moves as fast as its limits allow: `max_power` for all joints
+    together, `max_torque` and `max_rate` at each, a motor whose torque falls in a straight line from `stall_torque` to
+    nothing at `no_load_rate`, and `max_reynolds`. With neither, it follows a gait's own times, if those are in seconds.
+
+    The attributes hold SI values, and the dynamic viscosity.
     """
 
     length: float
     radius: float
     viscosity: float
     density: float
-    frequency: float | None
-    max_power: float | None
-    max_torque: float | None
-    max_rate: float | None
+    frequency: float | None = None
+    max_power: float | None = None
+    max_torque: float | None = None
+    max_rate: float | None = None
+    stall_torque: float | None = None
+    no_load_rate: float | None = None
+    max_reynolds: float | None = None
 
     def __init__(
         self,
@@ -43,21 +74,32 @@ class Robot:
         radius: ValueLike,
         viscosity: ValueLike,
         *,
-        density: ValueLike = 1000,
+        density: ValueLike | None = None,
         frequency: ValueLike | None = None,
         max_power: ValueLike | None = None,
         max_torque: ValueLike | None = None,
         max_rate: ValueLike | None = None,
+        stall_torque: ValueLike | None = None,
+        no_load_rate: ValueLike | None = None,
+        max_reynolds: ValueLike | None = None,
     ) -> None:
-        sizes = {"length": length, "radius": radius, "viscosity": viscosity, "density": density}
+        sizes = {"length": length, "radius": radius, "density": WATER if density is None else density}
         pace = {"frequency": frequency, "max_power": max_power, "max_torque": max_torque, "max_rate": max_rate}
+        pace |= {"stall_torque": stall_torque, "no_load_rate": no_load_rate, "max_reynolds": max_reynolds}
         for name, value in {**sizes, **pace}.items():
             object.__setattr__(self, name, None if value is None and name in pace else in_si(name, value))
+        object.__setattr__(self, "viscosity", _dynamic_viscosity(viscosity, density))
         if self.radius >= self.length / 2:
             raise InputError(
                 f"{named('radius')} {self.radius:g}: links must be slender. "
                 f"Give it in metres or with a unit, well below {named('length')}."
             )
+        for one, other in (_MOTOR, _MOTOR[::-1]):
+            if one in self.limits and other not in self.limits:
+                raise InputError(
+                    f"{named(one)} needs {named(other)}: they are the two ends of a motor's line. "
+                    f"For one bound alone, give {named('max_torque' if self.stall_torque else 'max_rate')}."
+                )
         if self.frequency and self.limits:
             raise InputError(
                 f"{named('frequency')} excludes {named(next(iter(self.limits)))}: within limits the swimmer goes as "
@@ -85,38 +127,31 @@ class Robot:
         return {name: value for name in LIMITS if (value := getattr(self, name)) is not None}
 
 
+def as_built(robot: Robot, link_shares: Iterable[float]) -> dict[str, object]:
+    """The links' lengths and the robot's values, with the SI unit in each name. Its frequency is among its figures."""
+    record: dict[str, object] = {"link_lengths_m": [robot.length * float(share) for share in link_shares]}
+    for name, value in robot.record.items():
+        if name != "frequency":
+            record["_".join([name, *re.findall(r"\w+", MEASURES[name].unit.replace("**", ""))])] = value
+    return record
+
+
 def unit_of_metric(robot: Robot, fluid: Fluid) -> float:
     """The unit of W, c_t l³, in N m s."""
     return fluid.unit_of_drag(robot.length, robot.radius, robot.viscosity) * robot.length**3
 
 
+def unit_of_reynolds(robot: Robot) -> float:
+    """The Reynolds number of a point that moves one body length a second."""
+    return robot.density * robot.length**2 / robot.viscosity
+
+
 def as_robot(robot: object) -> Robot | None:
-    """Check that a robot can run through a stroke."""
     if robot is not None and not isinstance(robot, Robot):
         raise InputError(f"{named('robot')}: expected a purcell_fast.Robot, not {type(robot).__name__}.")
-    if robot and not robot.frequency and not robot.limits:
-        raise InputError(f"SI units also need {named('frequency')}, or a limit: {any_limit()}.")
     return robot
 
 
-def with_slenderness(given: Given, robot: Robot | None) -> Given:
-    """Resolve a slenderness of "auto", and refuse one that is not the robot's."""
-    if robot:
-        question_total_length(given, robot.length)
-    stated, spec = given.get("slenderness"), AXES["slenderness"]
-    if stated is None:
-        return given
-    automatic, shown = isinstance(stated, str) and stated.strip().lower() == "auto", named("slenderness", stated)
-    if not robot:
-        if automatic:
-            raise InputError(
-                f"{shown} is {named('length')} over {named('radius')}. Describe a robot, or give a number."
-            )
-        return given
-    # Units leave a trace of rounding, which must not push 20 out of range.
-    own = float(f"{robot.length / robot.radius:.14g}")
-    if not spec.low <= own <= spec.high:
-        raise InputError(f"{shown}: this robot is {own:.6g} radii long, and its slenderness {spec.rule}. Leave it out.")
-    if not automatic and not math.isclose(as_value(spec, stated), own, rel_tol=0.01):
-        raise InputError(f"{shown}: this robot is {own:.6g} radii long. Give {named('slenderness', 'auto')}.")
-    return {**given, "slenderness": own} if automatic else given
+def check_has_pace(robot: Robot, more: str = "") -> None:
+    if not robot.frequency and not robot.limits:
+        raise InputError(f"SI units also need {named('frequency')}, or a limit: {any_limit()}.{more}")

@@ -30,12 +30,13 @@ SIGNATURES = {
     "trace": "eta eps gait pace drag_ratio aspect steps slenderness stiffness springs drive robot " + BODY,
     "replay": "recording drag_ratio slenderness payload links eta skew link_lengths each_frame progress",
     "mean_cycle": "recording links link_lengths",
-    "Robot": "length radius viscosity density frequency max_power max_torque max_rate",
+    "Robot": "length radius viscosity density frequency max_power max_torque max_rate "
+    "stall_torque no_load_rate max_reynolds",
     "series": "gait eta order drag_ratio aspect stiffness springs drive",
     "exact_series": "gait order drag_ratio aspect",
     "add_approximations": "table_or_path",
     "optimize_gait": "objective eta harmonics drag_ratio max_angle start slenderness search direction robot progress "
-    + BODY,
+    f"{BODY} sample_rate",
     "plot": "table_or_path column x y at gait ridge ax",
     "plot_stroke": "trace ax",
     "animate_stroke": "trace path cycles",
@@ -57,11 +58,12 @@ OPTIONS = {
     "plot": "out column x y at gait ridge",
     "stroke": "eta eps gait pace drag-ratio aspect steps out plot animate "
     "length radius viscosity frequency overwrite degrees slenderness stiffness springs drive "
-    "columns zero unit density max-power max-torque max-rate",
+    "columns zero unit density max-power max-torque max-rate stall-torque no-load-rate max-reynolds",
     "series": "gait order eta exact latex drag-ratio aspect degrees stiffness springs drive slenderness "
     "columns zero unit",
     "optimize": "objective eta harmonics max-angle drag-ratio start out overwrite degrees columns zero unit "
-    "slenderness search direction length radius viscosity density frequency max-power max-torque max-rate",
+    "slenderness search direction length radius viscosity density frequency max-power max-torque max-rate "
+    "stall-torque no-load-rate max-reynolds sample-rate",
     "curvature": "eta out gait eps drag-ratio frame degrees slenderness columns zero unit",
     "paper": "out",
     "explore": "port no-browser",

@@ -17,7 +17,7 @@ from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.chain.trials import Trials
 from purcell_fast.swimmers.fluids.local import LocalDrag
 from purcell_fast.swimmers.fluids.rods import Rods
-from purcell_fast.swimmers.traces import pacing
+from purcell_fast.swimmers.traces import servo
 
 ROBOT = {"length": 2e-3, "radius": 2e-5, "viscosity": 1.0}
 
@@ -189,9 +189,9 @@ def test_a_robot_of_many_links_keeps_its_motors_limits(monkeypatch):
 
 def test_a_timetable_with_too_few_rows_says_so(monkeypatch):
     monkeypatch.setattr(optima, "_KINKED_STAGES", ())
-    monkeypatch.setattr(pacing, "_POINTS_ON_A_CURVE", 64)
-    monkeypatch.setattr(pacing, "_FEWEST_POINTS", 64)
-    monkeypatch.setattr(pacing, "_MOST_ENTRIES", 1)
+    monkeypatch.setattr(servo, "_POINTS_ON_A_CURVE", 64)
+    monkeypatch.setattr(servo, "_FEWEST_POINTS", 64)
+    monkeypatch.setattr(servo, "_MOST_ENTRIES", 1)
     with pytest.warns(UserWarning, match="slower than these figures"):
         pf.optimize_gait("speed", harmonics=1, links=4, robot=pf.Robot(**ROBOT, max_torque=1e-9))
 

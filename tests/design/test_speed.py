@@ -78,16 +78,22 @@ def test_with_only_a_rate_limit_both_joints_always_move_at_it():
 def test_the_manuals_robot_of_real_rods(cli, monkeypatch):
     # The page runs the same long search, which is then done only once.
     monkeypatch.setattr("purcell_fast.design.search.optimize_gait", cache(pf.optimize_gait))
-    run_page(cli, ROOT / "docs" / "robots.md")
-    robot = "--length 2mm --radius 20um --viscosity 1000cP --slenderness auto --max-torque 4e-9 --max-rate 30"
-    (found,) = cli.records(f"optimize --objective speed {robot} --max-angle 75deg --out servo.csv")
-    met = loads("servo.csv", lambda *shape: slow_rods.connection_and_metric(found["eta"], 100, *shape, drag=1)[1], 97)
-    used = np.maximum(met["max_torque"] / 4e-9, met["max_rate"] / 30)
-    assert 0.99 < used.min() < used.max() < 1.005
+    run_page(cli, page := ROOT / "docs" / "robots.md")
+    lines = [line.split(" ", 1)[1] for line in page.read_text().splitlines() if line.startswith("purcell-fast ")]
+    found, again, _, lagging, replayed = (cli.records(line.split(" --plot")[0])[0] for line in lines[:5])
+    speeds = [found["value"], again["speed_m_s"], lagging["speed_m_s"], 0.15 * replayed["measured_speed"]]
+    assert speeds == pytest.approx([7.5e-3, 7.5e-3, 7.3e-3, 7.4e-3], abs=5e-5)
+    assert found["link_lengths_m"] == pytest.approx([0.055, 0.041, 0.055], abs=5e-4)
+    assert found["on_limit"] == "max_angle, motor, max_reynolds"
     assert min(found["gain_over_square"], found["gain_over_circle"]) > 0.02
-    assert found["on_limit"] == "max_angle, max_torque, max_rate"
-    (again,) = cli.records(f"stroke --gait servo.csv --eps 1 --eta {found['eta']} {robot}")
-    assert again["speed_m_s"] == pytest.approx(found["value"], rel=1e-9)
+    assert replayed["drag_ratio"] == pytest.approx(again["drag_ratio"], rel=0.05)
+    assert replayed["drag_ratio"] == pytest.approx(1.5, abs=0.05)
+
+    angles = np.radians(pd.read_csv("servo.csv", comment="#")[["phi1", "phi2"]].to_numpy() - 90)
+    rates = 50 * np.diff(angles, axis=0)
+    metrics = np.array([slow_rods.connection_and_metric(found["eta"], 37.5, *row, drag=1)[1] for row in angles[:24]])
+    torques = 29.1 * 0.15**3 * np.einsum("knij,nj->kni", np.array([metrics[:-1], metrics[1:]]), rates[:23])
+    assert 0.97 < (np.abs(torques) / 0.21575 + np.abs(rates[:23]) / 8.7266).max() < 1.002
 
 
 @pytest.mark.parametrize("more", ["", options(BODY), options(BODY) + " --frequency 5", "--max-angle 60deg"])

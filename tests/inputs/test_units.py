@@ -24,13 +24,50 @@ def test_a_data_sheets_spellings(name):
     assert [in_si(name, text) for text in spellings] == pytest.approx([value] * len(spellings), rel=1e-12, abs=0)
 
 
+KILOGRAM_CM, OUNCE_INCH = 9.80665e-2, 0.028349523125 * 9.80665 * 0.0254
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "spellings"),
+    [
+        ("stall_torque", 2.2 * KILOGRAM_CM, "2.2kg·cm|2.2 kg.cm|2.2 KG-CM|2.2kgcm|2.2 kg/cm|2.2 Kgf•cm|2200 g cm"),
+        ("stall_torque", 32 * OUNCE_INCH, "32 oz-in|32oz.in|32 in-oz|32 ozf·in|32 oz/in|32ozin|2 lb-in|2 in lbf"),
+        ("no_load_rate", math.pi / 0.36, "0.12s/60°|0.12 sec/60deg|0.12 s / 60 degrees|120ms/60º|0.002s/°|60°/0.12s"),
+        ("no_load_rate", 55 * math.pi / 30, "55 rev/min|55r/min|55 RPM|55 Rpm|55 U/min|11/12 rev/s|11/12rps"),
+    ],
+)
+def test_a_servos_data_sheet(name, value, spellings):
+    found = [in_si(name, text) for text in spellings.split("|")]
+    assert found == pytest.approx([value] * len(found), rel=1e-12)
+
+
+@pytest.mark.parametrize("viscosity", ["5000cSt", "5000 cst", "50 St", "5000 mm²/s", pint.Quantity(5000, "cSt")])
+def test_a_kinematic_viscosity_needs_the_density(viscosity):
+    assert pf.Robot(0.15, 0.004, viscosity, density="0.97g/cm3").viscosity == pytest.approx(4.85)
+    assert pf.Robot(0.15, 0.004, viscosity, density=1000).viscosity == pytest.approx(5)
+    with pytest.raises(ValueError, match="Give the fluid's density"):
+        pf.Robot(0.15, 0.004, viscosity)
+    with pytest.warns(UserWarning, match=r"as light as a gas.*0\.97g/cm"):
+        pf.Robot(0.15, 0.004, viscosity, density=0.97)
+
+
 @pytest.mark.parametrize(
     ("name", "text", "said"),
     [
         ("length", "2kg", "must be a length"),
         ("length", "2deg", "must be a length"),
         ("viscosity", "50cSt", "must be a dynamic viscosity"),
-        ("max_torque", "1.8kg*cm", "kgf"),
+        ("max_torque", "1.8kg", "must be a torque"),
+        ("max_torque", "1.8kg*cm^2", "must be a torque"),
+        ("no_load_rate", "0.12s", "must be an angle for each unit of time"),
+        ("no_load_rate", "0.12s/60", "no unit.*0.12s/60deg"),
+        ("no_load_rate", "0s/60°", "must be positive"),
+        ("no_load_rate", "0.12s/0°", "no unit"),
+        ("frequency", "0.12s/60°", "must be a frequency"),
+        ("viscosity", "1,4 Pa s", r"no comma.*write 1\.4 Pa s\.$"),
+        ("viscosity", "0,125", r"write 0\.125\.$"),
+        ("viscosity", "5,000cP", r"5\.000cP or 5000cP"),
+        ("max_reynolds", "1m", "a pure number"),
         ("max_rate", "5Hz", "no angle"),
         ("max_rate", "60deg", "must be an angle for each unit of time"),
         ("length", "2 bananas", "no unit"),

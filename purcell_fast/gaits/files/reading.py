@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,14 +11,17 @@ from purcell_fast.arrays import Floats, Record
 from purcell_fast.errors import InputError
 from purcell_fast.files.contents import NUMBERS, Array, Sought, Table
 from purcell_fast.files.opening import open_file
-from purcell_fast.files.paths import is_rising, label, places_named, values_of
+from purcell_fast.files.paths import label, places_named, values_of
+from purcell_fast.gaits.clock import Clock
 from purcell_fast.gaits.damage import find_damage
 from purcell_fast.gaits.files.choosing import Choice, choose
-from purcell_fast.gaits.files.names import LIKELY, PROPER, STEMS, meaning_in, meanings_in
+from purcell_fast.gaits.files.clocks import clocks_in, seconds_a_tick
+from purcell_fast.gaits.files.names import STEMS, meanings_in
 from purcell_fast.gaits.files.pairs import names_a_gait
 from purcell_fast.gaits.files.units import with_scales
 from purcell_fast.gaits.limits import MAX_ANGLE, MAX_HARMONIC, MAX_POINTS, MIN_SIZE
 from purcell_fast.gaits.options import Reading, abridged, other_body, say_zero_and_unit
+from purcell_fast.gaits.servo_notes import has_sample_rate, with_stated_units
 from purcell_fast.gaits.writing import CYCLE, OPTIMISER
 
 
@@ -82,25 +85,6 @@ def _check_size(table: Table, angles: Floats) -> None:
         raise InputError(f"{table.at_row(row)}: {size}. Check the unit. {say_zero_and_unit()}")
 
 
-def clocks_in(choice: Choice) -> Iterator[tuple[Array, str]]:
-    """Yield what may be the times, the likeliest first, and where it was found.
-
-    A board's own clock is truer than a monitor's stamps.
-    """
-    table, angles, first = choice
-    clocks = [(each.rank, array) for array in table.arrays if (each := meaning_in(table, array)).kind == "time"]
-    # A struct's own time comes before any other.
-    clocks.sort(key=lambda clock: (clock[0], -len(set(clock[1].path) & set(angles[0].path)), len(clock[1].path)))
-    for rank, array in clocks + ([(LIKELY, first)] if first else []):
-        is_free = len(array.shape) == 1 and label(table, array) not in [label(table, angle) for angle in angles]
-        if is_free and array.values is not None and (rank == PROPER or is_rising(array.values)):
-            yield array, ("column " if table.lines else "") + label(table, array)
-    # Minutes and seconds alone lack only the hour.
-    stamps = [f"0:{line.stamp}" if line.stamp.count(":") == 1 else line.stamp for line in table.lines]
-    if any(stamps):
-        yield Array.of_cells(("",), stamps, "stamp"), "the stamps"
-
-
 def _times(table: Table, clock: Array, points: Floats) -> Floats | None:
     times, is_on_the_clock = values_of(table, clock), ":" in "".join(clock.cells[:1]) or clock.unit == "stamp"
     if len(times) != len(points) or np.isnan(times).all():
@@ -140,14 +124,17 @@ def _polygon(choice: Choice, reading: Reading) -> tuple[Record, list[Array], str
     return {"points": points, "times": times}, angles, words if times is None else f"{words}; time from {found}"
 
 
-def read_gait(path: Path, data: bytes, reading: Reading) -> tuple[Record, str]:
-    """Return the arguments of `Gait.polygon` or `Gait.fourier`, and in words which columns and unit were taken."""
+def read_gait(path: Path, data: bytes, reading: Reading) -> tuple[Record, Clock | None, str]:
+    """Return the arguments of `Gait.polygon` or `Gait.fourier`, any clock, and in words what was taken."""
     # Huge values overflow on the way to their refusal.
     with np.errstate(all="ignore"):
         tables = open_file(path, data, sought_as_gait(reading.columns, reading.joints))
         choice = choose(str(path), tables, reading.columns)
         table = choice.table
         table.give_warnings()
+        reading = with_stated_units(table, reading)
         record, arrays, words = _polygon(choice, reading) if choice.angles else _fourier(table, reading)
+        tick = None if record.get("times") is None else seconds_a_tick(choice, record["times"])
+    clock = Clock(tick, has_sample_rate(table)) if tick and 1e-30 < tick < 1e30 else None
     taken = f"{'columns' if table.lines else 'variables'} {abridged([label(table, array) for array in arrays])}"
-    return record, f"sheet {table.sheet}, {taken}, in {words}" if table.sheet else f"{taken}, in {words}"
+    return record, clock, f"sheet {table.sheet}, {taken}, in {words}" if table.sheet else f"{taken}, in {words}"

@@ -1,13 +1,18 @@
 """The mean cycle of a recording, as a gait."""
 
+import os
 import warnings
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from purcell_fast.arrays import Floats
 from purcell_fast.errors import InputError, named
-from purcell_fast.gaits.gait import Gait
+from purcell_fast.gaits.clock import Clock
+from purcell_fast.gaits.gait import Gait, data_of, with_clock
+from purcell_fast.gaits.servo_notes import timing_note
+from purcell_fast.gaits.writing import CYCLE, write_gait
 from purcell_fast.inputs.values import AxisLike, ValueLike
 from purcell_fast.recordings.cycles.averaging import FEWEST_CYCLES, Overlay, overlay, swing_of, waves
 from purcell_fast.recordings.cycles.mean_path import mean_path
@@ -30,6 +35,12 @@ class MeanCycle(Gait):
     frequency: float  # in Hz
     cycles: int  # how many were used
     scatter: float  # their links' root mean square distance from the mean cycle, over its own swing
+
+    def write(self, path: str | os.PathLike[str]) -> Path:
+        """Save as a CSV file, which also says that the times are in seconds."""
+        links = data_of(self)["points"].shape[1] + 1
+        summary = f"{self.cycles} cycles at {self.frequency:.6g} Hz, scatter {self.scatter:.3g}, {links} links"
+        return write_gait(data_of(self), Path(path), [f"{CYCLE}: {summary}", timing_note()], time="time_s")
 
 
 class Averaged(NamedTuple):
@@ -118,6 +129,7 @@ def average(motion: RecordedMotion, name: str) -> Averaged:
         warnings.warn(f"{cause}. Their mean is tidier than any of them, and may swim better.", stacklevel=3)
     path, durations = mean_path(phases, tilts, found.series), found.cycles.durations[found.is_kept]
     gait = MeanCycle.polygon(path.angles, times=path.phases * durations.mean(), name=name)
+    with_clock(gait, Clock())
     gait.frequency, gait.cycles, gait.scatter = float(1 / durations.mean()), len(durations), scatter
     return Averaged(gait, len(found.is_kept), path.kind, (phases - path.start) % 1, np.diff(tilts), 1 / durations)
 

@@ -10,34 +10,11 @@ from purcell_fast.arrays import Floats, Ints
 from purcell_fast.errors import InputError, named
 from purcell_fast.files.contents import Array, Table
 from purcell_fast.files.paths import is_rising, label, values_of
-from purcell_fast.files.spelling import plain
 from purcell_fast.gaits.files.choosing import Choice
-from purcell_fast.gaits.files.reading import clocks_in
+from purcell_fast.gaits.files.clocks import clocks_in, stated_unit
 from purcell_fast.recordings.files.names import ROW_NUMBER, column_called, is_called
 from purcell_fast.recordings.files.values import numbers_of
 from purcell_fast.recordings.samples import LONGEST_WAIT
-
-_SECONDS_IN = {
-    "s|secs?|seconds?": 1.0,
-    "ms|msecs?|millis|milliseconds?": 1e-3,
-    "[uμ]s|micros|microseconds?": 1e-6,
-    "ns|nanoseconds?": 1e-9,
-    "min|minutes?": 60.0,
-    "h|hours?": 3600.0,
-}
-_NUMBER = r"\d*\.?\d+(?:e-?\d+)?"
-
-
-def _stated_unit(clock: Array) -> float | None:
-    """In seconds. WCON may add a factor, as in 0.04*s or s/25."""
-    if ":" in "".join(clock.cells[:1]) + "".join(clock.cells[-1:]):
-        return 1.0
-    for text in (plain(clock.unit).strip("()[] "), re.split(r"[ _/(\[]+", plain(clock.name).rstrip(")]"))[-1]):
-        for unit, size in _SECONDS_IN.items():
-            if match := re.fullmatch(rf"(?:({_NUMBER}) ?\* ?)?(?:{unit})(?: ?([*/]) ?({_NUMBER}))?", text):
-                factor = np.float64(match[3] or 1)
-                return float(size * float(match[1] or 1) * (1 / factor if match[2] == "/" else factor))
-    return None
 
 
 def _never_falls(array: Array) -> bool:
@@ -55,7 +32,7 @@ def clocks_beside(choice: Choice) -> Iterator[tuple[Array, str]]:
     capitals = [(each, "T") for each in table.arrays if each.name == "T" and _never_falls(each)]
     clocks = [*in_cells, *clocks_in(choice), *capitals]
     near = [pair for pair in clocks if table.lines or pair[0].path[:-1] == own.path[: len(pair[0].path) - 1]]
-    yield from sorted(near, key=lambda pair: (pair[0].unit == "stamp", _stated_unit(pair[0]) is None))
+    yield from sorted(near, key=lambda pair: (pair[0].unit == "stamp", stated_unit(pair[0]) is None))
 
 
 def _usual_wait(ticks: Floats) -> float:
@@ -95,7 +72,7 @@ def seconds_of(choice: Choice, count: int, fps: float | None, rows: Ints | None 
     clock, found = next((pair for pair in usable if np.isfinite(numbers_of(table, pair[0])).any()), (None, ""))
     if clock is None:
         return _by_frame_rate(table, count, rows, fps)
-    ticks, unit = values_of(table, clock)[rows], _stated_unit(clock)
+    ticks, unit = values_of(table, clock)[rows], stated_unit(clock)
     # One time that does not lie between its neighbours has lost or gained a digit.
     before, own, after = ticks[:-2], ticks[1:-1], ticks[2:]
     for at in (strays := np.flatnonzero((before < after) & ((own < before) | (own > after))) + 1):

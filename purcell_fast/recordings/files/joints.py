@@ -16,6 +16,7 @@ from purcell_fast.gaits.files.choosing import Choice, choose
 from purcell_fast.gaits.files.names import meaning_in
 from purcell_fast.gaits.files.units import with_scales
 from purcell_fast.gaits.options import Reading, abridged, say_zero_and_unit
+from purcell_fast.gaits.servo_notes import with_stated_units
 from purcell_fast.inputs.axes import POSITIVE, Quantity
 from purcell_fast.inputs.units import in_si
 from purcell_fast.inputs.values import as_value
@@ -126,7 +127,7 @@ def joint_log(
         table, arrays, _ = choice = choose(source, tables, reading.columns)
     except InputError as error:
         raise InputError(f"{preface}{error}") from None
-    readings = _readings(choice)
+    readings, reading = _readings(choice), with_stated_units(table, reading)
     refuse_idle(asked.of_points, "a log of joint angles")
     time, clock = seconds_of(choice, len(readings), asked.fps)
     part = asked.part_of(time)

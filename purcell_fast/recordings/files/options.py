@@ -7,7 +7,7 @@ from purcell_fast.arrays import Bools, Floats
 from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.options import listed_texts
 from purcell_fast.inputs.axes import Quantity
-from purcell_fast.inputs.units import in_si
+from purcell_fast.inputs.units import FREQUENCY, in_si
 from purcell_fast.inputs.values import as_count, as_value
 from purcell_fast.measures import SECONDS
 from purcell_fast.quantities import magnitude
@@ -34,7 +34,7 @@ class Asked:
         of_angles: Mapping[str, object],
         of_points: Mapping[str, object],
     ) -> None:
-        self.fps = None if fps is None else in_si("fps", fps, like="frequency")
+        self.fps = None if fps is None else in_si("fps", fps, FREQUENCY)
         self.track, self.head = None if track is None else str(track).strip(), head
         self.begin, self.end = _seconds("begin", span[0], -math.inf), _seconds("end", span[1], math.inf)
         self.columns = listed_texts("columns", columns)

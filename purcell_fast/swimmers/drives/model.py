@@ -9,6 +9,7 @@ from purcell_fast.arrays import Floats, Values
 from purcell_fast.gaits.gait import Gait
 from purcell_fast.inputs.axes import AXES
 from purcell_fast.inputs.stroke import Settings, Stroke
+from purcell_fast.measures import Measure
 from purcell_fast.swimmers.block import RESULTS
 from purcell_fast.swimmers.fluids.fluid import Fluid
 from purcell_fast.swimmers.solver import History, Solver
@@ -57,8 +58,8 @@ class Model(ABC):
         return range(0)
 
     @property
-    def torque_axes(self) -> Mapping[str, tuple[str, str]]:
-        """The axes that are given in the model's unit of torque: each one's name in a robot's totals, and its unit."""
+    def torque_axes(self) -> Mapping[str, tuple[str, Measure]]:
+        """The axes that are in the model's unit of torque: each one's name in a robot's totals, and its measure."""
         return {}
 
     @abstractmethod

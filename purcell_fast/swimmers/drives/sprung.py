@@ -7,6 +7,8 @@ from purcell_fast.errors import InputError, named
 from purcell_fast.gaits.gait import Gait
 from purcell_fast.gaits.timetable import timetable_of
 from purcell_fast.inputs.stroke import Stroke
+from purcell_fast.inputs.units import STIFFNESS, TORQUE
+from purcell_fast.measures import Measure
 from purcell_fast.swimmers.block import FLAGS, RESULTS
 from purcell_fast.swimmers.choice import sprung_solver
 from purcell_fast.swimmers.drives.model import Model
@@ -44,9 +46,9 @@ class Sprung(Model):
         return self.settings.sprung_joints if self.settings.drive == "torque" else range(0)
 
     @property
-    def torque_axes(self) -> Mapping[str, tuple[str, str]]:
-        spring = {"stiffness": ("stiffness_N_m_rad", "N m/rad")}
-        return spring | ({"eps": ("eps_N_m", "N m")} if self.torque_joints else {})
+    def torque_axes(self) -> Mapping[str, tuple[str, Measure]]:
+        spring = {"stiffness": ("stiffness_N_m_rad", STIFFNESS)}
+        return spring | ({"eps": ("eps_N_m", TORQUE)} if self.torque_joints else {})
 
     def solver(self, values: Values) -> SprungSolver:
         return sprung_solver(self.fluid, self.settings)

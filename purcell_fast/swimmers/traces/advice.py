@@ -1,53 +1,88 @@
-"""What a robot's figures do not say by themselves: how real rods compare, and numbers that look like SI units."""
+"""What a robot's figures do not say by themselves: inputs that may be meant otherwise, and how real rods compare."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from purcell_fast.errors import InputError, named
+from purcell_fast.gaits.gait import sample_rate_of, seconds_of
+from purcell_fast.inputs.bodies import Given
 from purcell_fast.inputs.stroke import Stroke
+from purcell_fast.inputs.units import has_unit
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.drives import model_for
 from purcell_fast.swimmers.fluids import fluid_for
 from purcell_fast.swimmers.fluids.rods import Rods, seconds_a_shape
-from purcell_fast.swimmers.robot import Robot, unit_of_metric, with_slenderness
+from purcell_fast.swimmers.robot import WATER, Robot
+from purcell_fast.swimmers.robot_inputs import scales_angles_too, si_forms, with_slenderness
+from purcell_fast.swimmers.traces.pacing import MOST_LIMIT_USE, without_times
 from purcell_fast.swimmers.traces.tracing import trace_of
 
-_MINUTE = 1e-5
 # Nobody has asked for the comparison, so it must not keep them waiting.
 _PATIENCE_SECONDS = 2
+# A stroke uses much of two limits at once if a motor's line between them would cost this share of its pace.
+_MUCH = 0.15
 
 
-def question_si_numbers(stroke: Stroke, si: Mapping[str, float]) -> None:
-    """A spring or a torque is given in the model's units, and one in a small robot's SI units would be minute."""
-    for name, (field, unit) in model_for(stroke.values, stroke.settings).torque_axes.items():
-        if 0 < (given := stroke.values[name]) < _MINUTE:
-            meant = f"For {given:g} {unit}, give {given * given / si[field]:.6g}."
-            warnings.warn(
-                f"{named(name)} is not in SI units: {given:g} is {si[field]:.3g} {unit} here. {meant}", stacklevel=2
+def _pure_numbers(stroke: Stroke, robot: Robot, si: Mapping[str, float], typed: Given) -> Iterator[str]:
+    """Beside options in SI units, a plain number looks like one more."""
+    for name, form in si_forms(model_for(stroke.values, stroke.settings), robot, si["frequency_Hz"]).items():
+        if (number := stroke.values[name]) and not has_unit(typed.get(name)):
+            unit, words = form.measure.unit, form.measure.unit.replace("*", " ")
+            meaning = f"{number:g} is {'a sphere of radius ' * (name == 'payload')}{si[form.field]:.3g} {words} here"
+            yield f"{named(name)} is not in SI units: {meaning}. For {number:g} {words}, give {number:g}{unit}."
+
+
+def _box_for_a_line(stroke: Stroke, robot: Robot, si: Mapping[str, float]) -> Iterator[str]:
+    if robot.max_torque and robot.max_rate and not robot.stall_torque:
+        motor = replace(robot, stall_torque=robot.max_torque, no_load_rate=robot.max_rate)
+        real = trace_of(replace(stroke, gait=without_times(stroke.gait)), "gait", motor).si
+        if real["frequency_Hz"] < (1 - _MUCH) * si["frequency_Hz"]:
+            yield (
+                f"This stroke uses much of {named('max_torque')} and {named('max_rate')} at once, but a motor gives "
+                f"less torque the faster it turns. If they are its data sheet's, give them as {named('stall_torque')} "
+                f"and {named('no_load_rate')}: it then swims this stroke at {real['speed_m_s']:.4g} m/s."
             )
 
 
+def remarks(stroke: Stroke, robot: Robot, si: Mapping[str, float], typed: Given) -> Iterator[str]:
+    """`typed` holds the options as they were given."""
+    yield from _pure_numbers(stroke, robot, si, typed)
+    if robot.max_reynolds and typed.get("density") is None:
+        yield f"{named('max_reynolds')} takes water's density, {WATER:g} kg/m^3. For another, give {named('density')}."
+    yield from _box_for_a_line(stroke, robot, si)
+
+
+def unused_times(stroke: Stroke, robot: Robot, si: Mapping[str, float]) -> str | None:
+    seconds = seconds_of(stroke.gait)
+    if not (seconds and robot.limits) or sample_rate_of(stroke.gait) or abs(seconds * si["frequency_Hz"] - 1) < 0.01:
+        return None
+    own = f"the times of {stroke.gait.name}, which give {1 / seconds:.4g} Hz"
+    return f"The limits set the pace, and not {own}. To play it as written, leave the limits out."
+
+
 def _same_robot_as_rods(stroke: Stroke, robot: Robot) -> tuple[Stroke, dict[str, float]]:
-    """The unit of torque changes with the drag, so a spring and a motor need other numbers. Return those too."""
+    """The units change with the drag, so a spring, a motor and a payload need other numbers. Return those too."""
     model, own = model_for(stroke.values, stroke.settings), with_slenderness({Rods.axis: "auto"}, robot)[Rods.axis]
     assert isinstance(own, float)
-    if 0 < len(model.torque_joints) < stroke.curve.joints:
+    if scales_angles_too(stroke):
         raise InputError("eps is here both a torque and an angle, and only the torque's unit would change.")
-    scale = unit_of_metric(robot, model.fluid) / unit_of_metric(robot, Rods())
-    changed = {name: scale * stroke.values[name] for name in model.torque_axes if stroke.values[name]}
+    before, after = (si_forms(each, robot, 1) for each in (model, replace(model, fluid=Rods())))
+    changed = {name: stroke.values[name] * before[name].size / after[name].size for name in before}
+    changed = {name: value for name, value in changed.items() if value}
     kept = {name: value for name, value in stroke.values.items() if name != model.fluid.axis}
     return replace(stroke, values=kept | changed | {Rods.axis: own}), changed
 
 
-def comparison_with_rods(stroke: Stroke, pace: str, robot: Robot, si: Mapping[str, float]) -> str | None:
+def comparison_with_rods(stroke: Stroke, pace: str, robot: Robot, si: Mapping[str, float], typed: Given) -> str | None:
     """Local drag flatters a real swimmer, so set what real rods would do beside its figures."""
     if isinstance(fluid_for(stroke.values), Rods):
         return None
     local = f"Local drag gives {si['speed_m_s']:.4g} m/s and {si['mean_power_W']:.4g} W"
     try:
         rods, changed = _same_robot_as_rods(stroke, robot)
-        options = " ".join([named(Rods.axis, "auto"), *(named(name, f"{new:.6g}") for name, new in changed.items())])
+        respelt = (named(name, f"{new:.6g}") for name, new in changed.items() if not has_unit(typed.get(name)))
+        options = " ".join([named(Rods.axis, "auto"), *respelt])
         body, shapes = Body.of(rods.values, rods.settings), 6 * max(len(rods.curve.knots), 128)
         Rods().check_body(body)
         if not body.is_purcells and shapes * seconds_a_shape(body.joints + 1) > _PATIENCE_SECONDS:
@@ -57,7 +92,9 @@ def comparison_with_rods(stroke: Stroke, pace: str, robot: Robot, si: Mapping[st
     except InputError as error:
         cause = str(error).removesuffix(" Leave it out.")
         return f"{local}, and may overstate the speed. Real rods cannot be set beside it: {cause}"
+    use = real.get("limit_use", 0)
     return (
         f"{local}. Real rods, which feel each other's flow, give {real['speed_m_s']:.4g} m/s and "
-        f"{real['mean_power_W']:.4g} W: add {options}."
+        f"{real['mean_power_W']:.4g} W{f', and pass the limits by {use - 1:.0%}' * (use > MOST_LIMIT_USE)}: "
+        f"add {options}."
     )

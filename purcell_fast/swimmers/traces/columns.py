@@ -4,6 +4,8 @@ import itertools
 from collections.abc import Collection
 
 ANGLE, RATE, TORQUE, COMMAND = "phi{}", "phi{}_rate", "torque{}", "command{}"
+# The greatest speed of any point of the body. A robot's trace has it only while it is made.
+TOP_SPEED = "top_speed"
 
 
 def for_joints(pattern: str, joints: int) -> list[str]:

@@ -13,10 +13,10 @@ from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.direction import direction_of, net_motion
 from purcell_fast.swimmers.drives import recorded_model
 from purcell_fast.swimmers.drives.model import Model
-from purcell_fast.swimmers.fluids.fluid import Fluid
 from purcell_fast.swimmers.objectives import repels, turns
-from purcell_fast.swimmers.robot import Robot, unit_of_metric
-from purcell_fast.swimmers.traces.columns import ANGLE, RATE, TORQUE, joints_in, named_like, si_columns
+from purcell_fast.swimmers.robot import Robot, unit_of_metric, unit_of_reynolds
+from purcell_fast.swimmers.robot_inputs import si_forms
+from purcell_fast.swimmers.traces.columns import ANGLE, RATE, TOP_SPEED, TORQUE, joints_in, named_like, si_columns
 
 _INERTIAL_REYNOLDS = 1.0
 
@@ -89,15 +89,6 @@ def link_ends(table: pd.DataFrame, body: Body) -> Column:
     return np.asarray(place[:, None] + heading[:, None] * body.points(_of_joints(table, ANGLE)))
 
 
-def _fastest_point(table: pd.DataFrame, stroke: Stroke, fluid: Fluid) -> float:
-    """The greatest speed of any point of the body. On a straight link it is found at an end."""
-    angles, rates = _of_joints(table, ANGLE), _of_joints(table, RATE)
-    body = Body.of(stroke.values, stroke.settings)
-    motion = np.hstack([fluid.velocity_and_torques(body, stroke.values, angles, rates)[0], rates])
-    velocities = body.velocities(angles, motion[..., None])
-    return float(np.linalg.norm(velocities, axis=1).max())
-
-
 def in_si_units(
     table: pd.DataFrame, model: Model, stroke: Stroke, robot: Robot, frequency: float
 ) -> tuple[pd.DataFrame, dict[str, float]]:
@@ -109,7 +100,6 @@ def in_si_units(
     names = si_columns(joints_in(table.columns))
     sizes = [units[name.removeprefix(f"{source}_")] for source, name in names.items()]
     table = pd.concat([table, (table[list(names)] * sizes).rename(columns=names)], axis=1)
-    fastest = _fastest_point(table, stroke, model.fluid) * rate * robot.length
     found = {
         "speed_m_s": float(np.hypot(table["x_m"].iloc[-1], table["y_m"].iloc[-1])) * frequency,
         "frequency_Hz": frequency,
@@ -117,9 +107,14 @@ def in_si_units(
         "peak_rate_rad_s": _peak(table, RATE) * rate,
         "mean_power_W": own["mean_power"] * torque * rate,
         "peak_power_W": float(table["power_W"].abs().max()),
-        "reynolds": robot.density * fastest * robot.length / robot.viscosity,
+        "reynolds": unit_of_reynolds(robot) * float(table.pop(TOP_SPEED).max()) * rate,
     }
-    return table, found | {field: stroke.values[name] * torque for name, (field, _) in model.torque_axes.items()}
+    if robot.stall_torque and robot.no_load_rate:
+        strain, haste = torque / robot.stall_torque, rate / robot.no_load_rate
+        loads = strain * np.abs(_of_joints(table, TORQUE)) + haste * np.abs(_of_joints(table, RATE))
+        found["peak_motor_load"] = float(loads.max())
+    forms = si_forms(model, robot, frequency)
+    return table, found | {form.field: stroke.values[name] * form.size for name, form in forms.items()}
 
 
 def is_unstable(table: pd.DataFrame) -> bool:
@@ -136,9 +131,11 @@ def warn_of_instability(table: pd.DataFrame) -> None:
 
 
 def warn_of_inertia(reynolds: float) -> None:
-    if reynolds > _INERTIAL_REYNOLDS:
+    # A limit of 1 is met only to rounding.
+    if reynolds > _INERTIAL_REYNOLDS * (1 + 1e-9):
         warnings.warn(
             f"The Reynolds number is {reynolds:.3g}. Above {_INERTIAL_REYNOLDS:g} inertia matters, and the model has "
-            f"none, so do not rely on these figures. A slower stroke or a higher {named('viscosity')} lowers it.",
+            f"none, so do not rely on these figures. A higher {named('viscosity')} lowers it, and so does a slower "
+            f"stroke: {named('max_reynolds', 1)} sets the pace by it.",
             stacklevel=3,
         )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from purcell_fast.errors import InputError, named
-from purcell_fast.gaits.gait import GaitLike
+from purcell_fast.gaits.gait import GaitLike, sample_rate_of, seconds_of
 from purcell_fast.inputs.stroke import DriveName, SpringsLike, Stroke
 from purcell_fast.inputs.values import AxisLike, ValueLike, as_choice
 from purcell_fast.swimmers.body import Body
@@ -15,11 +15,13 @@ from purcell_fast.swimmers.drives import model_for
 from purcell_fast.swimmers.drives.model import Model
 from purcell_fast.swimmers.fluids.fluid import Fluid
 from purcell_fast.swimmers.objectives import warn_of_circles
-from purcell_fast.swimmers.robot import Robot, as_robot, unit_of_metric, with_slenderness
+from purcell_fast.swimmers.robot import Robot, as_robot
+from purcell_fast.swimmers.robot_inputs import check_limits_apply, stroke_for
 from purcell_fast.swimmers.rows import compute_points
 from purcell_fast.swimmers.solver import History
-from purcell_fast.swimmers.traces.columns import layout
-from purcell_fast.swimmers.traces.pacing import at_the_limits, without_times
+from purcell_fast.swimmers.traces.columns import TOP_SPEED, layout
+from purcell_fast.swimmers.traces.limits import Limits
+from purcell_fast.swimmers.traces.pacing import against_the_limits, at_the_limits, warn_of_overload, without_times
 from purcell_fast.swimmers.traces.totals import circling, direction, in_si_units, warn_of_inertia, warn_of_instability
 
 Pace = Literal["gait", "power", "torque"]
@@ -32,43 +34,45 @@ class Traced(NamedTuple):
     si: dict[str, float]  # a robot's totals, if there is one
 
 
-def _check_limits(model: Model, pace: str, robot: Robot) -> None:
-    limit = named(next(iter(robot.limits)))
-    if not model.follows_gait:
-        raise InputError(
-            f"{limit} needs joints that follow the gait exactly: with springs or a torque drive, a change of pace "
-            f"changes the path. Give {named('frequency')} instead, and compare the peaks with the motor's limits."
-        )
-    if pace != "gait":
-        raise InputError(f"{named('pace', pace)} excludes {limit}: the limits set the pace. Leave one out.")
-
-
 def _ample_steps(model: Model, stroke: Stroke) -> int:
     solver = model.solver(stroke.values)
     return max(solver.smooth_steps(stroke, _STEP_FACTOR), solver.trace_steps)
 
 
-def _table(fluid: Fluid, stroke: Stroke, history: History) -> pd.DataFrame:
+def _table(fluid: Fluid, stroke: Stroke, history: History, with_top_speed: bool) -> pd.DataFrame:
     time, angles, rates, place, theta, commands, _ = history
-    torques = fluid.velocity_and_torques(Body.of(stroke.values, stroke.settings), stroke.values, angles, rates)[1]
+    body = Body.of(stroke.values, stroke.settings)
+    velocity, torques = fluid.velocity_and_torques(body, stroke.values, angles, rates)
     columns = [time, angles, rates, place.real, place.imag, theta, torques, (torques * rates).sum(axis=1)]
     columns += [] if commands is None else [commands]
-    return pd.DataFrame(np.column_stack(columns), columns=layout(angles.shape[1], commands is not None))
+    table = pd.DataFrame(np.column_stack(columns), columns=layout(angles.shape[1], commands is not None))
+    if with_top_speed:
+        # A straight link is fastest at one of its ends.
+        velocities = body.velocities(angles, np.hstack([velocity, rates])[..., None])
+        table[TOP_SPEED] = np.linalg.norm(velocities, axis=1).max(axis=(1, 2))
+    return table
 
 
 def trace_of(stroke: Stroke, pace: str, robot: Robot | None = None, model: Model | None = None) -> Traced:
     """By default the model is the one that the stroke's inputs choose."""
     model, pace = model or model_for(stroke.values, stroke.settings), as_choice("pace", pace, get_args(Pace))
     Body.of(stroke.values, stroke.settings).check_fits(stroke.gait)
+    # A servo's clock cannot follow a new pace.
+    own_seconds = seconds_of(stroke.gait) if sample_rate_of(stroke.gait) else None
     if robot and robot.limits:
-        _check_limits(model, pace, robot)
-        stroke = replace(stroke, gait=without_times(stroke.gait))
+        check_limits_apply(model, robot)
+        if pace != "gait":
+            limit = named(next(iter(robot.limits)))
+            raise InputError(f"{named('pace', pace)} excludes {limit}: the limits set the pace. Leave one out.")
+        stroke = stroke if own_seconds else replace(stroke, gait=without_times(stroke.gait))
     steps = stroke.settings.steps or _ample_steps(model, stroke)
     history = model.history(stroke.with_steps(steps), pace)
-    table = _table(model.fluid, stroke, history)
+    table = _table(model.fluid, stroke, history, robot is not None)
     si: dict[str, float] = {}
-    if robot and robot.limits:
-        (table, si), pace = at_the_limits(table, robot, unit_of_metric(robot, model.fluid)), "limits"
+    if robot and robot.limits and own_seconds:
+        si = against_the_limits(table, Limits(robot, model.fluid), own_seconds)
+    elif robot and robot.limits:
+        (table, si), pace = at_the_limits(table, Limits(robot, model.fluid)), "limits"
     if robot:
         table, sums = in_si_units(table, model, stroke, robot, robot.frequency or si["frequency_Hz"])
         si = sums | si
@@ -108,13 +112,13 @@ def trace(
     cycle has its `multiplier` in `.attrs`, and an unstable one gives a warning.
 
     A `robot` adds columns in SI units, and its speed, direction, peaks and Reynolds number in `.attrs`. If it has
-    limits, they set the pace. With a robot, `slenderness` may be "auto", for its length over its radius.
+    limits, they set the pace, unless the gait was made for a sample rate. With a robot, `slenderness` may be "auto",
+    for its length over its radius, and `stiffness`, a torque's `eps` and `payload` (a sphere's radius) may have units.
     """
     axes = {"eta": eta, "eps": eps, "drag_ratio": drag_ratio, "aspect": aspect, "slenderness": slenderness}
     body = {"links": links, "skew": skew, "payload": payload, "link_lengths": link_lengths, "waves": waves}
     given = {**axes, **body, "stiffness": stiffness, "steps": steps, "springs": springs, "drive": drive}
-    robot = as_robot(robot)
-    stroke = Stroke.of(gait, with_slenderness(given, robot))
+    stroke, robot = stroke_for(as_robot(robot), gait, given)
     table, si = trace_of(stroke, pace, robot)
     warn_of_instability(table)
     if robot:
@@ -124,4 +128,5 @@ def trace(
             table.attrs.update(circle)
             warn_of_circles(stroke.gait.name, abs(row["rotation"][0]))
         warn_of_inertia(si["reynolds"])
+        warn_of_overload(si)
     return table
