@@ -6,13 +6,14 @@ Pint and Astropy are never imported here: whoever holds one of their quantities 
 import math
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from numbers import Real
 from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
 from purcell_fast.errors import InputError
-from purcell_fast.measures import RADIANS, SECONDS, Measure
+from purcell_fast.measures import PURE_NUMBER, RADIANS, SECONDS, Measure
 
 if TYPE_CHECKING:
     from pint import Quantity
@@ -42,6 +43,14 @@ def magnitude(value: object, measure: Measure, what: str) -> object:
         return _plain(value, measure, what)
     except RecursionError:
         raise InputError(f"{what}: the lists are nested too deeply to be an array of numbers.") from None
+
+
+def has_unit_of_time(times: object) -> bool:
+    """For times that `magnitude` accepts, which may also be plain or pure numbers."""
+    with suppress(InputError):
+        if magnitude(times, PURE_NUMBER, "") is not times:
+            return False
+    return magnitude(times, SECONDS, "") is not times
 
 
 def _is_instance(value: object, module: str, name: str) -> bool:

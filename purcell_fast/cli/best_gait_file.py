@@ -42,10 +42,9 @@ def save(best: Stroke, summary: str, out: Path, servo: Reading | None) -> str | 
     inputs = [f"link lengths {','.join(map(repr, lengths))}" if lengths else f"eta {best.values['eta']!r}"]
     shown = (name for name in ("links", "skew", "payload", fluid_for(best.values).axis) if name in best.values)
     inputs += [f"{name.replace('_', ' ')} {best.values[name]:.15g}" for name in shown]
-    comments = [
-        f"{OPTIMISER}: {summary} at eps 1, {', '.join(inputs)}",
-        *[timing_note(servo, rate)] * ("times" in data),
-    ]
+    comments = [f"{OPTIMISER}: {summary} at eps 1, {', '.join(inputs)}"]
+    if "times" in data:
+        comments.append(timing_note(data["points"], servo, rate))
     write_gait(data, out, comments, servo=servo)
     if not servo:
         return None

@@ -2,7 +2,6 @@
 
 import sys
 import warnings
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -104,7 +103,7 @@ def optimize(
     from purcell_fast.inputs.bodies import most_links
     from purcell_fast.inputs.gait_options import chosen_gaits
     from purcell_fast.inputs.stroke import Stroke
-    from purcell_fast.swimmers.robot import Robot
+    from purcell_fast.swimmers.robot import Robot, with_pace
     from purcell_fast.swimmers.robot_inputs import in_model_units
     from purcell_fast.swimmers.traces.advice import comparison_with_rods, remarks
 
@@ -135,8 +134,10 @@ def optimize(
     best = Stroke.of(found.gait, in_model_units({**axes, **body, "eps": 1}, robot))
     if out:
         print_notes([save(best, f"{found.objective} {found.value!r}", out, servo)])
+        if has_times and options["degrees"] and not servo:
+            print_notes([f"{out} is in radians. For degrees, give --unit 1deg."])
     if robot:
-        playing = replace(robot, frequency=found.si["frequency_Hz"]) if robot.frequency else robot
+        playing = with_pace(robot, frequency=found.si["frequency_Hz"]) if robot.frequency else robot
         print_notes(remarks(best, playing, found.si, options))
         print_notes([comparison_with_rods(best, "gait", playing, found.si, options)])
 

@@ -16,7 +16,7 @@ from purcell_fast.gaits.clock import Clock
 from purcell_fast.gaits.curves import Curve, Fourier, Polygon
 from purcell_fast.gaits.limits import MAX_HARMONIC, MAX_POINTS, MIN_SIZE, angle_rows, finite_numbers
 from purcell_fast.measures import SECONDS
-from purcell_fast.quantities import HasUnit, HasUnits
+from purcell_fast.quantities import HasUnit, HasUnits, has_unit_of_time
 from purcell_fast.text import printable, read_bytes
 
 # A file's angles, by name or by position from 1: "q1,q2", ("q1", "q2") or (2, 3).
@@ -66,7 +66,8 @@ class Gait:
     ) -> Self:
         """Join `points`, rows with an angle for each joint, by straight lines, and the last to the first.
 
-        `times` says when each point is reached; it affects only `trace`. Without it the pace is even.
+        `times` says when each point is reached; it affects only `trace`. Without it the pace is even. With a unit, the
+        times also give a robot its frequency.
         """
         corners = angle_rows(points, "A polygon's points", degrees)
         if len(corners) > MAX_POINTS:
@@ -81,7 +82,9 @@ class Gait:
             waits = np.diff(data["times"])
             if (waits < 0).any() or np.diff(corners, axis=0)[waits == 0].any():
                 raise InputError("times must increase from each point to the next.")
-        return cls._of(name, data)
+        gait = cls._of(name, data)
+        gait._clock = Clock() if has_unit_of_time(times) else None
+        return gait
 
     @classmethod
     def fourier(
@@ -136,7 +139,7 @@ class Gait:
         from purcell_fast.gaits.servo_notes import timing_note
         from purcell_fast.gaits.writing import OPTIMISER, write_gait
 
-        notes = [OPTIMISER, timing_note(None, rate)] if (rate := sample_rate_of(self)) else []
+        notes = [OPTIMISER, timing_note(self._data["points"], None, rate)] if (rate := sample_rate_of(self)) else []
         return write_gait(self._data, Path(path), notes)
 
     @property

@@ -41,6 +41,8 @@ _STANDARD_GRAVITY = 9.80665
 _POSITIVE = (1e-30, 1e30, "must be positive, from 1e-30 to 1e30 in SI units")
 _NOT_NEGATIVE = (0, 1e30, "must lie in [0, 1e30] in SI units")
 _WITH_UNIT = re.compile(rf"(?P<number>[+-]?(?>{NUMBER})(?:\s*/\s*{NUMBER})?+)\s*(?!\*?\s*(?:pi\b|π))(?P<unit>.+)")
+# As in 30 000.
+_THOUSANDS = re.compile(r"(?<![\d.,])\d{1,3}(?:\s\d{3})+(?!\d)")
 _WITH_COMMA = re.compile(r"([+-]?\d*),(\d+)([^,]*)")
 # As in s/60°.
 _WITH_DIVISOR = re.compile(rf"(?P<above>[^/]+/)\s*(?P<divisor>(?>{NUMBER}))\s*(?P<below>.+)")
@@ -52,9 +54,15 @@ _WEIGHT, _ARM = "(?:k?g|oz|lb)f?", "[cm]?m|in|ft"
 _RESPELT = (
     (r"^/", "1/"),
     (r"[º˚]", "°"),
+    (r"(?i)\br\.p\.m\b", "rpm"),
+    (r"\.$", ""),
+    (r" [xX] ", "*"),
+    (r"/\((\w+)[ *·.](\w+)\)$", r"/\1/\2"),
     (r"(?<=[A-Za-z])(-?\d)", r"^\1"),
     (r"[.·•⋅∙・×–]|-(?!\d)", "*"),
     (r"(?i)\b(?:kg|oz|lb).*|\b(?:rpm|rps|sec)\b", lambda found: found[0].lower()),
+    (r"\b[CM]M\b|^S(?=\s*/)", lambda found: found[0].lower()),
+    (r"(?i)^hz$", "Hz"),
     (r"N(?=[cm]?m\b)|Pa(?=s\b)|\b(?:in|ft)(?=oz|lb)", r"\g<0>*"),
     # Sellers of servos print kg/cm for the torque kg·cm.
     (rf"^({_WEIGHT})\s*/?\s*({_ARM})$", r"\1*\2"),
@@ -96,7 +104,9 @@ def _converted(number: float, unit: str, measure: Measure, shown: str) -> float:
     for other, size in ((measure.unit, 1), *measure.others, by_weight):
         if given.units == (wanted := _in_root_units(other)).units:
             return number * (float(given.magnitude / wanted.magnitude) * size)
-    # A servo's rate is printed as the time that it takes for an angle.
+    # A motor's rate is printed in revolutions as min⁻¹, and a servo's as the time that it takes for an angle.
+    if measure is RATE and _registry().Unit(spelt) == _registry().Unit("1/min"):
+        return number * 2 * math.pi / 60
     if measure is RATE and given.units == _in_root_units("s/rad").units:
         return 1 / (number * float(given.magnitude)) if number * given.magnitude else math.inf
     lacks_angle = given.units == _in_root_units(measure.unit.replace("rad", "1")).units
@@ -134,9 +144,9 @@ def in_si(parameter: str, value: object, measure: Measure | None = None, may_be_
     value = magnitude(value, measure, named(parameter))
     if not isinstance(value, str):
         return as_value(quantity, value)
-    shown, match = f"{named(parameter)} {value}", _WITH_UNIT.fullmatch(value.strip())
-    _refuse_comma(value.strip(), shown)
-    if not match or match["unit"][0] in ",:":
+    shown, value = f"{named(parameter)} {value}", _THOUSANDS.sub(lambda found: "".join(found[0].split()), value.strip())
+    _refuse_comma(value, shown)
+    if not (match := _WITH_UNIT.fullmatch(value)) or match["unit"][0] in ",:":
         return as_value(quantity, value)
     number = as_value(Quantity(parameter, -math.inf, math.inf, ""), match["number"])
     return as_value(quantity, _converted(number, match["unit"], measure, shown))

@@ -1,5 +1,7 @@
 """A real swimmer: its size, its fluid, and what sets its pace."""
 
+import copy
+import math
 import re
 import warnings
 from collections.abc import Iterable
@@ -15,8 +17,8 @@ from purcell_fast.swimmers.fluids.fluid import Fluid
 _MOTOR = ("stall_torque", "no_load_rate")
 LIMITS = ("max_power", "max_torque", "max_rate", *_MOTOR, "max_reynolds")
 _NEEDED = ("length", "radius", "viscosity")
-# In kg/m³. No liquid is nearly as light as the second, so a smaller plain number may be meant in g/cm³.
-WATER, _LIGHTEST_LIQUID = 1000.0, 25
+# Two densities in kg/m³, and a viscosity in Pa s.
+WATER, _LIGHTEST_LIQUID, _THICKEST_GAS = 1000.0, 25, 1e-4
 
 
 def any_limit() -> str:
@@ -24,22 +26,29 @@ def any_limit() -> str:
     return f"{alone}, or {' with '.join(map(named, _MOTOR))}"
 
 
-def _dynamic_viscosity(viscosity: ValueLike, density: ValueLike | None) -> float:
+def _kinematic(viscosity: ValueLike) -> float | None:
     try:
-        kinematic = in_si("viscosity", viscosity, KINEMATIC_VISCOSITY) if has_unit(viscosity) else None
+        return in_si("viscosity", viscosity, KINEMATIC_VISCOSITY) if has_unit(viscosity) else None
     except InputError:
-        kinematic = None
-    if kinematic is None:
+        return None
+
+
+def _dynamic_viscosity(viscosity: ValueLike, density: ValueLike | None) -> float:
+    if (kinematic := _kinematic(viscosity)) is None:
         return in_si("viscosity", viscosity)
     if density is None:
         raise InputError(
             f"{named('viscosity')} {viscosity}: this is a kinematic viscosity, and the drag needs the dynamic one. "
             f"Give the fluid's density too, as in {named('density', '0.97g/cm^3')}."
         )
-    if (plain := in_si("density", density)) < _LIGHTEST_LIQUID and not has_unit(density):
-        remedy = f"For a liquid's relative density, write {named('density', f'{plain:g}g/cm^3')}"
-        warnings.warn(f"{named('density')} {plain:g} is read in kg/m^3, as light as a gas. {remedy}.", stacklevel=3)
-    return in_si("viscosity", kinematic * plain)
+    return in_si("viscosity", kinematic * in_si("density", density))
+
+
+def _question_density(density: float, viscosity: float) -> None:
+    """A liquid's density is often printed in g/cm³, or against water's."""
+    if density < _LIGHTEST_LIQUID and viscosity > _THICKEST_GAS:
+        remedy = f"For a liquid's relative density, write {named('density', f'{density:g}g/cm^3')}"
+        warnings.warn(f"{named('density')} {density:g} is read in kg/m^3, as light as a gas. {remedy}.", stacklevel=3)
 
 
 @dataclass(frozen=True, init=False)
@@ -89,6 +98,9 @@ class Robot:
         for name, value in {**sizes, **pace}.items():
             object.__setattr__(self, name, None if value is None and name in pace else in_si(name, value))
         object.__setattr__(self, "viscosity", _dynamic_viscosity(viscosity, density))
+        if not has_unit(density):
+            # A kinematic viscosity has been multiplied by the doubtful density, so it tells nothing.
+            _question_density(self.density, math.inf if _kinematic(viscosity) else self.viscosity)
         if self.radius >= self.length / 2:
             raise InputError(
                 f"{named('radius')} {self.radius:g}: links must be slender. "
@@ -125,6 +137,13 @@ class Robot:
     @property
     def limits(self) -> dict[str, float]:
         return {name: value for name in LIMITS if (value := getattr(self, name)) is not None}
+
+
+def with_pace(robot: Robot, **values: float) -> Robot:
+    """The same robot with another frequency, or more limits. Nothing is checked or warned of again."""
+    changed = copy.copy(robot)
+    vars(changed).update(values)
+    return changed
 
 
 def as_built(robot: Robot, link_shares: Iterable[float]) -> dict[str, object]:

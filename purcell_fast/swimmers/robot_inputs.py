@@ -2,7 +2,6 @@
 
 import math
 import warnings
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ from purcell_fast.inputs.values import as_value
 from purcell_fast.measures import Measure
 from purcell_fast.swimmers.drives import model_for
 from purcell_fast.swimmers.drives.model import Model
-from purcell_fast.swimmers.robot import Robot, check_has_pace, unit_of_metric
+from purcell_fast.swimmers.robot import Robot, check_has_pace, unit_of_metric, with_pace
 
 _SPHERE = Measure("a pure number or a sphere's radius", "m", "0.5 or 8mm")
 # Frequencies that differ by less than this share are the same but for rounding.
@@ -97,14 +96,14 @@ def check_limits_apply(model: Model, robot: Robot) -> None:
 
 def _with_frequency(robot: Robot, gait: Gait) -> Robot:
     if (seconds := seconds_of(gait)) is None:
-        remedy = f" The times of {gait.name} would do if their column named its unit, as time_s or time_ms does."
+        remedy = f" The times of {gait.name} would do if they had a unit, as a column named time_s or time_ms has."
         check_has_pace(robot, remedy * ("times" in data_of(gait)))
         return robot
     if robot.frequency and abs(robot.frequency * seconds - 1) > SAME_FREQUENCY:
         own = f"The times of {gait.name} give {1 / seconds:.4g} Hz, or {seconds:.4g} s a cycle"
         asked = f"it is run at {robot.frequency:.4g} Hz, as asked. For its own pace, leave out {named('frequency')}"
         warnings.warn(f"{own}, but {asked}.", stacklevel=4)
-    return robot if robot.frequency or robot.limits else replace(robot, frequency=1 / seconds)
+    return robot if robot.frequency or robot.limits else with_pace(robot, frequency=1 / seconds)
 
 
 def scales_angles_too(stroke: Stroke) -> bool:

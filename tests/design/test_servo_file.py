@@ -127,6 +127,36 @@ def test_the_files_own_zero_and_unit_count_until_they_are_overruled(cli):
             pf.Gait.read(name, **options)
 
 
+def test_an_edited_file_is_checked_like_any_log(cli):
+    cli(f"{QUICK} --frequency 1 --sample-rate 50 --zero 90 --unit 1deg --out s.csv")
+    lines, whole = Path("s.csv").read_text().splitlines(), pf.Gait.read("s.csv")
+    edits = {
+        "far from the first": lines[:36],
+        "a spike": [*lines[:15], "0.24,170,10", *lines[16:]],
+        "but the comment says 25 rows": [line.replace("Play 50", "Play 25") for line in lines],
+    }
+    for said, edited in edits.items():
+        Path("s.csv").write_text("\n".join(edited))
+        with pytest.warns(UserWarning, match=said):
+            pf.Gait.read("s.csv")
+    Path("s.csv").write_text("\n".join(["My robot", "", *lines]).replace("reads 90.", "reads 90, 90."))
+    assert pf.Gait.read("s.csv") == whole
+    Path("s.csv").write_text("\n".join(lines[2:]))
+    assert "--zero 90" in cli.refusal("stroke --gait s.csv --eta 0.3 --eps 1")
+
+
+def test_four_rows_fall_on_the_corners():
+    """Under a limit on the rate both joints always move, so the best path is a diamond. It starts within an edge."""
+    diamond = pf.evaluate(0.3, 0.5, pf.Gait.polygon([(1, 0), (0, -1), (-1, 0), (0, 1)]))
+    robot = pf.Robot(0.15, 0.004, 1e4, max_rate=100)
+    with pytest.warns(UserWarning, match="4 rows, which costs"):
+        fastest = pf.optimize_gait("speed", 0.3, max_angle=0.5, robot=robot, sample_rate=10)
+    assert fastest.value == pytest.approx(
+        0.15 * np.hypot(*diamond.loc[0, ["displacement", "drift"]]) * 10 / 4, rel=0.02
+    )
+    assert fastest.on_limit == ("max_angle",)
+
+
 @pytest.mark.parametrize(
     ("line", "said"),
     [

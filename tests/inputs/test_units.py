@@ -8,10 +8,16 @@ import purcell_fast as pf
 from purcell_fast.inputs.units import in_si
 
 SPELLINGS = {
-    "length": (2e-3, ["0.002", "2e-3", "1/500", "2mm", "2 mm", "2000um", "2000µm", "2000 μm", "0.2cm", "2e-3m", 0.002]),
-    "viscosity": (0.05, ["50cP", "50 cps", "50mPa*s", "50 mPa s", "50mPa.s", "50 mPa·s", "50mPas", "0.05 N*s/m^2"]),
+    "length": (
+        2e-3,
+        ["0.002", "2e-3", "1/500", "2mm", "2 mm", "2000um", "2000µm", "2000 μm", "2MM", "0.2cm", "2e-3m", 0.002],
+    ),
+    "viscosity": (
+        0.05,
+        ["50cP", "0.05 kg/(m s)", "50 cps", "50mPa*s", "50 mPa s", "50mPa.s", "50 mPa·s", "50mPas", "0.05 N*s/m^2"],
+    ),
     "density": (1260, ["1.26g/cm^3", "1.26 g/cm3", "1.26g/cm³", "1.26g/mL", "1260 kg m-3", "1260kg/m**3"]),
-    "frequency": (5, ["5Hz", "0.005kHz", "5/s", "5 1/s", "300rpm", "300 RPM", "1800deg/s", "300/min"]),
+    "frequency": (5, ["5Hz", "5hz", "0.005kHz", "5/s", "5 1/s", "300rpm", "300 RPM", "1800deg/s", "300/min"]),
     "max_power": (3e-6, ["3uW", "0.003 mW", "3uJ/s"]),
     "max_torque": (0.0980665, ["98.0665mN*m", "98.0665 mN m", "98.0665mNm", "9.80665N-cm", "1kgf*cm", "1 kgf.cm"]),
     "max_rate": (math.pi / 2, ["90deg/s", "90°/s", "15rpm", "pi/2", f"{math.pi / 2}rad/s", "0.09 deg/ms"]),
@@ -30,10 +36,26 @@ KILOGRAM_CM, OUNCE_INCH = 9.80665e-2, 0.028349523125 * 9.80665 * 0.0254
 @pytest.mark.parametrize(
     ("name", "value", "spellings"),
     [
-        ("stall_torque", 2.2 * KILOGRAM_CM, "2.2kg·cm|2.2 kg.cm|2.2 KG-CM|2.2kgcm|2.2 kg/cm|2.2 Kgf•cm|2200 g cm"),
-        ("stall_torque", 32 * OUNCE_INCH, "32 oz-in|32oz.in|32 in-oz|32 ozf·in|32 oz/in|32ozin|2 lb-in|2 in lbf"),
-        ("no_load_rate", math.pi / 0.36, "0.12s/60°|0.12 sec/60deg|0.12 s / 60 degrees|120ms/60º|0.002s/°|60°/0.12s"),
-        ("no_load_rate", 55 * math.pi / 30, "55 rev/min|55r/min|55 RPM|55 Rpm|55 U/min|11/12 rev/s|11/12rps"),
+        (
+            "stall_torque",
+            2.2 * KILOGRAM_CM,
+            "2.2kg·cm|2.2 kg.cm|2.2 KG-CM|2.2kgcm|2.2 kg/cm|2.2 Kgf•cm|2200 g cm|2.2 kg x cm",
+        ),
+        (
+            "stall_torque",
+            32 * OUNCE_INCH,
+            "32 oz-in|32 oz-in.|32oz.in|32 in-oz|32 ozf·in|32 oz/in|32ozin|2 lb-in|2 in lbf",
+        ),
+        (
+            "no_load_rate",
+            math.pi / 0.36,
+            "0.12s/60°|0.12 S/60°|0.12 sec/60deg|0.12 s / 60 degrees|120ms/60º|0.002s/°|60°/0.12s",
+        ),
+        (
+            "no_load_rate",
+            55 * math.pi / 30,
+            "55 rev/min|55 r.p.m.|55 min-1|55 min⁻¹|55/min|55r/min|55 RPM|55 Rpm|55 U/min|11/12 rev/s|11/12rps",
+        ),
     ],
 )
 def test_a_servos_data_sheet(name, value, spellings):
@@ -41,7 +63,9 @@ def test_a_servos_data_sheet(name, value, spellings):
     assert found == pytest.approx([value] * len(found), rel=1e-12)
 
 
-@pytest.mark.parametrize("viscosity", ["5000cSt", "5000 cst", "50 St", "5000 mm²/s", pint.Quantity(5000, "cSt")])
+@pytest.mark.parametrize(
+    "viscosity", ["5000cSt", "5000 cst", "5 000 cSt", "50 St", "5000 mm²/s", pint.Quantity(5000, "cSt")]
+)
 def test_a_kinematic_viscosity_needs_the_density(viscosity):
     assert pf.Robot(0.15, 0.004, viscosity, density="0.97g/cm3").viscosity == pytest.approx(4.85)
     assert pf.Robot(0.15, 0.004, viscosity, density=1000).viscosity == pytest.approx(5)
@@ -49,6 +73,13 @@ def test_a_kinematic_viscosity_needs_the_density(viscosity):
         pf.Robot(0.15, 0.004, viscosity)
     with pytest.warns(UserWarning, match=r"as light as a gas.*0\.97g/cm"):
         pf.Robot(0.15, 0.004, viscosity, density=0.97)
+
+
+def test_a_plain_density_that_no_liquid_has_is_questioned_once():
+    with pytest.warns(UserWarning, match="as light as a gas"):
+        robot = pf.Robot(0.15, 0.004, 1.4, density=1.26, max_reynolds=0.1)
+    assert pf.trace(0.3, 1, robot=robot).attrs["robot"]["density"] == 1.26
+    assert pf.Robot(0.15, 0.004, "18uPa*s", density=1.2).density == pf.Robot(1, 0.1, 1, density="1.2kg/m3").density
 
 
 @pytest.mark.parametrize(

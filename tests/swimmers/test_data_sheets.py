@@ -150,7 +150,7 @@ def test_times_with_a_unit_need_no_frequency(cli, header, times):
 
 @pytest.mark.parametrize("header", ["time", "t (ticks)", "# settling time in s: 3\ntime"])
 def test_the_unit_of_time_is_not_guessed(cli, header):
-    assert "as time_s or time_ms does" in cli.refusal(square_file(header, [0, 0.25, 0.5, 0.75]))
+    assert "time_s or time_ms has" in cli.refusal(square_file(header, [0, 0.25, 0.5, 0.75]))
 
 
 @pytest.mark.filterwarnings("always::UserWarning")
@@ -161,6 +161,20 @@ def test_another_pace_than_the_files_is_pointed_out(cli):
     assert json.loads(done.stdout)[0]["frequency_Hz"] == 1
     assert "Hz" not in cli(f"{line} --frequency 30rpm").stderr
     assert "The limits set the pace, and not the times of g, which give 0.5 Hz" in cli(f"{line} --max-rate 10").stderr
+    assert "not the times of g." in cli(f"{square_file('time', [0, 1, 2, 3])} --max-rate 10").stderr
+
+
+def test_times_that_are_quantities_need_no_frequency():
+    robot, ticks = pf.Robot(**BODY), np.arange(4) * 500
+    for times in (pint.Quantity(ticks, "ms"), ticks.astype("m8[ms]")):
+        assert pf.trace(0.3, 1, pf.Gait.polygon(SQUARE_POINTS, times=times), robot=robot).attrs["frequency_Hz"] == 0.5
+    for times in (ticks, pint.Quantity(ticks, "percent")):
+        with pytest.raises(ValueError, match="if they had a unit"):
+            pf.trace(0.3, 1, pf.Gait.polygon(SQUARE_POINTS, times=times), robot=robot)
+
+
+def test_a_large_sphere_is_no_point(cli):
+    assert "taken as a point" in cli(f"{SQUARE} --frequency 1 --payload 3cm").stderr
 
 
 def test_a_trace_for_matlab_and_excel(cli):

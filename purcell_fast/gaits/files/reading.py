@@ -21,7 +21,7 @@ from purcell_fast.gaits.files.pairs import names_a_gait
 from purcell_fast.gaits.files.units import with_scales
 from purcell_fast.gaits.limits import MAX_ANGLE, MAX_HARMONIC, MAX_POINTS, MIN_SIZE
 from purcell_fast.gaits.options import Reading, abridged, other_body, say_zero_and_unit
-from purcell_fast.gaits.servo_notes import has_sample_rate, with_stated_units
+from purcell_fast.gaits.servo_notes import has_sample_rate, is_edited, with_stated_units
 from purcell_fast.gaits.writing import CYCLE, OPTIMISER
 
 
@@ -119,6 +119,7 @@ def _polygon(choice: Choice, reading: Reading) -> tuple[Record, list[Array], str
     if np.abs(zeros * scales).max() > 2 * np.pi and not reading.unit:
         warnings.warn(f"{table.at()}: a zero beyond a whole turn suggests ticks. {say_zero_and_unit()}", stacklevel=2)
     is_computed = any(note.text.startswith((OPTIMISER, CYCLE)) for note in table.notes[:1])
+    is_computed = is_computed and not is_edited(table, points)
     for row, damage in find_damage(points, times, reading.zero == [0] * reading.joints, is_computed):
         warnings.warn(f"{table.at_row(row)}: {damage}", stacklevel=2)
     return {"points": points, "times": times}, angles, words if times is None else f"{words}; time from {found}"
@@ -135,6 +136,6 @@ def read_gait(path: Path, data: bytes, reading: Reading) -> tuple[Record, Clock 
         reading = with_stated_units(table, reading)
         record, arrays, words = _polygon(choice, reading) if choice.angles else _fourier(table, reading)
         tick = None if record.get("times") is None else seconds_a_tick(choice, record["times"])
-    clock = Clock(tick, has_sample_rate(table)) if tick and 1e-30 < tick < 1e30 else None
+    clock = Clock(tick, has_sample_rate(table, tick * record["times"])) if tick and 1e-30 < tick < 1e30 else None
     taken = f"{'columns' if table.lines else 'variables'} {abridged([label(table, array) for array in arrays])}"
     return record, clock, f"sheet {table.sheet}, {taken}, in {words}" if table.sheet else f"{taken}, in {words}"

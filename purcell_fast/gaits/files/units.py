@@ -13,7 +13,7 @@ from purcell_fast.files.contents import MOST_ARRAYS, NUMBERS, TEXT, Array, Table
 from purcell_fast.files.paths import label
 from purcell_fast.files.spelling import DEGREES, RADIANS, RATE_UNITS, STRANGE_UNITS, angle_unit, plain
 from purcell_fast.gaits.files.names import meaning_in, meaning_of, spaced
-from purcell_fast.gaits.options import Reading, say_which_unit, say_zero_and_unit
+from purcell_fast.gaits.options import Reading, option, say_which_unit, say_zero_and_unit
 
 _WORDS = {"deg": "degrees", "rad": "radians"}
 _ANGLE_UNIT = rf"(?<![^\W\d])(?:(?P<deg>{DEGREES})|(?P<rad>{RADIANS}))(?!\w)"
@@ -78,9 +78,11 @@ def _described(table: Table, notes: dict[Line, str], values: Floats, degrees: bo
     if not unit and largest > 360:
         raise InputError(f"{table.at_row(row)}: {largest:g} looks like an encoder's ticks. {say_zero_and_unit()}")
     if not unit and (largest > 2 * np.pi or (largest > np.pi and (values == np.rint(values)).all())):
-        raise InputError(
-            f"{table.at_row(row)}: {largest:g} looks like degrees, but no unit is given. {say_which_unit()}"
+        remedy = (
+            say_which_unit()
+            + f" If straight is not 0, add {option('zero', 90)} or the like." * (values.min() > 0).item()
         )
+        raise InputError(f"{table.at_row(row)}: {largest:g} looks like degrees, but no unit is given. {remedy}")
     if unit == "deg" and "rad" in said and largest <= 2 * np.pi:
         raise InputError(f"{said['deg']}: this says degrees, and another line radians. {say_which_unit()}")
     doubts = []

@@ -38,9 +38,11 @@ class MeanCycle(Gait):
 
     def write(self, path: str | os.PathLike[str]) -> Path:
         """Save as a CSV file, which also says that the times are in seconds."""
-        links = data_of(self)["points"].shape[1] + 1
-        summary = f"{self.cycles} cycles at {self.frequency:.6g} Hz, scatter {self.scatter:.3g}, {links} links"
-        return write_gait(data_of(self), Path(path), [f"{CYCLE}: {summary}", timing_note()], time="time_s")
+        points = data_of(self)["points"]
+        summary = (
+            f"{self.cycles} cycles at {self.frequency:.6g} Hz, scatter {self.scatter:.3g}, {points.shape[1] + 1} links"
+        )
+        return write_gait(data_of(self), Path(path), [f"{CYCLE}: {summary}", timing_note(points)], time="time_s")
 
 
 class Averaged(NamedTuple):

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from purcell_fast.errors import InputError, named
-from purcell_fast.gaits.gait import sample_rate_of, seconds_of
+from purcell_fast.gaits.gait import data_of, sample_rate_of, seconds_of
 from purcell_fast.inputs.bodies import Given
 from purcell_fast.inputs.stroke import Stroke
 from purcell_fast.inputs.units import has_unit
@@ -13,7 +13,7 @@ from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.drives import model_for
 from purcell_fast.swimmers.fluids import fluid_for
 from purcell_fast.swimmers.fluids.rods import Rods, seconds_a_shape
-from purcell_fast.swimmers.robot import WATER, Robot
+from purcell_fast.swimmers.robot import WATER, Robot, with_pace
 from purcell_fast.swimmers.robot_inputs import scales_angles_too, si_forms, with_slenderness
 from purcell_fast.swimmers.traces.pacing import MOST_LIMIT_USE, without_times
 from purcell_fast.swimmers.traces.tracing import trace_of
@@ -22,6 +22,8 @@ from purcell_fast.swimmers.traces.tracing import trace_of
 _PATIENCE_SECONDS = 2
 # A stroke uses much of two limits at once if a motor's line between them would cost this share of its pace.
 _MUCH = 0.15
+# A payload's radius, in body lengths.
+_LARGE_SPHERE = 0.1
 
 
 def _pure_numbers(stroke: Stroke, robot: Robot, si: Mapping[str, float], typed: Given) -> Iterator[str]:
@@ -35,7 +37,7 @@ def _pure_numbers(stroke: Stroke, robot: Robot, si: Mapping[str, float], typed: 
 
 def _box_for_a_line(stroke: Stroke, robot: Robot, si: Mapping[str, float]) -> Iterator[str]:
     if robot.max_torque and robot.max_rate and not robot.stall_torque:
-        motor = replace(robot, stall_torque=robot.max_torque, no_load_rate=robot.max_rate)
+        motor = with_pace(robot, stall_torque=robot.max_torque, no_load_rate=robot.max_rate)
         real = trace_of(replace(stroke, gait=without_times(stroke.gait)), "gait", motor).si
         if real["frequency_Hz"] < (1 - _MUCH) * si["frequency_Hz"]:
             yield (
@@ -48,16 +50,19 @@ def _box_for_a_line(stroke: Stroke, robot: Robot, si: Mapping[str, float]) -> It
 def remarks(stroke: Stroke, robot: Robot, si: Mapping[str, float], typed: Given) -> Iterator[str]:
     """`typed` holds the options as they were given."""
     yield from _pure_numbers(stroke, robot, si, typed)
+    if has_unit(typed.get("payload")) and si["payload_radius_m"] > _LARGE_SPHERE * robot.length:
+        yield "The payload is taken as a point. So large a sphere also resists turning, and changes the flow."
     if robot.max_reynolds and typed.get("density") is None:
         yield f"{named('max_reynolds')} takes water's density, {WATER:g} kg/m^3. For another, give {named('density')}."
     yield from _box_for_a_line(stroke, robot, si)
 
 
 def unused_times(stroke: Stroke, robot: Robot, si: Mapping[str, float]) -> str | None:
-    seconds = seconds_of(stroke.gait)
-    if not (seconds and robot.limits) or sample_rate_of(stroke.gait) or abs(seconds * si["frequency_Hz"] - 1) < 0.01:
+    if not robot.limits or "times" not in data_of(stroke.gait) or sample_rate_of(stroke.gait):
         return None
-    own = f"the times of {stroke.gait.name}, which give {1 / seconds:.4g} Hz"
+    if (seconds := seconds_of(stroke.gait)) and abs(seconds * si["frequency_Hz"] - 1) < 0.01:
+        return None
+    own = f"the times of {stroke.gait.name}" + (f", which give {1 / seconds:.4g} Hz" if seconds else "")
     return f"The limits set the pace, and not {own}. To play it as written, leave the limits out."
 
 

@@ -58,6 +58,6 @@ def warn_of_overload(si: Mapping[str, float]) -> None:
     if (use := si.get("limit_use", 0)) > MOST_LIMIT_USE:
         warnings.warn(
             f"A file with a sample rate is played at its own times, and these are up to {use - 1:.1%} faster than the "
-            "limits allow. Check the body and the fluid, or optimise it again for this robot.",
+            "limits allow. Check the body, the fluid and any change to the rows, or optimise it again for this robot.",
             stacklevel=3,
         )

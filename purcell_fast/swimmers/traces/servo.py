@@ -21,6 +21,7 @@ from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.fluids import fluid_for
 from purcell_fast.swimmers.objectives import distance
 from purcell_fast.swimmers.robot import Robot
+from purcell_fast.swimmers.robot_inputs import SAME_FREQUENCY
 from purcell_fast.swimmers.rows import compute_points
 from purcell_fast.swimmers.traces.limits import Limits
 
@@ -94,7 +95,7 @@ class _Sampler:
 
     def rows_at(self, phases: Floats) -> Floats:
         """Where it can, the second half mirrors the first exactly, so that a straight stroke does not come to turn."""
-        rows, (half, odd) = timetable_of(self.gait).position(phases[:-1]), divmod(len(phases) - 1, 2)
+        rows, (half, odd) = timetable_of(self.gait).position(phases[:-1] % 1), divmod(len(phases) - 1, 2)
         if self.is_mirrored and not odd:
             rows[half:] = -rows[:half]
         return np.vstack([rows, rows[:1]])
@@ -104,10 +105,10 @@ class _Sampler:
         slowness = _slowness(self.stroke, self.robot, rows, max(_POINTS_ON_A_CURVE // len(rows), 2))
         return np.asarray(slowness.max(axis=0) * self.sample_rate * (1 + _MARGIN))
 
-    def evenly_loaded(self, count: int) -> tuple[float, Floats]:
+    def evenly_loaded(self, count: int, start: float) -> tuple[float, Floats]:
         """Space the rows so that all edges use the limits alike. Return the greatest use, and the rows."""
         self.check(count)
-        phases, tried = np.linspace(0, 1, count + 1), []
+        phases, tried = start + np.linspace(0, 1, count + 1), []
         for _ in range(_MOST_SPACINGS):
             uses = self.uses(rows := self.rows_at(phases))
             tried.append((float(uses.max()), rows))
@@ -121,10 +122,12 @@ class _Sampler:
         ticks = data_of(self.gait)["times"][-1] * self.sample_rate
         count, use = max(2 * int(ticks / 2) - 2, _FEWEST_ROWS), math.inf
         while use > 1 or count <= _AMPLE_ROWS:
-            use, rows = self.evenly_loaded(count)
-            while (excess := self.uses(rows).max()) > 1:
-                rows = rows / (excess + _MARGIN)
-            yield rows
+            # Where the rows are few, it matters whether they fall on the path's corners or between them.
+            for start in (0.5 / count, 0) if count <= _AMPLE_ROWS else (0,):
+                use, rows = self.evenly_loaded(count, start)
+                while (excess := self.uses(rows).max()) > 1:
+                    rows = rows / (excess + _MARGIN)
+                yield rows
             count += 2 * max(round(count * (use - 1) / 4), 1)
 
     def played(self, rows: Floats) -> tuple[Gait, Columns]:
@@ -144,7 +147,10 @@ def sampled(stroke: Stroke, robot: Robot, sample_rate: float, is_race: bool) -> 
     """
     sampler = _Sampler(stroke, robot, sample_rate)
     if robot.frequency:
-        sampler.check(count := round(sample_rate / robot.frequency))
+        ticks = sample_rate / robot.frequency
+        # Only an even number of rows keeps a gait exactly straight, so an odd one must spare a change of frequency.
+        is_whole = abs(round(ticks) / ticks - 1) <= SAME_FREQUENCY < abs(2 * round(ticks / 2) / ticks - 1)
+        sampler.check(count := round(ticks) if is_whole else 2 * round(ticks / 2))
         return sampler.played(sampler.rows_at(np.linspace(0, 1, count + 1)))[0]
     cycles = list(sampler.within_limits())
     if not is_race:
