@@ -29,6 +29,13 @@ def servo_units(options: Mapping[str, object], links: int) -> Reading | None:
     return servo
 
 
+def refuse_idle_units(options: Mapping[str, object], lacking: str) -> None:
+    for name in (name for name in ("zero", "unit") if options[name] is not None):
+        raise InputError(
+            f"--{name} is for a servo file, or for a file to --start from. Add {lacking}, or leave it out."
+        )
+
+
 def for_the_start(options: Mapping[str, object], start: str | None) -> Mapping[str, object]:
     """The servo's units also suit a start that is its log, but no file of ours, which states its own."""
     path = Path(start or "").expanduser()

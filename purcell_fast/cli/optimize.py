@@ -19,7 +19,6 @@ from purcell_fast.cli.options import (
     with_robot,
 )
 from purcell_fast.cli.printing import print_batches, print_notes, print_record
-from purcell_fast.errors import InputError
 from purcell_fast.inputs.axes import AXES
 
 if TYPE_CHECKING:
@@ -95,7 +94,7 @@ def optimize(
     **options: str | None,
 ) -> None:
     """Find the gait that swims farthest, most efficiently or fastest, or that turns most."""
-    from purcell_fast.cli.best_gait_file import for_the_start, save, servo_units
+    from purcell_fast.cli.best_gait_file import for_the_start, refuse_idle_units, save, servo_units
     from purcell_fast.design.lengths import with_links_counted
     from purcell_fast.design.search import optimize_gait
     from purcell_fast.gaits.gait import how_read
@@ -111,14 +110,11 @@ def optimize(
         check_gait_output(out, overwrite, OPTIMISER)
     names, angles = [] if start is None else [start], {"max_angle": max_angle}
     lengths = {"eta": eta, "link_lengths": link_lengths}
-    reading, has_times = (
-        with_links_counted(options | lengths),
-        bool(sample_rate) or objective.strip().lower() == "speed",
-    )
+    reading = with_links_counted(options | lengths)
+    has_times = bool(sample_rate) or objective.strip().lower() == "speed"
     servo = servo_units(options, most_links(reading)) if out and has_times else None
-    for name in (name for name in ("zero", "unit") if options[name] is not None and not servo and not names):
-        remedy = "--out" if has_times else "--sample-rate" if out else "--out and --sample-rate"
-        raise InputError(f"--{name} is for a servo file, or for a file to --start from. Add {remedy}, or leave it out.")
+    if not servo and start is None:
+        refuse_idle_units(options, "--out" if has_times else "--sample-rate" if out else "--out and --sample-rate")
     first = next(iter(chosen_gaits(names, angles, for_the_start(reading, start) if servo else reading)), None)
     if first and (how := how_read(first)):
         print(f"Read the start as {how}.", file=sys.stderr)

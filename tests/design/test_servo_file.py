@@ -111,6 +111,8 @@ def test_a_frequency_gets_whole_rows(cli):
     (found,), (again,) = json.loads(done.stdout), cli.records(f"stroke --gait s.csv --eta 0.3 --eps 1 {ROBOT}")
     assert (again["frequency_Hz"], again["speed_m_s"]) == pytest.approx((50 / 38, found["speed_m_s"]))
     assert pd.read_csv("s.csv", comment="#")["phi1"][:-1].mean() == pytest.approx(90)
+    assert cli.records(f"{QUICK} --frequency 2 --sample-rate 50")[0]["frequency_Hz"] == 2
+    assert cli.records(f"{QUICK} --frequency 0.7 --sample-rate 50")[0]["frequency_Hz"] == pytest.approx(50 / 72)
     assert "which costs" in cli(f"{QUICK} --frequency 1 --sample-rate 4").stderr
 
 

@@ -140,6 +140,12 @@ class _Sampler:
             rows = rows * 0.995
 
 
+def _whole_rows(ticks: float) -> int:
+    """Only an even number keeps a gait exactly straight. An odd one is taken if it alone keeps the frequency."""
+    even, nearest = 2 * round(ticks / 2), round(ticks)
+    return next((count for count in (even, nearest) if abs(count / ticks - 1) <= SAME_FREQUENCY), even)
+
+
 def sampled(stroke: Stroke, robot: Robot, sample_rate: float, is_race: bool) -> Gait:
     """The gait with so many rows a second: within the robot's limits, or as near to its frequency as whole rows allow.
 
@@ -147,10 +153,7 @@ def sampled(stroke: Stroke, robot: Robot, sample_rate: float, is_race: bool) -> 
     """
     sampler = _Sampler(stroke, robot, sample_rate)
     if robot.frequency:
-        ticks = sample_rate / robot.frequency
-        # Only an even number of rows keeps a gait exactly straight, so an odd one must spare a change of frequency.
-        is_whole = abs(round(ticks) / ticks - 1) <= SAME_FREQUENCY < abs(2 * round(ticks / 2) / ticks - 1)
-        sampler.check(count := round(ticks) if is_whole else 2 * round(ticks / 2))
+        sampler.check(count := _whole_rows(sample_rate / robot.frequency))
         return sampler.played(sampler.rows_at(np.linspace(0, 1, count + 1)))[0]
     cycles = list(sampler.within_limits())
     if not is_race:
