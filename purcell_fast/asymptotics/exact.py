@@ -11,7 +11,8 @@ from sympy.polys.rings import PolyElement
 
 from purcell_fast.asymptotics.truncated import Series, body_series
 from purcell_fast.errors import InputError, named
-from purcell_fast.gaits.gait import CIRCLE, SQUARE, GaitLike, as_gait, same_path
+from purcell_fast.gaits.gait import CIRCLE, SQUARE, GaitLike, same_path
+from purcell_fast.gaits.lookup import as_gait
 from purcell_fast.inputs.values import ValueLike, as_count, as_value
 from purcell_fast.kernels.resistance import joint_pair, link_terms
 

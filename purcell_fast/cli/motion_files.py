@@ -15,6 +15,8 @@ from purcell_fast.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
+    from purcell_fast.arrays import Columns
+
 _TABLE_SUFFIXES = (".csv", ".json", ".parquet", ".mat", ".xlsx")
 TABLE_FORMS = f"{', '.join(_TABLE_SUFFIXES[:-1])} or {_TABLE_SUFFIXES[-1]}"
 _BATCH_CELLS = 10**6
@@ -72,6 +74,10 @@ def check_pictures(plot: Path | None, animate: Path | None) -> None:
             check_output_file(path, option, suffixes)
 
 
+def _arrays(table: "pd.DataFrame") -> "Columns":
+    return {str(name): table[name].to_numpy(float) for name in table}
+
+
 def _write_text(table: "pd.DataFrame", path: Path, suffix: str) -> None:
     with path.open("w", encoding="utf-8") as file:
         write, size = write_csv if suffix == ".csv" else write_json, _BATCH_CELLS // table.shape[1]
@@ -80,7 +86,7 @@ def _write_text(table: "pd.DataFrame", path: Path, suffix: str) -> None:
 
 
 def write_table(table: "pd.DataFrame", out: Path, kind: str) -> None:
-    suffix, columns = out.suffix.lower(), {str(name): table[name].to_numpy(float) for name in table}
+    suffix = out.suffix.lower()
     with replacing(out) as temporary:
         if suffix == ".parquet":
             table.to_parquet(temporary)
@@ -88,11 +94,11 @@ def write_table(table: "pd.DataFrame", out: Path, kind: str) -> None:
             from scipy.io import savemat
 
             with temporary.open("wb") as file:
-                savemat(file, {**columns, _PROVENANCE: json.dumps(table.attrs)}, oned_as="column")
+                savemat(file, {**_arrays(table), _PROVENANCE: json.dumps(table.attrs)}, oned_as="column")
         elif suffix == ".xlsx":
             from purcell_fast.store.export_sheets import write_numbers
 
             with temporary.open("wb") as file:
-                write_numbers(columns, kind, file)
+                write_numbers(_arrays(table), kind, file)
         else:
             _write_text(table, temporary, suffix)

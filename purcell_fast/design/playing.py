@@ -11,7 +11,8 @@ from purcell_fast.swimmers.robot import Robot, with_pace
 from purcell_fast.swimmers.robot_inputs import SAME_FREQUENCY
 from purcell_fast.swimmers.rows import compute_points
 from purcell_fast.swimmers.traces.limits import NAMES, share_field
-from purcell_fast.swimmers.traces.servo import sampled, timed
+from purcell_fast.swimmers.traces.sample_rate import sampled
+from purcell_fast.swimmers.traces.servo import timed
 from purcell_fast.swimmers.traces.totals import circling
 from purcell_fast.swimmers.traces.tracing import trace_of
 
@@ -23,7 +24,10 @@ _NEARLY_MET = 0.9
 _CALLER = 6
 
 
-def _at_sample_rate(problem: Problem, robot: Robot, optimum: Optimum, sample_rate: float) -> tuple[Optimum, Robot]:
+def _at_sample_rate(
+    problem: Problem, robot: Robot, optimum: Optimum, sample_rate: float
+) -> tuple[Optimum, Robot, dict[str, float]]:
+    """Return the sampled optimum, the robot at the frequency that whole rows give, and the figures of the sampling."""
     stroke = replace(optimum.stroke, gait=sampled(optimum.stroke, robot, sample_rate, problem.objective == "speed"))
     value, rows = measured(problem, stroke)[0], len(data_of(stroke.gait)["times"]) - 1
     cause = f"At {named('sample_rate', f'{sample_rate:g}')} a cycle has {rows} rows"
@@ -35,18 +39,17 @@ def _at_sample_rate(problem: Problem, robot: Robot, optimum: Optimum, sample_rat
             effect = f"it runs at {sample_rate / rows:.4g} Hz, and not {robot.frequency:.4g}"
             warnings.warn(f"{cause}, so {effect}.", stacklevel=_CALLER)
         robot = with_pace(robot, frequency=sample_rate / rows)
-    return optimum._replace(stroke=stroke, value=value), robot
+    return optimum._replace(stroke=stroke, value=value), robot, {"sample_rate_Hz": sample_rate, "sampling_loss": loss}
 
 
 def played(problem: Problem, robot: Robot, optimum: Optimum) -> tuple[Optimum, dict[str, float]]:
-    unsampled = optimum.value
+    sampling: dict[str, float] = {}
     if problem.sample_rate:
-        optimum, robot = _at_sample_rate(problem, robot, optimum, problem.sample_rate)
+        optimum, robot, sampling = _at_sample_rate(problem, robot, optimum, problem.sample_rate)
     elif problem.objective == "speed":
         optimum = optimum._replace(stroke=replace(optimum.stroke, gait=timed(optimum.stroke, robot)))
     table, si = trace_of(optimum.stroke, "gait", robot)
-    if problem.sample_rate:
-        si |= {"sample_rate_Hz": problem.sample_rate, "sampling_loss": 1 - optimum.value / unsampled}
+    si |= sampling
     # The families of the other objectives cannot turn.
     if problem.objective == "rotation":
         si |= circling(table, compute_points(optimum.stroke.with_steps(table.attrs["steps"]), {}), robot)

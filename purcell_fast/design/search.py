@@ -16,7 +16,8 @@ from purcell_fast.design.problem import WIDEST_ANGLE, Problem
 from purcell_fast.design.searches import Search
 from purcell_fast.design.starts import checked_waves, given_start
 from purcell_fast.errors import InputError, named
-from purcell_fast.gaits.gait import Gait, GaitLike, as_gait, data_of, is_wave
+from purcell_fast.gaits.gait import Gait, GaitLike, data_of, is_wave
+from purcell_fast.gaits.lookup import as_gait
 from purcell_fast.inputs.axes import Quantity
 from purcell_fast.inputs.bodies import Given
 from purcell_fast.inputs.units import FREQUENCY, in_si

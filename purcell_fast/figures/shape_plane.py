@@ -10,7 +10,8 @@ from purcell_fast.arrays import Floats
 from purcell_fast.errors import InputError, named
 from purcell_fast.figures import labels, scales, style
 from purcell_fast.figures.sheet import Sheet
-from purcell_fast.gaits.gait import Gait, GaitsLike, as_gaits, data_of
+from purcell_fast.gaits.gait import Gait, GaitsLike, data_of
+from purcell_fast.gaits.lookup import as_gaits
 from purcell_fast.inputs.axes import AS_TYPED
 from purcell_fast.inputs.ranges import as_axis
 from purcell_fast.inputs.stroke import Settings, axes_in_use

@@ -9,7 +9,8 @@ from functools import partial
 import numpy as np
 
 from purcell_fast.errors import InputError, named
-from purcell_fast.gaits.gait import WAVE, Gait, GaitLike, GaitsLike, as_gait, as_gaits, is_wave
+from purcell_fast.gaits.gait import WAVE, Gait, GaitLike, GaitsLike, is_wave
+from purcell_fast.gaits.lookup import as_gait, as_gaits
 from purcell_fast.inputs.axes import AXES, POSITIVE, Quantity
 from purcell_fast.inputs.ranges import as_axis
 from purcell_fast.inputs.units import LENGTH, in_si

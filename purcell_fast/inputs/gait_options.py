@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import cast
 
 from purcell_fast.errors import InputError, named
-from purcell_fast.gaits.gait import FLAP, Gait, GaitLike, ReadOptions, as_gait, curve_of, how_read
+from purcell_fast.gaits.gait import FLAP, Gait, GaitLike, ReadOptions, curve_of, how_read
+from purcell_fast.gaits.lookup import as_gait
 from purcell_fast.inputs.axes import AXES
 from purcell_fast.inputs.bodies import Given, most_links
 from purcell_fast.inputs.stroke import Settings

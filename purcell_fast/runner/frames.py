@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from purcell_fast.arrays import Record, Values
 from purcell_fast.context import limited_threads
-from purcell_fast.gaits.gait import GaitLike, GaitsLike, as_gaits, to_record
+from purcell_fast.gaits.gait import GaitLike, GaitsLike, to_record
+from purcell_fast.gaits.lookup import as_gaits
 from purcell_fast.inputs.bodies import gait_for, with_waves
 from purcell_fast.inputs.stroke import DriveName, Settings, SpringsLike, Stroke, axes_in_use
 from purcell_fast.inputs.sweep import Sweep, fold

@@ -1,7 +1,6 @@
 """A real swimmer: its size, its fluid, and what sets its pace."""
 
 import copy
-import math
 import re
 import warnings
 from collections.abc import Iterable
@@ -33,20 +32,9 @@ def _kinematic(viscosity: ValueLike) -> float | None:
         return None
 
 
-def _dynamic_viscosity(viscosity: ValueLike, density: ValueLike | None) -> float:
-    if (kinematic := _kinematic(viscosity)) is None:
-        return in_si("viscosity", viscosity)
-    if density is None:
-        raise InputError(
-            f"{named('viscosity')} {viscosity}: this is a kinematic viscosity, and the drag needs the dynamic one. "
-            f"Give the fluid's density too, as in {named('density', '0.97g/cm^3')}."
-        )
-    return in_si("viscosity", kinematic * in_si("density", density))
-
-
-def _question_density(density: float, viscosity: float) -> None:
+def _question_density(density: float) -> None:
     """A liquid's density is often printed in g/cm³, or against water's."""
-    if density < _LIGHTEST_LIQUID and viscosity > _THICKEST_GAS:
+    if density < _LIGHTEST_LIQUID:
         remedy = f"For a liquid's relative density, write {named('density', f'{density:g}g/cm^3')}"
         warnings.warn(f"{named('density')} {density:g} is read in kg/m^3, as light as a gas. {remedy}.", stacklevel=3)
 
@@ -97,10 +85,15 @@ class Robot:
         pace |= {"stall_torque": stall_torque, "no_load_rate": no_load_rate, "max_reynolds": max_reynolds}
         for name, value in {**sizes, **pace}.items():
             object.__setattr__(self, name, None if value is None and name in pace else in_si(name, value))
-        object.__setattr__(self, "viscosity", _dynamic_viscosity(viscosity, density))
-        if not has_unit(density):
-            # A kinematic viscosity has been multiplied by the doubtful density, so it tells nothing.
-            _question_density(self.density, math.inf if _kinematic(viscosity) else self.viscosity)
+        if (kinematic := _kinematic(viscosity)) and density is None:
+            raise InputError(
+                f"{named('viscosity')} {viscosity}: this is a kinematic viscosity, and the drag needs the dynamic one. "
+                f"Give the fluid's density too, as in {named('density', '0.97g/cm^3')}."
+            )
+        object.__setattr__(self, "viscosity", in_si("viscosity", kinematic * self.density if kinematic else viscosity))
+        # A kinematic viscosity has been multiplied by the density in doubt, so it cannot tell a gas.
+        if not has_unit(density) and (kinematic or self.viscosity > _THICKEST_GAS):
+            _question_density(self.density)
         if self.radius >= self.length / 2:
             raise InputError(
                 f"{named('radius')} {self.radius:g}: links must be slender. "

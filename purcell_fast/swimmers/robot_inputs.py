@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from purcell_fast.errors import InputError, named
-from purcell_fast.gaits.gait import Gait, GaitLike, data_of, seconds_of
+from purcell_fast.gaits.gait import Gait, GaitLike, cycle_seconds, data_of
 from purcell_fast.inputs.axes import AXES
 from purcell_fast.inputs.bodies import Given, gait_for, question_total_length
 from purcell_fast.inputs.stroke import Settings, Stroke
@@ -95,7 +95,7 @@ def check_limits_apply(model: Model, robot: Robot) -> None:
 
 
 def _with_frequency(robot: Robot, gait: Gait) -> Robot:
-    if (seconds := seconds_of(gait)) is None:
+    if (seconds := cycle_seconds(gait)) is None:
         remedy = f" The times of {gait.name} would do if they had a unit, as a column named time_s or time_ms has."
         check_has_pace(robot, remedy * ("times" in data_of(gait)))
         return robot
@@ -108,9 +108,10 @@ def _with_frequency(robot: Robot, gait: Gait) -> Robot:
 
 def scales_angles_too(stroke: Stroke) -> bool:
     """Whether eps is a torque at one joint, and an angle at another."""
-    driven = model_for(stroke.values, stroke.settings).torque_joints
+    if not (driven := model_for(stroke.values, stroke.settings).torque_joints):
+        return False
     moved = stroke.curve.position(stroke.curve.landmarks()).any(axis=0)
-    return bool(driven) and not set(np.flatnonzero(moved).tolist()) <= set(driven)
+    return not set(np.flatnonzero(moved).tolist()) <= set(driven)
 
 
 def stroke_for(robot: Robot | None, gait: GaitLike | None, given: Given) -> tuple[Stroke, Robot | None]:

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import purcell_fast as pf
-from purcell_fast.gaits.gait import as_gait
+from purcell_fast.gaits.lookup import as_gait
 from purcell_fast.inputs.ranges import as_axis
 
 

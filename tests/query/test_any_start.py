@@ -6,7 +6,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import purcell_fast as pf
-from purcell_fast.gaits.gait import as_gait, data_of
+from purcell_fast.gaits.gait import data_of
+from purcell_fast.gaits.lookup import as_gait
 from purcell_fast.query.sections import Section
 from purcell_fast.query.sources import as_source
 from purcell_fast.swimmers.standard_start import from_standard_start

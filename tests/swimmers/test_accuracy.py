@@ -10,7 +10,8 @@ from numpy.testing import assert_allclose
 from support import MOTION, SQUARE_POINTS, TRIANGLE, random_gait
 
 import purcell_fast as pf
-from purcell_fast.gaits.gait import as_gait, curve_of
+from purcell_fast.gaits.gait import curve_of
+from purcell_fast.gaits.lookup import as_gait
 from purcell_fast.kernels import workers
 from purcell_fast.kernels.trig import cos_sin
 from purcell_fast.spans import FULL_CYCLE

@@ -78,10 +78,9 @@ def _described(table: Table, notes: dict[Line, str], values: Floats, degrees: bo
     if not unit and largest > 360:
         raise InputError(f"{table.at_row(row)}: {largest:g} looks like an encoder's ticks. {say_zero_and_unit()}")
     if not unit and (largest > 2 * np.pi or (largest > np.pi and (values == np.rint(values)).all())):
-        remedy = (
-            say_which_unit()
-            + f" If straight is not 0, add {option('zero', 90)} or the like." * (values.min() > 0).item()
-        )
+        remedy = say_which_unit()
+        if values.min() > 0:
+            remedy += f" If straight is not 0, add {option('zero', 90)} or the like."
         raise InputError(f"{table.at_row(row)}: {largest:g} looks like degrees, but no unit is given. {remedy}")
     if unit == "deg" and "rad" in said and largest <= 2 * np.pi:
         raise InputError(f"{said['deg']}: this says degrees, and another line radians. {say_which_unit()}")

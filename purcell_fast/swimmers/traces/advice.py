@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from purcell_fast.errors import InputError, named
-from purcell_fast.gaits.gait import data_of, sample_rate_of, seconds_of
+from purcell_fast.gaits.gait import cycle_seconds, data_of, sample_rate_of
 from purcell_fast.inputs.bodies import Given
 from purcell_fast.inputs.stroke import Stroke
 from purcell_fast.inputs.units import has_unit
@@ -35,7 +35,7 @@ def _pure_numbers(stroke: Stroke, robot: Robot, si: Mapping[str, float], typed: 
             yield f"{named(name)} is not in SI units: {meaning}. For {number:g} {words}, give {number:g}{unit}."
 
 
-def _box_for_a_line(stroke: Stroke, robot: Robot, si: Mapping[str, float]) -> Iterator[str]:
+def _torque_and_rate_at_once(stroke: Stroke, robot: Robot, si: Mapping[str, float]) -> Iterator[str]:
     if robot.max_torque and robot.max_rate and not robot.stall_torque:
         motor = with_pace(robot, stall_torque=robot.max_torque, no_load_rate=robot.max_rate)
         real = trace_of(replace(stroke, gait=without_times(stroke.gait)), "gait", motor).si
@@ -54,13 +54,13 @@ def remarks(stroke: Stroke, robot: Robot, si: Mapping[str, float], typed: Given)
         yield "The payload is taken as a point. So large a sphere also resists turning, and changes the flow."
     if robot.max_reynolds and typed.get("density") is None:
         yield f"{named('max_reynolds')} takes water's density, {WATER:g} kg/m^3. For another, give {named('density')}."
-    yield from _box_for_a_line(stroke, robot, si)
+    yield from _torque_and_rate_at_once(stroke, robot, si)
 
 
 def unused_times(stroke: Stroke, robot: Robot, si: Mapping[str, float]) -> str | None:
     if not robot.limits or "times" not in data_of(stroke.gait) or sample_rate_of(stroke.gait):
         return None
-    if (seconds := seconds_of(stroke.gait)) and abs(seconds * si["frequency_Hz"] - 1) < 0.01:
+    if (seconds := cycle_seconds(stroke.gait)) and abs(seconds * si["frequency_Hz"] - 1) < 0.01:
         return None
     own = f"the times of {stroke.gait.name}" + (f", which give {1 / seconds:.4g} Hz" if seconds else "")
     return f"The limits set the pace, and not {own}. To play it as written, leave the limits out."

@@ -45,8 +45,8 @@ class Limits:
             found["max_rate"] = np.abs(rates) / robot.max_rate
         if robot.stall_torque and robot.no_load_rate:
             # |a| + |b| is the larger of |a + b| and |a − b|. As two rows, its kinks are ones that a climb smooths.
-            strain, haste = torques / robot.stall_torque, rates / robot.no_load_rate
-            found["motor"] = np.abs(np.concatenate([strain + haste, strain - haste]))
+            torque_use, rate_use = torques / robot.stall_torque, rates / robot.no_load_rate
+            found["motor"] = np.abs(np.concatenate([torque_use + rate_use, torque_use - rate_use]))
         if robot.max_reynolds:
             found["max_reynolds"] = unit_of_reynolds(robot) * speeds / robot.max_reynolds
         return found

@@ -20,7 +20,7 @@ def without_times(gait: Gait) -> Gait:
     return Gait.polygon(data_of(gait)["points"], name=gait.name) if "times" in data_of(gait) else gait
 
 
-def _demands(table: pd.DataFrame, limits: Limits) -> dict[str, Floats]:
+def demands_in(table: pd.DataFrame, limits: Limits) -> dict[str, Floats]:
     """By limit, the most that it demands in each row of a trace."""
     columns = (named_like(RATE, table.columns), named_like(TORQUE, table.columns), [TOP_SPEED])
     found = limits.demands(*(table[names].to_numpy().T for names in columns))
@@ -34,7 +34,7 @@ def _shares(demands: Mapping[str, Floats], time: pd.Series) -> dict[str, float]:
 
 def at_the_limits(table: pd.DataFrame, limits: Limits) -> tuple[pd.DataFrame, dict[str, float]]:
     """Pace a trace anew, again over one unit of time. Return it, with its frequency and each limit's share of it."""
-    demands = _demands(table, limits)
+    demands = demands_in(table, limits)
     slowness, half_steps = np.max(list(demands.values()), axis=0), np.diff(table["time"]) / 2
     seconds = np.append(0, np.cumsum(half_steps * (slowness[:-1] + slowness[1:])))
     if not seconds[-1] > 0:
@@ -49,7 +49,7 @@ def at_the_limits(table: pd.DataFrame, limits: Limits) -> tuple[pd.DataFrame, di
 
 def against_the_limits(table: pd.DataFrame, limits: Limits, seconds: float) -> dict[str, float]:
     """The same figures for a trace that lasts so many seconds, and its pace over the fastest allowed, at most."""
-    demands = _demands(table, limits)
+    demands = demands_in(table, limits)
     use = float(np.max(list(demands.values()))) / seconds
     return {"frequency_Hz": 1 / seconds, **_shares(demands, table["time"]), "limit_use": use}
 

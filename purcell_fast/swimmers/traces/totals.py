@@ -17,6 +17,8 @@ from purcell_fast.swimmers.objectives import repels, turns
 from purcell_fast.swimmers.robot import Robot, unit_of_metric, unit_of_reynolds
 from purcell_fast.swimmers.robot_inputs import si_forms
 from purcell_fast.swimmers.traces.columns import ANGLE, RATE, TOP_SPEED, TORQUE, joints_in, named_like, si_columns
+from purcell_fast.swimmers.traces.limits import Limits
+from purcell_fast.swimmers.traces.pacing import demands_in
 
 _INERTIAL_REYNOLDS = 1.0
 
@@ -107,12 +109,11 @@ def in_si_units(
         "peak_rate_rad_s": _peak(table, RATE) * rate,
         "mean_power_W": own["mean_power"] * torque * rate,
         "peak_power_W": float(table["power_W"].abs().max()),
-        "reynolds": unit_of_reynolds(robot) * float(table.pop(TOP_SPEED).max()) * rate,
+        "reynolds": unit_of_reynolds(robot) * float(table[TOP_SPEED].max()) * rate,
     }
-    if robot.stall_torque and robot.no_load_rate:
-        strain, haste = torque / robot.stall_torque, rate / robot.no_load_rate
-        loads = strain * np.abs(_of_joints(table, TORQUE)) + haste * np.abs(_of_joints(table, RATE))
-        found["peak_motor_load"] = float(loads.max())
+    if robot.stall_torque:
+        found["peak_motor_load"] = float(demands_in(table, Limits(robot, model.fluid))["motor"].max()) * rate
+    del table[TOP_SPEED]
     forms = si_forms(model, robot, frequency)
     return table, found | {form.field: stroke.values[name] * form.size for name, form in forms.items()}
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from purcell_fast.errors import InputError, named
-from purcell_fast.gaits.gait import GaitLike, sample_rate_of, seconds_of
+from purcell_fast.gaits.gait import GaitLike, cycle_seconds, sample_rate_of
 from purcell_fast.inputs.stroke import DriveName, SpringsLike, Stroke
 from purcell_fast.inputs.values import AxisLike, ValueLike, as_choice
 from purcell_fast.swimmers.body import Body
@@ -58,7 +58,7 @@ def trace_of(stroke: Stroke, pace: str, robot: Robot | None = None, model: Model
     model, pace = model or model_for(stroke.values, stroke.settings), as_choice("pace", pace, get_args(Pace))
     Body.of(stroke.values, stroke.settings).check_fits(stroke.gait)
     # A servo's clock cannot follow a new pace.
-    own_seconds = seconds_of(stroke.gait) if sample_rate_of(stroke.gait) else None
+    own_seconds = cycle_seconds(stroke.gait) if sample_rate_of(stroke.gait) else None
     if robot and robot.limits:
         check_limits_apply(model, robot)
         if pace != "gait":
