@@ -6,7 +6,7 @@ from support import random_gait
 
 import purcell_fast as pf
 from accuracy.study import Study, coverage, errors, markdown, overstatement, short
-from purcell_fast.gaits.gait import as_gait
+from purcell_fast.gaits.lookup import as_gait
 from purcell_fast.inputs.stroke import Stroke
 from purcell_fast.swimmers import steps
 from purcell_fast.swimmers.purcell import local, local_accuracy

@@ -18,7 +18,7 @@ import purcell_fast as pf
 from accuracy import ROOT
 from accuracy.study import Study, coverage, errors, estimates, markdown, overstatement
 from purcell_fast.arrays import Floats
-from purcell_fast.gaits.gait import as_gait
+from purcell_fast.gaits.lookup import as_gait
 from purcell_fast.kernels.rods.accuracy import allowed_errors
 from purcell_fast.kernels.rods.contact import depth_of_contact
 from purcell_fast.kernels.rods.layout import MODES

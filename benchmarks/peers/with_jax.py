@@ -12,7 +12,7 @@ import numpy as np
 
 from benchmarks.peers.scheme import PLOTTED_STEPS, STEP_COUNTS, Scheme, nodes_at
 from benchmarks.problem import DRAG_RATIO, EPS, ETA, SQUARE, Answer, Contender, Job, Problem, best_times
-from purcell_fast.gaits.gait import as_gait
+from purcell_fast.gaits.lookup import as_gait
 from purcell_fast.kernels.resistance import body_motion, joint_terms, link_terms
 from purcell_fast.swimmers.purcell.local_accuracy import first_levels
 from purcell_fast.swimmers.steps import STEPS_AT
