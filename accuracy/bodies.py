@@ -1,4 +1,4 @@
-"""Any body under local drag, against the same kernel with far more steps. It has no fitted constant."""
+"""Any body under local drag, against RK4 with far more steps. It has no fitted constant."""
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,7 @@ def _samples() -> dict[str, dict[str, object]]:
         "circle, 3 links": {"gait": "circle"},
         "wave, 4 links": {"links": 4, "waves": waves},
         "wave, 20 links": {"links": 20, "waves": waves},
+        "wave, 10 links with equal ends": {"links": 10, "waves": waves, "skew": 0, "payload": 0},
         "a polygon, 7 links": {"links": 7, "gait": pf.Gait.polygon(random.uniform(-1, 1, (6, 6)))},
         "three harmonics, 5 links": {"links": 5, "gait": pf.Gait.fourier(*random.uniform(-0.4, 0.4, (2, 3, 4)))},
     }

@@ -1,8 +1,8 @@
 """Real rods on ten links: a sweep of the wave, beside a chain of beads with SciPy's Cholesky.
 
 The peer integrates a quarter of the cycle by the midpoint rule, which converges geometrically on a periodic gait. For
-each stroke of a sample it is told the cheapest nodes and beads that keep our promise, and it is timed on those alone.
-It runs on one thread, and is credited with a perfect pool of all that we use.
+each stroke of a sample it is told the cheapest nodes and beads that are accurate enough, and it is timed on those
+alone. It runs on one thread, and is credited with a perfect pool of all that we use.
 """
 
 import itertools
@@ -24,13 +24,13 @@ from tests import slow_rods
 
 LINKS = 10
 GRID = {"links": LINKS, "eps": "0.05:1:20", "waves": "1:2:25"}
-_PROMISE, _SAMPLE = 5e-3, 8
+_SLENDERNESS, _PROMISE, _SAMPLE = 100, 5e-3, 12
 _NODES = (2, 3, 4, 6)
-# Gaps between beads on each link, for each 100 of slenderness. With two counts, the peer extrapolates in the spacing.
-_GAPS = ((1, 2), (2, 4), (3, 6), (4, 8), (6, 12), (4,), (6,), (8,), (12,), (16,))
-# Roughly from the cheapest. The first three that keep the promise are timed.
+# Gaps between beads on each link. With two counts, the peer extrapolates in the spacing.
+_GAPS = ((1, 2), (2, 4), (3, 6), (4, 8), (5, 10), (6, 12), (8, 16), (4,), (6,), (8,), (12,), (16,))
+# Roughly from the cheapest. The first three that are accurate enough are timed.
 _SETTINGS = sorted(itertools.product(_NODES, _GAPS), key=lambda each: each[0] * sum(count**2 for count in each[1]))
-_CONVERGED = {"nodes": 6, "gaps": (12, 24)}
+_CONVERGED = {"nodes": 6, "gaps": (20, 40)}
 
 
 def _beads(tilts: Floats, rates: Floats, slenderness: float, gaps: int) -> Floats:
@@ -49,10 +49,9 @@ def _beads(tilts: Floats, rates: Floats, slenderness: float, gaps: int) -> Float
 
 def _stroke(eps: float, waves: float, slenderness: float, drag: float, nodes: int, gaps: tuple[int, ...]) -> Floats:
     """Return the displacement and the period."""
-    counts = [count * round(slenderness / 100) for count in gaps]
     times, found = (np.arange(nodes) + 0.5) * math.pi / (2 * nodes), []
     for phases in times[:, None] + 2 * math.pi * waves * (np.arange(LINKS) - (LINKS - 1) / 2) / LINKS:
-        each = [_beads(eps * np.sin(phases), eps * np.cos(phases), slenderness, count) for count in counts]
+        each = [_beads(eps * np.sin(phases), eps * np.cos(phases), slenderness, count) for count in gaps]
         full = (4 * each[1] - each[0]) / 3 if len(gaps) == 2 else each[0]
         velocity = -np.linalg.solve(full[:3, :3], full[:3, 3])
         found.append([*velocity, math.sqrt((full[3, 3] + full[3, :3] @ velocity) / drag)])
@@ -63,52 +62,45 @@ def _stroke(eps: float, waves: float, slenderness: float, drag: float, nodes: in
     return 2 * math.pi * np.mean([vx * np.cos(heading) - vy * np.sin(heading), root_power], axis=1)
 
 
-def _miss(answer: Floats, exact: Floats) -> float:
-    """The error as a share of what the promise allows."""
-    return float(np.abs(answer / exact - 1).max() / _PROMISE)
+def _error(answer: Floats, exact: Floats) -> float:
+    """Relative, in the displacement or the period."""
+    return float(np.abs(answer / exact - 1).max())
 
 
-def _timed(job: Callable[[], Floats], exact: Floats) -> tuple[float, float]:
-    """The processor time and the miss."""
-    times = []
-    for _ in range(3):
-        began, answer = time.process_time(), job()
-        times.append(time.process_time() - began)
-    return min(times), _miss(answer, exact)
-
-
-def _contest(slenderness: int) -> Record:
-    """The seconds for the whole grid and the worst error, as a share of the promise, of each contender.
-
-    `slenderness` is a multiple of 100. The beads grow in number with it, and our unknowns do not.
-    """
-    sweep = partial(pf.sweep, **GRID, slenderness=slenderness)
-    found, drag = sweep(), float(slow_rods.straight_drag(slenderness, 2)[0])
-    ours, misses, peers = best_times({"ours": sweep}, rounds=3)["ours"], [], []
-    with threadpool_limits(1, "blas"):
-        for row in found.sample(_SAMPLE, random_state=0).itertuples():
-            stroke = partial(_stroke, row.eps, row.waves, slenderness, drag)
-            exact = stroke(**_CONVERGED)
-            misses.append(_miss(np.array([row.displacement, row.period]), exact))
-            jobs = (partial(stroke, *setting) for setting in _SETTINGS)
-            kept = itertools.islice((job for job in jobs if _miss(job(), exact) <= 1), 3)
-            peers.append(min(_timed(job, exact) for job in kept))
-    theirs = len(found) * float(np.mean(peers, axis=0)[0]) / numba.get_num_threads()
-    contest = {
-        "purcell-fast": {"seconds": ours, "miss": max(misses)},
-        "beads, SciPy's Cholesky": {"seconds": theirs, "miss": float(np.max(peers, axis=0)[1])},
-    }
-    return {"contest": contest, "speedup": theirs / ours, "strokes": len(found)}
+def _cheapest(stroke: Callable[..., Floats], exact: Floats, allowed: float) -> tuple[float, float]:
+    """The processor time and the error of the quickest setting that is accurate enough."""
+    jobs, found = (partial(stroke, *setting) for setting in _SETTINGS), []
+    for job in itertools.islice((job for job in jobs if _error(job(), exact) <= allowed), 3):
+        for _ in range(3):
+            began, answer = time.process_time(), job()
+            found.append((time.process_time() - began, _error(answer, exact)))
+    return min(found)
 
 
 def run() -> Record:
-    return {slenderness: _contest(slenderness) for slenderness in (100, 300)}
+    """The seconds for the whole grid, and the worst error in the sample, of each contender."""
+    sweep = partial(pf.sweep, **GRID, slenderness=_SLENDERNESS)
+    rows, drag = sweep(), float(slow_rods.straight_drag(_SLENDERNESS, 2)[0])
+    sample = rows.sample(_SAMPLE, random_state=0)
+    strokes = [partial(_stroke, row.eps, row.waves, _SLENDERNESS, drag) for row in sample.itertuples()]
+    exact = [stroke(**_CONVERGED) for stroke in strokes]
+    ours = _error(sample[["displacement", "period"]].to_numpy(), np.array(exact))
+    found = {"pf.sweep": {"seconds": best_times({"ours": sweep}, rounds=5, burst_seconds=0.5)["ours"], "error": ours}}
+    with threadpool_limits(1, "blas"):
+        for name, allowed in {"beads, as accurate as ours": ours, "beads, within the 0.5% promised": _PROMISE}.items():
+            times, errors = np.transpose([_cheapest(*pair, allowed) for pair in zip(strokes, exact, strict=True)])
+            found[name] = {"seconds": len(rows) * times.mean() / numba.get_num_threads(), "error": errors.max()}
+    return found
 
 
 def as_text(found: Record) -> str:
     rows = (
-        [f"{name}, slenderness {slenderness}", time_text(entry["seconds"]), f"{entry['miss']:.2f}", f"{ratio:.3g}"]
-        for slenderness, each in found.items()
-        for (name, entry), ratio in zip(each["contest"].items(), (1, each["speedup"]), strict=True)
+        [
+            name,
+            f"{each['error']:.2%}",
+            time_text(each["seconds"]),
+            f"{each['seconds'] / found['pf.sweep']['seconds']:.3g}",
+        ]
+        for name, each in found.items()
     )
-    return table(["ten links as real rods", "time", "worst error over 0.5%", "× ours"], rows)
+    return table([f"ten links as real rods, slenderness {_SLENDERNESS}", "worst error", "time", "× ours"], rows)

@@ -63,9 +63,12 @@ def cos_sin(angle: Pack) -> tuple[Pack, Pack]:
 
 @formula
 def wrapped_cos_sin(angle: Pack) -> tuple[Pack, Pack]:
-    """Good to 10⁻¹² for |angle| up to 10³, in two thirds of the operations, by way of an eighth of the angle."""
+    """Good to 10⁻¹² for |angle| up to 10³, in half of the operations, by way of an eighth of the angle."""
     x = angle * 0.125 - rint(angle * (0.5 / math.pi)) * (math.pi / 4)
     z = x * x
-    cos = 1.0 + z * (_COS[1] + z * (_COS[2] + z * (_COS[3] + z * (_COS[4] + z * (_COS[5] + z * _COS[6])))))
+    cos = 1.0 + z * (_COS[1] + z * (_COS[2] + z * (_COS[3] + z * (_COS[4] + z * _COS[5]))))
     sin = x * (1.0 + z * (_SIN[1] + z * (_SIN[2] + z * (_SIN[3] + z * (_SIN[4] + z * _SIN[5])))))
-    return _doubled(cos, sin, 3)
+    for _ in range(3):
+        twice_sin = sin + sin
+        cos, sin = 1.0 - twice_sin * sin, twice_sin * cos
+    return cos, sin

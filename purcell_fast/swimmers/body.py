@@ -20,6 +20,9 @@ from purcell_fast.gaits.gait import Gait, curve_of, is_wave
 from purcell_fast.inputs.stroke import Settings
 from purcell_fast.spans import FULL_CYCLE, HALF_CYCLE
 
+# Those that `Body.of` reads.
+BODY_AXES = ("links", "eta", "skew", "payload", "slenderness")
+
 
 @cache
 def _sums_from_middle(steps: int) -> Floats:

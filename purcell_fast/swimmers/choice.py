@@ -8,6 +8,7 @@ from purcell_fast.swimmers.chain.direct import DirectSolver
 from purcell_fast.swimmers.chain.recorded import Replayer, in_any_fluid, in_local_drag
 from purcell_fast.swimmers.chain.rods import ChainRodsSolver
 from purcell_fast.swimmers.chain.solver import ChainSolver
+from purcell_fast.swimmers.chain.wave import WaveSolver
 from purcell_fast.swimmers.fluids.fluid import Fluid
 from purcell_fast.swimmers.fluids.local import LocalDrag
 from purcell_fast.swimmers.fluids.rods import GeneralRods, Rods
@@ -27,7 +28,9 @@ def prescribed_solver(fluid: Fluid, settings: Settings, values: Values) -> Solve
         return _TUNED[type(fluid)](fluid, settings)
     if type(fluid) is Rods:
         return ChainRodsSolver(GeneralRods(), settings)
-    return (ChainSolver if type(fluid) is LocalDrag else DirectSolver)(fluid, settings)
+    if type(fluid) is not LocalDrag:
+        return DirectSolver(fluid, settings)
+    return (WaveSolver if "waves" in values and settings.steps is None else ChainSolver)(fluid, settings)
 
 
 def sprung_solver(fluid: Fluid, settings: Settings) -> SprungSolver:

@@ -179,7 +179,6 @@ def test_many_links_a_payload_and_a_skew(page):
     settle(page, "model('command').text.includes('--links 6 --payload 0.032 --skew 0.1 ')")
     body = {"links": 6, "payload": 0.032, "skew": 0.1}
     table = pf.sweep(eps="0:1.5:300", waves="0:2:200", **body)
-    # The draft has given way to the table itself.
     np.testing.assert_array_equal(image(page, "rows", "period").ravel(), on_map(table, "period").astype(np.float32))
     assert page.locator("#wave-box").is_visible()
     assert not page.locator("#plane-box").is_visible()

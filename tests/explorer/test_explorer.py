@@ -143,7 +143,7 @@ def test_strips_join_to_the_whole_table():
 
 @pytest.mark.filterwarnings("ignore:steps=.* is too low")
 @pytest.mark.parametrize("column", ["displacement", "efficiency"])
-@pytest.mark.parametrize("query", [{"links": "10"}, {"links": "4", "payload": "1"}, {"skew": "0.5"}])
+@pytest.mark.parametrize("query", [{"gait": "circle", "payload": "1"}, {"skew": "0.5"}])
 def test_a_draft_with_few_steps_has_the_colours_of_the_table(query, column):
     view = scene_at({name: [text.encode()] for name, text in query.items()}).view
     # A tenth of the values along each axis.

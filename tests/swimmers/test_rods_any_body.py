@@ -10,6 +10,8 @@ from purcell_fast.context import limited_threads
 from purcell_fast.errors import InputError
 from purcell_fast.inputs.stroke import Settings
 from purcell_fast.inputs.sweep import Sweep
+from purcell_fast.kernels.chain import cholesky
+from purcell_fast.kernels.chain.rods import NODES
 from purcell_fast.kernels.rods import direct
 from purcell_fast.store.plan import Plan
 from purcell_fast.swimmers import collisions
@@ -76,6 +78,26 @@ def test_small_differences_give_the_slope(slenderness):
     ):
         fine, coarse = (found[0] - found[1]) / 2e-6, (found[2] - found[3]) / 4e-4
         assert_allclose(fine, coarse, rtol=0, atol=1e-4 * np.abs(coarse).max())
+
+
+@pytest.mark.parametrize("unknowns", [4, 28, 60])
+def test_our_cholesky_against_numpy(unknowns):
+    size, rest = 64, slice(unknowns, None)
+    matrix = (factor := np.random.default_rng(0).normal(size=(size, 2 * size))) @ factor.T
+    strips = np.vstack(np.hsplit(np.triu(matrix), size // cholesky.STRIP))
+    cholesky.eliminate(strips, size, unknowns)
+    found = np.hstack(np.vsplit(strips, size // cholesky.STRIP))[rest, rest]
+    assert_allclose(np.triu(found), np.triu(np.linalg.inv(np.linalg.inv(matrix)[rest, rest])), atol=1e-10)
+
+
+def test_few_nodes_serve_between_distant_links():
+    places, weights, _ = galerkin._rule(6)
+    # The nearest that links in line may be.
+    blocks = [
+        weights[some].T @ (1 / (1.75 + np.subtract.outer(places[some], places[some]))) @ weights[some]
+        for some in (np.s_[:NODES], np.s_[NODES:])
+    ]
+    assert_allclose(*blocks, rtol=0, atol=1e-6 * blocks[0].max())
 
 
 def test_a_shape_has_the_same_digits_in_any_company():
@@ -182,7 +204,7 @@ def test_a_gentle_or_colliding_stroke_takes_few_shapes(eps, monkeypatch):
 
     monkeypatch.setattr(GeneralRods, "resistance", counted)
     assert pf.evaluate(eps=eps, links=10, waves=1.5, slenderness=100)["collides"][0] == (eps == 3)
-    assert sum(counts) == 9
+    assert sum(counts) == 5
 
 
 def test_few_given_steps_are_warned_of():
@@ -191,7 +213,7 @@ def test_few_given_steps_are_warned_of():
     pf.evaluate(eps=1.5, links=5, slenderness=100, steps=32)
 
 
-@pytest.mark.parametrize(("links", "least", "most"), [(4, 256, 2048), (10, 64, 512), (200, 1, 1)])
+@pytest.mark.parametrize(("links", "least", "most"), [(4, 1024, 8192), (10, 256, 2048), (200, 1, 1)])
 def test_a_chunk_takes_seconds(links, least, most):
     assert least <= Plan(Sweep.of(None, {"eps": 1, "links": links, "slenderness": 500})).chunk_rows <= most
 

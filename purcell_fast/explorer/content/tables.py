@@ -24,7 +24,7 @@ from purcell_fast.swimmers.objectives import distance
 _QUICK_STEP, _MANY_PIECES = 32, 100
 
 # The steps of a draft, and the most that its error estimates may be, as a share of its longest distance.
-_WAVE_STEPS, _OTHER_STEPS, _DRAFT_ERROR = 32, 64, 0.02
+_DRAFT_STEPS, _DRAFT_ERROR = 64, 0.02
 
 
 class Draft(NamedTuple):
@@ -64,17 +64,18 @@ def _with_few_points(view: View) -> Draft:
 
 
 def _with_few_steps(view: View) -> Draft | None:
-    steps = _WAVE_STEPS if is_wave(view.gait) else _OTHER_STEPS
-    table = _piece(view, *view.axes(), steps)
+    table = _piece(view, *view.axes(), _DRAFT_STEPS)
     cells = columns_of(table, ["displacement", "drift", "displacement_error"])
-    return Draft(table, steps) if cells["displacement_error"].max() < _DRAFT_ERROR * distance(cells).max() else None
+    is_close = cells["displacement_error"].max() < _DRAFT_ERROR * distance(cells).max()
+    return Draft(table, _DRAFT_STEPS) if is_close else None
 
 
 def draft_of(view: View, column: str) -> Draft | None:
     """None where the whole table is as quick, or a draft might mislead. Few steps could hide a small rotation."""
     if _is_slow(view):
         return _with_few_points(view)
-    return _with_few_steps(view) if view.step_cost > 1 and column != "rotation" else None
+    is_quick = view.step_cost == 1 or is_wave(view.gait)
+    return None if is_quick or column == "rotation" else _with_few_steps(view)
 
 
 def strips(view: View) -> Iterator[tuple[pd.DataFrame, float]]:

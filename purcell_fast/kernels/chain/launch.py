@@ -4,8 +4,9 @@ import numpy as np
 from numba import prange
 
 from purcell_fast.arrays import Advance, Bools, Floats, Ints
+from purcell_fast.kernels.chain import wave
 from purcell_fast.kernels.chain.collisions import LINK_ROWS, contact_along
-from purcell_fast.kernels.chain.layout import FOUND, Chain
+from purcell_fast.kernels.chain.layout import FOUND, SUMMED, Chain, Rules, Waves
 from purcell_fast.kernels.chain.replay import LINK_COLUMNS, TERMS, TILE, replay_steps
 from purcell_fast.kernels.chain.stroke import integrate_pack
 from purcell_fast.kernels.jit import entry, routine
@@ -17,6 +18,7 @@ from purcell_fast.kernels.workers import in_parallel, is_warmed_up, share_out, w
 _CALL_WORK = 4 * 10**7
 # The same for a recording, whose threads take turns at such tasks: a few milliseconds.
 _TASK_WORK = 5 * 10**5
+_DRAW = 16 * LANES
 
 
 @routine
@@ -49,6 +51,33 @@ def integrate_in_parallel(
 
 
 @entry(allocates=False)
+def sum_share(
+    worker: int | np.int64,
+    waves: Waves,
+    rules: Rules,
+    found: Floats,
+    inputs: Floats,
+    links: Floats,
+    nodes: Floats,
+    ticket: Ints,
+) -> None:
+    """As `integrate_share`. Each draw is of several packs, since two cores fight over neighbouring cache lines."""
+    drawn = _DRAW * fetch_and_add(ticket)
+    while drawn < len(waves.kinds):
+        for first in range(drawn, min(drawn + _DRAW, len(waves.kinds)), LANES):
+            wave.sum_pack(waves, rules, found, first, inputs[worker], links[worker], nodes[worker])
+        drawn = _DRAW * fetch_and_add(ticket)
+
+
+@entry(parallel=True)
+def sum_in_parallel(
+    waves: Waves, rules: Rules, found: Floats, inputs: Floats, links: Floats, nodes: Floats, ticket: Ints
+) -> None:
+    for worker in prange(len(inputs)):
+        sum_share(np.int64(worker), waves, rules, found, inputs, links, nodes, ticket)
+
+
+@entry(allocates=False)
 def _find_contacts(
     strokes: Floats, outline: Floats, chain: Chain, contacts: Floats, pack: Floats, links: Floats
 ) -> None:
@@ -76,6 +105,25 @@ def integrate_strokes(strokes: Floats, samples: Floats, chain: Chain) -> Floats:
             in_parallel(integrate_in_parallel, integrate_share, job, workers)
         pieces.append(found[:, : len(some)])
     return np.hstack(pieces)
+
+
+def sum_waves(waves: Waves, rules: Rules) -> Floats:
+    """Return the rows SUMMED for these strokes."""
+    count, links = len(waves.kinds), waves.lengths.shape[1]
+    work = 2 * count * links * int(rules.counts[0])
+    workers = workers_for(work, count // _DRAW + 1) if is_warmed_up(work) else 1
+    # Spare rows keep the workers' inputs far apart, or each core would fetch ahead into what the other writes.
+    inputs, found = (
+        np.full((workers, 16 * wave.INPUT_ROWS, LANES), np.nan),
+        aligned(len(SUMMED), _in_whole_packs(count)),
+    )
+    scratch = aligned(workers, links, wave.LINK_COLUMNS), aligned(workers, rules.counts[-1], wave.NODE_COLUMNS)
+    job = (waves, rules, found, inputs, *scratch, np.zeros(1, np.int64))
+    if workers == 1:
+        sum_share(0, *job)
+    else:
+        in_parallel(sum_in_parallel, sum_share, job, workers)
+    return found[:, :count]
 
 
 def find_collisions(strokes: Floats, outline: Floats, chain: Chain) -> Bools:

@@ -13,7 +13,7 @@ import math
 import numpy as np
 
 from purcell_fast.arrays import Floats, Ints
-from purcell_fast.kernels.chain.resistance import Point, Resistance, free_motion, further, with_drag, with_payload
+from purcell_fast.kernels.chain.resistance import Point, Resistance, free_motion, further, with_drag, with_even_drag
 from purcell_fast.kernels.jit import entry, formula, routine
 from purcell_fast.kernels.layout import LANES
 from purcell_fast.kernels.numbers import Pack
@@ -126,7 +126,7 @@ def _store_terms(
         *(1.0 - along.xx, -along.xy, 1.0 - along.yy, -y - along.xw, x - along.yw, spread - along.ww),
         *(vx - along.push_x, vy - along.push_y, whirl - along.push_w),
     )
-    along = with_payload(along, splat(payload), tip, cos, sin)
+    along = with_even_drag(along, splat(payload), tip)
     cos, sin = wrapped_cos_sin(bend)
     found = along[:_ACROSS] + across + (x, y, vx, vy, bend_rate, cos, sin)
     for row in range(TERMS):

@@ -68,21 +68,47 @@ def with_drag(r: Resistance, drag: Pack, point: Point, ex: Pack, ey: Pack) -> Re
 
 
 @formula
+def with_even_drag(r: Resistance, drag: Pack, point: Point) -> Resistance:
+    """Add a drag that is the same in every direction, as a payload's is."""
+    x, y, vx, vy = drag * point.x, drag * point.y, drag * point.vx, drag * point.vy
+    return Resistance(
+        r.xx + drag,
+        r.xy,
+        r.yy + drag,
+        r.xw - y,
+        r.yw + x,
+        r.ww + x * point.x + y * point.y,
+        r.push_x + vx,
+        r.push_y + vy,
+        r.push_w + x * point.vy - y * point.vx,
+        r.held + vx * point.vx + vy * point.vy,
+    )
+
+
+@formula
 def with_link(
     r: Resistance, length: Pack, drag_ratio: Pack, centre: Point, cos: Pack, sin: Pack, rate: Pack
 ) -> Resistance:
-    across = drag_ratio * length
-    r = with_drag(with_drag(r, length, centre, cos, sin), across, centre, -sin, cos)
+    # An even drag, and the excess across the link, take fewer operations than a drag along it and one across.
+    r = with_drag(with_even_drag(r, length, centre), (drag_ratio - 1.0) * length, centre, -sin, cos)
     # The link turns at ω + rate.
-    spin = across * length * length * (1 / 12)
+    spin = drag_ratio * (1 / 12) * length * length * length
     ww, push_w, held = r.ww + spin, r.push_w + spin * rate, r.held + spin * rate * rate
     return Resistance(r.xx, r.xy, r.yy, r.xw, r.yw, ww, r.push_x, r.push_y, push_w, held)
 
 
 @formula
-def with_payload(r: Resistance, payload: Pack, tip: Point, cos: Pack, sin: Pack) -> Resistance:
-    """It has the same drag in every direction, so any two at right angles will do."""
-    return with_drag(with_drag(r, payload, tip, cos, sin), payload, tip, -sin, cos)
+def with_share(mean: Point, share: Pack, point: Point) -> Point:
+    """The centroid is the sum of the links' centres times their lengths, which add up to 1."""
+    return Point(
+        mean.x + share * point.x, mean.y + share * point.y, mean.vx + share * point.vx, mean.vy + share * point.vy
+    )
+
+
+@formula
+def carried(point: Point, vx: Pack, vy: Pack, omega: Pack) -> tuple[Pack, Pack]:
+    """The point's velocity through the fluid, when the frame moves so."""
+    return vx - omega * point.y + point.vx, vy + omega * point.x + point.vy
 
 
 @formula

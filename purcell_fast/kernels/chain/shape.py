@@ -6,7 +6,16 @@ link rocks and sways during a stroke, and this frame hardly does, so RK4 follows
 
 from purcell_fast.arrays import Floats
 from purcell_fast.kernels.chain.layout import DRAG_RATIO, FIRST_LINK, FIRST_PROFILE, PAYLOAD, Chain
-from purcell_fast.kernels.chain.resistance import Point, Resistance, free_motion, further, with_link, with_payload
+from purcell_fast.kernels.chain.resistance import (
+    Point,
+    Resistance,
+    carried,
+    free_motion,
+    further,
+    with_even_drag,
+    with_link,
+    with_share,
+)
 from purcell_fast.kernels.jit import formula, routine
 from purcell_fast.kernels.numbers import Pack
 from purcell_fast.kernels.simd import load, peek, splat, sqrt
@@ -29,8 +38,9 @@ def link_at(pack: Floats, samples: Floats, chain: Chain, node: int, link: int) -
 def motion_at(pack: Floats, samples: Floats, chain: Chain, node: int) -> tuple[Pack, ...]:
     """Return the mean frame's vx, vy and ω, the power, its square root, and the joints' speed along their path."""
     drag_ratio = load(pack, DRAG_RATIO, 0)
-    x = y = moves_x = moves_y = bend = bend_rate = squared = cos = sin = zero = splat(0.0)
-    tip, last_rate = Point(zero, zero, zero, zero), link_at(pack, samples, chain, node, 0)[2]
+    bend = bend_rate = squared = zero = splat(0.0)
+    tip = centroid = Point(zero, zero, zero, zero)
+    last_rate = link_at(pack, samples, chain, node, 0)[2]
     resistance = Resistance(zero, zero, zero, zero, zero, zero, zero, zero, zero, zero)
     for link in range(chain.links):
         length, angle, rate = link_at(pack, samples, chain, node, link)
@@ -38,12 +48,10 @@ def motion_at(pack: Floats, samples: Floats, chain: Chain, node: int) -> tuple[P
         centre = further(tip, 0.5 * length, cos, sin, rate)
         tip = further(centre, 0.5 * length, cos, sin, rate)
         resistance = with_link(resistance, length, drag_ratio, centre, cos, sin, rate)
-        # The lengths add up to 1, so these sums are means.
-        x, y = x + length * centre.x, y + length * centre.y
-        moves_x, moves_y = moves_x + length * centre.vx, moves_y + length * centre.vy
+        centroid = with_share(centroid, length, centre)
         bend, bend_rate = bend + length * angle, bend_rate + length * rate
         squared, last_rate = squared + (rate - last_rate) * (rate - last_rate), rate
-    vx, vy, omega, power = free_motion(with_payload(resistance, load(pack, PAYLOAD, 0), tip, cos, sin))
+    vx, vy, omega, power = free_motion(with_even_drag(resistance, load(pack, PAYLOAD, 0), tip))
     if chain.solved_from:
         row = chain.solved_from + 4 * node
         vx, vy, omega, power = (
@@ -52,7 +60,7 @@ def motion_at(pack: Floats, samples: Floats, chain: Chain, node: int) -> tuple[P
             load(pack, row + 2, 0),
             load(pack, row + 3, 0),
         )
-    vx, vy = vx - omega * y + moves_x, vy + omega * x + moves_y
+    vx, vy = carried(centroid, vx, vy, omega)
     cos, sin = cos_sin(bend)
     # Where a motion meets no drag, rounding can leave the power just below zero.
     return cos * vx + sin * vy, cos * vy - sin * vx, omega + bend_rate, power, sqrt(abs(power)), sqrt(squared)

@@ -1,6 +1,7 @@
 """The resistance matrix at given shapes, each by a solve of its own, on NumPy arrays."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -64,7 +65,12 @@ def resistances(eta: Real, slenderness: Real, phi1: Real, phi2: Real) -> Floats:
 def straight_drags(slenderness: Real) -> Floats:
     """The straight swimmer's drag along, across and in turning, shape (..., 3), at length and viscosity 1."""
     distinct, places = np.unique(slenderness, return_inverse=True)
+    return np.asarray(_straight_drags(*distinct.tolist())[places.reshape(np.shape(slenderness))])
+
+
+@lru_cache(maxsize=16)
+def _straight_drags(*values: float) -> Floats:
+    slenderness = np.array(values)
     # Short side links resolve the tips best.
-    side = 1 / np.sqrt(distinct)
-    found = resistances(1 - 2 / distinct - 2 * side, distinct, 0, 0)
-    return found.diagonal(axis1=1, axis2=2)[places.reshape(np.shape(slenderness)), :3]
+    side = 1 / np.sqrt(slenderness)
+    return resistances(1 - 2 / slenderness - 2 * side, slenderness, 0, 0).diagonal(axis1=1, axis2=2)[:, :3]

@@ -5,7 +5,6 @@ integrate each run.
 """
 
 from collections.abc import Callable
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -117,16 +116,11 @@ def _run_stage(job: _Job, stage: Callable[[_Job, int, Buffers, Floats], None], c
     share_out(lambda worker, task: stage(job, task, *own[worker]), tasks, workers)
 
 
-@lru_cache(maxsize=16)
-def _unit_of_force(slenderness: float) -> float:
-    return float(straight_drags(slenderness)[0])
-
-
 def _job(sheets: Sheets, strokes: Column, firsts: Ints, samples: Floats, outline: Floats, span: int) -> _Job:
     given = (strokes, np.append(firsts, len(strokes)), samples, outline, span)
     for_runs = (np.zeros((len(firsts), SHEET_POINTS), bool), *sheets.around(strokes["eta"][firsts]))
     for_sheets = (sheets.etas, sheets.points, np.zeros_like(sheets.solved))
-    return _Job(sheets.slenderness, _unit_of_force(sheets.slenderness), *given, *for_runs, *for_sheets)
+    return _Job(sheets.slenderness, float(straight_drags(sheets.slenderness)[0]), *given, *for_runs, *for_sheets)
 
 
 def _solve_wanted(job: _Job, sheets: Sheets) -> None:

@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from purcell_fast.arrays import Floats
-from purcell_fast.kernels.chain.resistance import Point, Resistance, free_motion, further, with_link, with_payload
+from purcell_fast.kernels.chain.resistance import Point, Resistance, free_motion, further, with_even_drag, with_link
 from purcell_fast.kernels.jit import by_presence, formula, routine
 from purcell_fast.kernels.numbers import Pack
 from purcell_fast.kernels.overlap import FOLDED, TOUCH_TOLERANCE
@@ -43,7 +43,7 @@ def _turning(
     # is then no small difference of large terms, for a short link or a heavy payload.
     slip = rate2 * load(pack, FRONT, 0) / (1.0 + payload)
     end = centre = middle = Point(zero, zero, -slip * front[1], slip * front[0])
-    found = with_payload(Resistance(zero, zero, zero, zero, zero, zero, zero, zero, zero, zero), payload, end, *front)
+    found = with_even_drag(Resistance(zero, zero, zero, zero, zero, zero, zero, zero, zero, zero), payload, end)
     for row, (cos, sin), rate in ((FRONT, front, rate2), (ETA, (splat(1.0), zero), zero), (BACK, back, -rate1)):
         length = load(pack, row, 0)
         middle, centre = centre, further(end, -0.5 * length, cos, sin, rate)

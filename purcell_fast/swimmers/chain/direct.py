@@ -1,21 +1,42 @@
 """Compute strokes of any body in any fluid, by solving for the motion at each node directly."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
-from purcell_fast.arrays import Bools, Floats
+from purcell_fast.arrays import Bools, Column, Columns, Floats, Ints
 from purcell_fast.gaits.gait import Gait
 from purcell_fast.swimmers import collisions
 from purcell_fast.swimmers.body import Body
-from purcell_fast.swimmers.chain.solver import ChainSolver, Strokes
-from purcell_fast.swimmers.chain.swings import Profiles, outline, widest_spread
+from purcell_fast.swimmers.chain.periodic import as_found, rule_of
+from purcell_fast.swimmers.chain.solver import ChainSolver
+from purcell_fast.swimmers.chain.strokes import Strokes
+from purcell_fast.swimmers.chain.swings import Profiles, outline, wave_at, widest_spread
 
 # The entries of the arrays for one batch of shapes.
 _BATCH_ENTRIES = 2**21
 
 
+class _Motion(NamedTuple):
+    """Each array begins with the axes (strokes, nodes). Velocities are complex, in the body's own frame."""
+
+    lengths: Floats
+    link_angles: Floats
+    link_rates: Floats  # against the fluid
+    velocities: Column  # of the tips and joints
+    omega: Floats
+    power: Floats
+
+
+def _in_batches(strokes: Strokes, nodes: int, find: Callable[[Ints], Columns]) -> dict[str, Floats]:
+    count, size = len(strokes.kinds), max(_BATCH_ENTRIES // (nodes * (strokes.body.joints + 3) ** 2), 1)
+    found = [find(places) for places in np.split(np.arange(count), range(size, count, size))]
+    return {name: np.concatenate([each[name] for each in found]) for name in found[0]}
+
+
 class DirectSolver(ChainSolver):
-    def _at_nodes(self, strokes: Strokes, profiles: Profiles, known: Floats | None) -> Floats:
-        """The back tip's vx, vy and ω, and the power, shape (strokes, nodes × 4)."""
+    def _at_nodes(self, strokes: Strokes, profiles: Profiles, known: Floats | None = None) -> _Motion:
         body, (angles, rates) = strokes.body, profiles.joint_motion(strokes.amplitudes)
         payload = np.expand_dims(body.payload, -1) if np.any(body.payload) else 0.0
         body = Body(body.lengths[:, None], payload, np.expand_dims(body.radius, -1))
@@ -25,25 +46,42 @@ class DirectSolver(ChainSolver):
         else:
             velocity, torques = known[..., :3], known[..., 3:]
         # A link's front end moves against its back end at right angles to it, by its length times its rate of turning.
-        swings = Body(body.lengths * (velocity[..., 2:] + Body.link_angles(rates))).points(angles)[..., 0]
-        parts = velocity[..., 0] - swings.imag, velocity[..., 1] + swings.real, velocity[..., 2]
-        return np.stack([*parts, (torques * rates).sum(axis=-1)], axis=-1).reshape(len(angles), -1)
+        link_rates = velocity[..., 2:] + Body.link_angles(rates)
+        velocities = velocity[..., :1] + 1j * (velocity[..., 1:2] + Body(body.lengths * link_rates).points(angles))
+        power = (torques * rates).sum(axis=-1)
+        return _Motion(body.lengths, Body.link_angles(angles), link_rates, velocities, velocity[..., 2], power)
 
     def integrate(self, strokes: Strokes, profiles: Profiles, known: Floats | None = None) -> dict[str, Floats]:
         """`known`, shape (strokes, nodes, 3 + joints), holds the velocity and the torques, if the caller has them."""
-        count, links, _ = strokes.amplitudes.shape
-        size, found = max(_BATCH_ENTRIES // (len(profiles.samples) * (links + 2) ** 2), 1), []
-        for places in np.split(np.arange(count), range(size, count, size)):
+
+        def find(places: Ints) -> Columns:
             some = strokes.subset(places)
-            rows, solved = some.rows(), self._at_nodes(some, profiles, None if known is None else known[places])
-            found.append(self._call_kernel(np.hstack([rows, solved]), some.body, profiles, solved_from=rows.shape[1]))
-        return {name: np.concatenate([each[name] for each in found]) for name in found[0]}
+            rows, motion = some.rows(), self._at_nodes(some, profiles, None if known is None else known[places])
+            tip = motion.velocities[..., 0]
+            solved = np.stack([tip.real, tip.imag, motion.omega, motion.power], axis=-1).reshape(len(places), -1)
+            return self._call_kernel(np.hstack([rows, solved]), some.body, profiles, solved_from=rows.shape[1])
+
+        return _in_batches(strokes, len(profiles.samples), find)
+
+    def by_periodic_rule(self, gait: Gait, strokes: Strokes, span: int, steps: int) -> dict[str, Floats]:
+        """As `by_rk4`, for the wave. Here a step is one interval between nodes, so there are half as many of them."""
+        rule = rule_of(steps // 4, span)
+
+        def find(places: Ints) -> Columns:
+            motion = self._at_nodes(strokes.subset(places), wave_at(rule.phases, span))
+            centres = (motion.velocities[..., 1:] + motion.velocities[..., :-1]) / 2
+            velocity, bend, omega = (
+                np.vecdot(motion.lengths, e) for e in (centres, motion.link_angles, motion.link_rates)
+            )
+            return as_found(rule.summed(velocity * np.exp(-1j * bend), omega, motion.power, bend[:, 0]), span)
+
+        return _in_batches(strokes, len(rule.phases), find)
 
     def collide(self, gait: Gait, strokes: Strokes, span: int) -> Bools:
         shapes, body = outline(gait, span), strokes.body
         # Thick links meet only where the body turns by 120°, but a short end link folds onto the next from 90° on.
         is_short = body.lengths[..., [0, -1]].min(axis=-1) < 4 * body.radius
-        least = np.broadcast_to(np.radians(np.where(is_short, 90, 120)) - 1e-9, len(strokes.amplitudes))
+        least = np.broadcast_to(np.radians(np.where(is_short, 90, 120)) - 1e-9, len(strokes.kinds))
         collides = widest_spread(gait, strokes.values, shapes) >= least
         for place in np.flatnonzero(collides):
             one = strokes.subset(np.array([place]))

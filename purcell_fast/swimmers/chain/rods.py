@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from purcell_fast.arrays import Column, Columns, Floats, Ints
-from purcell_fast.gaits.gait import Gait
+from purcell_fast.gaits.gait import Gait, is_wave
 from purcell_fast.inputs.stroke import Stroke
 from purcell_fast.swimmers.block import Block
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.chain.direct import DirectSolver
-from purcell_fast.swimmers.chain.solver import PLAIN_FACTOR, Strokes
-from purcell_fast.swimmers.chain.swings import outline, sampled, widest_spread
+from purcell_fast.swimmers.chain.solver import PLAIN_FACTOR, Scheme
+from purcell_fast.swimmers.chain.strokes import Strokes
+from purcell_fast.swimmers.chain.swings import outline, widest_spread
 from purcell_fast.swimmers.fluids.rods import GeneralRods, announce, seconds_a_shape
 from purcell_fast.swimmers.solver import Limits
 
@@ -50,9 +51,13 @@ class ChainRodsSolver(DirectSolver):
         ratios = np.maximum(of_motion, found["period_error"] / (tolerance * found["period"] + 1e-12))
         return np.where(found["collides"] | (found.get("steps", 0) >= _MOST_STEPS), 0, ratios)
 
+    def _scheme(self, gait: Gait) -> Scheme:
+        return self.by_periodic_rule if is_wave(gait) and self.settings.steps is None else self.by_rk4
+
     def refined(self, gait: Gait, strokes: Strokes, span: int) -> dict[str, Column]:
         """The error estimates gain what the solves leave."""
-        found, lengths, fit = super().refined(gait, strokes, span), strokes.body.lengths, _Fitted
+        found = self.stepped(self._scheme(gait), gait, strokes, span, self.collide(gait, strokes, span))
+        lengths, fit = strokes.body.lengths, _Fitted
         spread = widest_spread(gait, strokes.values, outline(gait, span))
         stub = np.minimum(fit.stub_radii * strokes.body.radius, fit.stub_share * lengths.max(axis=-1))
         has_stub = lengths[..., [0, -1]].min(axis=-1) < stub
@@ -62,8 +67,8 @@ class ChainRodsSolver(DirectSolver):
         is_close = (spread >= _CLOSE_SPREAD) & ~found["collides"]
         for steps in np.unique(found["steps"][is_close]):
             some = np.flatnonzero(is_close & (found["steps"] == steps))
-            profiles = sampled(gait, span, int(steps), self.settings.steps is not None)
-            rough = replace(self, fluid=GeneralRods(is_rough=True)).integrate(strokes.subset(some), profiles)
+            scheme = replace(self, fluid=GeneralRods(is_rough=True))._scheme(gait)
+            rough = scheme(gait, strokes.subset(some), span, int(steps))
             x, y, period = (rough[name] - found[name][some] for name in ("displacement", "drift", "period"))
             found["displacement_error"][some] += fit.rough_gap * np.hypot(x, y)
             found["period_error"][some] += fit.rough_gap * np.abs(period)

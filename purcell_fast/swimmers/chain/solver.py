@@ -1,55 +1,35 @@
 """Compute strokes of any body under local drag: group those of one kind, and refine their steps."""
 
-from collections.abc import Iterator
-from typing import ClassVar, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import ClassVar
 
 import numpy as np
 
-from purcell_fast.arrays import Bools, Column, Columns, Floats, Ints, Values, subset
+from purcell_fast.arrays import Bools, Column, Columns, Floats, Ints, subset
 from purcell_fast.errors import InputError
 from purcell_fast.gaits.gait import Gait
 from purcell_fast.gaits.wave import curve_like
 from purcell_fast.inputs.axes import AXES
 from purcell_fast.inputs.stroke import MAX_STEPS, Stroke
-from purcell_fast.kernels.chain.layout import DRAG_RATIO, FIRST_LINK, FOUND, PAYLOAD, Chain
+from purcell_fast.kernels.chain.layout import FOUND, Chain
 from purcell_fast.swimmers.block import Block
 from purcell_fast.swimmers.body import Body
-from purcell_fast.swimmers.chain.swings import Profiles, amplitudes_of, outline, sampled, widest_spread
+from purcell_fast.swimmers.chain.strokes import Strokes, batches
+from purcell_fast.swimmers.chain.swings import Profiles, outline, sampled, widest_spread
 from purcell_fast.swimmers.sampling import steps_taken
 from purcell_fast.swimmers.solver import Limits, Solver
 from purcell_fast.swimmers.steps import Excess, refine
 
 # The promised error of displacement and period. With given steps an estimate is 15 times the error.
-_PROMISE, PLAIN_FACTOR = 1e-7, 15
+PROMISE, PLAIN_FACTOR = 1e-7, 15
 _MOST_DOUBLINGS, _DOUBLINGS_AT_ONCE = 10, 4
 # More than this only resolve a kink in √power, which is not worth a finer trace or a finer search.
 _AMPLE_STEPS = 1024
 # Bounds the memory of the strokes' rows.
-_BATCH_LINKS = 2**17
+_LINKS_AT_ONCE = 2**17
 
-
-class Strokes(NamedTuple):
-    """Some strokes of equally many links. The body and the values broadcast against them."""
-
-    body: Body
-    values: Values
-    amplitudes: Floats  # shape (strokes, links, terms)
-
-    def rows(self) -> Floats:
-        """As `kernels.chain.layout` describes them."""
-        count, links, terms = self.amplitudes.shape
-        rows = np.empty((count, FIRST_LINK + links * (1 + terms)))
-        rows[:, DRAG_RATIO], rows[:, PAYLOAD] = self.values.get("drag_ratio", 1), self.body.payload
-        by_link = rows[:, FIRST_LINK:].reshape(count, links, -1)
-        by_link[..., 0], by_link[..., 1:] = self.body.lengths, self.amplitudes
-        return rows
-
-    def subset(self, chosen: Ints) -> "Strokes":
-        def taken(values: Floats | float, *inner: int) -> Floats:
-            return np.broadcast_to(values, (len(self.amplitudes), *inner))[chosen]
-
-        body = Body(taken(self.body.lengths, self.body.joints + 1), taken(self.body.payload), taken(self.body.radius))
-        return Strokes(body, {name: taken(values) for name, values in self.values.items()}, self.amplitudes[chosen])
+# Such as `ChainSolver.by_rk4`.
+Scheme = Callable[[Gait, Strokes, int, int], dict[str, Floats]]
 
 
 class ChainSolver(Solver):
@@ -83,59 +63,59 @@ class ChainSolver(Solver):
 
     def excess(self, found: Columns) -> Floats:
         """How many times its tolerance the larger error estimate is."""
-        tolerance = _PROMISE * (PLAIN_FACTOR if self.settings.steps else 1)
+        tolerance = PROMISE * (PLAIN_FACTOR if self.settings.steps else 1)
         return np.asarray(np.maximum(found["displacement_error"], found["period_error"]) / tolerance)
 
-    def _batches(self, gait: Gait, columns: Columns) -> Iterator[tuple[Ints, Strokes, int]]:
-        """Yield the places of strokes with equally many links and one symmetry, those strokes, and their span."""
+    def _batches(self, gait: Gait, columns: Columns) -> Iterator[tuple[Ints | slice, Strokes, int]]:
         inputs = {name: columns[name] for name in AXES if name in columns and name != AXES[self.fluid.axis].replaces}
-        is_uneven = (columns.get("skew", 0) != 0) | (columns.get("payload", 0) != 0)
-        kinds = np.broadcast_to(2 * columns.get("links", 3) + is_uneven, len(columns["eps"])).astype(int)
-        for kind in np.flatnonzero(np.bincount(kinds)):
-            alike = np.flatnonzero(kinds == kind)
-            links = self.settings.links({"links": kind // 2})
-            for places in np.array_split(alike, len(alike) * links // _BATCH_LINKS + 1):
-                values = subset(inputs, places)
-                strokes = Strokes(Body.of(values, self.settings), values, amplitudes_of(gait, links, values))
-                yield places, strokes, Body.like(values, self.settings).span(curve_like(gait))
+        return batches(gait, inputs, self.settings)
 
     def _starting_steps(self, gait: Gait) -> int:
         return self.settings.steps or self.first_steps * round(max(curve_like(gait).harmonic, 1))
 
-    def refined(self, gait: Gait, strokes: Strokes, span: int) -> dict[str, Column]:
-        """What `integrate` gives, with `collides` and the `steps` that each stroke took."""
-        count, is_given = len(strokes.amplitudes), self.settings.steps is not None
-        found: dict[str, Column] = {name: np.empty(count) for name in (*FOUND, "steps")}
-        found["collides"] = self.collide(gait, strokes, span)
+    def by_rk4(self, gait: Gait, strokes: Strokes, span: int, steps: int) -> dict[str, Floats]:
+        """As `integrate`, with so many steps a cycle."""
+        return self.integrate(strokes, sampled(gait, span, steps, self.settings.steps is not None))
+
+    def stepped(self, scheme: Scheme, gait: Gait, strokes: Strokes, span: int, collides: Bools) -> dict[str, Column]:
+        """What the scheme gives, with `collides` and the `steps` that each stroke needed."""
+        count, size = len(strokes.kinds), _LINKS_AT_ONCE // (strokes.body.joints + 1)
+        found: dict[str, Column] = {"collides": collides} | {name: np.zeros(count) for name in (*FOUND, "steps")}
 
         def integrate(chosen: Ints, doublings: Ints) -> Excess:
             for doubling in np.flatnonzero(np.bincount(doublings)).tolist():
-                some, steps = chosen[doublings == doubling], min(self._starting_steps(gait) << doubling, MAX_STEPS)
-                profiles = sampled(gait, span, steps, is_given)
-                results = self.integrate(strokes if len(some) == count else strokes.subset(some), profiles)
-                found["steps"][some] = steps
-                for name, values in results.items():
-                    found[name][some] = values
+                alike, steps = chosen[doublings == doubling], min(self._starting_steps(gait) << doubling, MAX_STEPS)
+                found["steps"][alike] = steps
+                for some in np.split(alike, range(size, len(alike), size)):
+                    for name, values in scheme(gait, strokes.subset(some), span, steps).items():
+                        found[name][some] = values
             return Excess(np.arange(len(chosen)), self.excess(subset(found, chosen)))
 
         with np.errstate(all="ignore"):
-            refine(integrate, np.arange(count), 0 if is_given else _MOST_DOUBLINGS, _DOUBLINGS_AT_ONCE)
+            refine(integrate, np.arange(count), 0 if self.settings.steps else _MOST_DOUBLINGS, _DOUBLINGS_AT_ONCE)
         if not np.isfinite(found["displacement_error"] + found["period_error"]).all():
             raise InputError("A stroke overflows float64. Use a drag ratio and an aspect nearer 1, or more steps.")
         return found
 
+    def refined(self, gait: Gait, strokes: Strokes, span: int) -> dict[str, Column]:
+        """The results by name, as accurate as is promised, and `collides`."""
+        return self.stepped(self.by_rk4, gait, strokes, span, self.collide(gait, strokes, span))
+
     def compute(self, gait: Gait, block: Block, rows: range, firsts: Ints | None = None) -> None:
-        every = subset({**block, "heading": block.heading}, slice(rows.start, rows.stop))
+        every, curve = subset({**block, "heading": block.heading}, slice(rows.start, rows.stop)), curve_like(gait)
         for places, strokes, span in self._batches(gait, every):
             found, values = self.refined(gait, strokes, span), strokes.values
             # With two links that have a length, the swimmer is a scallop. All that RK4 finds is its own error.
-            is_scallop = np.broadcast_to(np.count_nonzero(strokes.body.lengths, axis=-1) <= 2, len(places))
-            for name in ("displacement", "drift", "rotation", "displacement_error"):
-                found[name][is_scallop] = 0
+            if np.any(is_scallop := np.count_nonzero(strokes.body.lengths, axis=-1) <= 2):
+                for name in ("displacement", "drift", "rotation", "displacement_error"):
+                    found[name] = np.where(is_scallop, 0, found[name])
             squared = np.maximum(found["period"] ** 2, np.finfo(float).tiny)
             found["efficiency"] = (found["displacement"] ** 2 + found["drift"] ** 2) / squared
-            torque_period = found["torque_period"] / np.maximum(values["eps"], np.finfo(float).tiny)
-            found["torque_period"] = np.where(curve_like(gait).moves_one_joint(values["aspect"]), torque_period, np.nan)
+            if curve.one_joint_aspect:
+                torque_period = found["torque_period"] / np.maximum(values["eps"], np.finfo(float).tiny)
+                found["torque_period"] = np.where(curve.moves_one_joint(values["aspect"]), torque_period, np.nan)
+            else:
+                found["torque_period"] = np.array(np.nan)
             for name in found.keys() & every.keys():
                 every[name][places] = found[name]
 
@@ -154,7 +134,8 @@ class ChainSolver(Solver):
     def smooth_steps(self, stroke: Stroke, factor: int) -> int:
         solver = type(self)(self.fluid, stroke.with_steps(None).settings)
         ((_, strokes, span),) = solver._batches(stroke.gait, {name: np.full(1, v) for name, v in stroke.values.items()})
-        needed = min(int(solver.refined(stroke.gait, strokes, span)["steps"][0]), _AMPLE_STEPS)
+        found = solver.stepped(solver.by_rk4, stroke.gait, strokes, span, solver.collide(stroke.gait, strokes, span))
+        needed = min(int(found["steps"][0]), _AMPLE_STEPS)
         return min(factor * max(needed, solver._starting_steps(stroke.gait)) + 2 * len(stroke.curve.knots), MAX_STEPS)
 
     def inaccurate(self, columns: Columns) -> Ints:

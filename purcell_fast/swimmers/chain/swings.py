@@ -37,19 +37,27 @@ class Profiles(NamedTuple):
     def joint_motion(self, amplitudes: Floats) -> tuple[Floats, Floats]:
         """The joints' angles and rates, shape (strokes, nodes, joints), for amplitudes (strokes, links, terms)."""
         profiles = self.samples[:, FIRST_PROFILE:].reshape(len(self.samples), -1, self.terms, 2)
-        angles, rates = np.diff(np.einsum("slt,nltk->ksnl", amplitudes, profiles))
+        if self.terms > 2:
+            # An optimiser's links all have the same profiles. Its many terms need the speed of a matrix product.
+            angles, rates = profiles[:, 0].transpose(2, 0, 1)[:, None] @ np.diff(amplitudes, axis=1).mT
+        else:
+            angles, rates = np.diff(np.einsum("slt,nltk->ksnl", amplitudes, profiles))
         return angles, rates
 
 
-def amplitudes_of(gait: Gait, links: int, columns: Columns) -> Floats:
-    """Shape (strokes, links, terms). `aspect` scales the second term, which only three links need apart."""
-    scales = np.stack([columns["eps"], columns["eps"] * columns["aspect"]], axis=-1)[:, None]
+def tilts_of(gait: Gait, links: int, columns: Columns) -> tuple[Floats, Ints]:
+    """The amplitudes at eps and aspect 1, shape (kinds, links, terms), and each stroke's kind.
+
+    `aspect` scales the second term, which only three links need apart.
+    """
     if not is_wave(gait):
-        return np.broadcast_to(scales, (len(scales), links, 2))[..., : 2 if links == 3 else 1]
-    waves, places = np.unique(columns["waves"], return_inverse=True)
+        return np.ones((1, links, 2 if links == 3 else 1)), np.zeros(len(columns["eps"]), np.int64)
+    # A grid has long runs of one value, and sorting only their first is much quicker.
+    firsts = np.flatnonzero(np.append(True, columns["waves"][1:] != columns["waves"][:-1]))
+    waves, kinds = np.unique(columns["waves"][firsts], return_inverse=True)
     tilts = np.stack([np.sin(phases := link_phases(links, waves)), np.cos(phases)], axis=-1)
     against_middle = tilts - (tilts[:, [links // 2]] + tilts[:, [(links - 1) // 2]]) / 2
-    return np.asarray(against_middle[places] * scales)
+    return against_middle, kinds.repeat(np.diff(firsts, append=len(columns["waves"])))
 
 
 def _profiles(gait: Gait, shapes: Floats) -> Floats:
@@ -69,6 +77,12 @@ def sampled(gait: Gait, span: int, steps: int, exact: bool) -> Profiles:
     shapes, rates = curve.joint_motion(nodes.t, nodes.inside, nodes.dt, 1, 1)
     per_rate = 1 / np.abs(stretched(rates, aspect)).max(axis=1) if (aspect := curve.one_joint_aspect) else 0
     return Profiles.of(_profiles(gait, shapes), _profiles(gait, rates), span, nodes.piece_nodes, per_rate)
+
+
+def wave_at(phases: Floats, span: int) -> Profiles:
+    """With rates for each radian of the phase."""
+    cos, sin = np.cos(phases)[:, None], np.sin(phases)[:, None]
+    return Profiles.of(np.stack([cos, sin], axis=-1), np.stack([-sin, cos], axis=-1), span, 0)
 
 
 @lru_cache(maxsize=16)

@@ -13,7 +13,8 @@ from purcell_fast.arrays import Columns, Floats, Values
 from purcell_fast.inputs.stroke import Settings
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.chain.direct import DirectSolver
-from purcell_fast.swimmers.chain.solver import ChainSolver, Strokes
+from purcell_fast.swimmers.chain.solver import ChainSolver
+from purcell_fast.swimmers.chain.strokes import Strokes
 from purcell_fast.swimmers.chain.swings import Profiles
 from purcell_fast.swimmers.fluids.fluid import Fluid
 from purcell_fast.swimmers.fluids.local import LocalDrag
@@ -55,7 +56,7 @@ class Trials(NamedTuple):
 
     def integrate(self, fluid: Fluid, amplitudes: Floats, profiles: Profiles) -> Columns:
         """As `ChainSolver.integrate`."""
-        strokes = Strokes(self.body_of(self.proportions), self.values, amplitudes)
+        strokes = Strokes(self.body_of(self.proportions), self.values, amplitudes, np.arange(len(amplitudes)))
         if type(fluid) is LocalDrag:
             return ChainSolver(fluid, Settings()).integrate(strokes, profiles)
 

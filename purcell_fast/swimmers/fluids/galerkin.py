@@ -9,19 +9,15 @@ as wide as the spacing there. M is then the mobility of those blobs, plus what e
 neither part is negative in any shape.
 """
 
-import threading
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from functools import cache, lru_cache
 
 import numpy as np
-from numpy.polynomial.legendre import legvander
-from threadpoolctl import ThreadpoolController
+from numpy.polynomial.legendre import Legendre, legvander
 
 from purcell_fast.arrays import Floats
+from purcell_fast.kernels.chain.rods import NODES, Discretisation, blob_mobility, new_scratch, solve_shapes
 from purcell_fast.kernels.layout import LANES
 from purcell_fast.kernels.rods.basis import CROWDING, crowded_place, crowded_slope, gauss
-from purcell_fast.kernels.rods.chain import NODES, assemble, blob_mobility
 from purcell_fast.kernels.rods.layout import centreline_of
 from purcell_fast.kernels.rods.mobility import UNIT, mobility
 from purcell_fast.kernels.workers import share_out, workers_for
@@ -29,10 +25,8 @@ from purcell_fast.swimmers.body import Body
 
 # Links that lie on each other make M singular, so each basis function gets this share more of its own mobility.
 _REGULARISATION = 1e-6
-# The entries of the matrices that a thread takes at once. They fit the cache.
-_TASK_ENTRIES = 2**17
-# It only has to exceed any resistance.
-_CORNER = 1e30
+# The pairs of basis functions that a thread takes at once: about a millisecond.
+_TASK_WORK = 2**17
 
 _U, _GAUSS = gauss(NODES - 2)
 # Along a link, from 0 to 1. The nodes crowd toward the joints, where the links come closest.
@@ -55,6 +49,18 @@ def _weights(modes: int) -> Floats:
     weights[:, 1 : modes + 1] = _SPACINGS[:, None] * legvander(2 * _PLACES - 1, modes - 1)
     weights[0, 0] = weights[-1, modes + 1] = 1
     return weights
+
+
+@cache
+def _rule(modes: int) -> tuple[Floats, Floats, Floats]:
+    """The nodes' places, the weights there, and each basis function's net force and moment.
+
+    For distant links a few of Lobatto's nodes follow. They sum the polynomial through them as the others would.
+    """
+    weights, few = _weights(modes), np.r_[-1, Legendre.basis(LANES - 1).deriv().roots(), 1]
+    through = legvander(2 * _PLACES - 1, LANES - 1) @ np.linalg.inv(legvander(few, LANES - 1))
+    moments = np.stack([np.ones(NODES), _PLACES]) @ weights
+    return np.append(_PLACES, (1 + few) / 2), np.vstack([weights, through.T @ weights]), moments
 
 
 def _exact_own_block(length: float, modes: int) -> Floats:
@@ -85,30 +91,6 @@ def _link(length: float, modes: int, width: float) -> tuple[Floats, Floats]:
     return squared_widths, own * (1 + _REGULARISATION * np.eye(modes + 2))
 
 
-class _OneBlasThread:
-    """LAPACK's own threads would fight ours, and change the last digits. The limit is the process's, so count users."""
-
-    def __init__(self) -> None:
-        self.lock, self.users, self.limit, self.libraries = threading.Lock(), 0, ExitStack(), ThreadpoolController()
-
-    @contextmanager
-    def __call__(self) -> Iterator[None]:
-        with self.lock:
-            if not self.users:
-                self.limit.enter_context(self.libraries.limit(limits=1, user_api="blas"))
-            self.users += 1
-        try:
-            yield
-        finally:
-            with self.lock:
-                self.users -= 1
-                if not self.users:
-                    self.limit.close()
-
-
-_one_blas_thread = _OneBlasThread()
-
-
 def resistances(body: Body, slenderness: Floats | float, angles: Floats, is_rough: bool = False) -> Floats:
     """Shape (..., 3 + joints, 3 + joints), at length and viscosity 1. The inputs broadcast."""
     links, motions = body.joints + 1, body.joints + 3
@@ -122,24 +104,20 @@ def resistances(body: Body, slenderness: Floats | float, angles: Floats, is_roug
     distinct = np.unique(lengths)
     kinds = np.broadcast_to(np.searchsorted(distinct, lengths), (*shape, links)).reshape(-1, links).copy()
     angles = np.broadcast_to(angles, (*shape, links - 1)).reshape(-1, links - 1).astype(float, order="C")
-    found, unknowns = np.empty((len(angles), motions, motions)), 2 * (links * (modes + 1) + 1)
-    size, turns, weights = unknowns + motions, body.turns.T.copy(), _weights(modes)
-    tasks = range(0, len(angles), max(_TASK_ENTRIES // size**2, 1))
-
-    def solve(_: int, first: int) -> None:
-        some = slice(first, first + tasks.step)
-        matrices = np.zeros((len(angles[some]), size, size))
-        assemble(matrices, angles[some], turns, kinds[some], distinct, widths, own, _PLACES, weights, moments)
-        # With Jᵀ under M = L Lᵀ, Cholesky's method leaves Jᵀ L⁻ᵀ in its place.
-        matrices[:, unknowns:, unknowns:] = _CORNER * np.eye(motions)
-        solved = np.linalg.cholesky(matrices)[:, unknowns:, :unknowns]
-        found[some] = solved @ solved.mT
-
+    found, work = np.empty((len(angles), motions, motions)), (links * (modes + 1)) ** 2
+    tasks = range(0, len(angles), max(_TASK_WORK // work, 1))
     if tasks:
-        with _one_blas_thread():
-            widths, own = map(np.array, zip(*(_link(each, modes, width) for each in distinct), strict=True))
-            moments = np.stack([np.ones(NODES), _PLACES]) @ weights
-            share_out(solve, tasks, workers_for(found.size // motions**2 * size**2, len(tasks)))
+        widths, own = map(np.array, zip(*(_link(each, modes, width) for each in distinct), strict=True))
+        rods = Discretisation(distinct, widths, own, *_rule(modes), body.turns.T.copy())
+        scratch = [new_scratch(rods) for _ in range(workers_for(len(angles) * work, len(tasks)))]
+
+        def solve(worker: int, first: int) -> None:
+            some = slice(first, first + tasks.step)
+            solve_shapes(rods, angles[some], kinds[some], scratch[worker], found[some])
+
+        share_out(solve, tasks, len(scratch))
+    if not np.isfinite(found).all():
+        raise np.linalg.LinAlgError("The mobility is not positive definite.")
     # From diameters back to the body's length. Turning moves a point by its distance, which has that unit too.
     units = np.where(np.arange(motions) < 2, 1, diameter)
     return np.asarray(

@@ -26,7 +26,7 @@ _announced_until = 0.0
 
 def seconds_a_shape(links: Floats | int) -> Floats | float:
     """Roughly, on one core: a part for each pair of links, and Cholesky's."""
-    return 2e-5 + 2.2e-6 * links**2 + 1.5e-8 * links**3
+    return 1e-5 + 3e-7 * links**2 + 8e-9 * links**3
 
 
 def announce(seconds: float) -> None:
