@@ -3,7 +3,7 @@
 The velocity depends on the shape alone, so the heading, the distance and the period are plain integrals of smooth,
 periodic functions. For those the trapezoidal rule converges geometrically, and so needs far fewer nodes than RK4
 (Trefethen & Weideman, SIAM Review 56, 385, 2014). Its error comes from harmonics twice as high as any that the nodes
-resolve, so the two highest that they do resolve are a cautious estimate of it.
+resolve, so two of the highest that they do resolve are a cautious estimate of it.
 
 A wave's second half mirrors its first. So the heading rocks evenly about its mean, along which the body swims.
 """
@@ -22,7 +22,7 @@ class Rule(NamedTuple):
     """Each row of its matrices is multiplied by the values at the nodes. Rates are for each radian of the phase."""
 
     phases: Floats
-    sums: Floats  # of what repeats each half cycle: its integral, and three parts of its two highest harmonics
+    sums: Floats  # of what repeats each half cycle: its integral, and three parts of two high harmonics
     rocking: Floats  # from the rate of turning to the heading at each node, against its mean
 
     def summed(self, velocity: Column, omega: Floats, power: Floats, bend: Floats) -> dict[str, Floats]:
@@ -54,8 +54,9 @@ def rule_of(intervals: int, span: int) -> Rule:
     images = np.where(is_played_back, 2 * intervals - within, within)[:, None] == nodes
     signs = (-1.0) ** (half + is_played_back)[:, None]
     spectrum = np.fft.rfft(images, axis=0) * (2 * np.pi / len(cycle))
-    highest, next_highest = spectrum[-1], spectrum[-3]
-    sums = np.stack([spectrum[0].real, highest.real, next_highest.real, next_highest.imag])
+    # A kink in √power halfway between two nodes hides from the highest harmonics, but not from one an eighth lower.
+    highest, lower = spectrum[-1], spectrum[-1 - 2 * max(intervals // 8, 1)]
+    sums = np.stack([spectrum[0].real, highest.real, lower.real, lower.imag])
     turning = np.fft.rfft(signs * images, axis=0)
     turning[1:] /= 1j * np.arange(1, len(turning))[:, None]
     return Rule(2 * np.pi * nodes / len(cycle), sums, np.fft.irfft(turning, axis=0)[nodes])

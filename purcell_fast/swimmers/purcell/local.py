@@ -8,7 +8,7 @@ import numpy as np
 from purcell_fast.arrays import Column, Columns, Floats, Ints, Values, subset
 from purcell_fast.errors import InputError
 from purcell_fast.gaits.curves import Curve
-from purcell_fast.gaits.gait import CIRCLE, Gait, curve_of
+from purcell_fast.gaits.gait import CIRCLE, Gait, curve_of, same_path
 from purcell_fast.kernels.layout import DU, DW, LANES
 from purcell_fast.kernels.purcell.layout import INPUTS, RUN, Weights
 from purcell_fast.swimmers.block import Block
@@ -30,7 +30,7 @@ _RUN_STROKES = 512
 _SMALL_TRAVEL = 0.125
 # The inputs that a stretch of strokes has in common.
 _ALL_BUT_ETA = ("drag_ratio", "aspect", "eps")
-_PLAIN = accuracy.weights_for(curve_of(CIRCLE), extrapolated=False)
+_PLAIN = accuracy.weights_for(CIRCLE, extrapolated=False)
 
 
 def _call_kernel(
@@ -71,6 +71,13 @@ class _Groups(NamedTuple):
         return _Groups(self.order.take(np.argsort(kinds, kind="stable")), np.cumsum(counts) - counts, counts, present)
 
 
+def _cut_where_changed(firsts: Ints, values: Column) -> Ints:
+    """Add to the groups' firsts each place at which the values change."""
+    is_first = np.append(True, values[1:] != values[:-1])
+    is_first[firsts] = True
+    return np.flatnonzero(is_first)
+
+
 def _halvings(curve: Curve, steps: int, values: Columns) -> Column:
     """How often to halve the heading's turn in a step, for the short polynomials to hold."""
     fastest = np.abs(sampled(curve, (steps,), True).samples[[DU, DW]]).max()
@@ -105,7 +112,7 @@ class LocalSolver(PrescribedSolver):
         curve, steps, count = curve_of(gait), self.settings.steps, len(groups.firsts)
         most_steps = (steps or STEPS_AT[groups.kinds.max()]) + 2 * len(curve.knots)
         pays = len(groups.order) >= _FEWEST_SHARING * count or count * most_steps <= _FEW_STEPS
-        shared, weights = pays and most_steps <= _MOST_SHARED_STEPS, accuracy.weights_for(curve, not steps)
+        shared, weights = pays and most_steps <= _MOST_SHARED_STEPS, accuracy.weights_for(gait, not steps)
         groups = groups if shared else groups.by_kind()
         for runs, samples in _calls(curve, steps, groups):
             _call_kernel(block, groups.order, runs, samples, outline(curve), curve.span, weights, shared)
@@ -115,11 +122,13 @@ class LocalSolver(PrescribedSolver):
 
         def integrate(strokes: Ints, doublings: Ints) -> Excess:
             if len(strokes) < len(rows):
-                inputs = {name: block[name][strokes] for name in _ALL_BUT_ETA}
-                leads = np.flatnonzero(np.diff(list(inputs.values()), prepend=-1).any(axis=0))
+                inputs = {name: block[name][strokes] for name in INPUTS}
+                leads = np.flatnonzero(np.diff([inputs[name] for name in _ALL_BUT_ETA], prepend=-1).any(axis=0))
             else:
                 inputs, leads = every, np.arange(len(rows)) if firsts is None else firsts
-            alike = inputs if len(leads) == len(strokes) else {name: inputs[name][leads] for name in _ALL_BUT_ETA}
+            if not steps and same_path(gait, CIRCLE):
+                leads = _cut_where_changed(leads, accuracy.circle_bands(inputs["eta"]))
+            alike = inputs if len(leads) == len(strokes) else {name: inputs[name][leads] for name in INPUTS}
             kinds = _halvings(curve, steps, alike) if steps else doubled(self.first_levels(gait, alike), doublings[0])
             counts = np.diff(leads, append=len(strokes))
             self._integrate(gait, block, _Groups(strokes, leads, counts, kinds))
