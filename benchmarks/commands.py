@@ -1,35 +1,62 @@
-"""Whole commands as users run them: starting up, and compiling."""
+"""Whole commands as users run them: starting up, compiling, and the longer jobs."""
 
 import os
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
-from benchmarks.problem import Job, best_times, seconds
+from benchmarks.problem import Job, best_times
+from benchmarks.report import table, time_text
+from purcell_fast.arrays import Record
 
 _COMMAND = [str(Path(sys.executable).with_name("purcell-fast"))]
 _IMPORTS = [sys.executable, "-c", "import numba, pyarrow.parquet, typer, tqdm"]
+_GRID, _STROKE = "grid --eta 0:1:200 --eps 0:3:300", "stroke --eta 1/3 --eps 1"
+_RODS, _ROTATION = " --slenderness 100", "optimize --objective rotation"
+_OPTIMA = "optima grid.parquet"
+
+# Each row's name, its command lines, and the row that it is set against.
+_ROWS = {
+    "the README's grid": ([_GRID], "the bare imports"),
+    "optima on it": ([_OPTIMA], "the bare imports"),
+    "the first grid and optima": ([_GRID, _OPTIMA], "the bare imports"),
+    "the first stroke of real rods": ([_STROKE + _RODS], "the bare imports"),
+    "a stroke of real rods": ([_STROKE + _RODS], "the bare imports"),
+    "a grid of real rods": ([_GRID + _RODS], "the README's grid"),
+    "a grid of ten links": (["grid --links 10 --waves 0.25:3:200 --eps 0:1.5:300"], "the README's grid"),
+    "the best efficiency of ten links": (["optimize --objective efficiency --links 10"], "the README's grid"),
+    "the best rotation": ([_ROTATION], "the README's grid"),
+    "the best rotation of real rods": ([_ROTATION + _RODS], "the best rotation"),
+}
 
 
-def _process(arguments: list[str], **variables: str) -> Job:
-    return lambda: subprocess.run(arguments, check=True, capture_output=True, env=os.environ | variables)
+def _job(scratch: Path, lines: list[str], is_first: bool = False) -> Job:
+    """A first run finds no compiled kernel."""
+
+    def run() -> None:
+        variables = {"NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=scratch)} if is_first else {}
+        for line in lines:
+            out = ["--out", "grid.parquet", "--overwrite"] * line.startswith("grid")
+            command = [*_COMMAND, *line.split(), "--quiet", *out]
+            subprocess.run(command, check=True, capture_output=True, cwd=scratch, env=os.environ | variables)
+
+    return run
 
 
 def beside_the_readmes_grid(scratch: Path, lines: dict[str, str]) -> dict[str, float]:
     """The seconds of each command line, and of the README's as `grid`."""
-    out = ["--out", str(scratch / "beside.parquet"), "--overwrite"]
-    lines = {"grid": "grid --eta 0:1:200 --eps 0:3:300", **lines}
-    commands = {name: [*_COMMAND, *line.split(), "-q", *out * line.startswith("grid")] for name, line in lines.items()}
-    return best_times({name: _process(command) for name, command in commands.items()}, rounds=6)
+    return best_times({name: _job(scratch, [line]) for name, line in {"grid": _GRID, **lines}.items()}, rounds=4)
 
 
-def start_up(scratch: Path) -> dict[str, float]:
-    out = str(scratch / "grid.parquet")
-    grid = [*_COMMAND, "grid", "--eta", "0:1:200", "--eps", "0:3:300", "--out", out, "--overwrite", "--quiet"]
-    optima = [*_COMMAND, "optima", out]
-    first = min(
-        sum(seconds(_process(command, NUMBA_CACHE_DIR=str(scratch / f"cache{n}"))) for command in (grid, optima))
-        for n in range(2)
-    )
-    times = best_times({"imports": _process(_IMPORTS), "grid": _process(grid), "optima": _process(optima)}, rounds=8)
-    return times | {"first grid and optima": first}
+def run(scratch: Path) -> Record:
+    jobs = {"the bare imports": lambda: subprocess.run(_IMPORTS, check=True)}
+    jobs |= {name: _job(scratch.resolve(), lines, name.startswith("the first")) for name, (lines, _) in _ROWS.items()}
+    return best_times(jobs, rounds=4)
+
+
+def as_text(found: Record) -> str:
+    rows = [["the bare imports", time_text(found["the bare imports"]), "", ""]]
+    for name, (_, beside) in _ROWS.items():
+        rows.append([name, time_text(found[name]), beside, f"{found[name] / found[beside]:.3g}"])
+    return table(["command", "time", "set against", "ratio"], rows)

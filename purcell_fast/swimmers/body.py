@@ -126,6 +126,19 @@ class Body:
         """The centroid and the mean of the links' angles, as the body's own frame sees them."""
         return self.centroid(self.points(angles)), self.link_angles(angles) @ self.lengths
 
+    def point_velocities(self, angles: Floats, rates: Floats, velocity: Floats) -> Column:
+        """Of the tips and joints, as complex numbers, when the body's own frame moves at `velocity`: vx, vy and ω."""
+        # A link's front end moves against its back end at right angles to it, by its length times its rate of turning.
+        swings = Body(self.lengths * (velocity[..., 2:] + self.link_angles(rates))).points(angles)
+        return np.asarray(velocity[..., :1] + 1j * (velocity[..., 1:2] + swings))
+
+    def mean_frame_velocity(self, angles: Floats, rates: Floats, velocity: Floats) -> tuple[Column, Floats]:
+        """Likewise that of the mean frame, along its own axes, and its rate of turning."""
+        points = self.point_velocities(angles, rates, velocity)
+        bend, bend_rate = (np.vecdot(self.lengths, self.link_angles(each)) for each in (angles, rates))
+        centroid = np.vecdot(self.lengths, points[..., 1:] + points[..., :-1]) / 2
+        return centroid * np.exp(-1j * bend), velocity[..., 2] + bend_rate
+
     def velocities(self, angles: Floats, motions: Floats) -> Floats:
         """The velocity of those points, shape (..., 2, links + 1, count), in motions of shape (..., 3 + joints, count).
 

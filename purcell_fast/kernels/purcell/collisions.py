@@ -8,7 +8,6 @@ from purcell_fast.kernels.layout import LANES, U, W
 from purcell_fast.kernels.overlap import FOLDED, TOUCH_TOLERANCE, overlap
 from purcell_fast.kernels.purcell.layout import ASPECT, EPS, ETA, Run
 from purcell_fast.kernels.simd import at_least, largest, load, splat
-from purcell_fast.kernels.trig import cos_sin
 
 
 @routine
@@ -26,7 +25,7 @@ def _deepest_overlap(outline: Floats, eps: float, aspect: float, widest: float, 
         return math.inf
     deepest = -1.0
     # No shape overlaps more than the U whose joints both stand at the widest angle.
-    if 2 * eps * outline[U, 0] < FOLDED or -2 * largest(cos_sin(splat(eps * widest))[0]) < needed:
+    if 2 * eps * outline[U, 0] < FOLDED or -2 * math.cos(eps * widest) < needed:
         return deepest
     n = 0
     while n < outline.shape[1] and 2 * eps * outline[U, n] >= FOLDED and deepest < enough:

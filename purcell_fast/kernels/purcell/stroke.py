@@ -36,7 +36,7 @@ def _offset(run: Run, n: int) -> int:
     return ((n - run.begin) // LANES) * _TERMS * LANES + (n - run.begin) % LANES
 
 
-@routine
+@formula
 def tabulate_joints(table: Floats, worker: int, samples: Floats, run: Run, eps: float, aspect: float) -> None:
     """Put in the worker's row of `table` the joint terms, which all strokes of one eps and aspect share."""
     for n in range(run.begin, run.end, LANES):
@@ -172,7 +172,7 @@ def find_heading(pack: Floats, samples: Floats, run: Run, span: int, table: Floa
     while first < run.end:
         last = first + int(peek(samples, PIECE_NODES, first)) - 1
         for n in range(first, last + 1):
-            omega = body_motion(links, _joints_at(table, worker, run, samples, n, eps, aspect))[2]
+            omega = _motion_at(links, eps, aspect, samples, n, table, worker, run)[2]
             if (n - first) % 2:
                 middle = omega
                 continue

@@ -30,6 +30,7 @@ class StrokeRecord:
 
     # Found.
     collides: int
+    direct_share: float  # the weight of direct solves at the nodes where the table is too coarse
     peak: float  # the largest angle of a joint
     displacement: float
     drift: float

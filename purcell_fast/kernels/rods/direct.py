@@ -11,7 +11,7 @@ from purcell_fast.kernels.layout import LANES
 from purcell_fast.kernels.numbers import Real
 from purcell_fast.kernels.rods.coupling import couple_links_to_themselves
 from purcell_fast.kernels.rods.layout import RESISTANCE, WORK_PACKS, centreline_of, get_lane, is_straight
-from purcell_fast.kernels.rods.solve import solve
+from purcell_fast.kernels.rods.solve import couple_at_both_joints, solve
 from purcell_fast.kernels.simd import aligned, load
 
 # Python sees Ctrl-C only between calls, and this many shapes take about a tenth of a second.
@@ -24,7 +24,7 @@ _SWAPPED = np.diag([-1.0, 1, -1, 1, 1])[[0, 1, 2, 4, 3]]
 _MIRRORS = np.array([np.eye(5), _FLIPPED, _SWAPPED, _SWAPPED @ _FLIPPED])
 
 
-@entry()
+@entry(allocates=False)
 def _solve_shapes(shapes: Floats, resistances: Floats, work: Floats) -> None:
     """The rows of `shapes` are slenderness, eta, φ1 and φ2, with LANES spare columns."""
     first, fresh = 0, True
@@ -36,7 +36,9 @@ def _solve_shapes(shapes: Floats, resistances: Floats, work: Floats) -> None:
         body = centreline_of(eta, slenderness)
         if fresh:
             couple_links_to_themselves(work, body)
-        solve(work, body, load(shapes, 2, first), load(shapes, 3, first), 1.0)
+        phi1, phi2 = load(shapes, 2, first), load(shapes, 3, first)
+        couple_at_both_joints(work, body, phi1, phi2)
+        solve(work, body, phi1, phi2, 1.0, np.bool_(True))
         for lane in range(min(lanes, len(resistances) - first)):
             for row in range(3 if is_straight(body) else 5):
                 for column in range(row + 1):

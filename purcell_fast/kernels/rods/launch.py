@@ -16,20 +16,19 @@ from purcell_fast.kernels.rods.contact import stroke_collides
 from purcell_fast.kernels.rods.coupling import couple_links_to_themselves
 from purcell_fast.kernels.rods.direct import straight_drags
 from purcell_fast.kernels.rods.lattice import POINTS, SHEET_POINTS, STENCIL, WIDTH
-from purcell_fast.kernels.rods.layout import Centreline, centreline_of
+from purcell_fast.kernels.rods.layout import centreline_of
 from purcell_fast.kernels.rods.stroke import (
     NODE_COLUMNS,
     direct_share_of,
     integrate_stroke,
+    mark_needed,
     read_table,
     solve_coarse_nodes,
-    visit_cells,
 )
 from purcell_fast.kernels.rods.table import (
     Buffers,
     Sheets,
     interpolate_table,
-    mark_needed,
     new_buffers,
     sheets_of,
     solve_sheet,
@@ -65,48 +64,54 @@ class _Job(NamedTuple):
     wanted: Bools
 
 
-@entry()
 def _survey_run(job: _Job, run: int, buffers: Buffers, nodes: Floats) -> None:
-    for i in range(job.bounds[run], job.bounds[run + 1]):
-        visit_cells(buffers, job.samples, job.strokes[i])
-    mark_needed(buffers.visited, job.needed[run])
-    for point in range(SHEET_POINTS):
-        if job.needed[run, point]:
-            # Threads may meet here, but all write the same.
-            for k in range(STENCIL):
-                job.wanted[job.first_sheets[run] + k, point] = True
+    mark_needed(job.strokes[job.bounds[run] : job.bounds[run + 1]], job.samples, buffers, job.needed[run])
 
 
-@entry()
 def _fill_sheet(job: _Job, sheet: int, buffers: Buffers, nodes: Floats) -> None:
-    body = centreline_of(job.etas[sheet], job.slenderness)
-    solve_sheet(buffers, body, job.drag, job.wanted[sheet], job.points, sheet * SHEET_POINTS)
+    points = job.points[sheet * SHEET_POINTS :]
+    solve_sheet(buffers, job.etas[sheet], job.slenderness, job.drag, job.wanted[sheet], points)
 
 
-@entry()
-def _fill_table(job: _Job, run: int, buffers: Buffers) -> Centreline:
-    body = centreline_of(job.strokes[job.bounds[run]].eta, job.slenderness)
-    first_row = job.first_sheets[run] * SHEET_POINTS
-    interpolate_table(buffers, body, job.needed[run], job.points, first_row, job.weights[run])
-    return body
+def _fill_table(job: _Job, run: int, buffers: Buffers) -> None:
+    eta, points = job.strokes["eta"][job.bounds[run]], job.points[job.first_sheets[run] * SHEET_POINTS :]
+    interpolate_table(buffers, eta, job.slenderness, job.needed[run], points, job.weights[run])
 
 
-@entry()
-def _integrate_run(job: _Job, run: int, buffers: Buffers, nodes: Floats) -> None:
-    body, fresh = _fill_table(job, run, buffers), True
-    for i in range(job.bounds[run], job.bounds[run + 1]):
-        stroke = job.strokes[i]
-        stroke.collides = stroke_collides(job.outline, stroke.eta, job.slenderness, stroke.eps, stroke.aspect)
-        too_coarse = read_table(buffers, job.samples, stroke, nodes)
-        integrate_stroke(stroke, job.samples, job.span, nodes)
+@entry(allocates=False)
+def _from_table(
+    strokes: Column, slenderness: float, samples: Floats, outline: Floats, span: int, buffers: Buffers, nodes: Floats
+) -> None:
+    for i in range(len(strokes)):
+        stroke = strokes[i]
+        stroke.collides = stroke_collides(outline, stroke.eta, slenderness, stroke.eps, stroke.aspect)
+        too_coarse = read_table(buffers, samples, stroke, nodes)
+        integrate_stroke(stroke, samples, span, nodes)
         # Rods that pass through each other have no true motion to come closer to.
-        share = direct_share_of(stroke) if too_coarse and not stroke.collides else 0.0
-        if share > 0:
-            if fresh:
-                couple_links_to_themselves(buffers.work, body)
-                fresh = False
-            solve_coarse_nodes(buffers, body, job.drag, job.samples, stroke, nodes, share)
-            integrate_stroke(stroke, job.samples, job.span, nodes)
+        stroke.direct_share = direct_share_of(stroke) if too_coarse and not stroke.collides else 0.0
+
+
+@entry(allocates=False)
+def _with_direct_solves(
+    strokes: Column, slenderness: float, drag: float, samples: Floats, span: int, buffers: Buffers, nodes: Floats
+) -> None:
+    """Apart from `_from_table`, since only strokes near contact need to wait for it to compile."""
+    body = centreline_of(strokes[0].eta, slenderness)
+    couple_links_to_themselves(buffers.work, body)
+    for i in range(len(strokes)):
+        stroke = strokes[i]
+        if stroke.direct_share > 0:
+            read_table(buffers, samples, stroke, nodes)
+            solve_coarse_nodes(buffers, body, drag, samples, stroke, nodes)
+            integrate_stroke(stroke, samples, span, nodes)
+
+
+def _integrate_run(job: _Job, run: int, buffers: Buffers, nodes: Floats) -> None:
+    strokes = job.strokes[job.bounds[run] : job.bounds[run + 1]]
+    _fill_table(job, run, buffers)
+    _from_table(strokes, job.slenderness, job.samples, job.outline, job.span, buffers, nodes)
+    if strokes["direct_share"].max() > 0:
+        _with_direct_solves(strokes, job.slenderness, job.drag, job.samples, job.span, buffers, nodes)
 
 
 def _run_stage(job: _Job, stage: Callable[[_Job, int, Buffers, Floats], None], costs: Ints, longest: int) -> None:
@@ -123,7 +128,9 @@ def _job(sheets: Sheets, strokes: Column, firsts: Ints, samples: Floats, outline
     return _Job(sheets.slenderness, float(straight_drags(sheets.slenderness)[0]), *given, *for_runs, *for_sheets)
 
 
-def _solve_wanted(job: _Job, sheets: Sheets) -> None:
+def _solve_needed(job: _Job, sheets: Sheets) -> None:
+    for first, needed in zip(job.first_sheets, job.needed, strict=True):
+        job.wanted[first : first + STENCIL] |= needed
     job.wanted[sheets.solved] = False
     if job.wanted.any():
         _run_stage(job, _fill_sheet, _POINT_COST * job.wanted.sum(axis=1), 0)
@@ -139,7 +146,7 @@ def integrate_strokes(slenderness: float, strokes: Column, samples: Floats, outl
     job = _job(sheets, strokes, firsts, samples, outline, span)
     costs = np.add.reduceat(lengths, firsts) + _TABLE_COST
     _run_stage(job, _survey_run, costs // 8 + 1, 0)
-    _solve_wanted(job, sheets)
+    _solve_needed(job, sheets)
     _run_stage(job, _integrate_run, costs, lengths.max())
 
 
@@ -153,8 +160,8 @@ def whole_tables(etas: Floats, slenderness: Floats | float) -> Floats:
         strokes = np.zeros(len(chosen), STROKE)
         strokes["eta"] = etas[chosen]
         job = _job(sheets, strokes, np.arange(len(chosen)), nothing, nothing, 0)
-        job.needed[:] = job.wanted[job.first_sheets[:, None] + np.arange(STENCIL)] = True
-        _solve_wanted(job, sheets)
+        job.needed[:] = True
+        _solve_needed(job, sheets)
         for run, table in enumerate(chosen):
             _fill_table(job, run, buffers._replace(table=tables[table]))
     return tables.reshape(-1, WIDTH)

@@ -124,9 +124,7 @@ def _body_velocity(work: Floats, joint: int) -> tuple[Pack, Pack, Pack]:
 
 
 @routine
-def solve_with_joints(
-    work: Floats, body: Centreline, phi1: Pack, phi2: Pack, drag: float, may_refine: np.bool_
-) -> None:
+def solve(work: Floats, body: Centreline, phi1: Pack, phi2: Pack, drag: float, may_refine: np.bool_) -> None:
     """Fill ANSWER, with forces in units of `drag`. The links' own blocks and both joints' must be in place.
 
     `may_refine` is NumPy's flag, since Numba would compile all this once for a literal True and again for False.
@@ -168,9 +166,8 @@ def solve_with_joints(
 
 
 @routine
-def solve(work: Floats, body: Centreline, phi1: Pack, phi2: Pack, drag: float) -> None:
-    """Fill ANSWER for a pack of shapes. The links' own blocks must be in place."""
+def couple_at_both_joints(work: Floats, body: Centreline, phi1: Pack, phi2: Pack) -> None:
+    """Callers go on to `solve` themselves, since each layer of calls above it would optimise all of it again."""
     for block, angle in ((JOINT_1, phi1), (JOINT_2, phi2)):
         cos, sin = cos_sin(angle)
         couple_at_joint(work, body, cos, sin, block)
-    solve_with_joints(work, body, phi1, phi2, drag, np.bool_(True))

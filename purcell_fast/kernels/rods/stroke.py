@@ -8,9 +8,11 @@ import math
 from collections.abc import Callable
 from typing import cast
 
-from purcell_fast.arrays import Floats
+import numpy as np
+
+from purcell_fast.arrays import Bools, Column, Floats
 from purcell_fast.kernels.heading import PathSums, extended, heading_of_span
-from purcell_fast.kernels.jit import formula, routine
+from purcell_fast.kernels.jit import entry, formula, routine
 from purcell_fast.kernels.layout import DU, DW, LANES, PER_RATE, PIECE_NODES, U, W
 from purcell_fast.kernels.resistance import joint_pair
 from purcell_fast.kernels.rk4 import Pose, rk4_step, whole_cycle
@@ -27,8 +29,10 @@ from purcell_fast.kernels.rods.lattice import (
     CUBIC,
     ETA_ERROR,
     FINE,
+    POINTS,
     QUINTIC,
     SIDE,
+    SOLVED_AS,
     STENCIL,
     WIDTH,
     corner_row,
@@ -46,7 +50,7 @@ from purcell_fast.kernels.rods.layout import (
     Centreline,
     get_lane,
 )
-from purcell_fast.kernels.rods.solve import solve
+from purcell_fast.kernels.rods.solve import couple_at_both_joints, solve
 from purcell_fast.kernels.rods.table import Buffers
 from purcell_fast.kernels.simd import load, peek, store
 from purcell_fast.spans import FULL_CYCLE
@@ -118,7 +122,7 @@ def _locate_nodes(scratch: Floats, samples: Floats, n: int, eps: float, aspect: 
 
 
 @routine
-def visit_cells(buffers: Buffers, samples: Floats, stroke: StrokeRecord) -> None:
+def _visit_cells(buffers: Buffers, samples: Floats, stroke: StrokeRecord) -> None:
     stroke.peak = 0.0
     for n in range(stroke.begin, stroke.end, LANES):
         _locate_nodes(buffers.scratch, samples, n, stroke.eps, stroke.aspect)
@@ -126,6 +130,19 @@ def visit_cells(buffers: Buffers, samples: Floats, stroke: StrokeRecord) -> None
             u, w = abs(peek(samples, U, n + lane)), abs(peek(samples, W, n + lane))
             stroke.peak = max(stroke.peak, joint_pair(u, w, stroke.eps, stroke.aspect)[0])
             buffers.visited[corner_row(buffers.scratch, lane)] = True
+
+
+@entry(allocates=False)
+def mark_needed(strokes: Column, samples: Floats, buffers: Buffers, needed: Bools) -> None:
+    """Mark the points of a sheet that these strokes need. The visited cells are wiped again."""
+    for i in range(len(strokes)):
+        _visit_cells(buffers, samples, strokes[i])
+    for corner in range(POINTS):
+        if buffers.visited[corner]:
+            buffers.visited[corner] = False
+            for i in range(STENCIL):
+                for j in range(STENCIL):
+                    needed[SOLVED_AS[corner + i * SIDE + j]] = True
 
 
 @routine
@@ -152,7 +169,7 @@ def read_table(buffers: Buffers, samples: Floats, stroke: StrokeRecord, nodes: F
 
 @routine
 def solve_coarse_nodes(
-    buffers: Buffers, body: Centreline, drag: float, samples: Floats, stroke: StrokeRecord, nodes: Floats, share: float
+    buffers: Buffers, body: Centreline, drag: float, samples: Floats, stroke: StrokeRecord, nodes: Floats
 ) -> None:
     work, scratch, queue = buffers.work, buffers.scratch, buffers.queue
     waiting = 0
@@ -165,7 +182,8 @@ def solve_coarse_nodes(
             node = queue[min(lane, waiting - 1)]
             scratch[0, lane], scratch[1, lane] = peek(samples, U, node), peek(samples, W, node)
         phi1, phi2 = joint_pair(load(scratch, 0, 0), load(scratch, 1, 0), stroke.eps, stroke.aspect)
-        solve(work, body, phi1, phi2, drag)
+        couple_at_both_joints(work, body, phi1, phi2)
+        solve(work, body, phi1, phi2, drag, np.bool_(True))
         for lane in range(waiting):
             for term in range(ANSWER_TERMS):
                 scratch[FINE + lane, term] = scratch[COARSE + lane, term] = get_lane(work, ANSWER + term, lane)
@@ -173,7 +191,7 @@ def solve_coarse_nodes(
             rate1, rate2 = _rates(samples, queue[lane], stroke.eps, stroke.aspect)
             found, row = _node(scratch, lane, rate1, rate2), queue[lane] - stroke.begin
             for column in range(_SHARE):
-                nodes[row, column] += share * nodes[row, _SHARE] * (found[column] - nodes[row, column])
+                nodes[row, column] += stroke.direct_share * nodes[row, _SHARE] * (found[column] - nodes[row, column])
         waiting = 0
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from purcell_fast.arrays import Bools, Floats, Ints
-from purcell_fast.kernels.jit import formula, routine
+from purcell_fast.kernels.jit import entry, formula, routine
 from purcell_fast.kernels.layout import LANES
 from purcell_fast.kernels.rods.coupling import couple_at_joint, couple_links_to_themselves
 from purcell_fast.kernels.rods.lattice import (
@@ -24,8 +24,6 @@ from purcell_fast.kernels.rods.lattice import (
     SCRATCH_SHAPE,
     SHEET_INDICES,
     SHEET_POINTS,
-    SIDE,
-    SOLVED_AS,
     STENCIL,
     WIDTH,
     invert,
@@ -44,7 +42,7 @@ from purcell_fast.kernels.rods.layout import (
     is_straight,
     put,
 )
-from purcell_fast.kernels.rods.solve import solve_with_joints
+from purcell_fast.kernels.rods.solve import solve
 from purcell_fast.kernels.simd import aligned, load, peek, splat, store
 from purcell_fast.kernels.trig import cos_sin
 
@@ -131,17 +129,6 @@ def _scale_of(term: int, body: Centreline) -> float:
 
 
 @routine
-def mark_needed(visited: Bools, needed: Bools) -> None:
-    """Turn the visited cells into the points that they need, and wipe them."""
-    for corner in range(POINTS):
-        if visited[corner]:
-            visited[corner] = False
-            for i in range(STENCIL):
-                for j in range(STENCIL):
-                    needed[SOLVED_AS[corner + i * SIDE + j]] = True
-
-
-@routine
 def _fetch_joint(buffers: Buffers, first: int, count: int, joint: int) -> None:
     """Gather one joint's angles and blocks for a pack of the queue. Spare lanes repeat the last point."""
     work, scratch, queue, block = (buffers.work, buffers.scratch, buffers.queue, JOINT_2 if joint else JOINT_1)
@@ -158,10 +145,10 @@ def _fetch_joint(buffers: Buffers, first: int, count: int, joint: int) -> None:
         put(work, place, load(scratch, 2, 0) * get(work, place))
 
 
-@routine
-def solve_sheet(buffers: Buffers, body: Centreline, drag: float, wanted: Bools, points: Floats, first_row: int) -> None:
-    """Solve the wanted points of the sheet that starts at that row of `points`."""
-    work, queue, count = buffers.work, buffers.queue, 0
+@entry(allocates=False)
+def solve_sheet(buffers: Buffers, eta: float, slenderness: float, drag: float, wanted: Bools, points: Floats) -> None:
+    """Solve the wanted points of one sheet, with which `points` begins."""
+    body, work, queue, count = centreline_of(eta, slenderness), buffers.work, buffers.queue, 0
     for point in range(SHEET_POINTS):
         queue[count] = point
         count += wanted[point]
@@ -174,19 +161,19 @@ def solve_sheet(buffers: Buffers, body: Centreline, drag: float, wanted: Bools, 
     for first in range(0, count, LANES):
         for joint in range(2):
             _fetch_joint(buffers, first, count, joint)
-        solve_with_joints(work, body, load(buffers.scratch, 0, 0), load(buffers.scratch, 1, 0), drag, np.bool_(False))
+        solve(work, body, load(buffers.scratch, 0, 0), load(buffers.scratch, 1, 0), drag, np.bool_(False))
         for lane in range(min(LANES, count - first)):
             for term in range(ETA_ERROR):
                 found = get_lane(work, ANSWER + term, lane)
-                points[first_row + queue[first + lane], term] = found / _scale_of(term, body)
+                points[queue[first + lane], term] = found / _scale_of(term, body)
 
 
-@routine
+@entry(allocates=False)
 def interpolate_table(
-    buffers: Buffers, body: Centreline, needed: Bools, points: Floats, first_row: int, weights: Floats
+    buffers: Buffers, eta: float, slenderness: float, needed: Bools, points: Floats, weights: Floats
 ) -> None:
-    """Fill the needed points of the worker's table, and their mirror images, from six sheets."""
-    scratch = buffers.scratch
+    """Fill the needed points of the worker's table, and their mirror images, from the first six sheets in `points`."""
+    body, scratch = centreline_of(eta, slenderness), buffers.scratch
     for term in range(WIDTH):
         scratch[2, term] = 0.0 if is_straight(body) else _scale_of(term, body)
     for point in range(SHEET_POINTS):
@@ -195,7 +182,7 @@ def interpolate_table(
         for first in range(0, WIDTH, LANES):
             quintic = cubic = splat(0.0)
             for k in range(STENCIL):
-                terms = load(points, first_row + k * SHEET_POINTS + point, first)
+                terms = load(points, k * SHEET_POINTS + point, first)
                 quintic, cubic = quintic + peek(weights, 0, k) * terms, cubic + peek(weights, 1, k) * terms
             store(scratch, 0, first, quintic * load(scratch, 2, first))
             store(scratch, 1, first, abs(quintic - cubic) * load(scratch, 2, first))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from purcell_fast.arrays import Bools, Column, Columns, Floats, Ints
+from purcell_fast.arrays import Bools, Columns, Floats, Ints
 from purcell_fast.gaits.gait import Gait
 from purcell_fast.swimmers import collisions
 from purcell_fast.swimmers.body import Body
@@ -19,13 +19,12 @@ _BATCH_ENTRIES = 2**21
 
 
 class _Motion(NamedTuple):
-    """Each array begins with the axes (strokes, nodes). Velocities are complex, in the body's own frame."""
+    """Each array begins with the axes (strokes, nodes)."""
 
-    lengths: Floats
-    link_angles: Floats
-    link_rates: Floats  # against the fluid
-    velocities: Column  # of the tips and joints
-    omega: Floats
+    body: Body
+    angles: Floats
+    rates: Floats
+    velocity: Floats
     power: Floats
 
 
@@ -45,20 +44,18 @@ class DirectSolver(ChainSolver):
             velocity, torques = self.fluid.velocity_and_torques(body, values, angles, rates)
         else:
             velocity, torques = known[..., :3], known[..., 3:]
-        # A link's front end moves against its back end at right angles to it, by its length times its rate of turning.
-        link_rates = velocity[..., 2:] + Body.link_angles(rates)
-        velocities = velocity[..., :1] + 1j * (velocity[..., 1:2] + Body(body.lengths * link_rates).points(angles))
-        power = (torques * rates).sum(axis=-1)
-        return _Motion(body.lengths, Body.link_angles(angles), link_rates, velocities, velocity[..., 2], power)
+        return _Motion(body, angles, rates, velocity, (torques * rates).sum(axis=-1))
 
     def integrate(self, strokes: Strokes, profiles: Profiles, known: Floats | None = None) -> dict[str, Floats]:
         """`known`, shape (strokes, nodes, 3 + joints), holds the velocity and the torques, if the caller has them."""
 
         def find(places: Ints) -> Columns:
             some = strokes.subset(places)
-            rows, motion = some.rows(), self._at_nodes(some, profiles, None if known is None else known[places])
-            tip = motion.velocities[..., 0]
-            solved = np.stack([tip.real, tip.imag, motion.omega, motion.power], axis=-1).reshape(len(places), -1)
+            body, angles, rates, velocity, power = self._at_nodes(
+                some, profiles, None if known is None else known[places]
+            )
+            rows, tip = some.rows(), body.point_velocities(angles, rates, velocity)[..., 0]
+            solved = np.stack([tip.real, tip.imag, velocity[..., 2], power], axis=-1).reshape(len(places), -1)
             return self._call_kernel(np.hstack([rows, solved]), some.body, profiles, solved_from=rows.shape[1])
 
         return _in_batches(strokes, len(profiles.samples), find)
@@ -68,12 +65,9 @@ class DirectSolver(ChainSolver):
         rule = rule_of(steps // 4, span)
 
         def find(places: Ints) -> Columns:
-            motion = self._at_nodes(strokes.subset(places), wave_at(rule.phases, span))
-            centres = (motion.velocities[..., 1:] + motion.velocities[..., :-1]) / 2
-            velocity, bend, omega = (
-                np.vecdot(motion.lengths, e) for e in (centres, motion.link_angles, motion.link_rates)
-            )
-            return as_found(rule.summed(velocity * np.exp(-1j * bend), omega, motion.power, bend[:, 0]), span)
+            body, angles, rates, velocity, power = self._at_nodes(strokes.subset(places), wave_at(rule.phases, span))
+            bend = np.vecdot(body.lengths[:, 0], Body.link_angles(angles[:, 0]))
+            return as_found(rule.summed(*body.mean_frame_velocity(angles, rates, velocity), power, bend), span)
 
         return _in_batches(strokes, len(rule.phases), find)
 

@@ -7,8 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from purcell_fast.arrays import Advance, Column, Floats, Ints
-from purcell_fast.kernels.chain.launch import replay_windows
-from purcell_fast.kernels.chain.replay import GAUSS_NODES, after_step, cubic_weights
 from purcell_fast.swimmers.body import Body
 from purcell_fast.swimmers.fluids.fluid import Fluid
 
@@ -21,6 +19,8 @@ class Shapes(NamedTuple):
 
     def at(self, steps: Ints, share: float) -> tuple[Floats, Floats]:
         """The angles at this share of these steps, and their rates for a step of length 1."""
+        from purcell_fast.kernels.chain.replay import cubic_weights
+
         frames = self.angles[np.clip(steps + np.arange(-1, 3)[:, None], 0, len(self.paces))]
         paces = np.pad(self.paces, 1)[steps + np.arange(3)[:, None]]
         weights = np.array(cubic_weights(paces[0], paces[1], paces[2], share))
@@ -33,6 +33,8 @@ Replayer = Callable[[Fluid, Body, Floats, Shapes, Ints, Advance], Floats]
 
 
 def in_local_drag(_: Fluid, body: Body, ratios: Floats, shapes: Shapes, window_of: Ints, advance: Advance) -> Floats:
+    from purcell_fast.kernels.chain.launch import replay_windows
+
     return replay_windows(shapes.angles, shapes.paces, window_of, body.lengths, float(body.payload), ratios, advance)
 
 
@@ -53,12 +55,9 @@ def with_parameter(fluid: Fluid, body: Body, value: float) -> tuple[Body, dict[s
 def _mean_velocity(
     fluid: Fluid, body: Body, value: float, angles: Floats, rates: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    vx, vy, omega = fluid.velocity_and_torques(*with_parameter(fluid, body, value), angles, rates)[0].T
-    # A link's front end moves against its back end at right angles to it, by its length times its rate of turning.
-    turning = omega[:, None] + Body.link_angles(rates)
-    swings = body.centroid(1j * Body(body.lengths * turning).points(angles))
-    velocity = (vx + 1j * vy + swings) * np.exp(-1j * body.mean_frame(angles)[1])
-    return velocity.real, velocity.imag, turning @ body.lengths
+    of_body = fluid.velocity_and_torques(*with_parameter(fluid, body, value), angles, rates)[0]
+    velocity, omega = body.mean_frame_velocity(angles, rates, of_body)
+    return velocity.real, velocity.imag, omega
 
 
 def chained(motions: Floats, firsts: Ints) -> tuple[Column, Floats]:
@@ -73,6 +72,8 @@ def chained(motions: Floats, firsts: Ints) -> tuple[Column, Floats]:
 
 
 def in_any_fluid(fluid: Fluid, body: Body, values: Floats, shapes: Shapes, window_of: Ints, advance: Advance) -> Floats:
+    from purcell_fast.kernels.chain.replay import GAUSS_NODES, after_step
+
     steps, motions = np.flatnonzero(window_of >= 0), []
     for some in in_batches(steps, body, advance):
         nodes, rest = [shapes.at(some, share) for share in GAUSS_NODES], np.zeros(len(some))
