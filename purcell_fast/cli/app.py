@@ -8,7 +8,7 @@ import sys
 import threading
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import Annotated, Any
 
 import typer
@@ -18,6 +18,7 @@ from purcell_fast.cli import explore, export, figures, optimize, queries, record
 from purcell_fast.cli.options import as_flag
 from purcell_fast.context import holding
 from purcell_fast.errors import InputError, RunError, notices, spelling
+from purcell_fast.runner.progress import signs_of_life
 from purcell_fast.text import printable
 from purcell_fast.version import __version__
 
@@ -60,8 +61,11 @@ def _reporting(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(**options: object) -> None:
         notices.disabled = bool(options.get("quiet"))
+        # The explorer runs until it is stopped, and its page shows the progress.
+        is_silent = notices.disabled or command is explore.explore
+        watched = nullcontext() if is_silent else signs_of_life(command.__name__)
         try:
-            with holding(spelling, as_flag), warnings.catch_warnings():
+            with holding(spelling, as_flag), warnings.catch_warnings(), watched:
                 warnings.showwarning = lambda message, *details, **more: _say("Warning", message)
                 command(**options)
                 sys.stdout.flush()

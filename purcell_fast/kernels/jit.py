@@ -37,6 +37,8 @@ _INLINED = _INNER | {"forceinline": HAS_INTERNALS}
 
 # A cache looks only at the file that defines a function, so it would miss an edit to a callee.
 _SOURCE_DIGEST = source_digest("kernels/**/*.py", "spans.py")[:12]
+# By a kernel's folder: what it is for, and twice the seconds that `make benchmark` shows for a first command.
+_WAITS = {"purcell": ("local drag", 6), "chain": ("any body", 6), "rods": ("real rods", 20), "springs": ("springs", 20)}
 
 
 def formula(function: Function) -> Function:
@@ -81,7 +83,8 @@ def entry(*, parallel: bool = False, allocates: bool = True) -> Callable[[Functi
         # The name of the cached file, and of the compiled code's symbols.
         function.__qualname__ += f"_{function.__module__.rpartition('.')[2]}_{_SOURCE_DIGEST}"
         if HAS_INTERNALS:
-            return cast(Function, compiler.cached_kernel(function, _SOURCE_DIGEST, allocates, options))
+            wait = "for {}: up to about {} s".format(*_WAITS[function.__module__.split(".")[2]])
+            return cast(Function, compiler.cached_kernel(function, _SOURCE_DIGEST, allocates, options, wait))
         try:
             return cast(Function, numba.njit(cache=True, **options)(function))
         except RuntimeError:  # no folder is writable

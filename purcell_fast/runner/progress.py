@@ -1,6 +1,8 @@
 """A bar on a terminal, and an occasional plain line in a log."""
 
+import math
 import sys
+import threading
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
@@ -10,6 +12,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NoReturn
 
 from purcell_fast.arrays import Advance
+from purcell_fast.errors import notices
 
 if TYPE_CHECKING:
     from tqdm import tqdm
@@ -18,6 +21,8 @@ if TYPE_CHECKING:
 _BAR_SECONDS = 0.5
 _FIRST_LINE_SECONDS = 1.0
 _LONGEST_SILENCE_SECONDS = 300.0
+# Work without a meter is silent for so long at first, and is looked at this often.
+_SILENCE_SECONDS, _LOOK_SECONDS = 2.0, 0.2
 
 # Takes the place of every meter, for a caller without a terminal. It is given the count done, and the total.
 progress_listener: ContextVar[Callable[[int, int], None] | None] = ContextVar("progress_listener", default=None)
@@ -47,8 +52,43 @@ def progress_meter(label: str, total: int, done: int, shown: bool, unit: str = "
         yield lambda rows: None
         return
     meter = (_Bar if sys.stderr.isatty() or "ipykernel" in sys.modules else _PlainLines)(label, total, done, unit)
-    with meter.cleanup:
+    _open_meters.append(meter)
+    try:
         yield meter.advance
+    finally:
+        _open_meters.remove(meter)
+        meter.close()
+
+
+@contextmanager
+def signs_of_life(label: str) -> Iterator[None]:
+    """Keep long work from falling silent, whatever it is: move the open meter on, or else say how long it has taken."""
+    ended, started = threading.Event(), time.monotonic()
+
+    def watch() -> None:
+        due, worked = _SILENCE_SECONDS, time.process_time()
+        while not ended.wait(_LOOK_SECONDS):
+            elapsed, worked_before, worked = time.monotonic() - started, worked, time.process_time()
+            if innermost := _open_meters[-1:]:
+                innermost[0].advance(0)
+                due = max(due, elapsed + _SILENCE_SECONDS)
+            # A command that waits, such as for a pager to read its output, is not working.
+            elif elapsed >= due and worked - worked_before > _LOOK_SECONDS / 10:
+                notices.warning(f"{label}: still working, after {elapsed:,.0f} s")
+                due = _next_line(elapsed)
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        ended.set()
+        watcher.join()
+
+
+def _next_line(elapsed: float) -> float:
+    """Lines come ever more seldom, so that they do not flood a log."""
+    return elapsed + min(elapsed, _LONGEST_SILENCE_SECONDS)
 
 
 class _Meter(ABC):
@@ -56,16 +96,25 @@ class _Meter(ABC):
 
     def __init__(self, label: str, total: int, done: int, unit: str) -> None:
         self.label, self.total, self.initial, self.done, self.unit = label, total, done, done, unit
-        self.started, self.cleanup = time.monotonic(), ExitStack()
+        self.started, self.cleanup, self._lock = time.monotonic(), ExitStack(), threading.Lock()
 
     def advance(self, count: int) -> None:
-        self.done += count
-        elapsed = time.monotonic() - self.started
-        if elapsed >= self.due and self.done < self.total:
-            self.show(elapsed)
+        with self._lock:
+            self.done += count
+            elapsed = time.monotonic() - self.started
+            if elapsed >= self.due and self.done < self.total:
+                self.show(elapsed)
+
+    def close(self) -> None:
+        with self._lock:
+            self.due = math.inf
+            self.cleanup.close()
 
     @abstractmethod
     def show(self, elapsed: float) -> None: ...
+
+
+_open_meters: list[_Meter] = []
 
 
 class _Bar(_Meter):
@@ -76,7 +125,10 @@ class _Bar(_Meter):
         from tqdm import tqdm
 
         scale, unit = self.total >= 1000, f" {self.unit}"
-        bar = tqdm(desc=self.label, total=self.total, initial=self.done, unit=unit, unit_scale=scale, leave=False)
+        # With miniters=0 its clock runs on while the count stands still.
+        bar = tqdm(
+            desc=self.label, total=self.total, initial=self.done, unit=unit, unit_scale=scale, leave=False, miniters=0
+        )
         return self.cleanup.enter_context(bar)
 
     def show(self, elapsed: float) -> None:
@@ -87,7 +139,7 @@ class _PlainLines(_Meter):
     due = _FIRST_LINE_SECONDS
 
     def show(self, elapsed: float) -> None:
-        self.due = elapsed + min(elapsed, _LONGEST_SILENCE_SECONDS)
+        self.due = _next_line(elapsed)
         line = f"{self.label}: {self.done:,} of {self.total:,} {self.unit} ({self.done / self.total:.0%})"
         if self.done > self.initial:
             line += f", about {duration_text(elapsed * (self.total - self.done) / (self.done - self.initial))} left"

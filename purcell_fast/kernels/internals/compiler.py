@@ -1,5 +1,6 @@
 """Compile a kernel so that it rounds alike fresh and from the cache, announces itself, and survives a fork."""
 
+import gc
 import logging
 import os
 from collections.abc import Callable
@@ -45,29 +46,37 @@ class _Compiler(Compiler):
         return super().compile_extra(function)
 
 
-def cached_kernel(function: Callable[..., object], digest: str, allocates: bool, options: dict[str, object]) -> object:
+def cached_kernel(
+    function: Callable[..., object], digest: str, allocates: bool, options: dict[str, object], wait: str
+) -> object:
+    """`wait` says how long it takes to compile."""
     kernel = numba.njit(pipeline_class=_Compiler, no_cfunc_wrapper=True, _nrt=allocates, **options)(function)
     try:
         kernel._cache = KernelCache(function, digest, allocates)
-        when = "first use only"
+        when = "on first use only"
     except RuntimeError:
-        when = "no writable cache folder; set NUMBA_CACHE_DIR to compile only once"
-    _announcements[kernel] = f"Compiling kernels ({when})..."
+        when = "on every run, since there is no writable cache folder. Set NUMBA_CACHE_DIR to compile only once"
+    _announcements[kernel] = f"Compiling kernels {wait}, {when}."
     return kernel
 
 
 class _CompileNotice(event.Listener):
-    """Explains the pause, as a warning once a process. Numba sends this event only when the cache has missed."""
+    """Explains each pause, the first time as a warning. Numba sends this event only when the cache has missed."""
 
-    level = logging.WARNING
+    def __init__(self) -> None:
+        self.told, self.was_collecting = set[str](), list[bool]()
 
     def on_start(self, compilation: event.Event) -> None:
         if message := _announcements.get(compilation.data["dispatcher"]):
-            notices.log(self.level, message)
-            self.level = logging.INFO
+            notices.log(logging.INFO if message in self.told else logging.WARNING, message)
+            self.told.add(message)
+            # Compiling makes millions of lasting objects, among which the collector would search again and again.
+            self.was_collecting.append(gc.isenabled())
+            gc.disable()
 
     def on_end(self, compilation: event.Event) -> None:
-        pass
+        if compilation.data["dispatcher"] in _announcements and self.was_collecting.pop():
+            gc.enable()
 
 
 event.register("numba:compile", _CompileNotice())

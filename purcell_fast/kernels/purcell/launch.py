@@ -4,49 +4,20 @@ import numpy as np
 from numba import prange
 
 from purcell_fast.arrays import Bools, Column, Floats, Ints
-from purcell_fast.kernels.jit import entry, formula, routine
+from purcell_fast.kernels.jit import entry
 from purcell_fast.kernels.layout import LANES
 from purcell_fast.kernels.purcell.collisions import mark_collisions
-from purcell_fast.kernels.purcell.layout import ALL_ROWS, ASPECT, EPS, INPUT_ROWS, Weights
-from purcell_fast.kernels.purcell.stroke import find_heading, integrate_pack, tabulate_joints
+from purcell_fast.kernels.purcell.heading import find_headings
+from purcell_fast.kernels.purcell.layout import ALL_ROWS, ASPECT, EPS, Weights
+from purcell_fast.kernels.purcell.packs import gather, scatter
+from purcell_fast.kernels.purcell.stroke import integrate_pack, tabulate_joints
 from purcell_fast.kernels.resistance import Joints
-from purcell_fast.kernels.simd import fetch_and_add, load, store
-from purcell_fast.kernels.workers import in_parallel, is_warmed_up, workers_for
+from purcell_fast.kernels.simd import fetch_and_add
+from purcell_fast.kernels.workers import in_parallel, is_warmed_up, share_out, workers_for
 
 # Stroke-nodes in one call. Python sees Ctrl-C only between calls, and this many take about a tenth of a second.
 _CALL_WORK = 2 * 10**7
 _DRAWS_A_WORKER = 12
-
-
-@formula
-def _side_by_side(order: Ints, first: int, stop: int) -> bool:
-    """Whether a whole pack's strokes are neighbours in the block. `order` rises within a run."""
-    return first + LANES <= stop and order[first + LANES - 1] - order[first] == LANES - 1
-
-
-@routine
-def _gather(block: Floats, order: Ints, first: int, stop: int, pack: Floats) -> None:
-    if _side_by_side(order, first, stop):
-        for row in range(INPUT_ROWS):
-            store(pack, row, 0, load(block, row, order[first]))
-        return
-    # Spare lanes repeat the last stroke, so every stroke takes the same instructions.
-    for lane in range(LANES):
-        stroke = order[first + lane if first + lane < stop else stop - 1]
-        for row in range(INPUT_ROWS):
-            pack[row, lane] = block[row, stroke]
-
-
-@routine
-def _scatter(block: Floats, order: Ints, first: int, stop: int, pack: Floats) -> None:
-    if _side_by_side(order, first, stop):
-        for row in range(INPUT_ROWS, ALL_ROWS):
-            store(block, row, order[first], load(pack, row, 0))
-        return
-    for lane in range(LANES if first + LANES < stop else stop - first):
-        stroke = order[first + lane]
-        for row in range(INPUT_ROWS, ALL_ROWS):
-            block[row, stroke] = pack[row, lane]
 
 
 @entry(allocates=False)
@@ -60,7 +31,6 @@ def integrate_share(
     outline: Floats,
     span: int,
     weights: Weights,
-    with_heading: bool,
     halved: int | None,
     packs: Floats,
     table: Floats | None,
@@ -89,11 +59,9 @@ def integrate_share(
             lead = order[run.first]
             tabulate_joints(table, int(worker), samples, run, block[EPS, lead], block[ASPECT, lead])
         for first in range(run.first, stop, LANES):
-            _gather(block, order, first, stop, pack)
+            gather(block, order, first, stop, pack)
             integrate_pack(pack, samples, run, span, weights, table, int(worker), halved)
-            if with_heading:
-                find_heading(pack, samples, run, span, table, int(worker))
-            _scatter(block, order, first, stop, pack)
+            scatter(block, order, first, stop, pack)
         mark_collisions(block, order, run, outline, table is not None and has_nodes, collides)
 
 
@@ -107,7 +75,6 @@ def integrate_in_parallel(
     outline: Floats,
     span: int,
     weights: Weights,
-    with_heading: bool,
     halved: int | None,
     packs: Floats,
     table: Floats | None,
@@ -115,9 +82,7 @@ def integrate_in_parallel(
 ) -> None:
     for worker in prange(len(packs)):
         k = np.int64(worker)
-        integrate_share(
-            k, block, collides, order, runs, samples, outline, span, weights, with_heading, halved, packs, table, ticket
-        )
+        integrate_share(k, block, collides, order, runs, samples, outline, span, weights, halved, packs, table, ticket)
 
 
 def integrate_runs(
@@ -129,12 +94,11 @@ def integrate_runs(
     outline: Floats,
     span: int,
     weights: Weights,
-    with_heading: bool,
     shared: bool,
 ) -> None:
     """Fill the outputs of `block` and `collides`. With `shared`, each run's strokes have one eps and aspect.
 
-    Without `with_heading`, the heading is NaN.
+    The heading is NaN, until `add_headings` finds it.
     """
     nodes = runs["end"] - runs["begin"]
     work = np.cumsum(nodes * np.maximum(runs["count"], LANES))
@@ -147,10 +111,20 @@ def integrate_runs(
     while done < len(runs):
         budget = (work[done - 1] if done else 0) + workers * _CALL_WORK
         stop = max(int(np.searchsorted(work, budget)), done + workers)
-        job = (block, collides, order, runs[done:stop], samples, outline, span, weights, with_heading, halved)
+        job = (block, collides, order, runs[done:stop], samples, outline, span, weights, halved)
         scratch = (packs, table, np.zeros(1, np.int64))
         if workers == 1:
             integrate_share(0, *job, *scratch)
         else:
             in_parallel(integrate_in_parallel, integrate_share, (*job, *scratch), workers)
         done = stop
+
+
+def add_headings(block: Floats, order: Ints, runs: Column, samples: Floats, span: int) -> None:
+    work = int(((runs["end"] - runs["begin"]) * runs["count"]).sum())
+    pieces = np.array_split(runs, min(_DRAWS_A_WORKER * work // _CALL_WORK + 1, len(runs)))
+
+    def find(worker: int, piece: int) -> None:
+        find_headings(block, order, pieces[piece], samples, span, np.empty((ALL_ROWS, LANES)))
+
+    share_out(find, range(len(pieces)), workers_for(work, len(pieces)))

@@ -3,11 +3,10 @@
 from collections.abc import Callable
 
 from purcell_fast.arrays import Floats
-from purcell_fast.kernels.heading import PathSums, extended, heading_of_span
 from purcell_fast.kernels.jit import by_presence, formula, routine
 from purcell_fast.kernels.layout import DU, DW, LANES, PER_RATE, PIECE_NODES, U, W
 from purcell_fast.kernels.numbers import Pack, Real
-from purcell_fast.kernels.purcell.layout import ASPECT, DRAG_RATIO, EPS, ETA, HEADING, INPUT_ROWS, Run, Weights
+from purcell_fast.kernels.purcell.layout import ASPECT, DRAG_RATIO, EPS, ETA, INPUT_ROWS, Run, Weights
 from purcell_fast.kernels.resistance import Joints, Links, body_motion, joint_pair, joint_terms, link_terms
 from purcell_fast.kernels.rk4 import Pose, rk4_step, whole_cycle
 from purcell_fast.kernels.simd import at_least, load, peek, splat, sqrt, store
@@ -78,7 +77,7 @@ _joints_at: Callable[..., Joints[Pack]] = by_presence(_computed_joints, _tabulat
 
 
 @formula
-def _motion_at(
+def motion_at(
     links: Links[Pack], eps: Pack, aspect: Pack, samples: Floats, n: int, table: Floats | None, worker: int, run: Run
 ) -> tuple[Pack, ...]:
     """Return vx, vy, ω, the effort and its square root at node n."""
@@ -121,12 +120,12 @@ def integrate_pack(
     while n < run.end:
         last = n + int(peek(samples, PIECE_NODES, n)) - 1
         per_rate = peek(samples, PER_RATE, n)
-        a = _motion_at(links, eps, aspect, samples, n, table, worker, run)
+        a = motion_at(links, eps, aspect, samples, n, table, worker, run)
         while n < last:
-            b = _motion_at(links, eps, aspect, samples, n + 1, table, worker, run)
-            c = _motion_at(links, eps, aspect, samples, n + 2, table, worker, run)
-            d = _motion_at(links, eps, aspect, samples, n + 3, table, worker, run)
-            e = _motion_at(links, eps, aspect, samples, n + 4, table, worker, run)
+            b = motion_at(links, eps, aspect, samples, n + 1, table, worker, run)
+            c = motion_at(links, eps, aspect, samples, n + 2, table, worker, run)
+            d = motion_at(links, eps, aspect, samples, n + 3, table, worker, run)
+            e = motion_at(links, eps, aspect, samples, n + 4, table, worker, run)
             pose = rk4_step(rk4_step(pose, a, b, c, 1.0, halvings), c, d, e, 1.0, halvings)
             coarse = rk4_step(coarse, a, c, e, 2.0, halvings)
             ends, quarters = a[4] + e[4], b[4] + d[4]
@@ -160,27 +159,3 @@ def integrate_pack(
     results = (x, y, theta, period, efficiency, torque_period, error, period_error)
     for row in range(len(results)):
         store(pack, INPUT_ROWS + row, 0, results[row])
-
-
-@routine
-def find_heading(pack: Floats, samples: Floats, run: Run, span: int, table: Floats | None, worker: int) -> None:
-    """Fill the HEADING in `pack`. Within the loop above, these sums would slow every sweep by a tenth."""
-    eps, aspect, eta = load(pack, EPS, 0), load(pack, ASPECT, 0), load(pack, ETA, 0)
-    links = link_terms(eta, load(pack, DRAG_RATIO, 0))
-    theta = start = middle = splat(0.0)
-    sums, first = PathSums(theta, theta, theta), run.begin
-    while first < run.end:
-        last = first + int(peek(samples, PIECE_NODES, first)) - 1
-        for n in range(first, last + 1):
-            omega = _motion_at(links, eps, aspect, samples, n, table, worker, run)[2]
-            if (n - first) % 2:
-                middle = omega
-                continue
-            # Simpson's rule gives θ at the end of each step, and then the sums over each pair of steps.
-            if n > first:
-                theta = theta + (start + 4.0 * middle + omega) * (1 / 6)
-            start, weight = omega, 4.0 if (n - first) % 4 else 2.0 if first < n < last else 1.0
-            du, dw = peek(samples, DU, n), aspect * peek(samples, DW, n)
-            sums = extended(sums, weight * sqrt(dw * dw + du * du), theta, eps * aspect * peek(samples, W, n))
-        first = last + 1
-    store(pack, HEADING, 0, heading_of_span(sums, theta, eta, span))

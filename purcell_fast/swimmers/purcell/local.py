@@ -36,11 +36,11 @@ _PLAIN = accuracy.weights_for(CIRCLE, extrapolated=False)
 def _call_kernel(
     block: Block, order: Ints, runs: Column, samples: Floats, shapes: Floats, span: int, weights: Weights, shared: bool
 ) -> None:
-    from purcell_fast.kernels.purcell.launch import integrate_runs
+    from purcell_fast.kernels.purcell.launch import add_headings, integrate_runs
 
-    integrate_runs(
-        block.numbers, block["collides"], order, runs, samples, shapes, span, weights, block.with_heading, shared
-    )
+    integrate_runs(block.numbers, block["collides"], order, runs, samples, shapes, span, weights, shared)
+    if block.with_heading:
+        add_headings(block.numbers, order, runs, samples, span)
 
 
 def _make_runs(firsts: Ints, counts: Ints, begins: Ints, ends: Ints, halvings: Ints) -> Column:
