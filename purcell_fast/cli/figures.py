@@ -48,10 +48,11 @@ def plot(
         if "=" not in setting:
             raise InputError(f"--at {setting}: write it as AXIS=VALUE, such as eta=1/3.")
     from purcell_fast.figures import maps, style
+    from purcell_fast.query.sources import as_source
 
     held = dict(setting.split("=", 1) for setting in at or [])
-    axes = maps.plot(path, column or None, x=x, y=y, at=held, gait=gait or None, ridge=ridge)
-    style.save(axes[0, 0].figure, out)
+    sheet = maps.draw(as_source(path, not quiet), column or None, x, y, held, gait or None, ridge)
+    style.save(sheet.axes[0, 0].figure, out)
     print_record({"figure": str(out)}, form)
 
 

@@ -5,7 +5,7 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from purcell_fast.arrays import Bools, Floats
+from purcell_fast.arrays import Advance, Bools, Floats
 from purcell_fast.figures import labels, overlays, scales, style
 from purcell_fast.figures.chart import OBJECTIVES, SIGNED, Chart
 from purcell_fast.figures.sheet import Sheet
@@ -21,7 +21,7 @@ def _region(chart: Chart, edges: list[Floats], inside: Bools) -> tuple[Floats, F
     return x, y, inside.repeat(1 + chart.whole[0], axis=1).repeat(1 + chart.whole[1], axis=0)
 
 
-def draw_row(sheet: Sheet, row: int, chart: Chart, column: str, ridge: bool) -> style.Entries:
+def draw_row(sheet: Sheet, row: int, chart: Chart, column: str, ridge: bool, advance: Advance) -> style.Entries:
     fields = {gait: chart.values(gait, column) for gait in chart.gaits}
     free = ~np.array([cells["collides"] | unsure(cells) for cells in chart.gaits.values()])
     top, negative, extend = scales.colour_range(np.array(list(fields.values())), free)
@@ -51,5 +51,6 @@ def draw_row(sheet: Sheet, row: int, chart: Chart, column: str, ridge: bool) -> 
         usable = values if collides.all() else np.where(collides, np.nan, values)
         if not any(chart.whole):
             overlays.draw_contours(ax, chart.grid, usable, chart.errors(gait, column), levels)
+        advance(1)
     sheet.add_colour_bar(row, mesh, chart.label(column), extend)
     return entries

@@ -11,7 +11,7 @@ from purcell_fast.figures.sheet import Sheet
 from purcell_fast.figures.style import Entries, PanelsLike
 from purcell_fast.inputs.values import ValueLike
 from purcell_fast.query.sections import Section
-from purcell_fast.query.sources import TableLike, as_source
+from purcell_fast.query.sources import Source, TableLike, as_source
 
 _MOST_PANELS = 12
 
@@ -41,7 +41,21 @@ def plot(
     y for each x to a map. `ax` is one Axes or an array with one for each panel; without it a new figure is made,
     and its axes come back as a 2-D array.
     """
-    section = Section(as_source(table_or_path), x, y, at or {})
+    axes = draw(as_source(table_or_path), column, x, y, at, gait, ridge, ax).axes
+    return axes if ax is None else ax
+
+
+def draw(
+    source: Source,
+    column: str | Iterable[str] | None,
+    x: str | None,
+    y: str | None,
+    at: Mapping[str, ValueLike] | None,
+    gait: str | Iterable[str] | None,
+    ridge: bool,
+    ax: PanelsLike | None = None,
+) -> Sheet:
+    section = Section(source, x, y, at or {})
     columns, names = _names("column", column, OBJECTIVES[:2]), _names("gait", gait, section.source.gaits)
     numbers = [str(name) for name in section.source.columns if name != "gait"]
     for name in columns:
@@ -65,11 +79,13 @@ def plot(
     sheet = Sheet(ax, *shape, (3.7, 3.1), "Choose fewer panels with column= and gait=.")
     lines: Entries = {}
     notes: Entries = {}
-    for number, name in enumerate(columns):
-        if is_map:
-            notes |= heat.draw_row(sheet, number, chart, name, ridge)
-        else:
-            drawn, noted = draw_lines(sheet.axes[0, number], chart, name)
-            lines, notes = lines | drawn, notes | noted
+    with source.meter("Drawing", sheet.axes.size, "panels") as advance:
+        for number, name in enumerate(columns):
+            if is_map:
+                notes |= heat.draw_row(sheet, number, chart, name, ridge, advance)
+            else:
+                drawn, noted = draw_lines(sheet.axes[0, number], chart, name)
+                lines, notes = lines | drawn, notes | noted
+                advance(1)
     sheet.finish(lines | notes)
-    return sheet.axes if ax is None else ax
+    return sheet

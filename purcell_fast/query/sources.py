@@ -100,8 +100,8 @@ class Source(ABC):
             low, high = (middle, high) if self.value(axis, middle) <= value else (low, middle)
         return min(low, high, key=lambda rank: abs(self.value(axis, rank) - value))
 
-    def meter(self, label: str, total: int) -> AbstractContextManager[Advance]:
-        return progress_meter(label, total, 0, self.shows_progress)
+    def meter(self, label: str, total: int, unit: str = "rows") -> AbstractContextManager[Advance]:
+        return progress_meter(label, total, 0, self.shows_progress, unit)
 
 
 class _StoredSource(Source):

@@ -17,7 +17,7 @@ from purcell_fast.disk import sync_file, sync_folder
 from purcell_fast.inputs.axes import AXES, LINK_LENGTHS_FORMAT
 from purcell_fast.store import seal
 from purcell_fast.store.plan import Plan, numerics
-from purcell_fast.store.resources import most_bytes, plain_inputs
+from purcell_fast.store.resources import most_bytes, plain_inputs, steady_inputs
 from purcell_fast.swimmers.block import FLAGS, Block
 from purcell_fast.swimmers.drives import recorded_model
 from purcell_fast.version import __version__
@@ -106,7 +106,7 @@ def write_options(plan: Plan) -> Record:
     inputs, plain = ["gait", *(name for name in plan.model.columns if name in AXES)], plain_inputs(plan.sweep)
     squeezed = {*inputs, "drift", "rotation"} - set(plain)
     return {
-        "use_dictionary": [name for name in inputs if name not in plain],
+        "use_dictionary": [name for name in inputs if name not in (*plain, *steady_inputs(plan.sweep))],
         "compression": {name: "snappy" if name in squeezed else "none" for name in ("gait", *plan.model.columns)},
         "write_statistics": inputs,
         "write_page_checksum": True,

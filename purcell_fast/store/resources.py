@@ -24,14 +24,23 @@ def size_text(size: float) -> str:
     return f"{size:.3g} PB"
 
 
+def _run_lengths(sweep: Sweep) -> dict[str, int]:
+    """For how many rows each axis keeps a value."""
+    lengths, stride = {}, 1
+    for name, axis in reversed(sweep.axes.items()):
+        lengths[name] = stride if len(axis) > 1 else sweep.rows
+        stride *= len(axis)
+    return lengths
+
+
 def plain_inputs(sweep: Sweep) -> list[str]:
     """The input columns that change too often to be stored as a dictionary."""
-    names, stride = [], 1
-    for name, axis in reversed(sweep.axes.items()):
-        if len(axis) > _DICTIONARY_VALUES and stride < 8:
-            names.append(name)
-        stride *= len(axis)
-    return names
+    return [name for name, run in _run_lengths(sweep).items() if run < 8 and len(sweep.axes[name]) > _DICTIONARY_VALUES]
+
+
+def steady_inputs(sweep: Sweep) -> list[str]:
+    """Those that change so seldom that compressing them is far quicker than a dictionary, and takes little room."""
+    return [name for name, run in _run_lengths(sweep).items() if run >= 128]
 
 
 def disk_bytes(plan: Plan) -> int:
@@ -41,7 +50,7 @@ def disk_bytes(plan: Plan) -> int:
         filled = set(plan.model.results) - {*FLAGS, *plan.model.blank_columns(sweep.largest_stroke(gait))}
         # One aspect at most has a torque period.
         shares = (1 / len(sweep.axes["aspect"]) if name == "torque_period" else 1 for name in filled)
-        total += 8 * (sum(shares) + len(plain_inputs(sweep))) + 2
+        total += 8 * (sum(shares) + len(plain_inputs(sweep))) + 2 + 0.4 * len(steady_inputs(sweep))
     return int(total * sweep.rows_a_gait) + (plan.chunks + 3) * (plan.record_bytes + _FOOTER_BYTES)
 
 
