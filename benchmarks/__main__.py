@@ -1,6 +1,6 @@
 """Run every measurement, print the tables, and write them with a figure to results/benchmark.
 
-`python -m benchmarks local disk` runs only those groups. The others are links, recordings, rods, springs and explorer.
+`python -m benchmarks local disk` runs only those groups. `_GROUPS` lists them all.
 """
 
 import json
@@ -18,7 +18,7 @@ from typing import Any
 import numba
 from llvmlite.binding import get_host_cpu_name
 
-from benchmarks import commands, contest, disk, explorer, limits, links, recordings, report, rods, springs
+from benchmarks import commands, contest, disk, explorer, limits, links, links_rods, recordings, report, rods, springs
 
 _OUT = Path("results/benchmark")
 _PACKAGES = ("purcell-fast", "numba", "numpy", "scipy", "pandas", "pyarrow", "jax", "diffrax")
@@ -40,7 +40,7 @@ def _machine() -> dict[str, Any]:
 
 def _local(scratch: Path) -> dict[str, Any]:
     found = {"limits": limits.run(), "avx2": limits.with_avx2_only(), "contest": contest.run()}
-    found |= {"by_size": limits.cost_by_size(), "start_up": commands.start_up(scratch), "machine": _machine()}
+    found |= {"by_size": limits.cost_by_size(), "machine": _machine()}
     report.draw(found, _OUT / "benchmark.png")
     return found | {"ratios": report.ratios(found)}
 
@@ -48,8 +48,10 @@ def _local(scratch: Path) -> dict[str, Any]:
 # Each group's measurement, from a scratch folder, and its tables.
 _GROUPS = {
     "local": (_local, report.as_text),
+    "commands": (commands.run, commands.as_text),
     "disk": (disk.run, disk.as_text),
-    "links": (links.run, links.as_text),
+    "links": (lambda scratch: links.run(), links.as_text),
+    "links-rods": (lambda scratch: links_rods.run(), links_rods.as_text),
     "recordings": (recordings.run, recordings.as_text),
     "rods": (lambda scratch: rods.run(), rods.as_text),
     "springs": (lambda scratch: springs.run(), springs.as_text),

@@ -14,7 +14,8 @@ _COMMAND = [str(Path(sys.executable).with_name("purcell-fast"))]
 _IMPORTS = [sys.executable, "-c", "import numba, pyarrow.parquet, typer, tqdm"]
 _GRID, _STROKE = "grid --eta 0:1:200 --eps 0:3:300", "stroke --eta 1/3 --eps 1"
 _RODS, _ROTATION = " --slenderness 100", "optimize --objective rotation"
-_OPTIMA = "optima grid.parquet"
+_OPTIMA, _WAVES = "optima grid.parquet", "grid --links 10 --waves 0.25:3:200 --eps 0:1.5:300"
+_SPRINGS = "grid --eta 0:1:200 --eps 1 --stiffness 1e-3:1:300:log --springs 1 --gait flap"
 
 # Each row's name, its command lines, and the row that it is set against.
 _ROWS = {
@@ -22,9 +23,12 @@ _ROWS = {
     "optima on it": ([_OPTIMA], "the bare imports"),
     "the first grid and optima": ([_GRID, _OPTIMA], "the bare imports"),
     "the first stroke of real rods": ([_STROKE + _RODS], "the bare imports"),
+    "the first grid of ten links": ([_WAVES], "the bare imports"),
+    "the first grid of springs": ([_SPRINGS], "the bare imports"),
     "a stroke of real rods": ([_STROKE + _RODS], "the bare imports"),
     "a grid of real rods": ([_GRID + _RODS], "the README's grid"),
-    "a grid of ten links": (["grid --links 10 --waves 0.25:3:200 --eps 0:1.5:300"], "the README's grid"),
+    "a grid of ten links": ([_WAVES], "the README's grid"),
+    "a grid of springs": ([_SPRINGS], "the README's grid"),
     "the best efficiency of ten links": (["optimize --objective efficiency --links 10"], "the README's grid"),
     "the best rotation": ([_ROTATION], "the README's grid"),
     "the best rotation of real rods": ([_ROTATION + _RODS], "the best rotation"),
@@ -44,15 +48,10 @@ def _job(scratch: Path, lines: list[str], is_first: bool = False) -> Job:
     return run
 
 
-def beside_the_readmes_grid(scratch: Path, lines: dict[str, str]) -> dict[str, float]:
-    """The seconds of each command line, and of the README's as `grid`."""
-    return best_times({name: _job(scratch, [line]) for name, line in {"grid": _GRID, **lines}.items()}, rounds=4)
-
-
 def run(scratch: Path) -> Record:
     jobs = {"the bare imports": lambda: subprocess.run(_IMPORTS, check=True)}
     jobs |= {name: _job(scratch.resolve(), lines, name.startswith("the first")) for name, (lines, _) in _ROWS.items()}
-    return best_times(jobs, rounds=4)
+    return best_times(jobs, rounds=3)
 
 
 def as_text(found: Record) -> str:

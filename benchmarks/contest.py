@@ -27,6 +27,8 @@ from purcell_fast.swimmers.rows import compute_rows
 KERNEL, SWEEP = "purcell-fast kernel", "pf.sweep, table included"
 EQUAL_STEPS = 256
 _PROMISED_ERROR = 1e-7
+# Rounds, and seconds in each. After a contender that uses one core, the others need some time to wake.
+_TIMING = 6, 0.3
 
 
 def kernel_job(steps: int | None, gait: Any = "square") -> Job:
@@ -70,9 +72,9 @@ def _matched_settings(problem: Problem, everyone: dict[str, Contender]) -> dict[
     return matched
 
 
-def _measured(problem: Problem, everyone: dict[str, Contender], keys: list[Any], rounds: int) -> dict[Any, Any]:
+def _measured(problem: Problem, everyone: dict[str, Contender], keys: list[Any], *timing: Any) -> dict[Any, Any]:
     errors = {(name, setting): _error(problem, everyone[name], setting) for name, setting in keys}
-    times = best_times({key: everyone[key[0]].job(problem, key[1]) for key in keys}, rounds)
+    times = best_times({key: everyone[key[0]].job(problem, key[1]) for key in keys}, *timing)
     return {
         key: {"setting": key[1], "error": errors[key], "seconds": times[key] * everyone[key[0]].scale} for key in keys
     }
@@ -86,9 +88,9 @@ def run() -> dict[str, Any]:
     found: dict[str, Any] = {"equal_accuracy": {}}
     for problem in (SQUARE, CIRCLE, TRIANGLE):
         everyone = {c.name: c for c in contenders if problem is SQUARE or not c.square_only}
-        matched = _measured(problem, everyone, list(_matched_settings(problem, everyone).items()), rounds=6)
+        matched = _measured(problem, everyone, list(_matched_settings(problem, everyone).items()), *_TIMING)
         found["equal_accuracy"][problem.name] = {name: figures for (name, _), figures in matched.items()}
     everyone = {contender.name: contender for contender in contenders}
-    points = _measured(SQUARE, everyone, [(c.name, setting) for c in contenders for setting in c.plotted], rounds=2)
+    points = _measured(SQUARE, everyone, [(c.name, setting) for c in contenders for setting in c.plotted], 2)
     found["curves"] = {c.name: [points[c.name, setting] for setting in c.plotted] for c in contenders if c.plotted}
     return found

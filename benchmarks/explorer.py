@@ -8,8 +8,7 @@ from benchmarks.explorer_driver import browsing, new_page, serving, settle, what
 if TYPE_CHECKING:
     from playwright.sync_api import Browser
 
-# The number of links, and the time in which its map is meant to follow.
-TARGETS_MS = {3: 100, 10: 250}
+_LINKS = (3, 10)
 _WARM_UP, _MOVES = 2, 15
 # Notes the time from each key press until each frame that holds a new image has been drawn, and the images' shapes.
 _STOPWATCH = """() => {
@@ -45,8 +44,7 @@ def _measure(browser: "Browser", address: str, links: int) -> dict[str, Any]:
     images, (grid,) = page.evaluate("delays")[_WARM_UP:], page.evaluate("[...shapes]")
     page.context.close()
     delays = [times[0] for times in images]
-    found = {"links": links, "grid": grid, "delays_ms": delays, "target_ms": TARGETS_MS[links]}
-    found["final_ms"] = statistics.median(times[-1] for times in images)
+    found = {"links": links, "grid": grid, "delays_ms": delays}
     return found | {"median_ms": statistics.median(delays), "worst_ms": max(delays)}
 
 
@@ -55,17 +53,13 @@ def run() -> dict[str, Any]:
     if missing := what_is_missing():
         return {"missing": missing}
     with serving() as address, browsing() as browser:
-        maps = [_measure(browser, address, links) for links in TARGETS_MS]
+        maps = [_measure(browser, address, links) for links in _LINKS]
         return {"browser": f"Chromium {browser.version}", "maps": maps}
 
 
 def _line(found: dict[str, Any]) -> str:
-    within = sum(delay <= found["target_ms"] for delay in found["delays_ms"])
-    return (
-        f"  {found['links']} links: a {found['grid']} map follows a slider in {found['median_ms']:.0f} ms (median; "
-        f"worst {found['worst_ms']:.0f} ms). {within} of {len(found['delays_ms'])} moves took at most the target of "
-        f"{found['target_ms']} ms. The image at full accuracy is there after {found['final_ms']:.0f} ms."
-    )
+    times = f"{found['median_ms']:.0f} ms (median; worst {found['worst_ms']:.0f} ms)"
+    return f"  {found['links']} links: a {found['grid']} map follows a slider in {times}."
 
 
 def as_text(found: dict[str, Any]) -> str:

@@ -11,10 +11,9 @@ import numpy as np
 
 import purcell_fast as pf
 from benchmarks.contest import EQUAL_STEPS, kernel_job
-from benchmarks.peak import OPERATIONS_A_THREAD, operations_a_step, peak_job
+from benchmarks.peak import operations_a_step, rate_and_peak
 from benchmarks.problem import STROKES, Job, best_times
 from purcell_fast.context import limited_threads
-from purcell_fast.kernels.workers import MAX_THREADS
 
 _SIZES = (10**3, 10**4, 10**5, 10**6, 10**7, 3 * 10**7)
 
@@ -28,16 +27,8 @@ def _on(threads: int, job: Job) -> Job:
 
 
 def _share_of_peak() -> dict[str, Any]:
-    jobs = {
-        "wide": peak_job(MAX_THREADS, True),
-        "narrow": peak_job(MAX_THREADS, False),
-        "ours": kernel_job(EQUAL_STEPS),
-    }
-    for job in [*jobs.values()] * 3:
-        job()
-    times, operations = best_times(jobs, rounds=30), operations_a_step()
-    peak = MAX_THREADS * OPERATIONS_A_THREAD / min(times["wide"], times["narrow"])
-    achieved = STROKES * EQUAL_STEPS / 4 * operations["total"] / times["ours"]
+    operations = operations_a_step()
+    achieved, peak = rate_and_peak(kernel_job(EQUAL_STEPS), STROKES * EQUAL_STEPS / 4 * operations["total"])
     default = best_times({"ours": kernel_job(None)}, rounds=20)["ours"]
     return {"operations_a_step": operations, "peak_flops": peak, "kernel_flops": achieved, "seconds": default}
 

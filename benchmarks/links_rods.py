@@ -17,9 +17,11 @@ from scipy.linalg import cho_factor, cho_solve
 from threadpoolctl import threadpool_limits
 
 import purcell_fast as pf
-from benchmarks.problem import best_times
+from benchmarks.peak import rate_and_peak
 from benchmarks.report import table, time_text
 from purcell_fast.arrays import Floats, Record
+from purcell_fast.kernels.chain.rods import NODES
+from purcell_fast.kernels.layout import LANES
 from tests import slow_rods
 
 LINKS = 10
@@ -67,6 +69,17 @@ def _error(answer: Floats, exact: Floats) -> float:
     return float(np.abs(answer / exact - 1).max())
 
 
+def _least_operations() -> float:
+    """Of one of our strokes: five shapes, each with its blocks between links and with Cholesky's method."""
+
+    def block(nodes: int) -> int:
+        """A plain mobility takes 25 operations, and each of its three parts is summed twice for 8 basis functions."""
+        return 25 * nodes**2 + 2 * 3 * 8 * nodes * (nodes + 8)
+
+    neighbours, rows = LINKS - 1, 2 * (7 * LINKS + 1) + LINKS + 2
+    return 5 * (neighbours * block(NODES) + math.comb(neighbours, 2) * block(LANES) + rows**3 / 3)
+
+
 def _cheapest(stroke: Callable[..., Floats], exact: Floats, allowed: float) -> tuple[float, float]:
     """The processor time and the error of the quickest setting that is accurate enough."""
     jobs, found = (partial(stroke, *setting) for setting in _SETTINGS), []
@@ -85,7 +98,10 @@ def run() -> Record:
     strokes = [partial(_stroke, row.eps, row.waves, _SLENDERNESS, drag) for row in sample.itertuples()]
     exact = [stroke(**_CONVERGED) for stroke in strokes]
     ours = _error(sample[["displacement", "period"]].to_numpy(), np.array(exact))
-    found = {"pf.sweep": {"seconds": best_times({"ours": sweep}, rounds=5, burst_seconds=0.5)["ours"], "error": ours}}
+    operations = len(rows) * _least_operations()
+    achieved, peak = rate_and_peak(sweep, operations)
+    found = {"pf.sweep": {"seconds": operations / achieved, "error": ours}}
+    found["our operations at the machine's peak"] = {"seconds": operations / peak}
     with threadpool_limits(1, "blas"):
         for name, allowed in {"beads, as accurate as ours": ours, "beads, within the 0.5% promised": _PROMISE}.items():
             times, errors = np.transpose([_cheapest(*pair, allowed) for pair in zip(strokes, exact, strict=True)])
@@ -97,7 +113,7 @@ def as_text(found: Record) -> str:
     rows = (
         [
             name,
-            f"{each['error']:.2%}",
+            f"{each['error']:.2%}" if "error" in each else "",
             time_text(each["seconds"]),
             f"{each['seconds'] / found['pf.sweep']['seconds']:.3g}",
         ]

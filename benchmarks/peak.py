@@ -1,16 +1,20 @@
-"""The machine's peak float64 rate, and the operations that one step of our kernel takes."""
+"""The machine's peak float64 rate, and the operations that our kernels take."""
 
+from functools import partial
 from typing import Any
 
 import numba
 import numpy as np
 
+from benchmarks.problem import Job, best_times
+from purcell_fast.kernels.chain import wave
 from purcell_fast.kernels.jit import OPTIONS, formula
 from purcell_fast.kernels.layout import LANES
 from purcell_fast.kernels.numbers import Pack
 from purcell_fast.kernels.resistance import Joints, Links, body_motion
 from purcell_fast.kernels.rk4 import Pose, rk4_step
 from purcell_fast.kernels.simd import load, store
+from purcell_fast.kernels.workers import MAX_THREADS
 
 _ROUNDS = 10**6
 
@@ -44,11 +48,11 @@ def _chains(rows: np.ndarray, wide: bool) -> None:
     store(rows, 0, 0, a[0] + a[1] + a[2] + b[0] + b[1] + b[2])
 
 
-OPERATIONS_A_THREAD = _ROUNDS * 12 * LANES * 2
-
-
-def peak_job(threads: int, wide: bool) -> Any:
-    return lambda: _multiply_add(np.full((threads, 16, LANES), 0.5), wide)
+def rate_and_peak(job: Job, operations: float) -> tuple[float, float]:
+    """The operations a second of a job that does so many, and those of the machine at its peak."""
+    peaks = {wide: partial(_multiply_add, np.full((MAX_THREADS, 16, LANES), 0.5), wide) for wide in (True, False)}
+    times = best_times({"job": job, **peaks}, rounds=30)
+    return operations / times.pop("job"), MAX_THREADS * _ROUNDS * 12 * LANES * 2 / min(times.values())
 
 
 class _Counted:
@@ -77,6 +81,13 @@ class _Counted:
     def __neg__(self) -> "_Counted":
         return self
 
+    def rint(self) -> "_Counted":
+        return self._note("rint", None)
+
+    def sqrt(self) -> "_Counted":
+        return self._note("sqrt", None)
+
+    __abs__ = __neg__
     __radd__, __rsub__, __rmul__ = __add__, __sub__, __mul__
 
 
@@ -92,3 +103,15 @@ def operations_a_step() -> dict[str, float]:
     solve = 1 + count(lambda links, joints: body_motion(Links(*links), Joints(*joints)), 9, 12)
     step = count(lambda pose, *stages: rk4_step(Pose(*pose), *stages, 1.0, 0), 5, 3, 3, 3)
     return {"solve": solve, "rk4": step, "total": 2 * solve + 1.5 * step}
+
+
+def operations_a_wave_node(links: int) -> float:
+    """Counted likewise, on packs of such numbers."""
+    seen: set[Any] = set()
+
+    def counted(rows: int, columns: int) -> np.ndarray:
+        return np.array([[_Counted(seen, (columns, row, n)) for n in range(columns)] for row in range(rows)])
+
+    inputs, nodes = counted(wave.INPUT_ROWS, LANES), counted(1, wave.NODE_COLUMNS)
+    wave._solve_node(inputs, counted(links, wave.LINK_COLUMNS), 0.6, 0.8, nodes, 0)
+    return len(seen) / LANES

@@ -31,7 +31,7 @@ def _contest_table(gait: str, entries: dict[str, Any]) -> str:
 
 
 def ratios(found: dict[str, Any]) -> dict[str, float]:
-    contest, own, start = found["contest"]["equal_accuracy"], found["limits"]["seconds"], found["start_up"]
+    contest, own = found["contest"]["equal_accuracy"], found["limits"]["seconds"]
     times = {gait: {name: entry["seconds"] for name, entry in entries.items()} for gait, entries in contest.items()}
     rival = {gait: min(seconds for n, seconds in each.items() if n not in _NOT_RIVALS) for gait, each in times.items()}
     peaks = {"share of the peak": found["limits"]["peak"], "the same with AVX2 only": found["avx2"]}
@@ -44,17 +44,12 @@ def ratios(found: dict[str, Any]) -> dict[str, float]:
         "one eta with many eps, against the grid": own["thin"] / own["grid"],
         "scattered points, against the grid": own["scattered"] / own["grid"],
         "a full-cycle step against a quarter-cycle one": own["full"] / own["quarter"] / 4,
-        "the grid command against the bare imports": start["grid"] / start["imports"],
-        "the first grid and optima, against the bare imports": start["first grid and optima"] / start["imports"],
     }
 
 
 def as_text(found: dict[str, Any]) -> str:
     machine, peaks = found["machine"], {"This processor": found["limits"]["peak"], "AVX2 only": found["avx2"]}
-    groups = {"in process": found["limits"]["seconds"], "command": found["start_up"]}
-    raw = [
-        (f"{group}: {name}", time_text(seconds)) for group, times in groups.items() for name, seconds in times.items()
-    ]
+    raw = [(name, time_text(seconds)) for name, seconds in found["limits"]["seconds"].items()]
     return "\n\n".join(
         [
             f"{machine['processor']} (compiled for {machine['target']}), {machine['threads']} threads",

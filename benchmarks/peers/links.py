@@ -1,6 +1,7 @@
 """A wave on equal links in NumPy, JAX and plain Numba.
 
-All use our one pass along the links, follow the mean frame, and integrate a quarter of the cycle by RK4.
+All use our one pass along the links, follow the mean frame, and integrate a quarter of the cycle by RK4. As a
+control, one takes our periodic rule in place of that.
 """
 
 import os
@@ -16,6 +17,8 @@ import numpy as np
 
 from benchmarks.problem import DRAG_RATIO, best_times
 from purcell_fast.kernels.chain.resistance import Point, Resistance, free_motion, further, with_link
+from purcell_fast.spans import QUARTER_FROM_U
+from purcell_fast.swimmers.chain.periodic import rule_of
 
 jax.config.update("jax_enable_x64", True)
 
@@ -109,6 +112,31 @@ def _with_numba(tilts: np.ndarray, eps: np.ndarray) -> np.ndarray:
                 state = _compiled_step(state, _compiled_visit(own[node], size), _compiled_visit(own[node + 1], size))
             answer[0, row, column], answer[1, row, column] = 4 * state[0], 4 * state[1]
     return answer
+
+
+@_jit(parallel=True)
+def _summed_with_numba(tilts: np.ndarray, eps: np.ndarray, weights: np.ndarray, rocking: np.ndarray) -> np.ndarray:
+    answer, count = np.zeros((2, tilts.shape[3], len(eps))), len(tilts)
+    for row in numba.prange(tilts.shape[3]):
+        own, motion = tilts[:, :, :, row].copy(), np.empty((4, count))
+        for column, size in enumerate(eps):
+            for node in range(count):
+                motion[:, node] = _compiled_visit(own[node], size)
+            for node in range(count):
+                theta = 0.0
+                for other in range(count):
+                    theta += rocking[node, other] * motion[2, other]
+                speed = motion[0, node] * np.cos(theta) - motion[1, node] * np.sin(theta)
+                answer[0, row, column] += weights[node] * speed
+                answer[1, row, column] += weights[node] * motion[3, node]
+    return answer
+
+
+def by_periodic_rule(tilts: np.ndarray, eps: np.ndarray) -> np.ndarray:
+    rule = rule_of(len(tilts) - 1, QUARTER_FROM_U)
+    # The rule takes rates for each radian of the phase, and has an order of its own.
+    order, step = np.argsort(rule.phases), np.pi / (len(tilts) - 1)
+    return _summed_with_numba(tilts, eps, rule.sums[0, order] / step, rule.rocking[np.ix_(order, order)] / step)
 
 
 @jax.jit

@@ -39,14 +39,14 @@ class Rule(NamedTuple):
 
 
 def _nodes(intervals: int, span: int) -> Ints:
-    """The numbers of the span's nodes. Those that a rule of half as many has too come first, and so on."""
+    """The numbers of the span's nodes. If the intervals are a power of two, those of each coarser rule come first."""
     nodes = np.arange(2 * intervals if span == HALF_CYCLE else intervals + 1)
     return nodes[np.argsort(-np.gcd(nodes, intervals), kind="stable")]
 
 
 @cache
 def rule_of(intervals: int, span: int) -> Rule:
-    """With so many intervals in a quarter of the cycle, which must be a power of two."""
+    """With so many intervals in a quarter of the cycle."""
     nodes, cycle = _nodes(intervals, span), np.arange(4 * intervals)
     half, within = np.divmod(cycle, 2 * intervals)
     # A body that is the same from both ends also plays its first quarter backward, turning the other way.

@@ -23,7 +23,7 @@ def rules_for(span: int) -> Rules:
     return Rules(counts, np.array([np.cos(phases), np.sin(phases)]), np.vstack(list(matrices)), PROMISE)
 
 
-def _waves(strokes: Strokes) -> Waves:
+def as_waves(strokes: Strokes) -> Waves:
     body, values = strokes.body, strokes.values
     drag_ratio, eps, aspect = (np.atleast_1d(values[name]) for name in ("drag_ratio", "eps", "aspect"))
     lengths, tilts = np.atleast_2d(body.lengths), strokes.tilts.reshape(len(strokes.tilts), -1)
@@ -37,7 +37,7 @@ class WaveSolver(ChainSolver):
         if not is_wave(gait):
             return super().refined(gait, strokes, span)
         with np.errstate(all="ignore"):
-            found = as_found(dict(zip(SUMMED, sum_waves(_waves(strokes), rules_for(span)), strict=True)), span)
+            found = as_found(dict(zip(SUMMED, sum_waves(as_waves(strokes), rules_for(span)), strict=True)), span)
         if len(left := self.inaccurate(found)):
             stepped = self.stepped(self.by_rk4, gait, strokes.subset(left), span, np.zeros(len(left), bool))
             for name, column in found.items():
