@@ -18,7 +18,6 @@ from purcell_fast.cli import explore, export, figures, optimize, queries, record
 from purcell_fast.cli.options import as_flag
 from purcell_fast.context import holding
 from purcell_fast.errors import InputError, RunError, notices, spelling
-from purcell_fast.runner.progress import signs_of_life
 from purcell_fast.text import printable
 from purcell_fast.version import __version__
 
@@ -60,6 +59,8 @@ def _say(kind: str, message: object) -> None:
 def _reporting(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(**options: object) -> None:
+        from purcell_fast.runner.progress import signs_of_life
+
         notices.disabled = bool(options.get("quiet"))
         # The explorer runs until it is stopped, and its page shows the progress.
         is_silent = notices.disabled or command is explore.explore

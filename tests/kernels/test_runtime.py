@@ -56,7 +56,7 @@ def own_copy(scratch, monkeypatch):
 def test_only_the_first_run_compiles(scratch, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(scratch / "cache"))
     first, second = python(STROKE), python(STROKE)
-    assert "Compiling" in first.stderr
+    assert re.fullmatch(r"Compiling kernels for local drag: up to about \d+ s, on first use only.\n", first.stderr)
     assert second.stderr == ""
     assert float(first.stdout) == float(second.stdout) == pytest.approx(0.0601875211, abs=1e-9)
 

@@ -1,7 +1,9 @@
 import sys
+import time
 from types import SimpleNamespace
 
 import pytest
+from support import wait_until
 
 from purcell_fast.runner import progress
 
@@ -20,3 +22,42 @@ def test_progress_shows_after_a_second_and_not_for_quick_work(capsys, monkeypatc
         clock.monotonic = lambda: 3
         advance(10)
         assert terminal or "about 6.00 s left" in capsys.readouterr().err
+
+
+@pytest.fixture
+def told(monkeypatch):
+    lines = []
+    monkeypatch.setattr(progress, "_SILENCE_SECONDS", 0.02)
+    monkeypatch.setattr(progress, "_LOOK_SECONDS", 0.01)
+    monkeypatch.setattr(progress.notices, "warning", lines.append)
+    return lines
+
+
+def work_until(condition):
+    wait_until(lambda: sum(range(10**5)) and condition())
+
+
+def test_work_without_a_meter_shows_signs_of_life_and_waiting_does_not(told, monkeypatch):
+    with progress.signs_of_life("plot"):
+        work_until(lambda: told)
+    assert told[0].startswith("plot: still working, after ")
+    told.clear()
+    monkeypatch.setattr(progress, "time", SimpleNamespace(monotonic=time.monotonic, process_time=lambda: 0))
+    with progress.signs_of_life("curve"):
+        time.sleep(0.2)
+    assert not told
+
+
+def test_a_meter_shows_while_its_work_is_in_one_long_call(told, capsys, monkeypatch):
+    monkeypatch.setattr(progress._PlainLines, "due", 0.02)
+    with progress.progress_meter("Sweeping", 10, 0, True), progress.signs_of_life("grid"):
+        work_until(lambda: "Sweeping: 0 of 10 rows" in capsys.readouterr().err)
+    assert not told
+
+
+@pytest.mark.parametrize("quiet", ["", "--quiet"])
+def test_commands_show_progress_unless_they_are_quiet(cli, told, monkeypatch, quiet):
+    monkeypatch.setattr(progress._PlainLines, "due", 0)
+    cli("grid --eta 0:1:9 --eps 0:2:9 --out map.parquet --quiet")
+    assert ("Drawing: 1 of 4 panels" in cli(f"plot map.parquet --out map.png {quiet}").stderr) == (not quiet)
+    assert any(line.startswith("plot: still working") for line in told) == (not quiet)

@@ -3,11 +3,12 @@
 import math
 
 from purcell_fast.arrays import Bools, Floats, Ints
-from purcell_fast.kernels.jit import routine
+from purcell_fast.kernels.jit import formula, routine
 from purcell_fast.kernels.layout import LANES, U, W
 from purcell_fast.kernels.overlap import FOLDED, TOUCH_TOLERANCE, overlap
 from purcell_fast.kernels.purcell.layout import ASPECT, EPS, ETA, Run
 from purcell_fast.kernels.simd import at_least, largest, load, splat
+from purcell_fast.kernels.trig import cos_sin
 
 
 @routine
@@ -18,14 +19,14 @@ def _widest_joint(outline: Floats, aspect: float) -> float:
     return largest(widest)
 
 
-@routine
+@formula
 def _deepest_overlap(outline: Floats, eps: float, aspect: float, widest: float, needed: float, enough: float) -> float:
     """Search for the largest overlap, but not for one below `needed`, and no further once it is `enough`."""
     if eps * widest >= FOLDED:
         return math.inf
     deepest = -1.0
     # No shape overlaps more than the U whose joints both stand at the widest angle.
-    if 2 * eps * outline[U, 0] < FOLDED or -2 * math.cos(eps * widest) < needed:
+    if 2 * eps * outline[U, 0] < FOLDED or -2 * largest(cos_sin(splat(eps * widest))[0]) < needed:
         return deepest
     n = 0
     while n < outline.shape[1] and 2 * eps * outline[U, n] >= FOLDED and deepest < enough:
