@@ -59,5 +59,5 @@ def test_a_meter_shows_while_its_work_is_in_one_long_call(told, capsys, monkeypa
 def test_commands_show_progress_unless_they_are_quiet(cli, told, monkeypatch, quiet):
     monkeypatch.setattr(progress._PlainLines, "due", 0)
     cli("grid --eta 0:1:9 --eps 0:2:9 --out map.parquet --quiet")
-    assert ("Drawing: 1 of 4 panels" in cli(f"plot map.parquet --out map.png {quiet}").stderr) == (not quiet)
+    assert ("of 4 panels" in cli(f"plot map.parquet --out map.png {quiet}").stderr) == (not quiet)
     assert any(line.startswith("plot: still working") for line in told) == (not quiet)

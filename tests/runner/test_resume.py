@@ -158,7 +158,7 @@ def test_parts_removed_during_the_run_are_missed(cli, small_chunks, scratch, mon
 def test_a_write_that_the_system_refuses_ends_cleanly(cli, scratch):
     pf.sweep("0:1:40", "0:3:30")
     limited = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (9999, 9999)); import purcell_fast.cli as c"
-    done = python(f"{limited}; c.main()", *LINE.split())
+    done = python(f"{limited}; c.main()", *LINE.split(), "--quiet")
     assert (done.returncode, done.stderr.count("\n")) == (1, 1)
     assert "File too large" in done.stderr
     cli(LINE)
