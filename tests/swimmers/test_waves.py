@@ -9,6 +9,7 @@ import purcell_fast as pf
 from purcell_fast.inputs.stroke import Stroke
 from purcell_fast.spans import HALF_CYCLE, QUARTER_FROM_U
 from purcell_fast.swimmers.chain.periodic import rule_of
+from purcell_fast.swimmers.chain.rods import ChainRodsSolver
 from purcell_fast.swimmers.rows import compute_points
 
 RESULTS = ["displacement", "drift", "rotation", "period"]
@@ -56,3 +57,11 @@ def test_a_tiny_wave_keeps_its_relative_accuracy():
 def test_waves_of_real_rods_against_rk4(uneven):
     inputs = {"eps": [0.3, 1.2], "links": 5, "waves": [0.6, 1.4], "slenderness": 50, **uneven}
     assert_allclose(pf.sweep(**inputs)[RESULTS], pf.sweep(**inputs, steps=128)[RESULTS], rtol=2e-4, atol=2e-6)
+
+
+def test_a_wave_of_rods_that_needs_very_many_steps_goes_on_to_rk4(monkeypatch):
+    inputs = {"eps": 1, "links": 4, "waves": 1, "slenderness": 50}
+    usual = pf.evaluate(**inputs)
+    monkeypatch.setattr(ChainRodsSolver, "first_steps", 512)
+    monkeypatch.setattr("purcell_fast.swimmers.chain.direct.rule_of", None)
+    assert_allclose(pf.evaluate(**inputs)[RESULTS], usual[RESULTS], rtol=2e-4)

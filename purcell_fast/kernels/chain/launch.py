@@ -18,6 +18,7 @@ from purcell_fast.kernels.workers import in_parallel, is_warmed_up, share_out, w
 _CALL_WORK = 4 * 10**7
 # The same for a recording, whose threads take turns at such tasks: a few milliseconds.
 _TASK_WORK = 5 * 10**5
+# The waves that a thread takes at once.
 _DRAW = 16 * LANES
 
 
@@ -113,10 +114,8 @@ def sum_waves(waves: Waves, rules: Rules) -> Floats:
     work = 2 * count * links * int(rules.counts[0])
     workers = workers_for(work, count // _DRAW + 1) if is_warmed_up(work) else 1
     # Spare rows keep the workers' inputs far apart, or each core would fetch ahead into what the other writes.
-    inputs, found = (
-        np.full((workers, 16 * wave.INPUT_ROWS, LANES), np.nan),
-        aligned(len(SUMMED), _in_whole_packs(count)),
-    )
+    inputs = np.full((workers, 16 * wave.INPUT_ROWS, LANES), np.nan)
+    found = aligned(len(SUMMED), _in_whole_packs(count))
     scratch = aligned(workers, links, wave.LINK_COLUMNS), aligned(workers, rules.counts[-1], wave.NODE_COLUMNS)
     job = (waves, rules, found, inputs, *scratch, np.zeros(1, np.int64))
     if workers == 1:

@@ -72,6 +72,7 @@ def straight_drags(slenderness: Real) -> Floats:
 
 @lru_cache(maxsize=16)
 def _straight_drags(*values: float) -> Floats:
+    """Kept, since a search asks for them at every trial."""
     slenderness = np.array(values)
     # Short side links resolve the tips best.
     side = 1 / np.sqrt(slenderness)

@@ -9,7 +9,7 @@ from purcell_fast.arrays import Bools, Columns, Floats, Ints
 from purcell_fast.gaits.gait import Gait
 from purcell_fast.swimmers import collisions
 from purcell_fast.swimmers.body import Body
-from purcell_fast.swimmers.chain.periodic import as_found, rule_of
+from purcell_fast.swimmers.chain.periodic import MOST_INTERVALS, as_found, rule_of
 from purcell_fast.swimmers.chain.solver import ChainSolver
 from purcell_fast.swimmers.chain.strokes import Strokes
 from purcell_fast.swimmers.chain.swings import Profiles, outline, wave_at, widest_spread
@@ -62,6 +62,8 @@ class DirectSolver(ChainSolver):
 
     def by_periodic_rule(self, gait: Gait, strokes: Strokes, span: int, steps: int) -> dict[str, Floats]:
         """As `by_rk4`, for the wave. Here a step is one interval between nodes, so there are half as many of them."""
+        if steps > 4 * MOST_INTERVALS:
+            return self.by_rk4(gait, strokes, span, steps)
         rule = rule_of(steps // 4, span)
 
         def find(places: Ints) -> Columns:

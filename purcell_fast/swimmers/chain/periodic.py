@@ -17,6 +17,9 @@ from purcell_fast.arrays import Column, Columns, Floats, Ints
 from purcell_fast.kernels.chain.layout import SUMMED
 from purcell_fast.spans import HALF_CYCLE
 
+# In a quarter of the cycle. A stroke that needs more has a kink or a sharp peak, on which the rules gain nothing.
+MOST_INTERVALS = 64
+
 
 class Rule(NamedTuple):
     """Each row of its matrices is multiplied by the values at the nodes. Rates are for each radian of the phase."""

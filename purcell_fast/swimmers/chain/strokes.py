@@ -52,7 +52,7 @@ class Strokes(NamedTuple):
 def _of_the_body(inputs: Columns) -> Columns:
     """Where all strokes have one value, that is enough."""
     columns = {name: inputs[name] for name in BODY_AXES if name in inputs}
-    return {name: column if (column != column[0]).any() else column[:1] for name, column in columns.items()}
+    return {name: column if (column != column[:1]).any() else column[:1] for name, column in columns.items()}
 
 
 def batches(gait: Gait, inputs: Columns, settings: Settings) -> Iterator[tuple[Ints | slice, Strokes, int]]:

@@ -7,12 +7,11 @@ import numpy as np
 from purcell_fast.arrays import Column
 from purcell_fast.gaits.gait import Gait, is_wave
 from purcell_fast.kernels.chain.layout import SUMMED, Rules, Waves
-from purcell_fast.swimmers.chain.periodic import as_found, rule_of
+from purcell_fast.swimmers.chain.periodic import MOST_INTERVALS, as_found, rule_of
 from purcell_fast.swimmers.chain.solver import PROMISE, ChainSolver
 from purcell_fast.swimmers.chain.strokes import Strokes
 
-# In a quarter of the cycle. A stroke that needs more has a kink in √power, on which the rules gain nothing.
-_INTERVALS = (8, 16, 32, 64)
+_INTERVALS = (8, 16, 32, MOST_INTERVALS)
 
 
 @cache
