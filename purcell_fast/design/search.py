@@ -6,10 +6,9 @@ from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
-from purcell_fast.context import limited_threads
 from purcell_fast.design.lengths import lengths_for
+from purcell_fast.design.one_thread import one_thread
 from purcell_fast.design.optima import Optimum
 from purcell_fast.design.playing import played
 from purcell_fast.design.problem import WIDEST_ANGLE, Problem
@@ -195,8 +194,7 @@ def optimize_gait(
     # More than two joints have no clockwise, so the direction only says which way to run the gait.
     wanted, sign = (sign, None) if is_long else (None, sign)
     chosen = Search(problem, harmonics, sign, progress, checked_waves(problem, waves), has_wave)
-    # A climb is thousands of tiny products. Threads would only wait for each other, and for long on a busy machine.
-    with threadpool_limits(1, "blas"), limited_threads(1):
+    with one_thread():
         found = chosen.everywhere(first) if everywhere else chosen.nearby(first)
         optima = [_result(chosen, optimum, wanted * optimum.sign if wanted else sense) for optimum in found]
     if not optima:

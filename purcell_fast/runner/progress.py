@@ -124,10 +124,16 @@ class _Bar(_Meter):
     def _bar(self) -> "tqdm[NoReturn]":
         from tqdm import tqdm
 
-        scale, unit = self.total >= 1000, f" {self.unit}"
-        # With miniters=0 its clock runs on while the count stands still.
         bar = tqdm(
-            desc=self.label, total=self.total, initial=self.done, unit=unit, unit_scale=scale, leave=False, miniters=0
+            desc=self.label,
+            total=self.total,
+            initial=self.done,
+            unit=f" {self.unit}",
+            unit_scale=self.total >= 1000,
+            leave=False,
+            # Its clock runs on while the count stands still. So the rate must be the mean since the start.
+            miniters=0,
+            smoothing=0,
         )
         return self.cleanup.enter_context(bar)
 

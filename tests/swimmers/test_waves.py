@@ -62,6 +62,6 @@ def test_waves_of_real_rods_against_rk4(uneven):
 def test_a_wave_of_rods_that_needs_very_many_steps_goes_on_to_rk4(monkeypatch):
     inputs = {"eps": 1, "links": 4, "waves": 1, "slenderness": 50}
     usual = pf.evaluate(**inputs)
-    monkeypatch.setattr(ChainRodsSolver, "first_steps", 512)
+    monkeypatch.setattr(ChainRodsSolver, "first_steps", 320)
     monkeypatch.setattr("purcell_fast.swimmers.chain.direct.rule_of", None)
     assert_allclose(pf.evaluate(**inputs)[RESULTS], usual[RESULTS], rtol=2e-4)

@@ -68,11 +68,11 @@ class _CompileNotice(event.Listener):
 
     def on_start(self, compilation: event.Event) -> None:
         if message := _announcements.get(compilation.data["dispatcher"]):
-            notices.log(logging.INFO if message in self.told else logging.WARNING, message)
-            self.told.add(message)
             # Compiling makes millions of lasting objects, among which the collector would search again and again.
             self.was_collecting.append(gc.isenabled())
             gc.disable()
+            notices.log(logging.INFO if message in self.told else logging.WARNING, message)
+            self.told.add(message)
 
     def on_end(self, compilation: event.Event) -> None:
         if compilation.data["dispatcher"] in _announcements and self.was_collecting.pop():

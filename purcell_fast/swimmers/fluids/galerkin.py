@@ -57,7 +57,7 @@ def _rule(modes: int) -> tuple[Floats, Floats, Floats]:
 
     For distant links a few of Lobatto's nodes follow. They sum the polynomial through them as the others would.
     """
-    weights, few = _weights(modes), np.r_[-1, Legendre.basis(LANES - 1).deriv().roots(), 1]
+    weights, few = _weights(modes), np.r_[-1, Legendre.basis(LANES - 1).deriv().roots().real, 1]
     through = legvander(2 * _PLACES - 1, LANES - 1) @ np.linalg.inv(legvander(few, LANES - 1))
     moments = np.stack([np.ones(NODES), _PLACES]) @ weights
     return np.append(_PLACES, (1 + few) / 2), np.vstack([weights, through.T @ weights]), moments
