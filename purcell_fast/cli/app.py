@@ -53,6 +53,9 @@ def _options(
 
 
 def _say(kind: str, message: object) -> None:
+    from purcell_fast.runner.progress import make_room
+
+    make_room()
     print(f"{kind}: {printable(str(message))}", file=sys.stderr, flush=True)
 
 
@@ -73,7 +76,8 @@ def _reporting(command: Callable[..., None]) -> Callable[..., None]:
         except BaseException as error:
             # Ctrl-C inside a compiler or an extension module may surface as any exception.
             if isinstance(error, KeyboardInterrupt) or _interrupted.is_set():
-                print("Interrupted. A sweep carries on where it stopped if you run it again.", file=sys.stderr)
+                resumes = " A sweep carries on where it stopped if you run it again."
+                print("Interrupted." + resumes * (command in (sweeps.grid, sweeps.run)), file=sys.stderr)
                 raise typer.Exit(_INTERRUPTED) from None
             expected = isinstance(error, InputError | RunError | OSError | MemoryError)
             if not expected or isinstance(error, BrokenPipeError):

@@ -8,7 +8,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
-from functools import cached_property
 from typing import TYPE_CHECKING, NoReturn
 
 from purcell_fast.arrays import Advance
@@ -93,6 +92,7 @@ def _next_line(elapsed: float) -> float:
 
 class _Meter(ABC):
     due: float
+    bar: "tqdm[NoReturn] | None" = None
 
     def __init__(self, label: str, total: int, done: int, unit: str) -> None:
         self.label, self.total, self.initial, self.done, self.unit = label, total, done, done, unit
@@ -104,6 +104,11 @@ class _Meter(ABC):
             elapsed = time.monotonic() - self.started
             if elapsed >= self.due and self.done < self.total:
                 self.show(elapsed)
+
+    def wipe(self) -> None:
+        with self._lock:
+            if self.bar is not None:
+                self.bar.clear()
 
     def close(self) -> None:
         with self._lock:
@@ -117,11 +122,20 @@ class _Meter(ABC):
 _open_meters: list[_Meter] = []
 
 
+def make_room(_: object = None) -> bool:
+    """Wipe any bar, so that a message starts on a clean line. As a filter for notices, it lets each one pass."""
+    for meter in _open_meters.copy():
+        meter.wipe()
+    return True
+
+
+notices.addFilter(make_room)
+
+
 class _Bar(_Meter):
     due = _BAR_SECONDS
 
-    @cached_property
-    def _bar(self) -> "tqdm[NoReturn]":
+    def _new_bar(self) -> "tqdm[NoReturn]":
         from tqdm import tqdm
 
         bar = tqdm(
@@ -138,7 +152,9 @@ class _Bar(_Meter):
         return self.cleanup.enter_context(bar)
 
     def show(self, elapsed: float) -> None:
-        self._bar.update(self.done - self._bar.n)
+        if self.bar is None:
+            self.bar = self._new_bar()
+        self.bar.update(self.done - self.bar.n)
 
 
 class _PlainLines(_Meter):
@@ -148,5 +164,8 @@ class _PlainLines(_Meter):
         self.due = _next_line(elapsed)
         line = f"{self.label}: {self.done:,} of {self.total:,} {self.unit} ({self.done / self.total:.0%})"
         if self.done > self.initial:
-            line += f", about {duration_text(elapsed * (self.total - self.done) / (self.done - self.initial))} left"
+            left = elapsed * (self.total - self.done) / (self.done - self.initial)
+            line += f", about {duration_text(left) if left >= 10 else f'{math.ceil(left)} s'} left"
+        else:
+            line += f", after {elapsed:,.0f} s"
         print(line, file=sys.stderr, flush=True)

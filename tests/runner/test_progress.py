@@ -18,10 +18,21 @@ def test_progress_shows_after_a_second_and_not_for_quick_work(capsys, monkeypatc
         assert capsys.readouterr().err == ""
         clock.monotonic = lambda: 1
         advance(0)
-        assert ("10/40" if terminal else "10 of 40 climbs (25%)\n") in capsys.readouterr().err
+        assert ("10/40" if terminal else "10 of 40 climbs (25%), after 1 s\n") in capsys.readouterr().err
         clock.monotonic = lambda: 3
         advance(10)
-        assert terminal or "about 6.00 s left" in capsys.readouterr().err
+        assert terminal or "about 6 s left" in capsys.readouterr().err
+
+
+def test_a_notice_wipes_the_bar_first(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setattr(progress._Bar, "due", 0)
+    monkeypatch.setattr(progress.notices, "disabled", False)
+    with progress.progress_meter("Sweeping", 10, 0, True) as advance:
+        advance(1)
+        assert not capsys.readouterr().err.endswith("\r")
+        progress.notices.warning("Compiling")
+        assert capsys.readouterr().err.endswith("  \r")
 
 
 @pytest.fixture

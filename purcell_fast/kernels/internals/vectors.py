@@ -106,9 +106,9 @@ def define(function: Callable[..., object]) -> None:
 
         def generic(self, kinds: Sequence[types.Type], keywords: object) -> Signature | None:
             fits = any(len(form) == len(kinds) and all(map(isinstance, kinds, form)) for form in forms)
-            # Any other array's bytes would be taken for neighbouring floats.
+            # The bytes of an array of any other type would be taken for floats.
             if fits and len(kinds) >= len(_ELEMENT):
-                fits = kinds[0].dtype == types.float64 and kinds[0].layout == "C"
+                fits = kinds[0].dtype == types.float64
             return result(*kinds) if fits else None
 
     infer_global(function, types.Function(Typing))
