@@ -1,11 +1,13 @@
 """Whole commands as users run them: starting up, compiling, and the longer jobs."""
 
+import compileall
 import os
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
+import purcell_fast as pf
 from benchmarks.problem import Job, best_times
 from benchmarks.report import table, time_text
 from purcell_fast.arrays import Record
@@ -49,6 +51,8 @@ def _job(scratch: Path, lines: list[str], is_first: bool = False) -> Job:
 
 
 def run(scratch: Path) -> Record:
+    # An installed package has its bytecode, even where Python is told not to write any.
+    compileall.compile_dir(Path(pf.__file__).parent, quiet=2)
     jobs = {"the bare imports": lambda: subprocess.run(_IMPORTS, check=True)}
     jobs |= {name: _job(scratch.resolve(), lines, name.startswith("the first")) for name, (lines, _) in _ROWS.items()}
     return best_times(jobs, rounds=3)

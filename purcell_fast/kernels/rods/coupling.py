@@ -46,6 +46,7 @@ from purcell_fast.kernels.rods.layout import (
 )
 from purcell_fast.kernels.rods.mobility import mobility
 from purcell_fast.kernels.simd import at_least, clip, largest, peek, splat, sqrt
+from purcell_fast.kernels.trig import cos_sin
 
 _OUTER_RULE = link_rule(MODES + 14, 4, 0.25)
 _LONG_PANEL, _SHORT_PANEL = gauss(MODES + 4), gauss(4)
@@ -114,7 +115,7 @@ def _add_piece(work: Floats, function: int, foot: Pack, gap: Pack, half: Pack) -
             for node in range(rule.shape[1]):
                 step = width * (0.5 + 0.5 * peek(rule, 0, node))
                 u = low + sign * step * _eighth_power_slope(first, first + step)
-                parts = mobility(foot - half * crowded_place(u, crowding), gap, 0.0)
+                parts = mobility(foot - half * crowded_place(u, crowding), gap, splat(0.0))
                 # Legendre's recurrence, with the node's weight riding along.
                 mode = _eighth_power_slope(first + step, first + step) * width * (0.5 * peek(rule, 1, node))
                 before = mode
@@ -143,7 +144,7 @@ def _couple(work: Floats, first: Link, length: Pack, block: int) -> None:
         ):
             _add_piece(work, function, x - centre, y, half)
         for function, dx in ((FAR_END, x - length), (NEAR_END, x)):
-            for k, part in enumerate(mobility(dx, y, 0.0)[:3]):
+            for k, part in enumerate(mobility(dx, y, splat(0.0))[:3]):
                 put(work, LINE + 3 * function + k, part)
         for function in range(BASIS):
             for k in range(3):
@@ -162,9 +163,9 @@ def couple_links_to_themselves(work: Floats, body: Centreline) -> None:
 
 
 @routine
-def couple_at_joint(work: Floats, body: Centreline, cos: Pack, sin: Pack, block: int) -> None:
+def couple_at_joint(work: Floats, body: Centreline, angle: Pack, block: int) -> None:
     """Fill `block` for joint 1 at this angle: side link's basis by middle link's, both measured from the joint."""
-    zero = splat(0.0)
+    zero, (cos, sin) = splat(0.0), cos_sin(angle)
     side = Link(zero, zero, -cos, sin, zero + body.side / body.diameter)
     _couple(work, side, zero + body.middle / body.diameter, block)
 

@@ -9,9 +9,17 @@ from purcell_fast.arrays import Floats
 from purcell_fast.kernels.jit import entry
 from purcell_fast.kernels.layout import LANES
 from purcell_fast.kernels.numbers import Real
-from purcell_fast.kernels.rods.coupling import couple_links_to_themselves
-from purcell_fast.kernels.rods.layout import RESISTANCE, WORK_PACKS, centreline_of, get_lane, is_straight
-from purcell_fast.kernels.rods.solve import couple_at_both_joints, solve
+from purcell_fast.kernels.rods.coupling import couple_at_joint, couple_links_to_themselves
+from purcell_fast.kernels.rods.layout import (
+    JOINT_1,
+    JOINT_2,
+    RESISTANCE,
+    WORK_PACKS,
+    centreline_of,
+    get_lane,
+    is_straight,
+)
+from purcell_fast.kernels.rods.solve import solve
 from purcell_fast.kernels.simd import aligned, load
 
 # Python sees Ctrl-C only between calls, and this many shapes take about a tenth of a second.
@@ -37,7 +45,8 @@ def _solve_shapes(shapes: Floats, resistances: Floats, work: Floats) -> None:
         if fresh:
             couple_links_to_themselves(work, body)
         phi1, phi2 = load(shapes, 2, first), load(shapes, 3, first)
-        couple_at_both_joints(work, body, phi1, phi2)
+        for block, angle in ((JOINT_1, phi1), (JOINT_2, phi2)):
+            couple_at_joint(work, body, angle, block)
         solve(work, body, phi1, phi2, 1.0, np.bool_(True))
         for lane in range(min(lanes, len(resistances) - first)):
             for row in range(3 if is_straight(body) else 5):

@@ -19,13 +19,11 @@ from purcell_fast.kernels.jit import formula, routine
 from purcell_fast.kernels.numbers import Pack
 from purcell_fast.kernels.overlap import overlap_at
 from purcell_fast.kernels.rods.assembly import assemble, entry_at
-from purcell_fast.kernels.rods.coupling import couple_at_joint, couple_close_sides, couple_sides
+from purcell_fast.kernels.rods.coupling import couple_close_sides, couple_sides
 from purcell_fast.kernels.rods.layout import (
     ANSWER,
     COARSE_UNKNOWNS,
     G_TRUNCATION,
-    JOINT_1,
-    JOINT_2,
     LINE,
     QUADRATURE_ERROR,
     RESISTANCE,
@@ -127,6 +125,7 @@ def _body_velocity(work: Floats, joint: int) -> tuple[Pack, Pack, Pack]:
 def solve(work: Floats, body: Centreline, phi1: Pack, phi2: Pack, drag: float, may_refine: np.bool_) -> None:
     """Fill ANSWER, with forces in units of `drag`. The links' own blocks and both joints' must be in place.
 
+    Callers see to that themselves, since a function that did both would optimise all of this once more.
     `may_refine` is NumPy's flag, since Numba would compile all this once for a literal True and again for False.
     """
     cos1, sin1 = cos_sin(phi1)
@@ -163,11 +162,3 @@ def solve(work: Floats, body: Centreline, phi1: Pack, phi2: Pack, drag: float, m
     put(work, ANSWER + G_TRUNCATION, g_truncation)
     put(work, ANSWER + W_TRUNCATION, w_truncation / (abs(fine.w11 + fine.w22) + TINY))
     put(work, ANSWER + QUADRATURE_ERROR, quadrature_error)
-
-
-@routine
-def couple_at_both_joints(work: Floats, body: Centreline, phi1: Pack, phi2: Pack) -> None:
-    """Callers go on to `solve` themselves, since each layer of calls above it would optimise all of it again."""
-    for block, angle in ((JOINT_1, phi1), (JOINT_2, phi2)):
-        cos, sin = cos_sin(angle)
-        couple_at_joint(work, body, cos, sin, block)

@@ -24,6 +24,7 @@ from purcell_fast.kernels.rods.accuracy import (
     StrokeRecord,
     allowed_errors,
 )
+from purcell_fast.kernels.rods.coupling import couple_at_joint
 from purcell_fast.kernels.rods.lattice import (
     COARSE,
     CUBIC,
@@ -43,6 +44,8 @@ from purcell_fast.kernels.rods.layout import (
     ANSWER,
     ANSWER_TERMS,
     G_TRUNCATION,
+    JOINT_1,
+    JOINT_2,
     QUADRATURE_ERROR,
     TERMS,
     TINY,
@@ -50,7 +53,7 @@ from purcell_fast.kernels.rods.layout import (
     Centreline,
     get_lane,
 )
-from purcell_fast.kernels.rods.solve import couple_at_both_joints, solve
+from purcell_fast.kernels.rods.solve import solve
 from purcell_fast.kernels.rods.table import Buffers
 from purcell_fast.kernels.simd import load, peek, store
 from purcell_fast.spans import FULL_CYCLE
@@ -182,7 +185,8 @@ def solve_coarse_nodes(
             node = queue[min(lane, waiting - 1)]
             scratch[0, lane], scratch[1, lane] = peek(samples, U, node), peek(samples, W, node)
         phi1, phi2 = joint_pair(load(scratch, 0, 0), load(scratch, 1, 0), stroke.eps, stroke.aspect)
-        couple_at_both_joints(work, body, phi1, phi2)
+        for block, angle in ((JOINT_1, phi1), (JOINT_2, phi2)):
+            couple_at_joint(work, body, angle, block)
         solve(work, body, phi1, phi2, drag, np.bool_(True))
         for lane in range(waiting):
             for term in range(ANSWER_TERMS):

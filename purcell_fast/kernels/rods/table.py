@@ -44,7 +44,6 @@ from purcell_fast.kernels.rods.layout import (
 )
 from purcell_fast.kernels.rods.solve import solve
 from purcell_fast.kernels.simd import aligned, load, peek, splat, store
-from purcell_fast.kernels.trig import cos_sin
 
 # Sheets lie 1 / _EVEN apart, plus _CROWDED for each factor e in the length of a link, down to _FINEST diameters.
 _EVEN, _CROWDED, _FINEST = 24, 3, 0.2
@@ -156,8 +155,7 @@ def solve_sheet(buffers: Buffers, eta: float, slenderness: float, drag: float, w
         return
     couple_links_to_themselves(work, body)
     for pack in range(SHEET_INDICES[0, queue[count - 1]] // LANES + 1):
-        cos, sin = cos_sin(load(_PACKED_ANGLES, 0, pack * LANES))
-        couple_at_joint(work, body, cos, sin, WORK_PACKS + pack * BLOCK)
+        couple_at_joint(work, body, load(_PACKED_ANGLES, 0, pack * LANES), WORK_PACKS + pack * BLOCK)
     for first in range(0, count, LANES):
         for joint in range(2):
             _fetch_joint(buffers, first, count, joint)
