@@ -47,6 +47,8 @@ def _local(scratch: Path) -> dict[str, Any]:
 
 # Each group's measurement, from a scratch folder, and its tables.
 _GROUPS = {
+    # This one forks, so it comes before JAX starts its threads.
+    "explorer": (lambda scratch: explorer.run(), explorer.as_text),
     "local": (_local, report.as_text),
     "commands": (commands.run, commands.as_text),
     "disk": (disk.run, disk.as_text),
@@ -55,7 +57,6 @@ _GROUPS = {
     "recordings": (recordings.run, recordings.as_text),
     "rods": (lambda scratch: rods.run(), rods.as_text),
     "springs": (lambda scratch: springs.run(), springs.as_text),
-    "explorer": (lambda scratch: explorer.run(), explorer.as_text),
 }
 
 

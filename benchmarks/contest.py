@@ -28,7 +28,7 @@ KERNEL, SWEEP = "purcell-fast kernel", "pf.sweep, table included"
 EQUAL_STEPS = 256
 _PROMISED_ERROR = 1e-7
 # Rounds, and seconds in each. After a contender that uses one core, the others need some time to wake.
-_TIMING = 6, 0.3
+_TIMING = 5, 0.3
 
 
 def kernel_job(steps: int | None, gait: Any = "square") -> Job:

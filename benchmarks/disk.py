@@ -1,9 +1,9 @@
 """Big sweeps: writing and querying them against PyArrow's plain writing and reading, and the memory that they take."""
 
-import os
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pyarrow as pa
@@ -12,8 +12,11 @@ import pyarrow.parquet as pq
 import purcell_fast as pf
 from benchmarks.problem import best_times, seconds
 from purcell_fast.arrays import Record
+from purcell_fast.context import limited_threads
 from purcell_fast.inputs.sweep import Sweep
-from purcell_fast.runner.chunks import compute_chunk
+from purcell_fast.kernels.workers import MAX_THREADS
+from purcell_fast.runner.chunks import chunk_table, compute_chunk
+from purcell_fast.store.parts import encode
 from purcell_fast.store.plan import Plan
 
 _SMALL, _LARGE = {"eta": "0:1:1000", "eps": "0:3:1500"}, {"eta": "0:1:3000", "eps": "0:3:5000"}
@@ -30,8 +33,7 @@ print(time.perf_counter() - began, peak)
 # Each ratio's name, and the timings above and below its line.
 _RATIOS = {
     "3×10⁷ rows to disk, against PyArrow writing that table with its defaults": ("write_sweep", "PyArrow writing"),
-    "computing them alone, against the same": ("computing", "PyArrow writing"),
-    "writing and syncing their bytes alone, against the same": ("the bytes", "PyArrow writing"),
+    "computing, encoding and writing them, if all cores were always busy": ("parts alone", "PyArrow writing"),
     "optima on them, against PyArrow reading the whole table": ("optima", "PyArrow reading"),
     "optima on 500 drag ratios of a 20×20 grid, against sweeping them": ("optima, 500 planes", "sweep, 500 planes"),
 }
@@ -43,17 +45,14 @@ def _many_planes() -> dict[str, float]:
     return best_times(jobs, _ROUNDS)
 
 
-def _compute() -> None:
-    plan, block = Plan(Sweep.of(None, _LARGE)), None
-    for number in range(plan.chunks):
-        block = compute_chunk(plan, number, block)
-
-
-def _write(path: Path, contents: list[bytes]) -> None:
-    with path.open("wb") as file:
-        file.writelines(contents)
-        file.flush()
-        os.fsync(file.fileno())
+def _parts_alone(path: Path) -> float:
+    """A bound: the processor's seconds for a sweep's three jobs in turn on one thread, shared among the cores."""
+    plan, block, began = Plan(Sweep.of(None, _LARGE)), None, time.process_time()
+    with limited_threads(1), path.open("wb") as file:
+        for number in range(plan.chunks):
+            block = compute_chunk(plan, number, block)
+            file.writelines(encode(plan, chunk_table(plan, plan.chunk(number), block)))
+    return (time.process_time() - began) / MAX_THREADS
 
 
 def _one_round(ours: Path, theirs: Path) -> dict[str, float]:
@@ -63,10 +62,9 @@ def _one_round(ours: Path, theirs: Path) -> dict[str, float]:
     tables: list[pa.Table] = []
     times["PyArrow reading"] = seconds(lambda: tables.append(pq.read_table(ours)))
     times["PyArrow writing"] = seconds(lambda: pq.write_table(tables[0], theirs))
-    theirs.unlink()
-    contents = [part.read_bytes() for part in ours.iterdir()]
-    times |= {"the bytes": seconds(lambda: _write(theirs, contents)), "computing": seconds(_compute)}
     shutil.rmtree(ours)
+    theirs.unlink()
+    times["parts alone"] = _parts_alone(theirs)
     theirs.unlink()
     return times
 
@@ -85,7 +83,7 @@ def _memory(out: Path) -> list[Record]:
 
 
 def run(scratch: Path) -> Record:
-    """Needs about 6 GB of memory for PyArrow's table, and 3 GB in `scratch`."""
+    """Needs about 4 GB of memory for PyArrow's table, and 3 GB in `scratch`."""
     # This comes first, and so loads the kernels.
     times = _many_planes()
     rounds = [_one_round(scratch / "ours.parquet", scratch / "theirs.parquet") for _ in range(_ROUNDS)]

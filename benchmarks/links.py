@@ -62,7 +62,7 @@ def run() -> Record:
         steps = _fewest(by_periodic_rule, range(8, 256, 2), exact, allowed)
         jobs[f"plain Numba with our periodic rule, {goal}"] = partial(_peer, by_periodic_rule, steps)
     errors = {name: np.abs(job() - exact).max() for name, job in jobs.items()}
-    seconds = best_times(jobs | {"100 links": partial(_ours, 100)}, rounds=3, burst_seconds=0.5)
+    seconds = best_times(jobs | {"100 links": partial(_ours, 100)}, rounds=2, burst_seconds=0.5)
     return {"errors": errors, "seconds": seconds, "share_of_peak": _share_of_peak()}
 
 

@@ -18,8 +18,13 @@ def table(names: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join("| " + " | ".join(map(str.ljust, line, widths)) + " |" for line in lines)
 
 
+def rounded(number: float) -> str:
+    """To three digits, without an exponent."""
+    return f"{float(f'{number:.3g}'):,g}"
+
+
 def time_text(seconds: float | None) -> str:
-    return "" if seconds is None else f"{seconds:.3g} s" if seconds >= 1 else f"{1000 * seconds:.3g} ms"
+    return "" if seconds is None else f"{rounded(seconds)} s" if seconds >= 1 else f"{rounded(1000 * seconds)} ms"
 
 
 def _contest_table(gait: str, entries: dict[str, Any]) -> str:

@@ -9,7 +9,7 @@ import numba
 
 import purcell_fast as pf
 from benchmarks.problem import best_times
-from benchmarks.report import table, time_text
+from benchmarks.report import rounded, table, time_text
 from purcell_fast.arrays import Record
 from purcell_fast.kernels.rods.table import sheets_of
 
@@ -41,7 +41,7 @@ def run() -> Record:
 def as_text(found: Record) -> str:
     ours = found["purcell-fast"]["seconds"]
     rows = (
-        [name, f"{row['miss']:.2f}", time_text(row["seconds"]), f"{row['seconds'] / ours:.3g}"]
+        [name, f"{row['miss']:.2f}", time_text(row["seconds"]), rounded(row["seconds"] / ours)]
         for name, row in found.items()
     )
     return table([f"real rods, slenderness {SLENDERNESS}", "worst error over the promised one", "time", "× ours"], rows)
