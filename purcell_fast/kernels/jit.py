@@ -37,7 +37,7 @@ _INLINED = _INNER | {"forceinline": HAS_INTERNALS}
 
 # A cache looks only at the file that defines a function, so it would miss an edit to a callee.
 _SOURCE_DIGEST = source_digest("kernels/**/*.py", "spans.py")[:12]
-# By a kernel's folder: what it is for, and twice the seconds that `make benchmark` shows for a first command.
+# By a kernel's folder: what it is for, and about twice the seconds that `make benchmark` shows for a first command.
 _WAITS = {"purcell": ("local drag", 6), "chain": ("any body", 6), "rods": ("real rods", 20), "springs": ("springs", 20)}
 
 
