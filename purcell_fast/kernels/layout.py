@@ -1,6 +1,6 @@
 """The width of a pack, and the sampled gait that the kernels for prescribed strokes read."""
 
-# Strokes integrated side by side.
+# Strokes integrated side by side. Even where a register holds only four, four would be no faster.
 LANES = 8
 
 # The rows of `samples`, shape (6, nodes): a gait, sampled where RK4 needs it.

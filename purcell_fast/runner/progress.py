@@ -96,7 +96,7 @@ class _Meter(ABC):
 
     def __init__(self, label: str, total: int, done: int, unit: str) -> None:
         self.label, self.total, self.initial, self.done, self.unit = label, total, done, done, unit
-        self.started, self.cleanup, self._lock = time.monotonic(), ExitStack(), threading.Lock()
+        self.started, self.cleanup, self._lock = time.monotonic(), ExitStack(), threading.RLock()
 
     def advance(self, count: int) -> None:
         with self._lock:
