@@ -68,6 +68,7 @@ def wrapped_cos_sin(angle: Pack) -> tuple[Pack, Pack]:
     z = x * x
     cos = 1.0 + z * (_COS[1] + z * (_COS[2] + z * (_COS[3] + z * (_COS[4] + z * _COS[5]))))
     sin = x * (1.0 + z * (_SIN[1] + z * (_SIN[2] + z * (_SIN[3] + z * (_SIN[4] + z * _SIN[5])))))
+    # With one product fewer than `_doubled`, since cos² + sin² is 1 here.
     for _ in range(3):
         twice_sin = sin + sin
         cos, sin = 1.0 - twice_sin * sin, twice_sin * cos

@@ -105,8 +105,9 @@ def write_options(plan: Plan) -> Record:
     """Computed floats neither repeat nor compress, and trying doubles the time to write them."""
     inputs, plain = ["gait", *(name for name in plan.model.columns if name in AXES)], plain_inputs(plan.sweep)
     squeezed = {*inputs, "drift", "rotation"} - set(plain)
+    without_dictionary = {*plain, *steady_inputs(plan.sweep)}
     return {
-        "use_dictionary": [name for name in inputs if name not in (*plain, *steady_inputs(plan.sweep))],
+        "use_dictionary": [name for name in inputs if name not in without_dictionary],
         "compression": {name: "snappy" if name in squeezed else "none" for name in ("gait", *plan.model.columns)},
         "write_statistics": inputs,
         "write_page_checksum": True,

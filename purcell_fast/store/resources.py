@@ -50,6 +50,7 @@ def disk_bytes(plan: Plan) -> int:
         filled = set(plan.model.results) - {*FLAGS, *plan.model.blank_columns(sweep.largest_stroke(gait))}
         # One aspect at most has a torque period.
         shares = (1 / len(sweep.axes["aspect"]) if name == "torque_period" else 1 for name in filled)
+        # Snappy leaves a twentieth of a steady input.
         total += 8 * (sum(shares) + len(plain_inputs(sweep))) + 2 + 0.4 * len(steady_inputs(sweep))
     return int(total * sweep.rows_a_gait) + (plan.chunks + 3) * (plan.record_bytes + _FOOTER_BYTES)
 

@@ -62,14 +62,13 @@ def _put_tensor(matrix: Floats, size: int, first: int, second: int, xx: float, x
 
 
 @formula
-def _are_distant(nodes: Floats, lengths: Floats, first: int, second: int) -> bool:
+def _are_distant(nodes: Floats, ends: Floats, lengths: Floats, first: int, second: int) -> bool:
     """Whether the mobility is so smooth along both links that one pack of nodes on each gives it."""
-    ends = first * _ALL_NODES, first * _ALL_NODES + NODES - 1, second * _ALL_NODES, second * _ALL_NODES + NODES - 1
-    dx = peek(nodes, 0, ends[0]) + peek(nodes, 0, ends[1]) - peek(nodes, 0, ends[2]) - peek(nodes, 0, ends[3])
-    dy = peek(nodes, 1, ends[0]) + peek(nodes, 1, ends[1]) - peek(nodes, 1, ends[2]) - peek(nodes, 1, ends[3])
+    dx = ends[0, first] + ends[0, first + 1] - ends[0, second] - ends[0, second + 1]
+    dy = ends[1, first] + ends[1, first + 1] - ends[1, second] - ends[1, second + 1]
     gap = (math.sqrt(dx * dx + dy * dy) - lengths[first] - lengths[second]) / 2
     # The middle blob is the widest, and from two widths on blobs act as plain spheres.
-    squared_width = max(peek(nodes, 2, ends[0] + NODES // 2), peek(nodes, 2, ends[2] + NODES // 2))
+    squared_width = max(nodes[2, first * _ALL_NODES + NODES // 2], nodes[2, second * _ALL_NODES + NODES // 2])
     return bool(gap > _DISTANT * max(lengths[first], lengths[second]) and gap * gap > 4 * squared_width)
 
 
@@ -156,16 +155,17 @@ class _Scratch(NamedTuple):
 
 
 @formula
-def _unknowns(rods: Discretisation) -> tuple[int, int]:
-    """How many there are, and how many once they are padded to whole panels."""
-    count = 2 * (rods.turns.shape[1] * (rods.own.shape[-1] - 1) + 1)
-    return count, count + -count % PANEL
+def _rows(rods: Discretisation) -> tuple[int, int, int]:
+    """Of the matrix: the unknowns; those in whole panels; and those with the motions, in whole strips."""
+    motions, links = rods.turns.shape
+    unknowns = 2 * (links * (rods.own.shape[-1] - 1) + 1)
+    padded = -(-unknowns // PANEL) * PANEL
+    return unknowns, padded, -(-(padded + motions) // STRIP) * STRIP
 
 
 def new_scratch(rods: Discretisation) -> _Scratch:
-    motions, links = rods.turns.shape
-    strips = -(-(_unknowns(rods)[1] + motions) // STRIP)
-    shapes = (STRIP * strips**2, STRIP), (3, links * _ALL_NODES), (2, links + 1), (links,), (_WORK_ROWS, NODES)
+    links, size = rods.turns.shape[1], _rows(rods)[2]
+    shapes = (size**2 // STRIP, STRIP), (3, links * _ALL_NODES), (2, links + 1), (links,), (_WORK_ROWS, NODES)
     return _Scratch(*(aligned(*shape) for shape in shapes))
 
 
@@ -184,7 +184,7 @@ def _put_mobility(rods: Discretisation, angles: Floats, kinds: Ints, scratch: _S
         for i in range(NODES):
             nodes[2, link * _ALL_NODES + i] = rods.squared_widths[kind, i]
         for earlier in range(link):
-            begin, count = (NODES, LANES) if _are_distant(nodes, lengths, link, earlier) else (0, NODES)
+            begin, count = (NODES, LANES) if _are_distant(nodes, ends, lengths, link, earlier) else (0, NODES)
             _couple(nodes, rods.weights, work, link, earlier, begin, count)
             _put_block(matrix, size, work, link, earlier, basis)
         _put_own(matrix, size, rods.own[kind], link * (basis - 1), cos, sin)
@@ -193,8 +193,7 @@ def _put_mobility(rods: Discretisation, angles: Floats, kinds: Ints, scratch: _S
 @entry(allocates=False)
 def solve_shapes(rods: Discretisation, angles: Floats, kinds: Ints, scratch: _Scratch, resistances: Floats) -> None:
     """Fill each shape's resistance. `kinds`, shape (shapes, links), says which kind each link is."""
-    matrix, motions, (unknowns, padded) = scratch.matrix, len(rods.turns), _unknowns(rods)
-    size = padded + motions + -(padded + motions) % STRIP
+    matrix, motions, (unknowns, padded, size) = scratch.matrix, len(rods.turns), _rows(rods)
     for shape in range(len(angles)):
         for strip in range(size // STRIP):
             for row in range(strip * size, strip * size + (strip + 1) * STRIP):

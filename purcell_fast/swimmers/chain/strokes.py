@@ -59,10 +59,11 @@ def batches(gait: Gait, inputs: Columns, settings: Settings) -> Iterator[tuple[I
     """Yield the places of strokes with equally many links and one symmetry, those strokes, and their span."""
     count, bodies = len(inputs["eps"]), _of_the_body(inputs)
     is_uneven = (bodies.get("skew", 0) != 0) | (bodies.get("payload", 0) != 0)
-    kinds = np.atleast_1d(2 * bodies.get("links", 3) + is_uneven).astype(int)
-    for kind in np.flatnonzero(np.bincount(kinds)):
-        links, alike = settings.links({"links": kind // 2}), np.flatnonzero(kinds == kind)
-        is_all, size = len(alike) == len(kinds), _BATCH_LINKS // links
+    groups = np.atleast_1d(2 * bodies.get("links", 3) + is_uneven).astype(int)
+    for group in np.flatnonzero(np.bincount(groups)):
+        links, alike = settings.links({"links": group // 2}), np.flatnonzero(groups == group)
+        # Mostly all strokes are of one group, and a slice then spares copying their columns.
+        is_all, size = len(alike) == len(groups), _BATCH_LINKS // links
         for first in range(0, count if is_all else len(alike), size):
             places = slice(first, first + size) if is_all else alike[first : first + size]
             values = subset(inputs, places)
